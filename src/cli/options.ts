@@ -1,0 +1,36 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { dayFromIso } from '../market/time.js';
+
+/** For an option that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function positiveInteger(value: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(value)) throw new InvalidArgumentError('Give a whole number from 1 up.');
+  return Number(value);
+}
+
+/** Checks a date and keeps it as text. */
+export function isoDate(value: string): string {
+  if (dayFromIso(value) === undefined) throw new InvalidArgumentError('Give a real date as YYYY-MM-DD.');
+  return value;
+}
+
+export function addReportingOptions(command: Command): Command {
+  return command
+    .option('--json', 'print the summary as one JSON object, also when the run fails')
+    .option('--quiet', 'print only problems');
+}
+
+export function addWorkersOption(command: Command): Command {
+  return command.option(
+    '--workers <count>',
+    'worker threads (default: one a core, at most 8)',
+    positiveInteger,
+  );
+}
+
+export function addExamples(command: Command, ...examples: string[]): Command {
+  return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
+}

@@ -1,0 +1,71 @@
+/** The length, in minutes, of a daily bar. */
+export const DAILY = 1440;
+
+export const BAR_VALUES = ['open', 'high', 'low', 'close', 'volume', 'adjustedClose'] as const;
+export type BarValue = (typeof BAR_VALUES)[number];
+
+/** One symbol at one bar length. */
+export interface SeriesKey {
+  symbol: string;
+  minutes: number;
+}
+
+/**
+ * Bars of one series as columns of equal length, in ascending time, no time twice.
+ * `time` is the bar's instant, or its day for daily bars. NaN stands for null, which only
+ * `volume` and `adjustedClose` may be; only daily bars have an adjusted close.
+ */
+export interface BarBatch extends SeriesKey, Record<BarValue, Float64Array> {
+  time: Float64Array;
+}
+
+export function newBarBatch({ symbol, minutes }: SeriesKey, length: number): BarBatch {
+  const column = (): Float64Array => new Float64Array(length);
+  return {
+    symbol,
+    minutes,
+    time: column(),
+    open: column(),
+    high: column(),
+    low: column(),
+    close: column(),
+    volume: column(),
+    adjustedClose: column().fill(NaN),
+  };
+}
+
+/** A view of rows `start` up to `end`, without copying. */
+export function sliceBars(bars: BarBatch, start: number, end: number): BarBatch {
+  const slice = {
+    symbol: bars.symbol,
+    minutes: bars.minutes,
+    time: bars.time.subarray(start, end),
+  } as BarBatch;
+  for (const name of BAR_VALUES) slice[name] = bars[name].subarray(start, end);
+  return slice;
+}
+
+export function compareSeries(a: SeriesKey, b: SeriesKey): number {
+  return a.symbol === b.symbol ? a.minutes - b.minutes : a.symbol < b.symbol ? -1 : 1;
+}
+
+export function seriesId({ symbol, minutes }: SeriesKey): string {
+  return `${minutes} ${symbol}`;
+}
+
+/** 1m, 5m, 1h, 1d. */
+export function intervalName(minutes: number): string {
+  if (minutes === DAILY) return '1d';
+  return minutes % 60 === 0 ? `${minutes / 60}h` : `${minutes}m`;
+}
+
+/** The index of the first time that is not before `time`, in an ascending column. */
+export function firstAtOrAfter(times: Float64Array, time: number): number {
+  let [low, high] = [0, times.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (times[middle] < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/global-setup.ts'],
+    env: { METADATA_SERVER_DETECTION: 'none', TZ: 'Pacific/Chatham' },
+    testTimeout: 90_000,
+    hookTimeout: 90_000,
+    maxWorkers: '100%',
+  },
+});
