@@ -1,7 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { packageFile } from '../package-file.js';
+import { BarhaulError } from '../errors.js';
 import type { Run } from '../run/run.js';
+import { abortable } from './abortable.js';
 import { Database } from './connection.js';
+import { migrate } from './migrate.js';
+import { cannotConnect, serverAddress } from './server-address.js';
 
 export interface OpenOptions {
   /** A dry run alters no existing table. */
@@ -10,14 +12,18 @@ export interface OpenOptions {
 
 /** The run's database, migrated and ready; it closes with the run. Workers connect to its `url`. */
 export async function openDatabase(run: Run, options: OpenOptions = {}): Promise<Database> {
-  void options;
-  const database = new Database(run.settings.DATABASE_URL!);
+  const url = run.settings.DATABASE_URL!;
+  const address = serverAddress(url);
+  const database = new Database(url);
   run.defer(() => database.close());
-  await database.withClient(async (client) => {
-    if ((await client.query("select to_regclass('minute_bars') as found")).rows[0].found) return;
-    for (const name of readdirSync(packageFile('sql')).sort()) {
-      await client.query(readFileSync(packageFile(`sql/${name}`), 'utf8'));
-    }
-  });
+  let applied: string[];
+  try {
+    // No retries: a server that is not there at the start is a wrong setting more often than a restart.
+    applied = await database.withClient((client) => abortable(migrate(client, options), run.signal));
+  } catch (error) {
+    throw error instanceof BarhaulError ? error : cannotConnect(address, error);
+  }
+  if (options.dryRun && applied.length > 0)
+    run.info('The database was blank, so its empty tables were created.');
   return database;
 }
