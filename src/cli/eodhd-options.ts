@@ -1,0 +1,18 @@
+import type { Command } from 'commander';
+import { EODHD_LIMITS, type EodhdFlags } from '../eodhd/settings.js';
+
+const HELP: Record<keyof EodhdFlags, [value: string, meaning: string]> = {
+  concurrency: ['count', 'API calls under way at once'],
+  requestsPerMinute: ['count', 'the most API requests a minute, retries included'],
+  timeout: ['time', 'how long a server may stay silent'],
+  retries: ['count', 'further attempts after a 429, a 5xx or a broken connection'],
+};
+
+/** For every command that calls EODHD; eodhdSettings checks the values. */
+export function addEodhdOptions(command: Command): Command {
+  for (const [key, [value, meaning]] of Object.entries(HELP)) {
+    const { flag, setting, usual } = EODHD_LIMITS[key as keyof EodhdFlags];
+    command.option(`${flag} <${value}>`, `${meaning} (default: ${setting}, or ${usual})`);
+  }
+  return command;
+}

@@ -1,0 +1,105 @@
+import { setMaxListeners } from 'node:events';
+import pLimit, { type LimitFunction } from 'p-limit';
+import { backOff, LONGEST_WAIT_MS, tooLongToWait, TransientError, withRetries } from '../http/retry.js';
+import { SECOND_MS } from '../market/time.js';
+import type { Run } from '../run/run.js';
+import { WorkerPool } from '../workers/pool.js';
+import type { EodhdCall, Outcome } from './attempt.js';
+import { EvenPacer, type Pacer } from './pacer.js';
+import { CallsEnded, refusal } from './refusals.js';
+import type { EodhdSettings } from './settings.js';
+
+export interface EodhdRequest extends Pick<EodhdCall, 'path' | 'query'> {
+  /** What a plan may lack, in words, such as "index fundamentals". A 403 ends all requests that share it. */
+  endpoint: string;
+}
+
+export interface ClientOptions {
+  workers?: number;
+  pacer?: Pacer;
+}
+
+type CallTask = (input: never) => Promise<Outcome<unknown>>;
+type ValueOf<T extends CallTask> = Extract<Awaited<ReturnType<T>>, { kind: 'done' }>['value'];
+
+/** For a 429 without Retry-After. Doubled over the usual retries, it outlasts the minute that the limit counts. */
+const FIRST_PAUSE_MS = 5 * SECOND_MS;
+
+/** The main thread's side of every EODHD call: one concurrency limit and one pace for all workers and retries. */
+export class EodhdClient {
+  private readonly pool: WorkerPool;
+  private readonly limit: LimitFunction;
+  private readonly pacer: Pacer;
+  /** Wakes waiting calls. Those already sent are paid for, so they run on and are kept. */
+  private readonly ending = new AbortController();
+  private readonly endedEndpoints = new Map<string, CallsEnded>();
+
+  constructor(
+    private readonly run: Pick<Run, 'signal' | 'defer' | 'info'>,
+    private readonly settings: EodhdSettings,
+    { workers, pacer }: ClientOptions = {},
+  ) {
+    this.pool = new WorkerPool(run, { workers, tasksPerWorker: settings.concurrency });
+    this.limit = pLimit(settings.concurrency);
+    this.pacer = pacer ?? new EvenPacer(settings.requestsPerMinute);
+    setMaxListeners(0, this.ending.signal);
+    run.signal.addEventListener('abort', () => this.ending.abort(run.signal.reason), { once: true });
+  }
+
+  /**
+   * Runs `<task>.task.ts` once for each attempt, with `input` and the `call` that it passes to attemptCall.
+   * Throws CallsEnded when calls have stopped; any other error concerns this request alone.
+   */
+  async call<T extends CallTask>(
+    task: string,
+    { endpoint, path, query }: EodhdRequest,
+    input: Omit<Parameters<T>[0], 'call'>,
+  ): Promise<ValueOf<T>> {
+    const { baseUrl, token, timeoutMs, retries } = this.settings;
+    const { signal } = this.ending;
+    const call: EodhdCall = { baseUrl, token, timeoutMs, path, query };
+    const attempt = async (failures: number): Promise<ValueOf<T>> => {
+      this.throwIfEnded(endpoint);
+      await this.pacer.turn(signal);
+      this.throwIfEnded(endpoint);
+      const outcome = await this.pool.run<T>(task, { ...input, call } as Parameters<T>[0]);
+      return this.settle(outcome, endpoint, failures);
+    };
+    const onRetry = (reason: string, waitMs: number): void =>
+      this.run.info(`${path.join('/')}: ${reason}; trying again in ${(waitMs / SECOND_MS).toFixed(1)} s`);
+    try {
+      // A call that is backing off holds no place under the limit.
+      return await withRetries((failures) => this.limit(attempt, failures), { retries, signal, onRetry });
+    } catch (error) {
+      const wasWoken = signal.aborted && error instanceof Error && error.name === 'AbortError';
+      throw wasWoken ? signal.reason : error;
+    }
+  }
+
+  private throwIfEnded(endpoint: string): void {
+    this.ending.signal.throwIfAborted();
+    const ended = this.endedEndpoints.get(endpoint);
+    if (ended) throw ended;
+  }
+
+  private settle(outcome: Outcome<unknown>, endpoint: string, failures: number): unknown {
+    if (outcome.kind === 'done') return outcome.value;
+    if (outcome.kind === 'refused') this.refuse(refusal(outcome.status, outcome.said, endpoint), endpoint);
+    if (outcome.status !== 429) throw new TransientError(outcome.reason, outcome.retryAfterMs);
+    const pauseMs = outcome.retryAfterMs ?? backOff(FIRST_PAUSE_MS, failures);
+    if (pauseMs > LONGEST_WAIT_MS) {
+      this.refuse(new CallsEnded(tooLongToWait(outcome.reason, pauseMs).message, 'run'), endpoint);
+    }
+    this.pacer.pause(pauseMs);
+    throw new TransientError(outcome.reason, pauseMs);
+  }
+
+  private refuse(error: Error, endpoint: string): never {
+    if (error instanceof CallsEnded) {
+      if (error.scope === 'run') this.ending.abort(error);
+      else if (!this.endedEndpoints.has(endpoint)) this.endedEndpoints.set(endpoint, error);
+      this.throwIfEnded(endpoint);
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,46 @@
+import { DataError, ServiceError } from '../errors.js';
+import { DAY_MS, isoInstant, startOfDay } from '../market/time.js';
+
+/** No more calls go to one endpoint, or to any. Every call held back throws the same object: report it once. */
+export class CallsEnded extends ServiceError {
+  constructor(
+    message: string,
+    readonly scope: 'run' | 'endpoint',
+  ) {
+    super(message);
+  }
+}
+
+/** The error for a status that another attempt would not change. */
+export function refusal(status: number, said: string, endpoint: string): Error {
+  const answer = said ? `${status} "${said}"` : String(status);
+  switch (status) {
+    case 401:
+      return new CallsEnded(
+        `EODHD refused the token (${answer}). Check EODHD_API_TOKEN; the demo token covers no index.`,
+        'run',
+      );
+    case 402: {
+      const resetsAt = isoInstant(startOfDay(Date.now()) + DAY_MS);
+      return new CallsEnded(
+        `The daily EODHD quota is spent (402). It resets at ${resetsAt} (00:00 GMT). ` +
+          'Finished work is kept; run the command again then.',
+        'run',
+      );
+    }
+    case 403:
+      return new CallsEnded(
+        `Your EODHD plan does not include ${endpoint} (${answer}). Check the plan at eodhd.com.`,
+        'endpoint',
+      );
+    case 404:
+      return new DataError(
+        `EODHD does not know this symbol (${answer}). Check its spelling` +
+          (/ticker|symbol/i.test(said) ? '.' : ', and EODHD_BASE_URL.'),
+      );
+    case 407:
+      return new CallsEnded('The proxy wants a user and a password (407). Put them in HTTPS_PROXY.', 'run');
+    default:
+      return new DataError(`EODHD answered ${answer} instead of data.`);
+  }
+}

@@ -1,0 +1,31 @@
+import { exchangeOf, isUsableSymbol } from './symbols.js';
+
+export type InstrumentType = 'INDEX' | 'STOCK' | 'ETF' | 'FUND' | 'CURRENCY' | 'CRYPTO' | 'OTHER';
+
+export interface Instrument {
+  symbol: string;
+  name: string | null;
+  type: InstrumentType | null;
+  sector: string | null;
+  industry: string | null;
+}
+
+export interface Member extends Instrument {
+  /** A fraction of the index. */
+  weight: number | null;
+}
+
+/** An index and its members, as one reply gave them. */
+export interface IndexSnapshot {
+  index: Instrument;
+  members: Member[];
+  /** For each component that could not be made a symbol, its code, or null if even that is unusable. */
+  unusableCodes: (string | null)[];
+}
+
+/** An index as a person writes it (gspc, ^GSPC, GSPC.INDX) in EODHD's spelling; undefined if it is no symbol. */
+export function indexSymbol(text: string): string | undefined {
+  const symbol = text.trim().toUpperCase();
+  if (!/^\^?[A-Z0-9][\w&^=+-]*(\.[\w-]+)*$/.test(symbol) || !isUsableSymbol(symbol)) return undefined;
+  return exchangeOf(symbol) ? symbol : `${symbol.replace(/^\^/, '')}.INDX`;
+}
