@@ -1,0 +1,32 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Format, FORMATS } from '../sinks/destinations.js';
+import { collect } from './options.js';
+
+/** The options that resolveDestinations reads. */
+export function addOutputOptions(command: Command): Command {
+  return command
+    .option(
+      '--out <destination>',
+      '- (the default), a file, a folder, db, kafka://host:port/topic or pubsub://project/topic; repeatable',
+      collect,
+    )
+    .option(
+      '--format <format>',
+      `${FORMATS.join(', ')}; repeatable for a folder (default: by extension; table on a terminal, csv in a pipe, parquet in a folder)`,
+      collectFormat,
+    );
+}
+
+export function addPartitionOption(command: Command, byDefault: 'date' | 'symbol' | 'none'): Command {
+  return command.addOption(
+    new Option('--partition-by <key>', 'split a folder into date=... or symbol=... subfolders')
+      .choices(['date', 'symbol', 'none'])
+      .default(byDefault),
+  );
+}
+
+function collectFormat(value: string, earlier: Format[] = []): Format[] {
+  const format = FORMATS.find((each) => each === value.toLowerCase());
+  if (!format) throw new InvalidArgumentError(`Give one of ${FORMATS.join(', ')}.`);
+  return [...earlier, format];
+}

@@ -1,0 +1,86 @@
+export type ColumnType = 'text' | 'instant' | 'day' | 'double' | 'integer';
+
+export interface ColumnSpec {
+  name: string;
+  type: ColumnType;
+}
+
+/** Text that varies by row: each code is an index into `values`. */
+export interface CodedText {
+  values: readonly string[];
+  codes: Uint8Array | Uint16Array | Uint32Array | Int32Array;
+}
+
+/** Text is one string for every row, or coded. Every other type is a Float64Array, with NaN for null. */
+export type Column = string | CodedText | Float64Array;
+
+/** Rows as named columns. An array may be longer than `length`; the rest of it is ignored. */
+export interface ColumnBatch {
+  length: number;
+  columns: Record<string, Column>;
+}
+
+export function numbersOf({ length, columns }: ColumnBatch, name: string): Float64Array {
+  const column = columns[name];
+  if (!(column instanceof Float64Array) || column.length < length) {
+    throw new TypeError(`Column ${name} does not hold ${length} numbers`);
+  }
+  return column.subarray(0, length);
+}
+
+export function codedTextOf({ length, columns }: ColumnBatch, name: string): CodedText {
+  const column = columns[name];
+  if (typeof column === 'string') return { values: [column], codes: new Uint8Array(length) };
+  if (!column || column instanceof Float64Array || column.codes.length < length) {
+    throw new TypeError(`Column ${name} does not hold ${length} texts`);
+  }
+  return { values: column.values, codes: column.codes.subarray(0, length) };
+}
+
+/** A view of rows `start` up to `end`, without copying. */
+export function sliceColumns(batch: ColumnBatch, start: number, end: number): ColumnBatch {
+  return mapColumns(
+    batch,
+    end - start,
+    (numbers) => numbers.subarray(start, end),
+    ({ values, codes }) => ({ values, codes: codes.subarray(start, end) }),
+  );
+}
+
+/** A copy of the given rows, keeping only the texts that they use. */
+export function pickRows(batch: ColumnBatch, rows: readonly number[]): ColumnBatch {
+  const pickNumbers = (numbers: Float64Array): Float64Array => {
+    const picked = new Float64Array(rows.length);
+    for (let row = 0; row < rows.length; row++) picked[row] = numbers[rows[row]];
+    return picked;
+  };
+  return mapColumns(batch, rows.length, pickNumbers, ({ values, codes }) =>
+    codeText(rows.length, (row) => values[codes[rows[row]]]),
+  );
+}
+
+export function codeText(length: number, textAt: (row: number) => string): CodedText {
+  const known = new Map<string, number>();
+  const codes = new Int32Array(length);
+  for (let row = 0; row < length; row++) {
+    const text = textAt(row);
+    let code = known.get(text);
+    if (code === undefined) known.set(text, (code = known.size));
+    codes[row] = code;
+  }
+  return { values: [...known.keys()], codes };
+}
+
+function mapColumns(
+  batch: ColumnBatch,
+  length: number,
+  mapNumbers: (column: Float64Array) => Column,
+  mapText: (column: CodedText) => Column,
+): ColumnBatch {
+  const columns = { ...batch.columns };
+  for (const [name, column] of Object.entries(columns)) {
+    if (typeof column === 'string') continue;
+    columns[name] = column instanceof Float64Array ? mapNumbers(column) : mapText(column);
+  }
+  return { length, columns };
+}

@@ -1,0 +1,61 @@
+import type { ColumnSpec } from '../market/columns.js';
+import { ByteQueue } from './byte-queue.js';
+import { csvHeader } from './csv-text.js';
+import type { Format } from './destinations.js';
+import { type Piece, ROW_GROUP_ROWS } from './encode-batch.js';
+import { unpackRows } from './parquet/loose-rows.js';
+import { RowGroupJoiner } from './parquet/row-group-joiner.js';
+import { TextTable } from './text-table.js';
+
+/** Makes one valid file of pieces, or of none. Each call gives the bytes to append. */
+export interface Assembler {
+  add(piece: Piece): Uint8Array[] | Promise<Uint8Array[]>;
+  end(): Uint8Array[] | Promise<Uint8Array[]>;
+}
+
+/** Rows that wait for a Parquet row group are kept in `waiting`, which its owner may spill. */
+export function newAssembler(
+  format: Format,
+  specs: readonly ColumnSpec[],
+  waiting = new ByteQueue(),
+): Assembler {
+  if (format === 'parquet') return parquetAssembler(specs, waiting);
+  const names = specs.map(({ name }) => name);
+  if (format === 'table') return tableAssembler(names);
+  const header = format === 'csv' ? [Buffer.from(csvHeader(names))] : [];
+  return { add: ({ bytes }) => [...header.splice(0), bytes], end: () => header };
+}
+
+function tableAssembler(names: string[]): Assembler {
+  const table = new TextTable(names);
+  return {
+    add({ bytes }) {
+      const lines = Buffer.from(bytes).toString().split('\n').slice(0, -1);
+      return [Buffer.from(lines.map((line) => table.add(line.split('\t'))).join(''))];
+    },
+    end: () => [Buffer.from(table.flush())],
+  };
+}
+
+function parquetAssembler(specs: readonly ColumnSpec[], waiting: ByteQueue): Assembler {
+  const joiner = new RowGroupJoiner();
+  let waitingRows = 0;
+  const groupWaitingRows = async (): Promise<Uint8Array[]> => {
+    const { encodeParquet } = await import('./parquet/encode-parquet.js');
+    const batch = unpackRows(specs, waiting.take(), waitingRows);
+    waitingRows = 0;
+    return joiner.add(encodeParquet(specs, batch));
+  };
+  return {
+    async add({ bytes, looseRows }) {
+      if (!looseRows) return [...(waitingRows > 0 ? await groupWaitingRows() : []), ...joiner.add(bytes)];
+      waiting.push(bytes);
+      waitingRows += looseRows;
+      return waitingRows < ROW_GROUP_ROWS ? [] : groupWaitingRows();
+    },
+    end: async () => [
+      ...(waitingRows > 0 || joiner.isEmpty ? await groupWaitingRows() : []),
+      ...joiner.end(),
+    ],
+  };
+}

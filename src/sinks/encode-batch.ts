@@ -1,0 +1,74 @@
+// The worker's half of the output: rows become bytes here, and the main thread only appends them.
+import { type ColumnBatch, type ColumnSpec, sliceColumns } from '../market/columns.js';
+import type { Format } from './destinations.js';
+import { encodeText } from './encode-text.js';
+import { packRows } from './parquet/loose-rows.js';
+import { type Partitioning, splitByPartition } from './partitions.js';
+
+export const ROW_GROUP_ROWS = 122_880;
+/** Fewer rows than this wait for others, because tiny row groups make a large, slow file. */
+const FEWEST_GROUP_ROWS = 8192;
+
+export interface Encoding {
+  format: Format;
+  partitionBy?: Partitioning;
+}
+
+/** What a worker must know to encode for an Output. It survives structured cloning. */
+export interface OutputPlan {
+  columns: readonly ColumnSpec[];
+  encodings: Encoding[];
+  /** Whether a destination takes the batch itself. */
+  keepsBatch: boolean;
+}
+
+export interface Piece {
+  /** The partition's folder, or '' without partitions. */
+  partition: string;
+  /** Lines of text, a whole Parquet file, or packed rows. */
+  bytes: Uint8Array;
+  /** The number of packed rows, if that is what the bytes are. */
+  looseRows?: number;
+}
+
+/** It survives structured cloning, and each piece owns its buffer. */
+export interface EncodedBatch {
+  rows: number;
+  /** One list for each of the plan's encodings. */
+  pieces: Piece[][];
+  batch?: ColumnBatch;
+}
+
+export async function encodeBatch(plan: OutputPlan, batch: ColumnBatch): Promise<EncodedBatch> {
+  const pieces = await Promise.all(
+    plan.encodings.map((encoding) => encodePieces(plan.columns, batch, encoding)),
+  );
+  return { rows: batch.length, pieces, batch: plan.keepsBatch ? batch : undefined };
+}
+
+async function encodePieces(
+  specs: readonly ColumnSpec[],
+  batch: ColumnBatch,
+  { format, partitionBy }: Encoding,
+): Promise<Piece[]> {
+  if (batch.length === 0) return [];
+  const parts: [string, ColumnBatch][] = partitionBy
+    ? splitByPartition(specs, batch, partitionBy)
+    : [['', batch]];
+  const pieces: Piece[] = [];
+  for (const [partition, rows] of parts) {
+    if (format !== 'parquet') {
+      for (const bytes of encodeText(specs, rows, format)) pieces.push({ partition, bytes });
+    } else if (rows.length < FEWEST_GROUP_ROWS) {
+      pieces.push({ partition, bytes: packRows(specs, rows), looseRows: rows.length });
+    } else {
+      const { encodeParquet } = await import('./parquet/encode-parquet.js');
+      const groupRows = Math.ceil(rows.length / Math.ceil(rows.length / ROW_GROUP_ROWS));
+      for (let start = 0; start < rows.length; start += groupRows) {
+        const group = sliceColumns(rows, start, Math.min(start + groupRows, rows.length));
+        pieces.push({ partition, bytes: encodeParquet(specs, group) });
+      }
+    }
+  }
+  return pieces;
+}
