@@ -44,6 +44,10 @@ export function parseIndexReply(symbol: string, reply: unknown): IndexReply {
     );
   }
   const warnings = [];
+  const ownCode = textOf(general.Code);
+  if (ownCode && !`${symbol}.`.toUpperCase().startsWith(`${ownCode.toUpperCase()}.`)) {
+    warnings.push(`EODHD's reply calls this index ${quoted(ownCode)}. Check that it is the one you meant.`);
+  }
   if (unusableCodes.length > 0) {
     const code = unusableCodes.find((code) => code !== null);
     const example = code ? `, such as ${quoted(code)}` : '';

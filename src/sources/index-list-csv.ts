@@ -30,7 +30,7 @@ interface Column {
 
 const DELIMITERS = [',', ';', '\t', '|'];
 /** Best first. */
-const HEADERS = [/^symbols?$/i, /^((index|eodhd)[ _-]?)?(symbol|ticker)s?$/i];
+const HEADERS = [/^symbol$/i, /^((index|eodhd)[ _-]?)?(symbol|ticker)s?$/i];
 const LONE_HEADER = /^(index|indexes|indices|((index|eodhd)[ _-]?)?(code|name|id)s?)$/i;
 
 /** Reads CSV with a `symbol` column, or with just one column. A list with no symbol is a DataError. */
@@ -100,19 +100,22 @@ function clean(cell: string): string {
   return (/^=?["'“‘]([^"']*)["'”’]?$/.exec(text)?.[1] ?? text).trim();
 }
 
-/** The column under the best header, by the delimiter that splits the header's row most. */
+/** The column under the likeliest header, by the delimiter that splits the header's row most. */
 function namedColumn(readings: Row[][]): Column | undefined {
-  for (const header of HEADERS) {
-    const found = readings.flatMap((rows) => {
-      const at = rows.findIndex(({ cells }) => cells.some((cell) => header.test(cell)));
-      return at < 0 ? [] : [{ head: rows[at], rows: rows.slice(at + 1) }];
-    });
-    const [best] = found.sort(
-      (a, b) => a.head.line - b.head.line || b.head.cells.length - a.head.cells.length,
-    );
-    if (best) return { rows: best.rows, position: best.head.cells.findIndex((cell) => header.test(cell)) };
-  }
-  return undefined;
+  const candidates = readings.flatMap((rows) =>
+    rows.flatMap(({ line, cells }, at) => {
+      const rank = HEADERS.findIndex((header) => cells.some((cell) => header.test(cell)));
+      // A title such as "Symbols" stands alone on its row.
+      const alone = Number(cells.filter(Boolean).length === 1);
+      return rank < 0 ? [] : [{ rows, at, line, cells, rank, alone }];
+    }),
+  );
+  const [best] = candidates.sort(
+    (a, b) => a.alone - b.alone || a.rank - b.rank || a.line - b.line || b.cells.length - a.cells.length,
+  );
+  if (!best) return undefined;
+  const position = best.cells.findIndex((cell) => HEADERS[best.rank].test(cell));
+  return { rows: best.rows.slice(best.at + 1), position };
 }
 
 function loneColumn(readings: Row[][], warnings: Remark[]): Column {

@@ -3,8 +3,9 @@ import { onTestFinished } from 'vitest';
 import { TOKEN } from './cli.js';
 
 /** A loopback HTTP server that closes when the test ends; gives its origin. */
-export async function serve(handler) {
+export async function serve(handler, prepare?) {
   const server = createServer(handler);
+  prepare?.(server);
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => {
     server.closeAllConnections();
