@@ -1,5 +1,25 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { SqlOptions } from '../../jobs/sql.js';
+import { addExamples, addReportingOptions } from '../options.js';
+import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerSql(program: Command): void {
-  void program;
+  const command = program
+    .command('sql')
+    .description('run SQL on the database and print the result')
+    .argument('<query>', 'one statement, or several separated by semicolons')
+    .addOption(
+      new Option('--format <format>', 'how to print rows')
+        .choices(['table', 'csv', 'jsonl'])
+        .default('table')
+        .conflicts('json'),
+    )
+    .action((query: string, options: SqlOptions & ReportingOptions) =>
+      runCommand(options, async (run) => (await import('../../jobs/sql.js')).runSql(run, query, options)),
+    );
+  addExamples(
+    addReportingOptions(command),
+    'barhaul sql "select symbol, count(*), max(ts) from minute_bars group by 1"',
+    'barhaul sql "select * from instruments" --format csv > instruments.csv',
+  );
 }
