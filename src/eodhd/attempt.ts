@@ -8,11 +8,14 @@ export interface EodhdCall extends Pick<EodhdSettings, 'baseUrl' | 'token' | 'ti
   /** Such as ['fundamentals', 'M&M.NSE']. */
   path: string[];
   query?: Record<string, string>;
+  /** The instant at which its turn lapses. */
+  sendBy?: number;
 }
 
 /** What became of one attempt. Plain data, because it crosses to the main thread, which decides what follows. */
 export type Outcome<T> =
   | { kind: 'done'; value: T }
+  | { kind: 'late' }
   | { kind: 'transient'; reason: string; status?: number; retryAfterMs?: number }
   | { kind: 'refused'; status: number; said: string };
 
@@ -27,6 +30,7 @@ export async function attemptCall<T>(
   call: EodhdCall,
   use: (reply: unknown) => Promise<T>,
 ): Promise<Outcome<T>> {
+  if (call.sendBy !== undefined && Date.now() > call.sendBy) return { kind: 'late' };
   const outcome = await fetchJson(call);
   return outcome.kind === 'done' ? { kind: 'done', value: await use(outcome.value) } : outcome;
 }

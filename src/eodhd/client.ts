@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { backOff, LONGEST_WAIT_MS, tooLongToWait, TransientError, withRetries } from '../http/retry.js';
-import { SECOND_MS } from '../market/time.js';
+import { MINUTE_MS, SECOND_MS } from '../market/time.js';
 import type { Run } from '../run/run.js';
 import { WorkerPool } from '../workers/pool.js';
 import type { EodhdCall, Outcome } from './attempt.js';
@@ -24,6 +24,9 @@ type ValueOf<T extends CallTask> = Extract<Awaited<ReturnType<T>>, { kind: 'done
 
 /** For a 429 without Retry-After. Doubled over the usual retries, it outlasts the minute that the limit counts. */
 const FIRST_PAUSE_MS = 5 * SECOND_MS;
+const SHORTEST_TURN_MS = 100;
+/** On a machine that is always late, calls must still leave. */
+const MOST_LATE_TURNS = 2;
 
 /** The main thread's side of every EODHD call: one concurrency limit and one pace for all workers and retries. */
 export class EodhdClient {
@@ -59,11 +62,16 @@ export class EodhdClient {
     const { signal } = this.ending;
     const call: EodhdCall = { baseUrl, token, timeoutMs, path, query };
     const attempt = async (failures: number): Promise<ValueOf<T>> => {
-      this.throwIfEnded(endpoint);
-      await this.pacer.turn(signal);
-      this.throwIfEnded(endpoint);
-      const outcome = await this.pool.run<T>(task, { ...input, call } as Parameters<T>[0]);
-      return this.settle(outcome, endpoint, failures);
+      // A thread that is starting or busy would send its calls in a bunch, so a late one takes a new turn.
+      for (let lateTurns = 0; ; lateTurns++) {
+        const sendBy = await this.turn(endpoint);
+        const timed = lateTurns < MOST_LATE_TURNS ? { ...call, sendBy } : call;
+        const outcome: Outcome<unknown> = await this.pool.run<T>(task, {
+          ...input,
+          call: timed,
+        } as Parameters<T>[0]);
+        if (outcome.kind !== 'late') return this.settle(outcome, endpoint, failures);
+      }
     };
     const onRetry = (reason: string, waitMs: number): void =>
       this.run.info(`${path.join('/')}: ${reason}; trying again in ${(waitMs / SECOND_MS).toFixed(1)} s`);
@@ -76,13 +84,25 @@ export class EodhdClient {
     }
   }
 
+  /** Waits for a turn to send, and gives the instant at which it lapses. */
+  private async turn(endpoint: string): Promise<number> {
+    this.throwIfEnded(endpoint);
+    await this.pacer.turn(this.ending.signal);
+    this.throwIfEnded(endpoint);
+    return Date.now() + Math.max(SHORTEST_TURN_MS, MINUTE_MS / this.settings.requestsPerMinute / 2);
+  }
+
   private throwIfEnded(endpoint: string): void {
     this.ending.signal.throwIfAborted();
     const ended = this.endedEndpoints.get(endpoint);
     if (ended) throw ended;
   }
 
-  private settle(outcome: Outcome<unknown>, endpoint: string, failures: number): unknown {
+  private settle(
+    outcome: Exclude<Outcome<unknown>, { kind: 'late' }>,
+    endpoint: string,
+    failures: number,
+  ): unknown {
     if (outcome.kind === 'done') return outcome.value;
     if (outcome.kind === 'refused') this.refuse(refusal(outcome.status, outcome.said, endpoint), endpoint);
     if (outcome.status !== 429) throw new TransientError(outcome.reason, outcome.retryAfterMs);

@@ -42,6 +42,12 @@ test('silence before or after the headers times out', async () => {
   for (const { reason } of outcomes) expect(reason).toMatch(/silent for 0.05 s|too slowly/);
 });
 
+test('a call whose turn has lapsed is not sent', async () => {
+  const api = await newEodhd();
+  const call = { baseUrl: api.url, token: TOKEN, timeoutMs: 30_000, path: ['user'], sendBy: Date.now() - 1 };
+  expect([await attemptCall(call, async (json) => json), api.requests]).toEqual([{ kind: 'late' }, []]);
+});
+
 test('a page or an empty body is not data', async () => {
   await expect(attempt(status(200, '<h1>Back soon</h1>'))).rejects.toThrow(/a web page \("Back soon"\)/);
   await expect(attempt(status(200, ''))).rejects.toThrow(/an empty reply/);
