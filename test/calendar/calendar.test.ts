@@ -99,9 +99,10 @@ test('a file changes days, extends a range and adds a calendar', () => {
 
 test.each([
   '\ufeff"Date";"Note";"Exchange";"Hours"\r\n13.03.2026;"a;\r\nb";us;Closed\r\n;;;\r\n02.04.2026;;US;9:30 – 10:00 11:00-13:00\r\n',
+  Buffer.from('\ufeffUS\t2026-03-13\tclosed\r\nUS\t2026-04-02\t09:30-10:00 11:00-13:00', 'utf16le'),
   'sep=,\rUS,3/13/2026,closed,,\rUS,4/2/2026,09:30-10:00,11:00-13:00',
   'US\t2026/03/13\tclosed\nUS\t2026-04-02 00:00:00\t09:30:00-10:00:00 11:00-13:00',
-])('a re-saved file means the same: %j', (text) => {
+])('a re-saved file means the same (%#)', (text) => {
   const plain = 'US,2026-03-13,closed\nUS,2026-04-02,09:30-10:00 11:00-13:00';
   expect(parseCalendarFile(text, 'a')).toEqual(parseCalendarFile(plain, 'b'));
 });

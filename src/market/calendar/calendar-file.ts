@@ -20,14 +20,15 @@ interface Row {
  * `source` names the file in messages.
  */
 export function parseCalendarFile(
-  text: string,
+  content: string | Uint8Array,
   source: string,
   earlier: readonly CalendarEntry[] = [],
 ): CalendarEntry[] {
   const fail = (line: number, message: string): never => {
     throw new UsageError(`${source}:${line}: ${message}`);
   };
-  if (text.includes('\0')) fail(1, 'This is not UTF-8 text. Save the calendar as "CSV UTF-8".');
+  const text = typeof content === 'string' ? content : decode(content);
+  if (text.includes('\0')) fail(1, 'This is not plain text. Save the calendar as "CSV UTF-8".');
   const rows = inColumnOrder(readRows(text, fail));
   const dayOf = dateReader(rows.map(({ cells }) => cells[1]));
   const seen = new Map<string, { line: number; said: string }>();
@@ -77,6 +78,12 @@ export function parseCalendarFile(
     }
   });
   return entries;
+}
+
+/** UTF-16 by its mark, otherwise UTF-8. A legacy code page differs from that only in the notes. */
+function decode(bytes: Uint8Array): string {
+  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  return new TextDecoder(encoding).decode(bytes);
 }
 
 function readRows(text: string, fail: (line: number, message: string) => never): Row[] {
