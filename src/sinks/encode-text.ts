@@ -46,7 +46,7 @@ interface Field {
   times: TimeWriter | undefined;
 }
 
-const CHUNK_BYTES = 512 * 1024;
+const CHUNK_BYTES = 1024 * 1024;
 const QUOTE = 0x22;
 const NULL = literal('null');
 let scratch = new Uint8Array(0);

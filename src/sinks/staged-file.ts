@@ -5,7 +5,7 @@ import type { Format } from './destinations.js';
 import type { Piece } from './encode-batch.js';
 import type { Staging } from './staging.js';
 
-const WRITE_BYTES = 128 * 1024;
+const WRITE_BYTES = 64 * 1024;
 
 /** A file that grows under a temporary name. */
 export class StagedFile {

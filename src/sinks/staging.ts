@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { lstatSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { open, utimes } from 'node:fs/promises';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { codeOf } from '../errors.js';
 import { MINUTE_MS } from '../market/time.js';
 
@@ -11,6 +11,7 @@ const STAGING_NAME = /^\.barhaul-tmp-([0-9a-f]{8})-(\d+)-\w{6}$/;
 /** A run touches its folder every minute, which is how one on another host is known to be alive. */
 const ABANDONED_AFTER_MS = 15 * MINUTE_MS;
 
+/** By name, because one folder can have several paths. */
 const ours = new Set<string>();
 
 /** A hidden folder for unfinished files, on the same disk as their final place. */
@@ -24,7 +25,7 @@ export class Staging {
   constructor(parent: string) {
     mkdirSync(parent, { recursive: true });
     this.path = mkdtempSync(join(parent, `.barhaul-tmp-${HOST}-${process.pid}-`));
-    ours.add(this.path);
+    ours.add(basename(this.path));
     this.hasRival = removeAbandoned(parent);
     const touch = (): void => void utimes(this.path, new Date(), new Date()).catch(() => undefined);
     this.heartbeat = setInterval(touch, MINUTE_MS).unref();
@@ -38,7 +39,7 @@ export class Staging {
   remove(): void {
     clearInterval(this.heartbeat);
     rmSync(this.path, { recursive: true, force: true });
-    ours.delete(this.path);
+    ours.delete(basename(this.path));
   }
 }
 
@@ -48,7 +49,7 @@ function removeAbandoned(parent: string): boolean {
   for (const name of readdirSync(parent)) {
     const [, host, pid] = STAGING_NAME.exec(name) ?? [];
     const path = join(parent, name);
-    const stats = host && !ours.has(path) && lstatSync(path, { throwIfNoEntry: false });
+    const stats = host && !ours.has(name) && lstatSync(path, { throwIfNoEntry: false });
     if (!stats) continue;
     const isFresh = Date.now() - stats.mtimeMs < ABANDONED_AFTER_MS;
     if (isFresh && (host !== HOST || isAnotherProcess(Number(pid)))) {

@@ -4,7 +4,12 @@ import { DAY_MS } from '../market/time.js';
 /** Room for any number or quoted instant. */
 export const WIDEST_VALUE = 32;
 
-const [ZERO, MINUS, POINT, COLON, LETTER_T, LETTER_Z] = Buffer.from('0-.:TZ');
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+const COLON = 0x3a;
+const LETTER_T = 0x54;
+const LETTER_Z = 0x5a;
 /** 0000 to 9999, each as four digits in one little-endian word. */
 const FOUR_DIGITS = new Uint32Array(10_000).map(
   (_, n) =>

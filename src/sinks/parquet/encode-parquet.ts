@@ -4,6 +4,7 @@ import { codedTextOf, type ColumnBatch, type ColumnSpec, numbersOf } from '../..
 import { DAY_MS } from '../../market/time.js';
 
 const WORD = 2 ** 32;
+const WRITE_BATCH_ROWS = 16_384;
 
 /** A whole Parquet file that holds the batch as one row group. */
 export function encodeParquet(specs: readonly ColumnSpec[], batch: ColumnBatch): Uint8Array {
@@ -19,9 +20,13 @@ export function encodeParquet(specs: readonly ColumnSpec[], batch: ColumnBatch):
   let properties = new parquet.WriterPropertiesBuilder()
     .setCompression(parquet.Compression.SNAPPY)
     .setStatisticsEnabled(parquet.EnabledStatistics.Chunk)
+    .setWriteBatchSize(WRITE_BATCH_ROWS)
     .setDictionaryEnabled(false);
   for (const { name, type } of specs) {
     if (type === 'text') properties = properties.setColumnDictionaryEnabled(name, true);
+    // Readers skip row groups by symbol and time; the range of a price is not worth finding.
+    if (type === 'double')
+      properties = properties.setColumnStatisticsEnabled(name, parquet.EnabledStatistics.None);
   }
   // writeParquet frees both of its arguments.
   return parquet.writeParquet(
