@@ -27,6 +27,16 @@ async function node(script, scriptArgs, options) {
   if (code !== 0) process.exit(code ?? 128 + constants.signals[signal]);
 }
 
+/** npm would link the global package to a temporary clone, which it then deletes. */
+function isLinkedGitInstall() {
+  const {
+    _PACOTE_NO_PREPARE_: fromGit,
+    npm_config_global: global,
+    npm_config_install_links: copy,
+  } = process.env;
+  return fromGit && global === 'true' && copy !== 'true';
+}
+
 async function install() {
   if (isInstalled()) return;
   // npm would empty the folder that a link leads to, and that one is somebody else's.
@@ -40,6 +50,10 @@ async function install() {
 
 // npm runs "prepare" after every install, and one without the build tools must stay so if dist/ is ready.
 if (task === 'prepare' && isBuilt()) process.exit();
+if (task === 'prepare' && isLinkedGitInstall()) {
+  console.error('To install barhaul globally from a git URL, add --install-links to the npm command.');
+  process.exit(1);
+}
 await install();
 if (task === 'build' || !isBuilt()) await node(join(root, 'scripts/build.js'), [], { stdio: ASIDE });
 
