@@ -1,0 +1,45 @@
+import { DAILY } from '../../market/bars.js';
+import { isoDay } from '../../market/time.js';
+
+export interface BarTable {
+  name: string;
+  /** The primary key's columns; the last one is the time. */
+  key: string[];
+  values: string[];
+  timeType: 'timestamptz' | 'date';
+}
+
+const OHLCV = ['open', 'high', 'low', 'close', 'volume'];
+
+export const MINUTE_BARS: BarTable = {
+  name: 'minute_bars',
+  key: ['symbol', 'ts'],
+  values: OHLCV,
+  timeType: 'timestamptz',
+};
+export const INTRADAY_BARS: BarTable = {
+  name: 'intraday_bars',
+  key: ['symbol', 'minutes', 'ts'],
+  values: OHLCV,
+  timeType: 'timestamptz',
+};
+export const DAILY_BARS: BarTable = {
+  name: 'daily_bars',
+  key: ['symbol', 'date'],
+  values: [...OHLCV, 'adjusted_close'],
+  timeType: 'date',
+};
+export const BAR_TABLES = [MINUTE_BARS, INTRADAY_BARS, DAILY_BARS];
+
+export function tableFor(minutes: number): BarTable {
+  return minutes === 1 ? MINUTE_BARS : minutes === DAILY ? DAILY_BARS : INTRADAY_BARS;
+}
+
+export function timeColumn(table: BarTable): string {
+  return table.key.at(-1)!;
+}
+
+/** A time as text for the table's time column. */
+export function timeText(table: BarTable, time: number): string {
+  return table === DAILY_BARS ? isoDay(time) : new Date(time).toISOString();
+}

@@ -1,0 +1,99 @@
+import { pipeline } from 'node:stream/promises';
+import { from as copyFrom } from 'pg-copy-streams';
+import type { BarMerge } from '../../market/bar-merge.js';
+import type { BarBatch } from '../../market/bars.js';
+import type { Client } from '../connection.js';
+import { type BarTable, DAILY_BARS, INTRADAY_BARS } from './bar-tables.js';
+import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from './binary-format.js';
+
+/** Encoding the next chunk overlaps with Postgres storing this one. */
+const ROWS_PER_CHUNK = 2048;
+
+/** COPYs the merged bars that are in `state` into `target`, which has the columns of `table`. */
+export async function copyBarsIn(
+  client: Client,
+  target: string,
+  table: BarTable,
+  merges: BarMerge[],
+  state: number,
+): Promise<void> {
+  const columns = [...table.key, ...table.values].join(', ');
+  await pipeline(
+    chunks(table, merges, state),
+    client.query(copyFrom(`copy ${target} (${columns}) from stdin (format binary)`)),
+  );
+}
+
+function* chunks(table: BarTable, merges: BarMerge[], state: number): Generator<Buffer> {
+  yield COPY_HEADER;
+  for (const { bars, states } of merges) {
+    const prefix = rowPrefix(table, bars);
+    for (let start = 0; start < states.length; start += ROWS_PER_CHUNK) {
+      const chunk = encodeRows(
+        bars,
+        states,
+        state,
+        start,
+        Math.min(start + ROWS_PER_CHUNK, states.length),
+        prefix,
+        table === DAILY_BARS,
+      );
+      if (chunk.length > 0) yield chunk;
+    }
+  }
+  yield COPY_TRAILER;
+}
+
+/** What every row of a series starts with: the field count, the symbol, perhaps the length, and the size of the time. */
+function rowPrefix(table: BarTable, { symbol, minutes }: BarBatch): Buffer {
+  const size = Buffer.byteLength(symbol);
+  const prefix = Buffer.alloc(6 + size + (table === INTRADAY_BARS ? 8 : 0) + 4);
+  let at = prefix.writeInt32BE(size, prefix.writeInt16BE(table.key.length + table.values.length));
+  at += prefix.write(symbol, at);
+  if (table === INTRADAY_BARS) at = prefix.writeInt32BE(minutes, prefix.writeInt32BE(4, at));
+  prefix.writeInt32BE(table === DAILY_BARS ? 4 : 8, at);
+  return prefix;
+}
+
+function encodeRows(
+  bars: BarBatch,
+  states: Uint8Array,
+  state: number,
+  start: number,
+  end: number,
+  prefix: Buffer,
+  isDaily: boolean,
+): Buffer {
+  const { time, open, high, low, close, volume, adjustedClose } = bars;
+  const chunk = Buffer.allocUnsafeSlow((end - start) * (prefix.length + 8 + 6 * 12));
+  const view = new DataView(chunk.buffer);
+  // The prefix goes in as whole words; the time overwrites the excess.
+  const words = new Int32Array((prefix.length + 3) >> 2);
+  const padded = Buffer.concat([prefix], words.length * 4);
+  for (let word = 0; word < words.length; word++) words[word] = padded.readInt32BE(word * 4);
+  let at = 0;
+  for (let row = start; row < end; row++) {
+    if (states[row] !== state) continue;
+    for (let word = 0; word < words.length; word++) view.setInt32(at + word * 4, words[word]);
+    at += prefix.length;
+    if (isDaily) setDate(view, at, time[row]);
+    else setTimestamp(view, at, time[row]);
+    at = putDouble(view, at + (isDaily ? 4 : 8), open[row]);
+    at = putDouble(view, at, high[row]);
+    at = putDouble(view, at, low[row]);
+    at = putDouble(view, at, close[row]);
+    at = putDouble(view, at, volume[row]);
+    if (isDaily) at = putDouble(view, at, adjustedClose[row]);
+  }
+  return chunk.subarray(0, at);
+}
+
+function putDouble(view: DataView, at: number, value: number): number {
+  if (Number.isNaN(value)) {
+    view.setInt32(at, -1);
+    return at + 4;
+  }
+  view.setInt32(at, 8);
+  view.setFloat64(at + 4, value);
+  return at + 12;
+}

@@ -1,0 +1,38 @@
+import { DataError } from '../../errors.js';
+import { quoted } from '../../text.js';
+import type { Cell, DecimalMark } from '../layout.js';
+import { bareNumber } from '../parse/numbers.js';
+
+/** 1,234 or 1.234: a thousand and more, or one and a bit. */
+const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const UNGROUPED = /^[+-]?\d{4,}$/;
+
+/** Which sign marks decimals, going by the cells of the price columns and the volume column. */
+export function detectDecimal(prices: Cell[], volumes: Cell[], delimiter: string): DecimalMark {
+  const texts = (cells: Cell[]): string[] => cells.filter((cell) => typeof cell === 'string').map(bareNumber);
+  const all = texts([...prices, ...volumes]);
+  const votes = { '.': 0, ',': 0 };
+  const unclear: string[] = [];
+  for (const text of all) {
+    const last = Math.max(text.lastIndexOf('.'), text.lastIndexOf(','));
+    if (last < 0 || !/\d/.test(text)) continue;
+    const mark = text[last] as DecimalMark;
+    if (EITHER_WAY.test(text)) unclear.push(text);
+    else if (text.indexOf(mark) === last) votes[mark]++;
+    else votes[mark === '.' ? ',' : '.']++;
+  }
+  if (votes['.'] !== votes[',']) return votes[','] > votes['.'] ? ',' : '.';
+
+  const withComma = unclear.find((text) => text.includes(','));
+  // A writer that leaves 12345 alone does not group digits, so its marks are decimal ones.
+  const neverGroups = all.some((text) => UNGROUPED.test(text));
+  if (withComma && neverGroups && unclear.every((text) => text.includes(',')) && delimiter !== ',')
+    return ',';
+  const groupedVolume =
+    neverGroups || delimiter === ',' ? undefined : texts(volumes).find((text) => EITHER_WAY.test(text));
+  const example = withComma ?? groupedVolume;
+  if (example === undefined) return '.';
+  throw new DataError(
+    `The mark in ${quoted(example)} may stand for decimals or for thousands. Say which sign marks decimals: --decimal . or --decimal ,`,
+  );
+}

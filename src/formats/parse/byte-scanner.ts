@@ -1,0 +1,224 @@
+import { startOfDay } from '../../market/time.js';
+import type { Role } from '../layout.js';
+import { ADJUSTED_CLOSE, hashId, ID, NUMBER_SLOT, OPEN } from '../rows.js';
+import { type CellDecoder, parseMinutes } from './cell-decoder.js';
+import type { RowShape } from './row-shape.js';
+import { cleanCell } from './split-line.js';
+import { TextMemo } from './text-memo.js';
+import { EARLIEST_EPOCH, LATEST_EPOCH } from './time-parser.js';
+import { TimeScanner } from './time-scanner.js';
+
+const enum Kind {
+  Skip,
+  Number,
+  Time,
+  Epoch,
+  Clock,
+  Symbol,
+  Minutes,
+  Id,
+  End,
+}
+
+const KINDS: Partial<Record<Role, Kind>> = {
+  time: Kind.Time,
+  clock: Kind.Clock,
+  symbol: Kind.Symbol,
+  minutes: Kind.Minutes,
+  id: Kind.Id,
+};
+const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+interface Step {
+  kind: Kind;
+  /** The fixed text before the field, as whole words and then single bytes. */
+  words: Int32Array;
+  bytes: Uint8Array;
+  slot: number;
+  /** The decimal mark's byte, or -1 where it would end the field. */
+  point: number;
+  stops: Uint8Array;
+}
+
+/**
+ * Reads rows of one shape straight from bytes into the row table, making no strings.
+ * It takes only what it can prove plain, and stops at any other row for the general parser.
+ */
+export class ByteScanner {
+  /** The number of the next line. */
+  line = 0;
+  private readonly steps: Step[];
+  private readonly emptySlots: number[] = [];
+  private readonly time: TimeScanner;
+  private readonly clock: TimeScanner;
+  private readonly symbol: TextMemo;
+  private readonly minutes: TextMemo;
+  private readonly hasClockColumn: boolean;
+
+  constructor(
+    shape: RowShape,
+    private readonly decoder: CellDecoder,
+  ) {
+    const { layout, times, table, soleSymbol } = decoder;
+    this.steps = [...shape.fields, { before: shape.after, role: undefined, stops: '' }].map(
+      ({ before, role, stops }, index) => {
+        const slot = (role && NUMBER_SLOT[role]) ?? 0;
+        let kind = slot ? Kind.Number : ((role && KINDS[role]) ?? Kind.Skip);
+        if (kind === Kind.Time && layout.time.format === 'epoch') kind = Kind.Epoch;
+        if (index === shape.fields.length) kind = Kind.End;
+        const point = stops.includes(layout.decimal) ? -1 : layout.decimal.charCodeAt(0);
+        return { kind, ...fixedText(before), slot, point, stops: stopTable(stops) };
+      },
+    );
+    for (let slot = OPEN; slot <= ADJUSTED_CLOSE; slot++) {
+      if (!this.steps.some((step) => step.slot === slot)) this.emptySlots.push(slot);
+    }
+    const stopsOf = (kind: Kind): Uint8Array =>
+      (this.steps.find((step) => step.kind === kind) ?? this.steps[0]).stops;
+    this.time = new TimeScanner((text) => times.time(text), stopsOf(Kind.Time));
+    this.clock = new TimeScanner((text) => times.clock(text), stopsOf(Kind.Clock));
+    this.symbol = new TextMemo((text) => table.symbolId(cleanCell(text)), stopsOf(Kind.Symbol));
+    this.minutes = new TextMemo(parseMinutes, stopsOf(Kind.Minutes));
+    if (soleSymbol !== undefined) this.symbol.value = table.symbolId(soleSymbol);
+    this.minutes.value = layout.minutes ?? 0;
+    this.hasClockColumn = this.steps.some(({ kind }) => kind === Kind.Clock);
+  }
+
+  /** Scans from `start` up to `limit`, which must follow a line end. Returns where it stopped. */
+  scan(bytes: Buffer, view: DataView, start: number, limit: number): number {
+    let position = start;
+    while (position < limit) {
+      const next = this.scanRow(bytes, view, position, limit);
+      if (next < 0) break;
+      position = next;
+      this.line++;
+    }
+    return position;
+  }
+
+  /** Returns the start of the next line, or -1. One function, because calls here cost a third of the speed. */
+  private scanRow(bytes: Buffer, view: DataView, start: number, limit: number): number {
+    const { steps, emptySlots, time } = this;
+    const { table } = this.decoder;
+    const { rows, next } = table;
+    for (let index = 0; index < emptySlots.length; index++) rows[next + emptySlots[index]] = NaN;
+    let at = start;
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index];
+      const { words, bytes: rest } = step;
+      for (let word = 0; word < words.length; word++, at += 4)
+        if (view.getInt32(at, true) !== words[word]) return -1;
+      for (let byte = 0; byte < rest.length; byte++) if (bytes[at++] !== rest[byte]) return -1;
+
+      const first = at;
+      if (step.kind === Kind.Number) {
+        let byte = bytes[at];
+        const isNegative = byte === 0x2d;
+        if (isNegative) byte = bytes[++at];
+        const firstDigit = at;
+        let mantissa = 0;
+        for (; byte >= 0x30 && byte <= 0x39; byte = bytes[++at]) mantissa = mantissa * 10 + (byte - 0x30);
+        if (at === firstDigit) {
+          if (isNegative) return -1;
+          rows[next + step.slot] = NaN;
+          continue;
+        }
+        let decimals = 0;
+        if (byte === step.point) {
+          const point = at;
+          for (byte = bytes[++at]; byte >= 0x30 && byte <= 0x39; byte = bytes[++at])
+            mantissa = mantissa * 10 + (byte - 0x30);
+          decimals = at - point - 1;
+        }
+        // Both numbers are exact, so their quotient is the double nearest to the decimal.
+        let value = mantissa / POWERS_OF_TEN[decimals < 22 ? decimals : 22];
+        if (mantissa >= 2 ** 53 || decimals > 22) {
+          if (at - firstDigit > 100) return -1;
+          value = Number(bytes.toString('latin1', firstDigit, at).replace(',', '.'));
+        }
+        rows[next + step.slot] = isNegative ? -value : value;
+      } else if (step.kind === Kind.Time) {
+        if ((at = time.read(bytes, view, at)) < 0) return -1;
+      } else if (step.kind === Kind.Skip || step.kind === Kind.Id) {
+        const { stops } = step;
+        while (stops[bytes[at]] === 0) at++;
+        if (step.kind === Kind.Skip) continue;
+        if (at === first || bytes[first] === 0x20 || bytes[at - 1] === 0x20 || bytes[first] === 0x6e)
+          return -1;
+        rows[next + ID] = hashId(bytes, first, at);
+      } else if (step.kind === Kind.Symbol) {
+        // A JSON null, unlike a quoted "null", is no symbol.
+        if (bytes[at] === 0x6e && step.stops[0x7d] === 1) return -1;
+        at = this.symbol.read(bytes, at);
+      } else if (step.kind === Kind.Epoch) {
+        if ((at = this.readEpoch(bytes, at)) < 0) return -1;
+      } else if (step.kind === Kind.Clock) {
+        if ((at = this.clock.read(bytes, view, at)) < 0) return -1;
+      } else if (step.kind === Kind.Minutes) at = this.minutes.read(bytes, at);
+    }
+
+    if (bytes[at] !== 0x0a && bytes[at] !== 0x0d) return -1;
+    const symbolId = this.symbol.value;
+    const minutes = this.minutes.value;
+    if (symbolId < 0 || minutes < 0) return -1;
+    const fault = this.hasClockColumn
+      ? table.accept(
+          startOfDay(time.wall) + this.clock.wall,
+          this.clock.offset,
+          true,
+          symbolId,
+          minutes,
+          this.line,
+        )
+      : table.accept(time.wall, time.offset, time.hasClock, symbolId, minutes, this.line);
+    if (fault !== undefined) return -1;
+    return bytes[at] === 0x0a ? at + 1 : afterLineEnd(bytes, at, limit);
+  }
+
+  /** Takes the first 16 digits as microseconds, whatever the unit, for the years from 2001 on. */
+  private readEpoch(bytes: Buffer, start: number): number {
+    let at = start;
+    let micros = 0;
+    let digits = 0;
+    let whole = -1;
+    for (let byte = bytes[at]; ; byte = bytes[++at]) {
+      if (byte >= 0x30 && byte <= 0x39) {
+        if (digits++ < 16) micros = micros * 10 + (byte - 0x30);
+      } else if (byte === 0x2e && whole < 0) whole = digits;
+      else break;
+    }
+    if (whole === digits || bytes[start] === 0x30) return -1;
+    if (whole < 0) whole = digits;
+    if (whole < 10 || whole > 19 || whole % 3 !== 1) return -1;
+    const wall = (digits < 16 ? micros * POWERS_OF_TEN[16 - digits] : micros) / 1000;
+    if (wall < EARLIEST_EPOCH || wall >= LATEST_EPOCH) return -1;
+    this.time.wall = wall;
+    this.time.offset = 0;
+    this.time.hasClock = true;
+    return at;
+  }
+}
+
+/** Steps over the line end at `at`: LF, CR, CR LF, or the CR CR LF that comes of converting twice. */
+export function afterLineEnd(bytes: Uint8Array, at: number, limit: number): number {
+  if (bytes[at] === 0x0a) return at + 1;
+  if (at + 1 < limit && bytes[at + 1] === 0x0a) return at + 2;
+  return at + 2 < limit && bytes[at + 1] === 0x0d && bytes[at + 2] === 0x0a ? at + 3 : at + 1;
+}
+
+function fixedText(text: string): Pick<Step, 'words' | 'bytes'> {
+  const bytes = Buffer.from(text);
+  const words = Int32Array.from({ length: bytes.length >> 2 }, (_, word) => bytes.readInt32LE(word * 4));
+  return { words, bytes: new Uint8Array(bytes.subarray(words.length * 4)) };
+}
+
+const stopTables = new Map<string, Uint8Array>();
+
+function stopTable(stops: string): Uint8Array {
+  let table = stopTables.get(stops);
+  if (!table) {
+    stopTables.set(stops, (table = new Uint8Array(256)));
+    for (const byte of Buffer.from(`\r\n${stops}`)) table[byte] = 1;
+  }
+  return table;
+}

@@ -1,0 +1,52 @@
+import { openDatabase } from '../../db/open-database.js';
+import type { ReadingOptions } from '../../formats/layout.js';
+import type { ConflictPolicy } from '../../market/bar-merge.js';
+import { checkReadingOptions } from '../../reading/check-options.js';
+import { DEFAULT_REJECTED_LIMIT, type RejectedLimit } from '../../reading/report-reading.js';
+import type { Run } from '../../run/run.js';
+import { listSources } from '../../sources/list-sources.js';
+import { WorkerPool } from '../../workers/pool.js';
+import { FileLoader } from './file-loader.js';
+import { describeRows, LoadReport } from './load-report.js';
+import { Triage } from './triage.js';
+
+export interface BackfillOptions {
+  reading?: ReadingOptions;
+  workers?: number;
+  onConflict?: ConflictPolicy;
+  maxRejected?: RejectedLimit;
+  force?: boolean;
+  dryRun?: boolean;
+}
+
+/** A worker parses one file while Postgres stores what it sent of another. */
+const TASKS_PER_WORKER = 2;
+
+/** Loads bar files into Postgres, and sets `files` and `rows` in the run's summary. */
+export async function backfillFiles(run: Run, sources: string[], given: BackfillOptions = {}): Promise<void> {
+  const options = { ...given, reading: given.reading ?? {}, onConflict: given.onConflict ?? 'keep' };
+  const report = new LoadReport(run, options.maxRejected ?? DEFAULT_REJECTED_LIMIT);
+  run.summary.dryRun = options.dryRun ?? false;
+  const files = await listSources(run, sources);
+  await checkReadingOptions(
+    options.reading,
+    'bars',
+    files.map(({ id }) => id),
+  );
+  const database = await openDatabase(run, { dryRun: options.dryRun });
+  const pool = new WorkerPool(run, { workers: options.workers, tasksPerWorker: TASKS_PER_WORKER });
+
+  const triage = new Triage(database, pool, options, run.signal);
+  const candidates = await triage.byVersion(files);
+  for (const candidate of candidates) if (candidate.sameAs) report.skipped(candidate);
+  const changed = candidates.filter(({ sameAs }) => !sameAs);
+  report.start(
+    files.length,
+    changed.reduce((sum, { file }) => sum + file.size, 0),
+  );
+  await new FileLoader(database, pool, triage, report, options).load(changed);
+  await pool.close();
+
+  run.print(report.describeFiles(options.dryRun));
+  run.print(describeRows(report.rows, options.dryRun));
+}

@@ -1,0 +1,105 @@
+import { closeSync } from 'node:fs';
+import pLimit from 'p-limit';
+import type { Database } from '../../db/connection.js';
+import { inBatches } from '../../in-batches.js';
+import { readFiles } from '../../reading/read-files.js';
+import { openSpool, type Spool } from '../../reading/spool.js';
+import type { WorkerPool } from '../../workers/pool.js';
+import { continuationOf } from './continuation.js';
+import { LoadGroup, type Writing } from './load-group.js';
+import type { LoadReport } from './load-report.js';
+import type { Candidate, Triage, TriageOptions } from './triage.js';
+
+/** Small files share a transaction up to this size, since each commit waits for the disk. */
+const BYTES_PER_GROUP = 16 << 20;
+/** Keeps the number of files in a group within bounds too. */
+const FILE_OVERHEAD_BYTES = 4096;
+
+export interface LoaderOptions extends TriageOptions {
+  dryRun?: boolean;
+}
+
+/** Loads files group by group, in path order: while one group is stored, the next is parsed. */
+export class FileLoader {
+  private readonly writing: Writing;
+  private readonly underWay = new Map<LoadGroup, Promise<void>>();
+  /** Contents met in this run, which the ledger may not show yet. */
+  private readonly seen = new Set<string>();
+
+  constructor(
+    database: Database,
+    private readonly pool: WorkerPool,
+    private readonly triage: Triage,
+    private readonly report: LoadReport,
+    private readonly options: LoaderOptions,
+  ) {
+    const { onConflict, dryRun } = options;
+    this.writing = { url: database.url, pool, connections: pLimit(pool.size), report, onConflict, dryRun };
+  }
+
+  async load(candidates: Candidate[]): Promise<void> {
+    // A dry run stores nothing for a later file to meet, so all its files must be merged as one group.
+    const limit = this.options.dryRun ? Number.MAX_VALUE : BYTES_PER_GROUP;
+    try {
+      for (const members of inBatches(candidates, ({ file }) => file.size + FILE_OVERHEAD_BYTES, limit)) {
+        const spool = openSpool();
+        this.startStoring(await this.parse(members, spool), spool);
+        // Back-pressure: no more is parsed than the connections will want next.
+        while (
+          this.underWay.size > this.pool.size ||
+          this.writing.connections.pendingCount > this.pool.size
+        ) {
+          await Promise.race(this.underWay.values());
+        }
+      }
+      await Promise.all(this.underWay.values());
+    } catch (error) {
+      // Ends the tasks that still use a spool. Their transactions roll back.
+      await this.pool.close();
+      throw error;
+    }
+  }
+
+  private async parse(members: Candidate[], spool: Spool): Promise<LoadGroup> {
+    await this.triage.byContent(members);
+    const toRead = members.filter((candidate) => {
+      const key = candidate.optionsHash + candidate.contentHash;
+      const isRepeat =
+        this.seen.has(key) && candidate.contentHash && !candidate.previous && !this.options.force;
+      this.seen.add(key);
+      if (candidate.sameAs || isRepeat) this.report.skipped(candidate);
+      return !candidate.sameAs && !isRepeat;
+    });
+    const resumeAt = new Map(
+      toRead.flatMap(({ file, hasGrown, previous }) => {
+        const resume = hasGrown && !this.options.force ? continuationOf(previous)?.resume : undefined;
+        return resume ? [[file, resume] as const] : [];
+      }),
+    );
+    const context = { kind: 'bars' as const, options: this.options.reading, spool };
+    const readings = await readFiles(
+      this.pool,
+      toRead.map(({ file }) => file),
+      context,
+      { resumeAt },
+    );
+    const files = toRead.map((candidate, index) => ({ candidate, reading: readings[index] }));
+    return new LoadGroup(
+      files,
+      members.filter(({ sameAs }) => sameAs),
+      spool,
+    );
+  }
+
+  private startStoring(group: LoadGroup, spool: Spool): void {
+    const earlier = [...this.underWay].flatMap(([other, done]) => (group.overlaps(other) ? [done] : []));
+    const done = Promise.all(earlier).then(async () => {
+      await group.store(this.writing);
+      closeSync(spool.fd);
+      this.underWay.delete(group);
+    });
+    // A failed group stays in the map, where `load` meets its error.
+    done.catch(() => undefined);
+    this.underWay.set(group, done);
+  }
+}

@@ -1,0 +1,105 @@
+import { createHash } from 'node:crypto';
+import type { Database } from '../../db/connection.js';
+import { findLedgerEntries, type LedgerEntry } from '../../db/ledger.js';
+import { pathHints } from '../../formats/detect/file-name.js';
+import type { ReadingOptions } from '../../formats/layout.js';
+import { inBatches } from '../../in-batches.js';
+import type { ConflictPolicy } from '../../market/bar-merge.js';
+import type { SourceFile } from '../../sources/source-file.js';
+import type { WorkerPool } from '../../workers/pool.js';
+import type hashFiles from './hash-files.task.js';
+
+const BYTES_PER_TASK = 8 << 20;
+
+/** A file, and what the ledger says about it. */
+export interface Candidate {
+  file: SourceFile;
+  optionsHash: string;
+  /** Its last load with these options, and with any. */
+  previous?: LedgerEntry;
+  latest?: LedgerEntry;
+  contentHash?: string;
+  /** The load that makes this one needless. */
+  sameAs?: LedgerEntry;
+  /** It starts with all that `previous` loaded. */
+  hasGrown?: boolean;
+}
+
+export interface TriageOptions {
+  reading: ReadingOptions;
+  onConflict: ConflictPolicy;
+  force?: boolean;
+}
+
+/** Tells unchanged, grown and new files apart. */
+export class Triage {
+  constructor(
+    private readonly database: Database,
+    private readonly pool: WorkerPool,
+    private readonly options: TriageOptions,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** Needs no file's content: a version that the ledger knows is enough to skip it. */
+  async byVersion(files: SourceFile[]): Promise<Candidate[]> {
+    const entries = await findLedgerEntries(
+      this.database,
+      'source',
+      files.map(({ id }) => id),
+      this.signal,
+    );
+    const byKey = new Map(entries.map((entry) => [entry.options_hash + entry.source, entry]));
+    const latestOf = new Map(entries.toReversed().map((entry) => [entry.source, entry]));
+    return files.map((file) => {
+      const optionsHash = this.optionsHashOf(file);
+      const previous = byKey.get(optionsHash + file.id);
+      const isSame = file.version !== undefined && previous?.version === file.version && !this.options.force;
+      return {
+        file,
+        optionsHash,
+        previous,
+        latest: latestOf.get(file.id),
+        sameAs: isSame ? previous : undefined,
+      };
+    });
+  }
+
+  /** Hashes the files, and completes what the candidates say. */
+  async byContent(candidates: Candidate[]): Promise<void> {
+    const requests = candidates.map(({ file, previous }) => ({ file, earlierSize: previous?.size }));
+    const tasks = inBatches(requests, ({ file }) => file.size, BYTES_PER_TASK).map((batch) =>
+      this.pool.run<typeof hashFiles>('hash-files', batch),
+    );
+    const hashes = (await Promise.all(tasks)).flat();
+    const entries = await findLedgerEntries(
+      this.database,
+      'content_hash',
+      hashes.flatMap((hash) => hash?.whole ?? []),
+      this.signal,
+    );
+    const byKey = new Map(entries.map((entry) => [entry.options_hash + entry.content_hash, entry]));
+
+    candidates.forEach((candidate, index) => {
+      const { previous, optionsHash, file } = candidate;
+      const { whole, earlierPart } = hashes[index] ?? {};
+      candidate.contentHash = whole;
+      candidate.hasGrown =
+        previous !== undefined && previous.size < file.size && previous.content_hash === earlierPart;
+      // A file that has changed back must be read, whatever other copy of it was loaded once.
+      const twin = previous ?? byKey.get(optionsHash + whole);
+      if (twin && twin.content_hash === whole && !this.options.force) candidate.sameAs = twin;
+    });
+  }
+
+  /** The policy counts, so that --on-conflict update can follow a load that reported conflicts. */
+  private optionsHashOf(file: SourceFile): string {
+    const { reading, onConflict } = this.options;
+    const given = Object.entries(reading)
+      .filter(([, value]) => value !== undefined)
+      .sort();
+    return createHash('sha256')
+      .update(JSON.stringify([given, onConflict, pathHints(file.id, reading)]))
+      .digest('hex')
+      .slice(0, 32);
+  }
+}

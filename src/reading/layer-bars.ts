@@ -1,0 +1,60 @@
+import * as Row from '../formats/rows.js';
+import { LINE, ROW_WIDTH, TIME } from '../formats/rows.js';
+import { type BarBatch, DAILY, newBarBatch, type SeriesKey, sliceBars } from '../market/bars.js';
+
+/** How often something was found, and where first. */
+export interface Tally {
+  count: number;
+  line: number;
+}
+
+export interface LayerBars {
+  bars: BarBatch;
+  duplicates: number;
+  /** Duplicates that a later row with other values replaced. */
+  revised: Tally;
+  highBelowLow: Tally;
+}
+
+export function newTally(): Tally {
+  return { count: 0, line: Infinity };
+}
+
+/** Turns one table's rows into bars. Of several rows for one time, the last in the file wins. */
+export function barsOfRows(series: SeriesKey, rows: Float64Array): LayerBars {
+  const bars = newBarBatch(series, rows.length / ROW_WIDTH);
+  const { time, open, high, low, close, volume, adjustedClose } = bars;
+  const [revised, highBelowLow] = [newTally(), newTally()];
+  let count = 0;
+  for (let at = 0; at < rows.length; at += ROW_WIDTH) {
+    const next = at + ROW_WIDTH;
+    if (next < rows.length && rows[next + TIME] === rows[at + TIME]) {
+      if (!haveSameValues(rows, at, next)) add(revised, rows[next + LINE]);
+      continue;
+    }
+    if (rows[at + Row.HIGH] < rows[at + Row.LOW]) add(highBelowLow, rows[at + LINE]);
+    time[count] = rows[at + TIME];
+    open[count] = rows[at + Row.OPEN];
+    high[count] = rows[at + Row.HIGH];
+    low[count] = rows[at + Row.LOW];
+    close[count] = rows[at + Row.CLOSE];
+    volume[count] = rows[at + Row.VOLUME];
+    adjustedClose[count++] = rows[at + Row.ADJUSTED_CLOSE];
+  }
+  if (series.minutes !== DAILY) adjustedClose.fill(NaN);
+  return { bars: sliceBars(bars, 0, count), duplicates: time.length - count, revised, highBelowLow };
+}
+
+/** Compares the rows that start at two positions. */
+export function haveSameValues(rows: Float64Array, one: number, other: number): boolean {
+  for (let slot = Row.OPEN; slot < ROW_WIDTH; slot++) {
+    const [a, b] = [rows[one + slot], rows[other + slot]];
+    if (a !== b && !Object.is(a, b)) return false;
+  }
+  return true;
+}
+
+function add(tally: Tally, line: number): void {
+  tally.count++;
+  tally.line = Math.min(tally.line, line);
+}

@@ -1,0 +1,124 @@
+import { type BigIntStats, closeSync, createReadStream, readdirSync, statSync } from 'node:fs';
+import { extname, join, resolve } from 'node:path';
+import { addAbortSignal, type Readable } from 'node:stream';
+import { codeOf, messageOf, UsageError } from '../errors.js';
+import { kindOfName } from '../formats/stray-files.js';
+import type { Run } from '../run/run.js';
+import { appendAll, openTempFile } from '../temp-file.js';
+import { counted, quoted } from '../text.js';
+import { type SourceFile, versionOf } from './source-file.js';
+
+/** The coarsest clock of a common file system. */
+const FRESH_MS = 2000;
+
+/** The files that the sources name, in path order, each once. */
+export async function listSources(run: Run, sources: string[]): Promise<SourceFile[]> {
+  const files = new Map<string, SourceFile>();
+  for (const source of new Set(sources)) {
+    const found = await listSource(run, source);
+    // A shell expands data/* before we see it, README and all.
+    const isStray = sources.length > 1 && found[0]?.name === source && kindOfName(source) === 'stray';
+    if (isStray) run.info(`Passed over ${source}, which is not named like a data file.`);
+    else for (const file of found) files.set(file.id, file);
+  }
+  if (files.size === 0 && run.errors.length === 0) {
+    throw new UsageError(
+      `There are no data files in ${sources.map(quoted).join(', ')}. Name a file itself to read it whatever its extension.`,
+    );
+  }
+  return [...files.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
+}
+
+async function listSource(run: Run, source: string): Promise<SourceFile[]> {
+  if (source === '-') {
+    if (process.stdin.isTTY)
+      throw new UsageError('The source - reads standard input, but nothing is piped in.');
+    return [await keepStream(run, '-', process.stdin)];
+  }
+  const stats = statOf(source);
+  if (stats?.isDirectory()) return pickDataFiles(run, source, walk(run, source, new Set()));
+  if (stats)
+    return [
+      stats.isFile() ? localFile(source, stats) : await keepStream(run, source, createReadStream(source)),
+    ];
+
+  const { glob, isDynamicPattern } = await import('tinyglobby');
+  const pattern = process.platform === 'win32' ? source.replaceAll('\\', '/') : source;
+  if (!isDynamicPattern(pattern)) throw new UsageError(`There is no file or folder ${source}.`);
+  const matches = await glob(pattern, {
+    onlyFiles: false,
+    expandDirectories: false,
+    absolute: resolve(source) === source,
+  });
+  if (matches.length === 0) throw new UsageError(`Nothing matches ${source}.`);
+  const paths = matches.flatMap((path) => (path.endsWith('/') ? walk(run, path, new Set()) : [path]));
+  return pickDataFiles(run, source, [...new Set(paths)]);
+}
+
+function pickDataFiles(run: Run, source: string, paths: string[]): SourceFile[] {
+  const unknown: string[] = [];
+  const files = paths.flatMap((path): SourceFile[] => {
+    const kind = kindOfName(path);
+    const isAskedFor = extname(path) !== '' && source.endsWith(extname(path));
+    if (kind === 'unknown' && !isAskedFor) unknown.push(path);
+    if (kind === 'stray' || (kind === 'unknown' && !isAskedFor)) return [];
+    const stats = statOf(path);
+    if (!stats) run.fail({ source: path, message: 'The file has gone, or is a link to nothing.' });
+    return stats?.isFile()
+      ? [{ ...localFile(path, stats), mayBeStray: kind === 'maybe' && !isAskedFor }]
+      : [];
+  });
+  if (unknown.length > 0)
+    run.info(
+      `Passed over ${counted(unknown.length, 'file')} of other kinds in ${source}, such as ${unknown[0]}.`,
+    );
+  return files;
+}
+
+/** `above` holds the folders on the way here, so that a link back up is not followed for ever. */
+function walk(run: Run, folder: string, above: Set<string>): string[] {
+  try {
+    const { dev, ino } = statSync(folder, { bigint: true });
+    if (above.has(`${dev}:${ino}`)) return [];
+    const way = new Set(above).add(`${dev}:${ino}`);
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      if (entry.name.startsWith('.')) return [];
+      const path = join(folder, entry.name);
+      const isFolder = entry.isSymbolicLink() ? statOf(path)?.isDirectory() : entry.isDirectory();
+      return isFolder ? walk(run, path, way) : [path];
+    });
+  } catch (error) {
+    run.fail({ source: folder, message: `The folder cannot be read (${messageOf(error)}).` });
+    return [];
+  }
+}
+
+function statOf(path: string): BigIntStats | undefined {
+  try {
+    return statSync(path, { bigint: true });
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes(codeOf(error) ?? '')) return undefined;
+    throw new UsageError(`Cannot look at ${path} (${messageOf(error)}).`);
+  }
+}
+
+function localFile(name: string, stats: BigIntStats): SourceFile {
+  const path = resolve(name);
+  const isFresh = Date.now() - Number(stats.ctimeMs) < FRESH_MS;
+  return {
+    id: path,
+    name,
+    size: Number(stats.size),
+    version: versionOf(stats),
+    isFresh,
+    location: { kind: 'path', path },
+  };
+}
+
+/** A pipe can be read only once and by one thread, so it is kept in a temporary file. */
+async function keepStream(run: Run, name: string, stream: Readable): Promise<SourceFile> {
+  const fd = openTempFile();
+  run.defer(() => closeSync(fd));
+  const size = await appendAll(fd, addAbortSignal(run.signal, stream));
+  return { id: name, name, size, location: { kind: 'temporary', fd } };
+}
