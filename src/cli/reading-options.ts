@@ -1,11 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../errors.js';
 import type { ReadingOptions } from '../formats/layout.js';
+import type { BarSelection } from '../jobs/bar-source/open-bars.js';
 import { DAILY } from '../market/bars.js';
 import { isUsableSymbol } from '../market/symbols.js';
 import { MINUTE_MS, parseDuration } from '../market/time.js';
 import type { RejectedLimit } from '../reading/report-reading.js';
-import { addWorkersOption, positiveInteger } from './options.js';
+import { addWorkersOption, collect, isoDate, positiveInteger } from './options.js';
+
+export const SOURCE_HELP = 'a file, a folder, a quoted glob, or - for standard input';
 
 /** As commander gives them. --symbol may be repeated where it picks symbols from the database or EODHD. */
 export interface ReadingFlags extends Omit<ReadingOptions, 'symbol'> {
@@ -42,6 +45,37 @@ export function addReadingOptions(
         positiveInteger,
       ),
   );
+}
+
+export interface SelectionFlags extends ReadingFlags {
+  index?: string[];
+  from?: string;
+  to?: string;
+}
+
+/** For commands that take bars from files or, given none, from the database. */
+export function addBarSourceOptions(command: Command): Command {
+  return addReadingOptions(
+    command
+      .argument('[source...]', `${SOURCE_HELP} (default: the database)`)
+      .option('--index <symbol>', "only this index's members, from the database (repeatable)", collect)
+      .option('--from <date>', 'the first date, as YYYY-MM-DD', isoDate)
+      .option('--to <date>', 'the last date', isoDate),
+    'only this symbol from the database (repeatable), or the symbol of files that do not make it clear',
+  );
+}
+
+export function barSelectionOf(sources: string[], flags: SelectionFlags): BarSelection {
+  const { symbol, index, from, to } = flags;
+  if (sources.length > 0) return { sources, reading: readingOptionsOf(flags), indices: index, from, to };
+  return {
+    sources,
+    reading: readingOptionsOf({ ...flags, symbol: [] }),
+    symbols: symbol,
+    indices: index,
+    from,
+    to,
+  };
 }
 
 export function addRejectedLimitOption(command: Command): Command {

@@ -97,3 +97,9 @@ export interface FileReading {
 export function countRows(blocks: { count: number }[]): number {
   return blocks.reduce((sum, { count }) => sum + count, 0);
 }
+
+/** `read` counts the rejected rows too. */
+export function rowsOfFile({ tables }: FileReading): { read: number; rejected: number } {
+  const rejected = countRows(tables.flatMap((table) => table.rejected));
+  return { read: rejected + countRows(tables.flatMap((table) => table.blocks)), rejected };
+}

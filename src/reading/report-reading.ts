@@ -1,7 +1,7 @@
 import type { Run } from '../run/run.js';
 import { counted, withCommas } from '../text.js';
 import { readRejected } from './block-writer.js';
-import { countRows, type FileReading, type TableReading } from './readings.js';
+import { countRows, type FileReading, rowsOfFile, type TableReading } from './readings.js';
 import type { Spool } from './spool.js';
 
 /** --max-rejected: a share of a file's rows, or a number of them. */
@@ -17,6 +17,27 @@ export function reportReading(run: Run, { tables, errors, strays }: FileReading,
     for (const warning of table.warnings) run.warn({ source: table.name, ...warning });
     reportRejected(run, table, spool);
   }
+}
+
+/** For a command that reads all its files at once. Sets `files` in the summary, and returns the rejected rows' count. */
+export function reportReadings(
+  run: Run,
+  readings: FileReading[],
+  spool: Spool,
+  limit: RejectedLimit = DEFAULT_REJECTED_LIMIT,
+): number {
+  const files = { read: 0, failed: 0 };
+  let allRejected = 0;
+  for (const reading of readings) {
+    reportReading(run, reading, spool);
+    const counts = rowsOfFile(reading);
+    allRejected += counts.rejected;
+    if (failIfTooManyRejected(run, reading.file.name, counts, limit) || reading.errors.length > 0)
+      files.failed++;
+    else if (reading.tables.length > 0) files.read++;
+  }
+  run.summary.files = files;
+  return allRejected;
 }
 
 /** Fails the source if it has too many rejected rows, and says whether it did. */

@@ -6,6 +6,7 @@ import {
   addRejectedLimitOption,
   type ReadingFlags,
   readingOptionsOf,
+  SOURCE_HELP,
 } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
 
@@ -15,7 +16,7 @@ export function registerBackfill(program: Command): void {
   const command = program
     .command('backfill')
     .description('load bar files into the database')
-    .argument('<source...>', 'a file, a folder, a quoted glob, or - for standard input')
+    .argument('<source...>', SOURCE_HELP)
     .addOption(
       new Option('--on-conflict <policy>', 'what to do where a stored bar has other values')
         .choices(['keep', 'update'])

@@ -1,5 +1,26 @@
 import type { Command } from 'commander';
+import { addExamples, addReportingOptions } from '../options.js';
+import { addReadingOptions, type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../reading-options.js';
+import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerInspect(program: Command): void {
-  void program;
+  const command = program
+    .command('inspect')
+    .description('show how a file will be read')
+    .argument('<source...>', SOURCE_HELP)
+    .option('--ticks', 'read trades or quotes, as windows does, instead of bars');
+  addExamples(
+    addReportingOptions(addReadingOptions(command)),
+    'barhaul inspect AAPL_1min.csv',
+    'barhaul inspect export.txt --symbol EURUSD --tz Europe/Athens --columns date,time,open,high,low,close,volume',
+  ).action((sources: string[], flags: ReadingFlags & ReportingOptions & { ticks?: boolean }) =>
+    runCommand(flags, async (run) => {
+      const { inspect } = await import('../../jobs/inspect.js');
+      await inspect(run, sources, {
+        reading: readingOptionsOf(flags),
+        kind: flags.ticks ? 'ticks' : 'bars',
+        workers: flags.workers,
+      });
+    }),
+  );
 }

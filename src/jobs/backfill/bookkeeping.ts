@@ -4,7 +4,7 @@ import { seriesId } from '../../market/bars.js';
 import { readRejected } from '../../reading/block-writer.js';
 import { type Piece, readLayers } from '../../reading/pieces.js';
 import {
-  countRows,
+  rowsOfFile,
   type FileReading,
   type RejectedBlock,
   type SingleRow,
@@ -55,16 +55,10 @@ export function ledgerEntryForTwin({ file, sameAs }: Candidate): LedgerEntry {
 }
 
 /** The rows of the whole file, counting those that an earlier load read. */
-export function totalsOf(
-  { previous }: Candidate,
-  { tables, resumedAt }: FileReading,
-): { read: number; rejected: number } {
-  const before = resumedAt ? continuationOf(previous)!.resume! : { read: 0, rejected: 0 };
-  const rejected = countRows(tables.flatMap((table) => table.rejected));
-  return {
-    read: before.read + rejected + countRows(tables.flatMap((table) => table.blocks)),
-    rejected: before.rejected + rejected,
-  };
+export function totalsOf({ previous }: Candidate, reading: FileReading): { read: number; rejected: number } {
+  const before = reading.resumedAt ? continuationOf(previous)!.resume! : { read: 0, rejected: 0 };
+  const { read, rejected } = rowsOfFile(reading);
+  return { read: before.read + read, rejected: before.rejected + rejected };
 }
 
 function ledgerEntryFor(candidate: Candidate, reading: FileReading, spool: Spool): LedgerEntry {

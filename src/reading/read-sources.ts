@@ -1,0 +1,31 @@
+import type { ReadingOptions, RecordKind } from '../formats/layout.js';
+import type { Run } from '../run/run.js';
+import { listSources } from '../sources/list-sources.js';
+import { counted } from '../text.js';
+import type { WorkerPool } from '../workers/pool.js';
+import { checkReadingOptions } from './check-options.js';
+import { readFiles } from './read-files.js';
+import type { FileReading } from './readings.js';
+import { openSpool, type Spool } from './spool.js';
+
+/** Parses all that the sources name into one spool, which lasts until the process ends. */
+export async function readSources(
+  run: Run,
+  pool: WorkerPool,
+  sources: string[],
+  kind: RecordKind,
+  options: ReadingOptions,
+): Promise<{ spool: Spool; readings: FileReading[] }> {
+  const files = await listSources(run, sources);
+  await checkReadingOptions(
+    options,
+    kind,
+    files.map(({ id }) => id),
+  );
+  const spool = openSpool();
+  const total = files.reduce((sum, { size }) => sum + size, 0);
+  let done = 0;
+  const onBytes = (bytes: number): void =>
+    run.progress({ text: `Reading ${counted(files.length, 'file')}`, share: (done += bytes) / total });
+  return { spool, readings: await readFiles(pool, files, { kind, options, spool }, { onBytes }) };
+}
