@@ -1,0 +1,60 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import pg from 'pg';
+import { barhaul, BIN } from './processes.js';
+
+/** barhaul's embedded server with its usual settings, fsync on. Every contender uses the same one, and the same table. */
+export function benchServer(bench) {
+  return bench.once('server', async () => {
+    // The working folder has no .env, so nothing can bring DATABASE_URL back.
+    const options = {
+      cwd: bench.root,
+      env: { DATABASE_URL: '', BARHAUL_DATA_DIR: join(bench.root, 'data') },
+    };
+    await barhaul(['db', 'start'], options);
+    bench.defer(() =>
+      execFileSync(process.execPath, [BIN, 'db', 'stop'], {
+        ...options,
+        env: { ...process.env, ...options.env },
+        stdio: 'ignore',
+      }),
+    );
+    const adminUrl = (await barhaul(['db', 'url'], options)).trim();
+    const url = Object.assign(new URL(adminUrl), { pathname: '/bench' }).href;
+    const env = { DATABASE_URL: url };
+    console.log((await query(adminUrl, 'select version()'))[0].version.split(' on ')[0]);
+    return {
+      url,
+      env,
+      query: (sql) => query(url, sql),
+      /** Empty tables, and no writes left over from the contender before. */
+      async reset() {
+        await query(adminUrl, 'drop database if exists bench with (force)');
+        await query(adminUrl, 'create database bench');
+        await barhaul(['db', 'migrate'], { env });
+        await query(adminUrl, 'checkpoint');
+        if (process.platform !== 'win32') execFileSync('sync');
+      },
+      /** Equal only if the same bars are stored. */
+      async digest() {
+        const hashes = [
+          'hashtext(symbol)',
+          "timestamp_hash(ts at time zone 'UTC')",
+          ...['open', 'high', 'low', 'close', 'volume'].map((column) => `hashfloat8(${column})`),
+        ];
+        const mixed = hashes.reduce((sql, hash) => `hashint8(${sql}::bigint * 31 + ${hash})`);
+        return (await query(url, `select count(*), sum(${mixed}) from minute_bars`))[0];
+      },
+    };
+  });
+}
+
+async function query(url, sql) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(sql)).rows;
+  } finally {
+    await client.end();
+  }
+}

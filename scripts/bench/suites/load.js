@@ -1,0 +1,100 @@
+// backfill against the ways to load with psql, and against its own second run.
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { appendDays, daysOf, fileNameOf, standardFiles } from '../bar-files.js';
+import { barhaul, isInstalled, run } from '../processes.js';
+import { benchServer } from '../server.js';
+
+const COLUMNS = 'symbol, ts, open, high, low, close, volume';
+
+export default async function load(bench) {
+  const server = await benchServer(bench);
+  const { folder, files } = standardFiles(bench);
+  const backfill = (source) => barhaul(['backfill', source, '--json'], { env: server.env });
+  const loading = (work) => ({ before: server.reset, run: work, result: server.digest });
+
+  const contenders = { barhaul: loading(() => backfill(folder)) };
+  const hasPsql = isInstalled('psql');
+  if (hasPsql) {
+    await server.reset();
+    await backfill(folder);
+    Object.entries(await psqlWays(server.url, files, bench.folder('clean'))).forEach(
+      ([name, work]) => (contenders[name] = loading(work)),
+    );
+  }
+  const times = await bench.race(contenders);
+  if (hasPsql) {
+    bench.target(
+      'backfill, times as fast as the staging-table recipe',
+      times['staging table'] / times.barhaul,
+      { atLeast: 1.7 },
+    );
+    bench.target('backfill, times as fast as \\copy of clean files', times['clean \\copy'] / times.barhaul, {
+      atLeast: 1,
+    });
+    bench.target('backfill, times the time of the floor', times.barhaul / times['binary floor'], {
+      atMost: 1.2,
+    });
+  } else bench.missing('psql', "install Postgres's client");
+
+  const growing = bench.folder('growing');
+  cpSync(folder, growing, { recursive: true });
+  await server.reset();
+  await backfill(growing);
+  const rest = files.map((_, stock) => daysOf(stock));
+  for (const days of rest) for (let day = 0; day < 1000; day++) days.next();
+  const expecting = (inserted) => (output) => {
+    if (JSON.parse(output).rows.read !== inserted || JSON.parse(output).rows.inserted !== inserted)
+      throw new Error(`Expected ${inserted} new rows: ${output}`);
+  };
+  const again = await bench.race({
+    'one new day in each file': {
+      before: () => rest.forEach((days, stock) => appendDays(join(growing, fileNameOf(stock)), days, 1)),
+      run: () => backfill(growing),
+      result: expecting(3000),
+    },
+    'unchanged files': { run: () => backfill(growing), result: expecting(0) },
+  });
+  for (const [name, seconds] of Object.entries(again))
+    bench.target(`${name}, times quicker than the first run`, times.barhaul / seconds, { atLeast: 10 });
+}
+
+/** Each way uses two connections, with half of the files on each. The bars must be in the table already. */
+async function psqlWays(url, files, folder) {
+  const psql = (script) => run('psql', ['-qX', '-v', 'ON_ERROR_STOP=1', url], { input: script });
+  const onTwo = (scriptOf) => () =>
+    Promise.all(
+      [0, 1].map((half) =>
+        psql(
+          files
+            .filter((_, index) => index % 2 === half)
+            .map(scriptOf)
+            .join('\n'),
+        ),
+      ),
+    );
+  for (const { symbol } of files) {
+    const bars = `select ${COLUMNS} from minute_bars where symbol = '${symbol}' order by ts`;
+    await psql(
+      ['csv', 'binary']
+        .map((format) => `\\copy (${bars}) to '${join(folder, symbol)}.${format}' (format ${format})`)
+        .join('\n'),
+    );
+  }
+  const copying = (format) =>
+    onTwo(
+      ({ symbol }) =>
+        `\\copy minute_bars (${COLUMNS}) from '${join(folder, symbol)}.${format}' (format ${format})`,
+    );
+  return {
+    'staging table': onTwo(
+      ({ path, symbol }) => `begin;
+        create temporary table staged (ts timestamptz, open float8, high float8, low float8, close float8, volume float8) on commit drop;
+        \\copy staged from '${path}' (format csv, header)
+        insert into minute_bars (${COLUMNS}) select '${symbol}', * from staged where staged is not null on conflict do nothing;
+        commit;`,
+    ),
+    'clean \\copy': copying('csv'),
+    'binary floor': copying('binary'),
+  };
+}
