@@ -1,3 +1,4 @@
+import type { Arena } from './arena.js';
 import { type BarBatch, firstAtOrAfter, newBarBatch } from './bars.js';
 
 export type ConflictPolicy = 'keep' | 'update';
@@ -27,14 +28,20 @@ export class BarMerge {
   readonly states: Uint8Array;
   private merged?: BarBatch;
 
-  constructor(private readonly layers: BarLayer[]) {
+  constructor(
+    private readonly layers: BarLayer[],
+    private readonly arena?: Arena,
+  ) {
     this.times = layers.length === 1 ? layers[0].bars.time : allTimes(layers);
     this.states = new Uint8Array(this.times.length);
   }
 
   /** The value at each time. Put stored bars here, and mark them in `states`, before `apply`. */
   get bars(): BarBatch {
-    return (this.merged ??= { ...newBarBatch(this.layers[0].bars, this.times.length), time: this.times });
+    return (this.merged ??= {
+      ...newBarBatch(this.layers[0].bars, this.times.length, this.arena),
+      time: this.times,
+    });
   }
 
   /** What became of each layer's bars. */

@@ -1,3 +1,5 @@
+import { type Arena, takeFrom } from './arena.js';
+
 /** The length, in minutes, of a daily bar. */
 export const DAILY = 1440;
 
@@ -19,8 +21,8 @@ export interface BarBatch extends SeriesKey, Record<BarValue, Float64Array> {
   time: Float64Array;
 }
 
-export function newBarBatch({ symbol, minutes }: SeriesKey, length: number): BarBatch {
-  const column = (): Float64Array => new Float64Array(length);
+export function newBarBatch({ symbol, minutes }: SeriesKey, length: number, arena?: Arena): BarBatch {
+  const column = (): Float64Array => takeFrom(arena, length);
   return {
     symbol,
     minutes,

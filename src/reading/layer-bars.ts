@@ -1,5 +1,6 @@
 import * as Row from '../formats/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../formats/rows.js';
+import type { Arena } from '../market/arena.js';
 import { type BarBatch, DAILY, newBarBatch, type SeriesKey, sliceBars } from '../market/bars.js';
 
 /** How often something was found, and where first. */
@@ -21,8 +22,8 @@ export function newTally(): Tally {
 }
 
 /** Turns one table's rows into bars. Of several rows for one time, the last in the file wins. */
-export function barsOfRows(series: SeriesKey, rows: Float64Array): LayerBars {
-  const bars = newBarBatch(series, rows.length / ROW_WIDTH);
+export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena): LayerBars {
+  const bars = newBarBatch(series, rows.length / ROW_WIDTH, arena);
   const { time, open, high, low, close, volume, adjustedClose } = bars;
   const [revised, highBelowLow] = [newTally(), newTally()];
   let count = 0;

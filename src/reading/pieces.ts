@@ -1,4 +1,5 @@
 import { LINE, ROW_WIDTH, sortRows, TIME } from '../formats/rows.js';
+import { type Arena, takeFrom } from '../market/arena.js';
 import { compareSeries, type SeriesKey, seriesId } from '../market/bars.js';
 import { type Block, countRows, type TableReading } from './readings.js';
 import { readFromSpool, type Spool } from './spool.js';
@@ -55,7 +56,7 @@ export function planPieces(tables: TableReading[], pieceRows: number = PIECE_ROW
 }
 
 /** A piece's rows, a layer for each table that has some, in the order of the tables. Lines count from 1 in the file. */
-export function readLayers(spool: Spool, piece: Piece): Layer[] {
+export function readLayers(spool: Spool, piece: Piece, arena?: Arena): Layer[] {
   const byTable = new Map<number, TableBlock[]>();
   for (const block of piece.blocks)
     (byTable.get(block.table) ?? byTable.set(block.table, []).get(block.table)!).push(block);
@@ -66,13 +67,14 @@ export function readLayers(spool: Spool, piece: Piece): Layer[] {
       rows: readRows(
         spool,
         blocks.map((block) => trim(spool, block, piece)),
+        arena,
       ),
     }))
     .filter(({ rows }) => rows.length > 0);
 }
 
-function readRows(spool: Spool, blocks: TableBlock[]): Float64Array {
-  const rows = new Float64Array(Buffer.allocUnsafeSlow(countRows(blocks) * ROW_WIDTH * 8).buffer);
+function readRows(spool: Spool, blocks: TableBlock[], arena: Arena | undefined): Float64Array {
+  const rows = takeFrom(arena, countRows(blocks) * ROW_WIDTH);
   let [start, isSorted] = [0, true];
   for (const { position, count, lineBase } of blocks) {
     const own = rows.subarray(start, start + count * ROW_WIDTH);

@@ -36,7 +36,9 @@ export async function readFiles(
 ): Promise<FileReading[]> {
   const reader = new FileReader(pool, context, options.onBytes);
   const resumed = await Promise.all(
-    files.map((file) => options.resumeAt?.has(file) && reader.readNewPart(file, options.resumeAt.get(file)!)),
+    files.map(
+      async (file) => options.resumeAt?.has(file) && reader.readNewPart(file, options.resumeAt.get(file)!),
+    ),
   );
   const batches = inBatches(
     files.filter((_, index) => !resumed[index]),

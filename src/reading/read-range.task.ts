@@ -1,4 +1,4 @@
-import { fileChunks } from '../file-chunks.js';
+import { fleetingChunks } from '../file-chunks.js';
 import type { Layout } from '../formats/layout.js';
 import { withSource } from '../sources/open-source.js';
 import type { SourceFile } from '../sources/source-file.js';
@@ -30,7 +30,7 @@ export default function readRange({
     const { fd, size } = input.file!;
     const [from, to] = [startsLine ? start : nextLineStart(fd, start, size), nextLineStart(fd, end, size)];
     const options = { skipLines: start === 0 ? layout.preamble.length : 0, endsFile: to === size };
-    return parseText(fileChunks(fd, from, to), layout, spool, options);
+    return parseText(fleetingChunks(fd, from, to), layout, spool, options);
   });
 }
 

@@ -14,6 +14,12 @@ export function openSpool(): Spool {
   return { fd: openTempFile(), end: new BigInt64Array(new SharedArrayBuffer(8)) };
 }
 
+/** Empties a spool that no task uses any more. */
+export function rewind(spool: Spool): Spool {
+  Atomics.store(spool.end, 0, 0n);
+  return spool;
+}
+
 /** Returns where the data went. */
 export function appendToSpool(spool: Spool, data: ArrayBufferView): number {
   const position = Number(Atomics.add(spool.end, 0, BigInt(data.byteLength)));

@@ -8,8 +8,8 @@ import { appendAll, openTempFile } from '../temp-file.js';
 import { counted, quoted } from '../text.js';
 import { type SourceFile, versionOf } from './source-file.js';
 
-/** The coarsest clock of a common file system. */
-const FRESH_MS = 2000;
+/** How long a file system's clock may stand still, by whether it shows fractions of a second. */
+const CLOCK_TICK_MS = { fine: 50, coarse: 2000 };
 
 /** The files that the sources name, in path order, each once. */
 export async function listSources(run: Run, sources: string[]): Promise<SourceFile[]> {
@@ -104,7 +104,8 @@ function statOf(path: string): BigIntStats | undefined {
 
 function localFile(name: string, stats: BigIntStats): SourceFile {
   const path = resolve(name);
-  const isFresh = Date.now() - Number(stats.ctimeMs) < FRESH_MS;
+  const tick = CLOCK_TICK_MS[stats.ctimeNs % 1_000_000n === 0n ? 'coarse' : 'fine'];
+  const isFresh = Date.now() - Number(stats.ctimeMs) < tick;
   return {
     id: path,
     name,

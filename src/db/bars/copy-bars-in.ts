@@ -1,7 +1,8 @@
 import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
+import { Arena } from '../../market/arena.js';
 import type { BarMerge } from '../../market/bar-merge.js';
-import type { BarBatch } from '../../market/bars.js';
+import { type BarBatch, DAILY } from '../../market/bars.js';
 import type { Client } from '../connection.js';
 import { type BarTable, DAILY_BARS, INTRADAY_BARS } from './bar-tables.js';
 import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from './binary-format.js';
@@ -18,27 +19,21 @@ export async function copyBarsIn(
   state: number,
 ): Promise<void> {
   const columns = [...table.key, ...table.values].join(', ');
-  await pipeline(
-    chunks(table, merges, state),
-    client.query(copyFrom(`copy ${target} (${columns}) from stdin (format binary)`)),
-  );
+  const arena = new Arena();
+  const copy = client.query(copyFrom(`copy ${target} (${columns}) from stdin (format binary)`));
+  await pipeline(chunks(table, merges, state, arena), copy);
+  arena.release();
 }
 
-function* chunks(table: BarTable, merges: BarMerge[], state: number): Generator<Buffer> {
+function* chunks(table: BarTable, merges: BarMerge[], state: number, arena: Arena): Generator<Buffer> {
   yield COPY_HEADER;
-  for (const { bars, states } of merges) {
-    const prefix = rowPrefix(table, bars);
-    for (let start = 0; start < states.length; start += ROWS_PER_CHUNK) {
-      const chunk = encodeRows(
-        bars,
-        states,
-        state,
-        start,
-        Math.min(start + ROWS_PER_CHUNK, states.length),
-        prefix,
-        table === DAILY_BARS,
-      );
-      if (chunk.length > 0) yield chunk;
+  for (const merge of merges) {
+    const prefix = rowPrefix(table, merge.bars);
+    for (let start = 0; start < merge.times.length; start += ROWS_PER_CHUNK) {
+      const end = Math.min(start + ROWS_PER_CHUNK, merge.times.length);
+      const chunk = arena.takeBytes((end - start) * (prefix.length + 8 + table.values.length * 12));
+      const size = encodeRows(merge, state, start, end, prefix, chunk);
+      if (size > 0) yield chunk.subarray(0, size);
     }
   }
   yield COPY_TRAILER;
@@ -55,18 +50,18 @@ function rowPrefix(table: BarTable, { symbol, minutes }: BarBatch): Buffer {
   return prefix;
 }
 
+/** Returns the bytes written. */
 function encodeRows(
-  bars: BarBatch,
-  states: Uint8Array,
+  { bars, states }: BarMerge,
   state: number,
   start: number,
   end: number,
   prefix: Buffer,
-  isDaily: boolean,
-): Buffer {
+  chunk: Buffer,
+): number {
   const { time, open, high, low, close, volume, adjustedClose } = bars;
-  const chunk = Buffer.allocUnsafeSlow((end - start) * (prefix.length + 8 + 6 * 12));
-  const view = new DataView(chunk.buffer);
+  const isDaily = bars.minutes === DAILY;
+  const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
   // The prefix goes in as whole words; the time overwrites the excess.
   const words = new Int32Array((prefix.length + 3) >> 2);
   const padded = Buffer.concat([prefix], words.length * 4);
@@ -85,7 +80,7 @@ function encodeRows(
     at = putDouble(view, at, volume[row]);
     if (isDaily) at = putDouble(view, at, adjustedClose[row]);
   }
-  return chunk.subarray(0, at);
+  return at;
 }
 
 function putDouble(view: DataView, at: number, value: number): number {

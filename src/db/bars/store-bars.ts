@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../errors.js';
+import { Arena } from '../../market/arena.js';
 import {
   type BarLayer,
   BarMerge,
@@ -54,10 +55,11 @@ export async function storeBars(
   { onConflict, dryRun }: StoreOptions,
 ): Promise<MergeOutcome[][]> {
   const outcomes: MergeOutcome[][] = [];
+  const arena = new Arena();
   for (const table of BAR_TABLES) {
     const indexes = series.flatMap(([{ bars }], index) => (tableFor(bars.minutes) === table ? [index] : []));
     if (indexes.length === 0) continue;
-    const merges = indexes.map((index) => new BarMerge(series[index]));
+    const merges = indexes.map((index) => new BarMerge(series[index], arena));
     const ranges = merges.map(({ times }, place) => {
       const { symbol, minutes } = series[indexes[place]][0].bars;
       return { symbol, minutes, first: times[0], last: times[times.length - 1] };
@@ -76,6 +78,7 @@ export async function storeBars(
     if (inserts.length > 0) await copyBarsIn(client, table.name, table, inserts, BarState.toInsert);
     if (updates.length > 0) await overwrite(client, table, updates);
   }
+  arena.release();
   return outcomes;
 }
 

@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import type { Database } from '../../db/connection.js';
 import { inBatches } from '../../in-batches.js';
 import { readFiles } from '../../reading/read-files.js';
-import { openSpool, type Spool } from '../../reading/spool.js';
+import { openSpool, rewind, type Spool } from '../../reading/spool.js';
 import type { WorkerPool } from '../../workers/pool.js';
 import { continuationOf } from './continuation.js';
 import { LoadGroup, type Writing } from './load-group.js';
@@ -23,6 +23,8 @@ export interface LoaderOptions extends TriageOptions {
 export class FileLoader {
   private readonly writing: Writing;
   private readonly underWay = new Map<LoadGroup, Promise<void>>();
+  /** Writing over a used spool is quicker than growing a new one. */
+  private readonly idleSpools: Spool[] = [];
   /** Contents met in this run, which the ledger may not show yet. */
   private readonly seen = new Set<string>();
 
@@ -41,8 +43,14 @@ export class FileLoader {
     // A dry run stores nothing for a later file to meet, so all its files must be merged as one group.
     const limit = this.options.dryRun ? Number.MAX_VALUE : BYTES_PER_GROUP;
     try {
-      for (const members of inBatches(candidates, ({ file }) => file.size + FILE_OVERHEAD_BYTES, limit)) {
-        const spool = openSpool();
+      const groups = inBatches(candidates, ({ file }) => file.size + FILE_OVERHEAD_BYTES, limit);
+      const hashed: Promise<void>[] = [];
+      for (const [index, members] of groups.entries()) {
+        // Hashing runs a little ahead, since for grown or copied files it is nearly all the work.
+        for (const next of groups.slice(hashed.length, index + this.pool.size))
+          hashed.push(awaitedLater(this.triage.byContent(next)));
+        await hashed[index];
+        const spool = this.idleSpools.pop() ?? openSpool();
         this.startStoring(await this.parse(members, spool), spool);
         // Back-pressure: no more is parsed than the connections will want next.
         while (
@@ -53,6 +61,7 @@ export class FileLoader {
         }
       }
       await Promise.all(this.underWay.values());
+      for (const { fd } of this.idleSpools.splice(0)) closeSync(fd);
     } catch (error) {
       // Ends the tasks that still use a spool. Their transactions roll back.
       await this.pool.close();
@@ -61,7 +70,6 @@ export class FileLoader {
   }
 
   private async parse(members: Candidate[], spool: Spool): Promise<LoadGroup> {
-    await this.triage.byContent(members);
     const toRead = members.filter((candidate) => {
       const key = candidate.optionsHash + candidate.contentHash;
       const isRepeat =
@@ -95,11 +103,16 @@ export class FileLoader {
     const earlier = [...this.underWay].flatMap(([other, done]) => (group.overlaps(other) ? [done] : []));
     const done = Promise.all(earlier).then(async () => {
       await group.store(this.writing);
-      closeSync(spool.fd);
+      this.idleSpools.push(rewind(spool));
       this.underWay.delete(group);
     });
     // A failed group stays in the map, where `load` meets its error.
-    done.catch(() => undefined);
-    this.underWay.set(group, done);
+    this.underWay.set(group, awaitedLater(done));
   }
+}
+
+/** Keeps a failure from counting as unhandled before its turn comes. */
+function awaitedLater<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => undefined);
+  return promise;
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { DataError } from '../../errors.js';
+import { fleetingChunks } from '../../file-chunks.js';
 import { withSource } from '../../sources/open-source.js';
 import type { SourceFile } from '../../sources/source-file.js';
 
@@ -32,7 +33,7 @@ function hashFile({ file, earlierSize = 0 }: HashRequest): Promise<FileHashes> {
   return withSource(file, async (input) => {
     const hash = createHash('sha256');
     let [done, earlierPart]: [number, string | undefined] = [0, undefined];
-    for await (const chunk of input.open()) {
+    for await (const chunk of fleetingChunks(input.file!.fd, 0, file.size)) {
       const rest = earlierSize - done;
       if (rest > 0 && rest <= chunk.length)
         earlierPart = hash.copy().update(chunk.subarray(0, rest)).digest('hex');

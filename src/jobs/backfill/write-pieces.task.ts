@@ -3,6 +3,7 @@ import { type Client, Database } from '../../db/connection.js';
 import { recordLedgerEntries } from '../../db/ledger.js';
 import { forgetRejectedRows, keepRejectedRows } from '../../db/rejected-rows.js';
 import { inBatches } from '../../in-batches.js';
+import { Arena } from '../../market/arena.js';
 import type { BarBatch } from '../../market/bars.js';
 import { readRejected } from '../../reading/block-writer.js';
 import { barsOfRows } from '../../reading/layer-bars.js';
@@ -38,17 +39,19 @@ async function storePieces(
   request: WriteRequest,
   outcomes: TableOutcomes,
 ): Promise<void> {
+  const arena = new Arena();
   const series = pieces
     .map((piece) =>
-      readLayers(request.spool, piece).map(({ table, rows }) => {
+      readLayers(request.spool, piece, arena).map(({ table, rows }) => {
         const row = request.provisional.get(table);
         const provisional =
           row?.symbol === piece.symbol && row.minutes === piece.minutes ? barOf(row) : undefined;
-        return { ...barsOfRows(piece, rows), table, provisional };
+        return { ...barsOfRows(piece, rows, arena), table, provisional };
       }),
     )
     .filter((layers) => layers.length > 0);
   const stored = await storeBars(client, series, request);
+  arena.release();
   series.forEach((layers, index) =>
     layers.forEach(({ table, bars, duplicates, revised, highBelowLow }, place) => {
       const { firstConflict: time, ...counts } = stored[index][place];

@@ -1,3 +1,4 @@
+import type { Arena } from '../../market/arena.js';
 import { BarMerge } from '../../market/bar-merge.js';
 import { type BarBatch, newBarBatch, type SeriesKey } from '../../market/bars.js';
 import { barsOfRows } from '../../reading/layer-bars.js';
@@ -35,8 +36,8 @@ export interface PieceBars {
 }
 
 /** The clean bars of each piece: from files, the same ones that backfill would store in an empty database. */
-export async function readPieces(store: BarStore, pieces: Piece[]): Promise<PieceBars[]> {
-  if ('spool' in store) return pieces.map((piece) => mergeLayers(store.spool, piece));
+export async function readPieces(store: BarStore, pieces: Piece[], arena?: Arena): Promise<PieceBars[]> {
+  if ('spool' in store) return pieces.map((piece) => mergeLayers(store.spool, piece, arena));
   const [{ Database }, { readStoredBars }] = await Promise.all([
     import('../../db/connection.js'),
     import('../../db/bars/stored-series.js'),
@@ -53,10 +54,10 @@ export async function readPieces(store: BarStore, pieces: Piece[]): Promise<Piec
   }));
 }
 
-function mergeLayers(spool: Spool, piece: Piece): PieceBars {
-  const layers = readLayers(spool, piece).map(({ rows }) => barsOfRows(piece, rows));
+function mergeLayers(spool: Spool, piece: Piece, arena: Arena | undefined): PieceBars {
+  const layers = readLayers(spool, piece, arena).map(({ rows }) => barsOfRows(piece, rows, arena));
   if (layers.length === 0) return { bars: newBarBatch(piece, 0), conflicts: 0 };
-  const merge = new BarMerge(layers);
+  const merge = new BarMerge(layers, arena);
   const conflicts = merge
     .apply('keep')
     .reduce((sum, { conflicting }, index) => sum + conflicting + layers[index].revised.count, 0);
