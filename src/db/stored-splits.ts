@@ -1,28 +1,22 @@
+import type { Split } from '../market/splits.js';
 import type { Database } from './connection.js';
-
-export interface StoredSplit {
-  /** The first day of trading in the new shares, at the exchange. */
-  day: number;
-  newShares: number;
-  oldShares: number;
-}
 
 /** The splits of those symbols that have some, oldest first. Some may be announced for a day to come. */
 export async function readStoredSplits(
   database: Database,
   symbols: string[],
   signal?: AbortSignal,
-): Promise<Map<string, StoredSplit[]>> {
+): Promise<Map<string, Split[]>> {
   const { rows } = await database.transaction(
     (client) =>
-      client.query<StoredSplit & { symbol: string }>(
+      client.query<Split & { symbol: string }>(
         `select symbol, extract(epoch from date)::float8 * 1000 as day, new_shares as "newShares", old_shares as "oldShares"
          from splits where symbol = any($1) order by date`,
         [symbols],
       ),
     signal,
   );
-  const splits = new Map<string, StoredSplit[]>();
+  const splits = new Map<string, Split[]>();
   for (const { symbol, ...split } of rows) splits.set(symbol, [...(splits.get(symbol) ?? []), split]);
   return splits;
 }

@@ -1,5 +1,6 @@
 // The worker's half of the output: rows become bytes here, and the main thread only appends them.
 import { type ColumnBatch, type ColumnSpec, sliceColumns } from '../market/columns.js';
+import { handOver } from '../workers/hand-over.js';
 import type { Format } from './destinations.js';
 import { encodeText } from './encode-text.js';
 import { packRows } from './parquet/loose-rows.js';
@@ -31,7 +32,7 @@ export interface Piece {
   looseRows?: number;
 }
 
-/** It survives structured cloning, and each piece owns its buffer. */
+/** It shares no memory with the batch, and moves to the main thread without a copy when a task returns it. */
 export interface EncodedBatch {
   rows: number;
   /** One list for each of the plan's encodings. */
@@ -43,7 +44,18 @@ export async function encodeBatch(plan: OutputPlan, batch: ColumnBatch): Promise
   const pieces = await Promise.all(
     plan.encodings.map((encoding) => encodePieces(plan.columns, batch, encoding)),
   );
-  return { rows: batch.length, pieces, batch: plan.keepsBatch ? batch : undefined };
+  for (const { bytes } of pieces.flat()) handOver(bytes);
+  return { rows: batch.length, pieces, batch: plan.keepsBatch ? ownCopy(batch) : undefined };
+}
+
+/** A view would take all of its buffer across threads, and an arena's may be lent again before it has gone. */
+function ownCopy({ length, columns }: ColumnBatch): ColumnBatch {
+  const copies = Object.entries(columns).map(([name, column]) => {
+    if (typeof column === 'string') return [name, column];
+    if (column instanceof Float64Array) return [name, handOver(column.slice(0, length))];
+    return [name, { values: column.values, codes: handOver(column.codes.slice(0, length)) }];
+  });
+  return { length, columns: Object.fromEntries(copies) };
 }
 
 async function encodePieces(

@@ -19,7 +19,7 @@ import { UsageError } from '../errors.js';
 import { type Staging, syncFile, syncFolder } from './staging.js';
 
 /** Lists the files that we wrote: a line for each, with its fingerprint and its path. */
-const MANIFEST = '.barhaul-files';
+export const MANIFEST = '.barhaul-files';
 /** Only paths of our own making are believed, so an edited manifest cannot reach outside the folder. */
 const MANIFEST_LINE = /^\S+ ((?:(?:date|symbol)=[^/\\]*\/)?part-[\w-]+\.(?:csv|jsonl|parquet))$/;
 const SAMPLE_BYTES = 16 * 1024;

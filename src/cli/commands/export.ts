@@ -1,5 +1,41 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { ExportOptions } from '../../jobs/export/export-bars.js';
+import { addExamples, addReportingOptions } from '../options.js';
+import { addOutputOptions, addPartitionOption } from '../output-options.js';
+import {
+  addBarSourceOptions,
+  addRejectedLimitOption,
+  barLength,
+  barSelectionOf,
+  type SelectionFlags,
+} from '../reading-options.js';
+import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerExport(program: Command): void {
-  void program;
+  const command = program.command('export').description('write clean bars, sorted by symbol and time');
+  addPartitionOption(addOutputOptions(command), 'none')
+    .option(
+      '--resample <length>',
+      "join bars into 5m, 1h, 1d or any such, from the exchange's open",
+      barLength,
+    )
+    .option('--adjust', 'adjust prices and volume for the splits stored in the database')
+    .option('--allow-partial', 'replace earlier output even if a source failed')
+    .addOption(
+      new Option('--on-conflict <policy>', 'with --out db, whether a stored bar with other values stays')
+        .choices(['keep', 'update'])
+        .default('keep'),
+    );
+  addReportingOptions(addRejectedLimitOption(addBarSourceOptions(command)));
+  addExamples(
+    command,
+    'barhaul export ~/data/nse --out clean.parquet',
+    'barhaul export --symbol AAPL.US --from 2020-01-01 --adjust --resample 1h',
+    'barhaul export --index GSPC.INDX --interval 1m --out lake/ --partition-by date',
+  ).action((sources: string[], flags: ExportOptions & SelectionFlags & ReportingOptions) =>
+    runCommand(flags, async (run) => {
+      const { exportBars } = await import('../../jobs/export/export-bars.js');
+      await exportBars(run, barSelectionOf(sources, flags), flags);
+    }),
+  );
 }

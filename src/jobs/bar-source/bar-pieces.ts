@@ -33,6 +33,8 @@ export interface PieceBars {
   bars: BarBatch;
   /** Rows of files that lost to another row with other values for the same time. */
   conflicts: number;
+  /** Rows of files that repeat another row exactly. */
+  duplicates: number;
 }
 
 /** The clean bars of each piece: from files, the same ones that backfill would store in an empty database. */
@@ -51,15 +53,17 @@ export async function readPieces(store: BarStore, pieces: Piece[], arena?: Arena
   return (await readStoredBars(Database.forThread(store.url), ranges)).map((bars) => ({
     bars,
     conflicts: 0,
+    duplicates: 0,
   }));
 }
 
 function mergeLayers(spool: Spool, piece: Piece, arena: Arena | undefined): PieceBars {
   const layers = readLayers(spool, piece, arena).map(({ rows }) => barsOfRows(piece, rows, arena));
-  if (layers.length === 0) return { bars: newBarBatch(piece, 0), conflicts: 0 };
+  if (layers.length === 0) return { bars: newBarBatch(piece, 0), conflicts: 0, duplicates: 0 };
   const merge = new BarMerge(layers, arena);
   const conflicts = merge
     .apply('keep')
     .reduce((sum, { conflicting }, index) => sum + conflicting + layers[index].revised.count, 0);
-  return { bars: merge.bars, conflicts };
+  const rows = layers.reduce((sum, { bars, duplicates }) => sum + bars.time.length + duplicates, 0);
+  return { bars: merge.bars, conflicts, duplicates: rows - conflicts - merge.times.length };
 }

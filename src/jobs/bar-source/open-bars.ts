@@ -2,11 +2,10 @@ import type { Database } from '../../db/connection.js';
 import { UsageError } from '../../errors.js';
 import type { ReadingOptions } from '../../formats/layout.js';
 import { DAILY, type SeriesKey, seriesId } from '../../market/bars.js';
-import { findExchange } from '../../market/calendar/exchanges.js';
 import { indexSymbol } from '../../market/indices.js';
-import { exchangeOf, withExchange } from '../../market/symbols.js';
+import { withExchange } from '../../market/symbols.js';
 import { DAY_MS, dayFromIso, MINUTE_MS, startOfDay } from '../../market/time.js';
-import { Zone } from '../../market/zone.js';
+import type { Zone } from '../../market/zone.js';
 import { checkReadingOptions } from '../../reading/check-options.js';
 import { type Piece, PIECE_ROWS, planPieces } from '../../reading/pieces.js';
 import { readSources } from '../../reading/read-sources.js';
@@ -14,6 +13,7 @@ import type { FileReading } from '../../reading/readings.js';
 import type { Run } from '../../run/run.js';
 import type { WorkerPool } from '../../workers/pool.js';
 import type { BarSeries, BarStore, TimeWindow } from './bar-pieces.js';
+import { clockOfSymbol } from './symbol-clock.js';
 
 /** Which bars a command works on. With no sources they come from the database. */
 export interface BarSelection {
@@ -54,8 +54,8 @@ export async function openBars(run: Run, pool: WorkerPool, selection: BarSelecti
 }
 
 /** The zone in which a symbol's bars fall into days. */
-export function zoneOfSymbol(symbol: string, { tz, exchange }: ReadingOptions): Zone {
-  return findExchange(exchangeOf(symbol) ?? exchange ?? '')?.zone ?? Zone.named(tz ?? 'UTC');
+export function zoneOfSymbol(symbol: string, reading: ReadingOptions): Zone {
+  return clockOfSymbol(symbol, reading).zone;
 }
 
 async function openStoredBars(run: Run, selection: BarSelection): Promise<BarSource> {

@@ -1,0 +1,137 @@
+import type { Database } from '../../db/connection.js';
+import { UsageError } from '../../errors.js';
+import type { ReadingOptions } from '../../formats/layout.js';
+import { inBatches } from '../../in-batches.js';
+import type { ConflictPolicy } from '../../market/bar-merge.js';
+import type { Split } from '../../market/splits.js';
+import { readRejected } from '../../reading/block-writer.js';
+import { type Piece, PIECE_ROWS } from '../../reading/pieces.js';
+import type { FileReading } from '../../reading/readings.js';
+import { type RejectedLimit, reportReadings } from '../../reading/report-reading.js';
+import type { Spool } from '../../reading/spool.js';
+import type { Run } from '../../run/run.js';
+import { type OutputOptions, resolveDestinations } from '../../sinks/destinations.js';
+import { spareEarlierOutput } from '../../sinks/earlier-output.js';
+import { inOrder } from '../../sinks/in-order.js';
+import { openOutput } from '../../sinks/output.js';
+import type { Partitioning } from '../../sinks/partitions.js';
+import { WorkerPool } from '../../workers/pool.js';
+import { type BarSeries, piecesWithin } from '../bar-source/bar-pieces.js';
+import { type BarSelection, openBars } from '../bar-source/open-bars.js';
+import { clockOfSymbol } from '../bar-source/symbol-clock.js';
+import { barColumns } from './bar-columns.js';
+import type task from './export-pieces.task.js';
+import { ExportReport, nameSymbols } from './export-report.js';
+import { cutAtMidnights, seriesToResample } from './plan-resampling.js';
+import { splitsInForce } from './splits-in-force.js';
+
+export interface ExportOptions extends OutputOptions {
+  partitionBy: Partitioning | 'none';
+  /** In minutes. */
+  resample?: number;
+  adjust?: boolean;
+  onConflict: ConflictPolicy;
+  allowPartial?: boolean;
+  maxRejected?: RejectedLimit;
+  workers?: number;
+}
+
+const DATASET = 'bars';
+
+export async function exportBars(run: Run, selection: BarSelection, options: ExportOptions): Promise<void> {
+  const { resample, adjust, partitionBy, onConflict } = options;
+  const { reading } = selection;
+  const destinations = resolveDestinations(options);
+  const isLoading = destinations.some(({ kind }) => kind === 'db');
+  if (isLoading && adjust)
+    throw new UsageError('The database holds bars as they traded, so --adjust cannot go with --out db.');
+  if (partitionBy !== 'none' && !destinations.some(({ kind }) => kind === 'folder'))
+    throw new UsageError('--partition-by splits a folder. Give --out a folder, ending with /.');
+
+  const report = new ExportReport(run, isLoading);
+  const pool = new WorkerPool(run, options);
+  const { store, series, readings, ...source } = await openBars(run, pool, selection);
+  if ('spool' in store)
+    report.count('rejected', reportReadings(run, readings, store.spool, options.maxRejected));
+  const pieces = planExport(run, series, resample, reading);
+  const hasFailed = run.errors.length > 0;
+  if (hasFailed && pieces.length === 0) return;
+  const usable =
+    hasFailed && !options.allowPartial ? spareEarlierOutput(run, destinations, DATASET) : destinations;
+  if (usable.length === 0 && destinations.length > 0) return;
+
+  const database = isLoading || adjust ? (source.database ?? (await connect(run))) : undefined;
+  const splits = adjust ? await splitsInForce(run, database!, symbolsOf(pieces), reading) : undefined;
+  if (isLoading && 'spool' in store) await keepRejected(run, database!, readings, store.spool);
+
+  const columns = barColumns(pieces.map(({ minutes }) => resample ?? minutes));
+  // Workers load the database themselves.
+  const output = await openOutput(
+    run,
+    { name: DATASET, columns, partitionBy },
+    usable.filter(({ kind }) => kind !== 'db'),
+  );
+  const target = isLoading ? { url: database!.url, onConflict } : undefined;
+  const shared = { store, reading, resample, target, plan: output.plan };
+  const tasks = inBatches(pieces, ({ rows }) => rows, PIECE_ROWS);
+  const results = inOrder(tasks, 2 * pool.size, (own) =>
+    pool.run<typeof task>('export-pieces', {
+      ...shared,
+      pieces: own,
+      splits: new Map<string, Split[]>(own.map(({ symbol }) => [symbol, splits?.get(symbol) ?? []])),
+    }),
+  );
+  let done = 0;
+  for await (const result of results) {
+    await output.write(result.encoded);
+    report.add(result, ++done / tasks.length);
+  }
+  await output.finish();
+  report.finish();
+}
+
+function planExport(
+  run: Run,
+  all: BarSeries[],
+  resample: number | undefined,
+  reading: ReadingOptions,
+): Piece[] {
+  const wanted = all
+    .map((series) => ({ ...series, pieces: piecesWithin(series.pieces, series.window) }))
+    .filter(({ pieces }) => pieces.length > 0);
+  if (!resample) return wanted.flatMap(({ pieces }) => pieces);
+  const chosen = seriesToResample(run, wanted, resample);
+  const homeless = chosen.filter(
+    ({ symbol, minutes }) => minutes !== resample && !clockOfSymbol(symbol, reading).isKnown,
+  );
+  if (homeless.length > 0 && !reading.tz) {
+    run.warn({
+      source: nameSymbols(symbolsOf(homeless)),
+      message:
+        'The exchange is not known, so resampled bars count from midnight in UTC. Give --exchange, or --tz for the zone of its days.',
+    });
+  }
+  return chosen.flatMap(({ symbol, pieces }) => cutAtMidnights(pieces, clockOfSymbol(symbol, reading).zone));
+}
+
+function symbolsOf(items: { symbol: string }[]): string[] {
+  return [...new Set(items.map(({ symbol }) => symbol))];
+}
+
+async function connect(run: Run): Promise<Database> {
+  const { openDatabase } = await import('../../db/open-database.js');
+  return openDatabase(run);
+}
+
+async function keepRejected(
+  run: Run,
+  database: Database,
+  readings: FileReading[],
+  spool: Spool,
+): Promise<void> {
+  const { keepRejectedRows } = await import('../../db/rejected-rows.js');
+  await database.transaction(async (client) => {
+    for (const { id, rejected } of readings.flatMap(({ tables }) => tables))
+      for (const block of rejected) await keepRejectedRows(client, id, readRejected(spool, block));
+  }, run.signal);
+}
