@@ -5,6 +5,7 @@ import { BarhaulError, codeOf, messageOf, ServiceError } from '../errors.js';
 export type Client = pg.ClientBase;
 
 const CONNECT_TIMEOUT_MS = 10_000;
+const IDLE_TIMEOUT_MS = 10_000;
 const MOST_CONNECTIONS = 4;
 /** About half a minute in all: enough for a server to restart or fail over. */
 const RECONNECT_DELAYS_MS = [100, 400, 1000, 2000, 4000, 8000, 15_000];
@@ -23,11 +24,16 @@ export class Database {
   private static readonly ofThread = new Map<string, Database>();
   private readonly pool: pg.Pool;
 
-  constructor(readonly url: string) {
+  /** `keepIdle` is for a session that holds something, such as a lock. */
+  constructor(
+    readonly url: string,
+    { keepIdle = false } = {},
+  ) {
     this.pool = new pg.Pool({
       connectionString: url,
       application_name: 'barhaul',
       max: MOST_CONNECTIONS,
+      idleTimeoutMillis: keepIdle ? 0 : IDLE_TIMEOUT_MS,
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
       types,
@@ -83,7 +89,8 @@ export class Database {
     return this.pool.end();
   }
 
-  private async retrying<T>(work: (client: Client) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  /** Lends a connection, and another for a new start if that one is lost. */
+  async retrying<T>(work: (client: Client) => Promise<T>, signal?: AbortSignal): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       try {
         return await this.withClient(work);
