@@ -1,16 +1,18 @@
+import { Arena } from '../market/arena.js';
 import type { ColumnSpec } from '../market/columns.js';
 import { ByteQueue } from './byte-queue.js';
 import { csvHeader } from './csv-text.js';
 import type { Format } from './destinations.js';
 import { type Piece, ROW_GROUP_ROWS } from './encode-batch.js';
+import { encodeRowGroup } from './parquet/encode-row-group.js';
 import { unpackRows } from './parquet/loose-rows.js';
-import { RowGroupJoiner } from './parquet/row-group-joiner.js';
+import { fileEnd, MAGIC, type RowGroup } from './parquet/metadata.js';
 import { TextTable } from './text-table.js';
 
 /** Makes one valid file of pieces, or of none. Each call gives the bytes to append. */
 export interface Assembler {
-  add(piece: Piece): Uint8Array[] | Promise<Uint8Array[]>;
-  end(): Uint8Array[] | Promise<Uint8Array[]>;
+  add(piece: Piece): Uint8Array[];
+  end(): Uint8Array[];
 }
 
 /** Rows that wait for a Parquet row group are kept in `waiting`, which its owner may spill. */
@@ -38,24 +40,29 @@ function tableAssembler(names: string[]): Assembler {
 }
 
 function parquetAssembler(specs: readonly ColumnSpec[], waiting: ByteQueue): Assembler {
-  const joiner = new RowGroupJoiner();
+  const start = [MAGIC];
+  const groups: RowGroup[] = [];
   let waitingRows = 0;
-  const groupWaitingRows = async (): Promise<Uint8Array[]> => {
-    const { encodeParquet } = await import('./parquet/encode-parquet.js');
-    const batch = unpackRows(specs, waiting.take(), waitingRows);
+  const groupWaitingRows = (): Uint8Array[] => {
+    if (waitingRows === 0) return [];
+    const arena = new Arena();
+    const { bytes, rowGroup } = encodeRowGroup(specs, unpackRows(specs, waiting.take(), waitingRows, arena));
+    arena.release();
     waitingRows = 0;
-    return joiner.add(encodeParquet(specs, batch));
+    groups.push(rowGroup);
+    return [bytes];
   };
   return {
-    async add({ bytes, looseRows }) {
-      if (!looseRows) return [...(waitingRows > 0 ? await groupWaitingRows() : []), ...joiner.add(bytes)];
+    add({ bytes, looseRows = 0, rowGroup }) {
+      if (rowGroup) {
+        const earlier = groupWaitingRows();
+        groups.push(rowGroup);
+        return [...start.splice(0), ...earlier, bytes];
+      }
       waiting.push(bytes);
       waitingRows += looseRows;
-      return waitingRows < ROW_GROUP_ROWS ? [] : groupWaitingRows();
+      return waitingRows < ROW_GROUP_ROWS ? [] : [...start.splice(0), ...groupWaitingRows()];
     },
-    end: async () => [
-      ...(waitingRows > 0 || joiner.isEmpty ? await groupWaitingRows() : []),
-      ...joiner.end(),
-    ],
+    end: () => [...start, ...groupWaitingRows(), ...fileEnd(specs, groups)],
   };
 }

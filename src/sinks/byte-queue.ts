@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, closeSync, openSync, readFileSync, unlinkSync, writevSync } from 'node:fs';
 
 /** What a small array costs beyond its bytes. */
 const CHUNK_OVERHEAD = 200;
@@ -17,24 +17,33 @@ export class ByteQueue {
 
   /** Appends what is in memory to a file, which must be the same each time. */
   spill(path: string): void {
-    appendFileSync(path, this.takeHeld());
+    const bytes = this.takeHeld();
+    const file = openSync(path, 'a');
+    try {
+      // A full disk shows as a short write first, and as an error only on the next one.
+      const written = writevSync(file, bytes);
+      if (written < bytes.reduce((sum, { length }) => sum + length, 0))
+        appendFileSync(file, Buffer.concat(bytes).subarray(written));
+    } finally {
+      closeSync(file);
+    }
     this.spilledTo = path;
   }
 
-  /** Empties the queue. */
-  take(): Uint8Array {
+  /** Empties the queue. What was pushed as one array is not split. */
+  take(): Uint8Array[] {
     const path = this.spilledTo;
     if (!path) return this.takeHeld();
-    const bytes = Buffer.concat([readFileSync(path), this.takeHeld()]);
-    rmSync(path);
+    const bytes = [readFileSync(path), ...this.takeHeld()];
+    unlinkSync(path);
     this.spilledTo = undefined;
     return bytes;
   }
 
-  private takeHeld(): Uint8Array {
+  private takeHeld(): Uint8Array[] {
     const { chunks } = this;
     this.chunks = [];
     this.held = 0;
-    return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+    return chunks;
   }
 }

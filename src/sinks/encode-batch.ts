@@ -3,7 +3,9 @@ import { type ColumnBatch, type ColumnSpec, sliceColumns } from '../market/colum
 import { handOver } from '../workers/hand-over.js';
 import type { Format } from './destinations.js';
 import { encodeText } from './encode-text.js';
+import { encodeRowGroup } from './parquet/encode-row-group.js';
 import { packRows } from './parquet/loose-rows.js';
+import type { RowGroup } from './parquet/metadata.js';
 import { type Partitioning, splitByPartition } from './partitions.js';
 
 export const ROW_GROUP_ROWS = 122_880;
@@ -26,10 +28,11 @@ export interface OutputPlan {
 export interface Piece {
   /** The partition's folder, or '' without partitions. */
   partition: string;
-  /** Lines of text, a whole Parquet file, or packed rows. */
+  /** Lines of text, the pages of a Parquet row group, or packed rows. */
   bytes: Uint8Array;
   /** The number of packed rows, if that is what the bytes are. */
   looseRows?: number;
+  rowGroup?: RowGroup;
 }
 
 /** It shares no memory with the batch, and moves to the main thread without a copy when a task returns it. */
@@ -41,9 +44,7 @@ export interface EncodedBatch {
 }
 
 export async function encodeBatch(plan: OutputPlan, batch: ColumnBatch): Promise<EncodedBatch> {
-  const pieces = await Promise.all(
-    plan.encodings.map((encoding) => encodePieces(plan.columns, batch, encoding)),
-  );
+  const pieces = plan.encodings.map((encoding) => encodePieces(plan.columns, batch, encoding));
   for (const { bytes } of pieces.flat()) handOver(bytes);
   return { rows: batch.length, pieces, batch: plan.keepsBatch ? ownCopy(batch) : undefined };
 }
@@ -58,11 +59,11 @@ function ownCopy({ length, columns }: ColumnBatch): ColumnBatch {
   return { length, columns: Object.fromEntries(copies) };
 }
 
-async function encodePieces(
+function encodePieces(
   specs: readonly ColumnSpec[],
   batch: ColumnBatch,
   { format, partitionBy }: Encoding,
-): Promise<Piece[]> {
+): Piece[] {
   if (batch.length === 0) return [];
   const parts: [string, ColumnBatch][] = partitionBy
     ? splitByPartition(specs, batch, partitionBy)
@@ -74,11 +75,10 @@ async function encodePieces(
     } else if (rows.length < FEWEST_GROUP_ROWS) {
       pieces.push({ partition, bytes: packRows(specs, rows), looseRows: rows.length });
     } else {
-      const { encodeParquet } = await import('./parquet/encode-parquet.js');
       const groupRows = Math.ceil(rows.length / Math.ceil(rows.length / ROW_GROUP_ROWS));
       for (let start = 0; start < rows.length; start += groupRows) {
         const group = sliceColumns(rows, start, Math.min(start + groupRows, rows.length));
-        pieces.push({ partition, bytes: encodeParquet(specs, group) });
+        pieces.push({ partition, ...encodeRowGroup(specs, group) });
       }
     }
   }

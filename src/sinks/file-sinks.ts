@@ -16,9 +16,9 @@ export function openFileSink(path: string, format: Format, specs: readonly Colum
   const file = new StagedFile(staging, format, specs);
   return {
     encodings: [{ format }],
-    write: (piece) => file.add(piece),
+    write: async (piece) => file.add(piece),
     async finish() {
-      await file.end();
+      file.end();
       await syncFile(file.path);
       const replaced = statSync(target, { throwIfNoEntry: false });
       if (replaced) chmodSync(file.path, replaced.mode);
@@ -42,8 +42,8 @@ export async function openStreamSink(
   };
   return {
     encodings: [{ format }],
-    write: async (piece) => send(await assembler.add(piece)),
-    finish: async () => send(await assembler.end()),
+    write: (piece) => send(assembler.add(piece)),
+    finish: () => send(assembler.end()),
     close: () => handle?.close(),
   };
 }

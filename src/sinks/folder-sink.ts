@@ -40,7 +40,7 @@ export class FolderSink implements Sink {
   async write(piece: Piece, { format }: Encoding): Promise<void> {
     const file = this.fileFor(piece.partition, format);
     const before = file.heldBytes;
-    await file.add(piece);
+    file.add(piece);
     this.heldBytes += file.heldBytes - before;
     if (this.heldBytes < MOST_HELD_BYTES) return;
     for (const each of this.files.values()) each.freeMemory();
@@ -54,7 +54,7 @@ export class FolderSink implements Sink {
     }
     const staged = new Map<string, string>();
     for (const [path, file] of this.files) {
-      await file.end();
+      file.end();
       staged.set(path, file.path);
       // Thousands of files take a while; let a signal in.
       await setImmediate(undefined, { signal: this.signal });

@@ -14,6 +14,8 @@ import { quoted } from '../text.js';
 export type Partitioning = 'date' | 'symbol';
 
 const LONGEST_NAME_BYTES = 255;
+/** A slice carries every text of the batch into its partition, which is cheap up to this many. */
+const FEW_TEXTS = 8;
 
 /** A batch's rows by partition folder, each in their original order. */
 export function splitByPartition(
@@ -25,38 +27,45 @@ export function splitByPartition(
     const { symbol } = batch.columns;
     if (typeof symbol === 'string') return [[symbolFolder(symbol), batch]];
     const { values, codes } = codedTextOf(batch, 'symbol');
-    return split(batch, (row) => values[codes[row]], symbolFolder);
+    return [...runsByKey(codes, 1, (code) => values[code])].map(([name, runs]) => [
+      symbolFolder(name),
+      rowsIn({ length: batch.length, columns: { ...batch.columns, symbol: name } }, runs),
+    ]);
   }
   const times = numbersOf(batch, specs.find(({ type }) => type === 'instant' || type === 'day')!.name);
-  return split(
-    batch,
-    (row) => Math.floor(times[row] / DAY_MS),
-    (day) => `date=${isoDay(day * DAY_MS)}`,
-  );
+  return [...runsByKey(times, DAY_MS, (day) => day)].map(([day, runs]) => [
+    `date=${isoDay(day)}`,
+    rowsIn(batch, runs),
+  ]);
 }
 
-function split<Key>(
-  batch: ColumnBatch,
-  keyAt: (row: number) => Key,
-  folderOf: (key: Key) => string,
-): [string, ColumnBatch][] {
-  const groups = new Map<Key, number[]>();
-  for (let row = 0; row < batch.length;) {
-    const key = keyAt(row);
-    const rows = groups.get(key) ?? [];
-    groups.set(key, rows);
-    do rows.push(row++);
-    while (row < batch.length && keyAt(row) === key);
+type Run = [start: number, end: number];
+
+/** Runs of rows whose values round down to the same multiple of `step`, by the key of that multiple. */
+function runsByKey<Key>(
+  values: ArrayLike<number>,
+  step: number,
+  keyOf: (low: number) => Key,
+): Map<Key, Run[]> {
+  const runs = new Map<Key, Run[]>();
+  for (let row = 0; row < values.length;) {
+    const start = row++;
+    const low = Math.floor(values[start] / step) * step;
+    while (row < values.length && values[row] >= low && values[row] < low + step) row++;
+    const key = keyOf(low);
+    (runs.get(key) ?? runs.set(key, []).get(key)!).push([start, row]);
   }
-  const isCoded = Object.values(batch.columns).some(
-    (column) => typeof column === 'object' && 'codes' in column,
+  return runs;
+}
+
+function rowsIn(batch: ColumnBatch, runs: Run[]): ColumnBatch {
+  const hasManyTexts = Object.values(batch.columns).some(
+    (column) => typeof column === 'object' && 'codes' in column && column.values.length > FEW_TEXTS,
   );
-  return [...groups].map(([key, rows]) => {
-    const [start, end] = [rows[0], rows.at(-1)! + 1];
-    // A slice would carry every text of the batch into every partition.
-    const canSlice = end - start === rows.length && (!isCoded || groups.size === 1);
-    return [folderOf(key), canSlice ? sliceColumns(batch, start, end) : pickRows(batch, rows)];
-  });
+  if (runs.length === 1 && !hasManyTexts) return sliceColumns(batch, ...runs[0]);
+  const rows: number[] = [];
+  for (const [start, end] of runs) for (let row = start; row < end; row++) rows.push(row);
+  return pickRows(batch, rows);
 }
 
 /** Percent-encoded as Hive does. Readers take a bare NULL for no value, and Windows drops a final dot. */

@@ -23,8 +23,8 @@ export class StagedFile {
     return this.ready.held + this.waiting.held;
   }
 
-  async add(piece: Piece): Promise<void> {
-    for (const bytes of await this.assembler.add(piece)) {
+  add(piece: Piece): void {
+    for (const bytes of this.assembler.add(piece)) {
       this.ready.push(bytes);
       if (this.ready.held >= WRITE_BYTES) this.ready.spill(this.path);
     }
@@ -35,8 +35,8 @@ export class StagedFile {
     if (this.waiting.held > 0) this.waiting.spill(`${this.path}-waiting`);
   }
 
-  async end(): Promise<void> {
-    for (const bytes of await this.assembler.end()) this.ready.push(bytes);
+  end(): void {
+    for (const bytes of this.assembler.end()) this.ready.push(bytes);
     this.ready.spill(this.path);
   }
 }

@@ -1,0 +1,97 @@
+// Parquet's page headers and footer. Field ids and constants are those of the format's parquet.thrift.
+import type { ColumnSpec, ColumnType } from '../../market/columns.js';
+import { type ThriftStruct, writeThrift } from './thrift.js';
+
+export const MAGIC = Buffer.from('PAR1');
+
+const [PLAIN, RLE, RLE_DICTIONARY] = [0, 3, 8];
+const [DATA_PAGE, DICTIONARY_PAGE] = [0, 2];
+const [INT32, INT64, DOUBLE, BYTE_ARRAY] = [1, 2, 5, 6];
+const [OPTIONAL, UNCOMPRESSED] = [1, 0];
+
+/** Older readers go by the converted type, and newer ones by the logical type. */
+const TYPES: Record<ColumnType, { physical: number; converted?: number; logical?: ThriftStruct }> = {
+  text: { physical: BYTE_ARRAY, converted: 0, logical: { 1: {} } },
+  day: { physical: INT32, converted: 6, logical: { 6: {} } },
+  // In UTC, in milliseconds.
+  instant: { physical: INT64, converted: 9, logical: { 8: { 1: true, 2: { 1: {} } } } },
+  integer: { physical: INT64 },
+  double: { physical: DOUBLE },
+};
+
+/** One column of a row group: a dictionary page if `dictionaryBytes` is above 0, and then one data page. */
+export interface ColumnChunk {
+  bytes: number;
+  dictionaryBytes: number;
+  nulls: number;
+  range?: { min: Uint8Array; max: Uint8Array };
+}
+
+/** It holds no file offsets, so any thread can make a row group for any place in a file. */
+export interface RowGroup {
+  rows: number;
+  chunks: ColumnChunk[];
+}
+
+export function dictionaryPageHeader(bytes: number, entries: number): Uint8Array {
+  return writeThrift({ 1: DICTIONARY_PAGE, 2: bytes, 3: bytes, 7: { 1: entries, 2: PLAIN } });
+}
+
+export function dataPageHeader(bytes: number, rows: number, hasDictionary: boolean): Uint8Array {
+  const encoding = hasDictionary ? RLE_DICTIONARY : PLAIN;
+  return writeThrift({ 1: DATA_PAGE, 2: bytes, 3: bytes, 5: { 1: rows, 2: encoding, 3: RLE, 4: RLE } });
+}
+
+/** What follows the magic number and these row groups, laid end to end. */
+export function fileEnd(specs: readonly ColumnSpec[], groups: RowGroup[]): Uint8Array[] {
+  let position = MAGIC.length;
+  const rowGroups = groups.map(({ rows, chunks }): ThriftStruct => {
+    const start = position;
+    const columns = chunks.map((chunk, column) => {
+      position += chunk.bytes;
+      return chunkMetadata(specs[column], chunk, rows, position - chunk.bytes);
+    });
+    const size = BigInt(position - start);
+    return { 1: columns, 2: size, 3: BigInt(rows), 5: BigInt(start), 6: size };
+  });
+  const fields = specs.map(({ name, type }): ThriftStruct => {
+    const { physical, converted, logical } = TYPES[type];
+    return { 1: physical, 3: OPTIONAL, 4: name, 6: converted, 10: logical };
+  });
+  const footer = writeThrift({
+    1: 1,
+    2: [{ 4: 'schema', 5: specs.length }, ...fields],
+    3: BigInt(groups.reduce((sum, { rows }) => sum + rows, 0)),
+    4: rowGroups,
+    6: 'barhaul',
+    // Each column's range is in the natural order of its type.
+    7: specs.map(() => ({ 1: {} })),
+  });
+  const length = Buffer.alloc(4);
+  length.writeUInt32LE(footer.length);
+  return [footer, length, MAGIC];
+}
+
+function chunkMetadata(
+  { name, type }: ColumnSpec,
+  chunk: ColumnChunk,
+  rows: number,
+  start: number,
+): ThriftStruct {
+  const { bytes, dictionaryBytes, nulls, range } = chunk;
+  return {
+    2: BigInt(start),
+    3: {
+      1: TYPES[type].physical,
+      2: dictionaryBytes > 0 ? [PLAIN, RLE, RLE_DICTIONARY] : [PLAIN, RLE],
+      3: [name],
+      4: UNCOMPRESSED,
+      5: BigInt(rows),
+      6: BigInt(bytes),
+      7: BigInt(bytes),
+      9: BigInt(start + dictionaryBytes),
+      11: dictionaryBytes > 0 ? BigInt(start) : undefined,
+      12: { 3: BigInt(nulls), 5: range?.max, 6: range?.min },
+    },
+  };
+}
