@@ -7,6 +7,8 @@ export interface NameMatch {
   rank: number;
   /** What else the name says: AAPL in "AAPL_Close", Bid in "Bid Open". */
   qualifier?: string;
+  /** Counts only beside prices with the same qualifier: "Volume MA" is an indicator, unless MA is a ticker. */
+  needsGroup?: boolean;
 }
 
 const DECORATED = 1000;
@@ -74,8 +76,7 @@ function findMatch(name: string, kind: RecordKind): NameMatch | undefined {
   if (!word) return undefined;
   const role = names.get(wordsOf(word).join(''))?.role;
   const qualifier = `${before} ${after}`.replace(/^[\s_.,:('"-]+|[\s_.,:)'"-]+$/g, '');
-  const isOtherWord = role === 'volume' && isOtherVolume && !/^\p{Lu}+$/u.test(qualifier);
-  return role && !isOtherWord ? { role, rank: QUALIFIED, qualifier } : undefined;
+  return role && { role, rank: QUALIFIED, qualifier, needsGroup: role !== 'volume' || isOtherVolume };
 }
 
 /** How many different roles the cells name. */

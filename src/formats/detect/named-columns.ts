@@ -34,12 +34,8 @@ export function assignByName(
     kind === 'bars' && !hasPlainPrices && !settled.has('high')
       ? qualifiedGroups(candidates, columns)
       : undefined;
-  const usable = candidates.filter(({ index, role, qualifier }) =>
-    qualifier === undefined
-      ? true
-      : groups
-        ? groups.has(qualifier)
-        : role === 'volume' && !columns[index].symbol,
+  const usable = candidates.filter(({ index, qualifier, needsGroup }) =>
+    qualifier === undefined ? true : groups ? groups.has(qualifier) : !needsGroup && !columns[index].symbol,
   );
 
   for (const symbol of new Set(usable.map(({ index }) => columns[index].symbol))) {

@@ -84,13 +84,16 @@ function sampleRecords(syntax: Syntax, texts: [string, number][]): Sample {
   };
 }
 
-function sampleDelimited(lines: string[], kind: RecordKind): Sample {
-  const dialect = detectDialect(lines, kind);
+function sampleDelimited(textLines: string[], kind: RecordKind): Sample {
+  const dialect = detectDialect(textLines, kind);
   const splitter = new LineSplitter(dialect);
+  const lines = joinQuotedLines(textLines, splitter);
   const cellsOf = (line = ''): string[] => {
-    const cells = splitter.split(line);
+    const split = splitter.split(line);
+    // A row with a stray quote must still count as a row, so that parsing meets it and rejects it.
+    const cells = typeof split === 'string' ? line.split(dialect.delimiter) : split;
     checkWidth(cells.length);
-    return typeof cells === 'string' ? [] : cells;
+    return cells;
   };
 
   const top: string[][] = [];
@@ -105,7 +108,7 @@ function sampleDelimited(lines: string[], kind: RecordKind): Sample {
   const lastPreamble = headerAt < 0 ? top.length : Math.min(top.length, dataAt + MOST_LINES_BELOW_HEADER);
   while (dataAt < lastPreamble && isPreamble(top[dataAt])) dataAt++;
 
-  const preamble = lines.slice(0, dataAt);
+  const preamble = lines.slice(0, dataAt).flatMap((line) => line.split('\n'));
   const rows = thinOut(lines.slice(dataAt))
     .filter((line) => !preamble.includes(line))
     .map(cellsOf)
@@ -117,8 +120,25 @@ function sampleDelimited(lines: string[], kind: RecordKind): Sample {
     symbols,
     preamble,
     rows,
-    firstLine: dataAt + 1,
+    firstLine: preamble.length + 1,
   };
+}
+
+/** Makes one line of those that a quoted line break parts. */
+function joinQuotedLines(lines: string[], splitter: LineSplitter): string[] {
+  const hasOpenQuote = (line: string): boolean => line.includes('"') && line.split('"').length % 2 === 0;
+  const joined: string[] = [];
+  for (let at = 0; at < lines.length; at++) {
+    const more = hasOpenQuote(lines[at])
+      ? lines.slice(at + 1, at + LIMITS.linesPerRow).findIndex(hasOpenQuote) + 1
+      : 0;
+    const row = more > 0 ? lines.slice(at, at + more + 1).join('\n') : undefined;
+    const isRow =
+      row !== undefined && splitter.split(lines[at]) === 'open' && Array.isArray(splitter.split(row));
+    joined.push(isRow ? row : lines[at]);
+    if (isRow) at += more;
+  }
+  return joined;
 }
 
 function detectDialect(lines: string[], kind: RecordKind): Dialect {
