@@ -1,7 +1,7 @@
 import { LINE, ROW_WIDTH, sortRows, TIME } from '../formats/rows.js';
 import { type Arena, takeFrom } from '../market/arena.js';
 import { compareSeries, type SeriesKey, seriesId } from '../market/bars.js';
-import { type Block, countRows, type TableReading } from './readings.js';
+import { type Block, countRows, type SingleRow, type TableReading } from './readings.js';
 import { readFromSpool, type Spool } from './spool.js';
 
 /** About 4 MB of rows: what one step of any job holds in memory. */
@@ -53,6 +53,10 @@ export function planPieces(tables: TableReading[], pieceRows: number = PIECE_ROW
     }
     return pieces;
   });
+}
+
+export function holdsTimeOf(piece: Piece, row: SingleRow): boolean {
+  return piece.from <= row.values[TIME] && row.values[TIME] < piece.to && compareSeries(piece, row) === 0;
 }
 
 /** A piece's rows, a layer for each table that has some, in the order of the tables. Lines count from 1 in the file. */

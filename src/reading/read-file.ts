@@ -11,7 +11,7 @@ import {
 import { checkIsData, sniffContainer } from '../formats/containers/sniff.js';
 import { zipMembers } from '../formats/containers/zip.js';
 import { detectLayout } from '../formats/detect/detect-layout.js';
-import { checkWidth, type Sample, sampleText, thinOut } from '../formats/detect/sample.js';
+import { checkWidth, isJsonArray, type Sample, sampleText, thinOut } from '../formats/detect/sample.js';
 import { decodeText, detectEncoding, type Encoding, UTF8 } from '../formats/encoding.js';
 import { type Layout, NotMarketDataError } from '../formats/layout.js';
 import { LIMITS, lineTooLong } from '../formats/limits.js';
@@ -126,11 +126,11 @@ async function sampleOfText(input: PeekedInput, encoding: string): Promise<strin
   for (let length = HEAD_BYTES; ; length *= 4) {
     await input.peek(length);
     const text = await decodeText(input.head, encoding);
-    if (input.isWhole || /^\s*\[/.test(text)) return text;
+    if (isJsonArray(text)) return text;
     const lines = text.split(/\r?\n|\r/, FEWEST_SAMPLE_LINES + 1);
     const tooLong = lines.findIndex((line) => line.length > LIMITS.lineBytes);
     if (tooLong >= 0) throw lineTooLong(tooLong + 1);
-    if (lines.length > FEWEST_SAMPLE_LINES) return text;
+    if (input.isWhole || lines.length > FEWEST_SAMPLE_LINES) return text;
   }
 }
 

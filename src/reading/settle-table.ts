@@ -5,7 +5,7 @@ import { LINE } from '../formats/rows.js';
 import { withExchange } from '../market/symbols.js';
 import { Zone } from '../market/zone.js';
 import { counted, quoted } from '../text.js';
-import { countRows, type Part, type ReadingContext, type TableReading } from './readings.js';
+import { type Block, countRows, type Part, type ReadingContext, type TableReading } from './readings.js';
 import { settleRepeatedTimes } from './repeated-times.js';
 import { reviseLayout } from './revise-layout.js';
 import { settleBarLength } from './settle-bar-length.js';
@@ -65,6 +65,7 @@ export function settleTable(
   }
 
   let { blocks } = part;
+  if (layout.symbol === undefined) warnings.push(...lookAlikeWarnings(blocks));
   if (options.symbol && layout.symbol === undefined && blocks.length > 0) {
     const { from, to } = chooseSymbol(new Set(blocks.map(({ symbol }) => symbol)), options);
     blocks = blocks.filter(({ symbol }) => symbol === from);
@@ -107,4 +108,21 @@ function chooseSymbol(symbols: Set<string>, options: ReadingOptions): { from: st
   throw new DataError(
     `The file holds ${counted(symbols.size, 'symbol')}, such as ${quoted(only)}, and ${quoted(wanted)} is not among them. Leave out --symbol to read them all.`,
   );
+}
+
+/** Symbols stay as written, since BCpC and BCPC are two listings. More often such a pair is a slip. */
+function lookAlikeWarnings(blocks: Block[]): TableReading['warnings'] {
+  const spellings = new Map<string, string>();
+  for (const symbol of new Set(blocks.map((block) => block.symbol))) {
+    const key = symbol.toUpperCase().replace(/[\s.,;]+$/, '');
+    const other = spellings.get(key);
+    if (other)
+      return [
+        {
+          message: `${quoted(other)} and ${quoted(symbol)} are read as two symbols. If they are one, mend the spelling.`,
+        },
+      ];
+    spellings.set(key, symbol);
+  }
+  return [];
 }

@@ -59,6 +59,11 @@ test('the last complete duplicate wins', async () => {
   expect(bars).toMatchObject([{ volume: 6 }]);
 });
 
+test('a comment above JSON lines costs one row', async () => {
+  const content = `// bars\n${BARS.map((bar) => JSON.stringify(bar)).join('\n')}`;
+  expect(await read(content)).toMatchObject({ bars: BARS, rejected: [{ line: 1 }] });
+});
+
 test('a JSON line that is cut off or null costs one row', async () => {
   const lines = BARS.map((bar) => `${JSON.stringify(bar)}\n`);
   const { bars, rejected } = await read(

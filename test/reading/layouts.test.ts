@@ -111,6 +111,12 @@ describe('the same bars come from', () => {
       `Time (UTC+2),Open,High,Low,Close,Volume\n${rows('14-Mar-2024 15:{m},{o},{h},{l},{c},{v}')}`,
     ],
     [
+      'dates and clocks saved as floats',
+      `date,time,open,high,low,close,volume\n${rows('20240314.0,13{m}00.0,{o},{h},{l},{c},{v}')}`,
+      UTC,
+    ],
+    ['epochs with thousands', PLAIN.replace(/^2024[^,]+/gm, (iso) => `"${american(Date.parse(iso))}"`)],
+    [
       'a zone in each row',
       `date,open,high,low,close,volume\n${rows('20240314 09:{m}:00 US/Eastern,{o},{h},{l},{c},{v}')}`,
     ],
@@ -256,6 +262,7 @@ test.each([
       .join(''),
     /Line 7 starts another table/,
   ],
+  ['a JSON array below a comment', `// bars\n${JSON.stringify(BARS)}`, /neither an array of rows/],
   ['an empty file', '', /is empty/],
   ['a web page', '\n<!DOCTYPE html><html><body>Sign in</body></html>', /web page/],
   ['a JSON reply that is no list', '{\n  "error": "limit reached"\n}\n', /neither an array of rows/],
@@ -296,6 +303,12 @@ describe('symbols', () => {
 
   test('words that mean empty in a number column are tickers in the symbol column', async () => {
     expect((await read(many)).series).toEqual(['=X 1', 'BRK.B 1', 'NA 1', 'PHE.TO 1', 'null 1']);
+  });
+
+  test('two spellings of what may be one symbol get a warning', async () => {
+    expect((await read(many.replace('PHE.TO', 'phe.to'))).warnings).toEqual([
+      expect.stringMatching(/"phe.to" and "PHE.TO"/),
+    ]);
   });
 
   test('--exchange completes those that have none', async () => {

@@ -31,9 +31,9 @@ describe('clock changes', () => {
   test('an order that settles nothing rejects those rows, and a single pass warns', async () => {
     const shuffled = await read(withTimes(autumn.toSpliced(5, 0, '2023-11-05 01:30')), NEW_YORK);
     expect(shuffled.rejected.map(({ line }) => line)).toEqual([3, 4, 5, 6, 7]);
-    expect((await read(withTimes(autumn.slice(0, 3)), NEW_YORK)).warnings).toEqual([
+    expect((await read(withTimes(autumn.slice(0, 3)), NEW_YORK)).warnings).toContainEqual(
       expect.stringMatching(/only once/),
-    ]);
+    );
   });
 
   test('a skipped time is rejected', async () => {

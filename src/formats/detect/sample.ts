@@ -31,11 +31,19 @@ const FEWEST_FIELDS: Record<RecordKind, number> = { bars: 5, ticks: 2 };
 
 /** `text` is the start of a file, or all of it if `isWhole`. */
 export function sampleText(text: string, isWhole: boolean, kind: RecordKind): Sample {
-  const start = text.trimStart();
-  if (/^\[\s*[[{\]]/.test(start) && !/^\[[^[{]*\{[^}]*\}\s*\{/.test(start)) return sampleJsonArray(text);
+  if (isJsonArray(text)) return sampleJsonArray(text);
   const lines = text.split(/\r{0,2}\n|\r/);
   if (!isWhole) lines.pop();
-  return start.startsWith('{') ? sampleJsonLines(lines) : sampleDelimited(lines, kind);
+  const top = lines.slice(0, MOST_TITLE_LINES).filter((line) => line.trim() !== '');
+  // A comment or a damaged line may come before the first object.
+  const isJson =
+    /^\s*\{/.test(text) ||
+    top.filter((line) => /^\s*(\[?\s*\{|"\w+": )/.test(line)).length * 2 >= Math.max(top.length, 1);
+  return isJson ? sampleJsonLines(lines) : sampleDelimited(lines, kind);
+}
+
+export function isJsonArray(text: string): boolean {
+  return /^\s*\[\s*[[{\]]/.test(text);
 }
 
 export function thinOut<T>(items: T[]): T[] {
@@ -186,7 +194,9 @@ function isTitle(cells: string[]): boolean {
 
 /** The line that names the most roles; failing that, a full row of words right above the data; else -1. */
 function findHeader(top: string[][], kind: RecordKind): number {
-  const scores = top.map((cells) => (numberCount(cells) * 2 < cells.length ? headerScore(cells, kind) : 0));
+  const scores = top.map((cells) =>
+    numberCount(cells) * 2 < cells.length && !/^[[{]*\{/.test(cells[0]) ? headerScore(cells, kind) : 0,
+  );
   const best = Math.max(...scores);
   if (best >= 2) return scores.indexOf(best);
   const above = top.findLastIndex((cells, index) => index < top.length - 1 && cells.some(Boolean));

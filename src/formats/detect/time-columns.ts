@@ -3,6 +3,7 @@ import { startOfDay } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';
 import { quoted } from '../../text.js';
 import { type Cell, isBlank, type TimeLayout, type TimeValue } from '../layout.js';
+import { plainDigits } from '../parse/numbers.js';
 import { TimeParser } from '../parse/time-parser.js';
 
 export interface TimeColumns extends Pick<TimeLayout, 'format' | 'clock'> {
@@ -103,7 +104,7 @@ function probe(rows: Cell[][], index: number, isNamed: boolean): Probe | undefin
 }
 
 function clockFormat(cells: Cell[], isNamed: boolean): TimeLayout['clock'] {
-  const texts = cells.map(String);
+  const texts = cells.map((cell) => (isNamed ? plainDigits(String(cell)) : String(cell)));
   const mostly = (pattern: RegExp): boolean =>
     texts.filter((text) => pattern.test(text)).length * 2 > texts.length;
   if (mostly(/^\d\d?:\d\d/)) return 'text';

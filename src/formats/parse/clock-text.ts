@@ -25,7 +25,7 @@ const COMPACT = /^(\d\d)()(\d\d)(?:(\d\d)\.?(\d{3,9})?)?(?!\d)/;
 const HOUR_ONLY = /^(\d{1,2})(?=[- ]?[ap]m\b)/i;
 const HALF_DAY = /^[- ]?([ap])\.?m\b\.?/i;
 const OFFSET =
-  /^(?:Z|(?:UTC|GMT)?(?:([+-])(\d\d?)(?::?(\d\d))?)?)(?: ?\([^)]*\)| ?\[[^\]]*\]| [A-Z]{3,4})?$/i;
+  /^(?:[Zz]|(?:UTC|GMT)?(?:([+-])(\d\d?)(?::?(\d\d))?)?)(?: ?\([^)]*\)| ?\[[^\]]*\]| [A-Z]{3,4})?$/;
 
 /** A time of day with whatever zone follows it. `start` is where this text lies in its field. */
 export function parseClock(text: string, start: number): Clock | undefined {

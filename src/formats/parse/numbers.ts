@@ -31,11 +31,18 @@ export function parseNumber(cell: Cell, decimal: DecimalMark): number | undefine
 /** Drops a currency sign, and turns typographic digits, spaces and minus signs into plain ones. */
 export function bareNumber(text: string): string {
   if (/^[\d.,]*$/.test(text)) return text;
-  return text
-    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'))
-    .replace(/\s/g, ' ')
-    .replace('\u2212', '-')
-    .replace(CURRENCY, '$1');
+  return narrowed(text).replace(/\s/g, ' ').replace('\u2212', '-').replace(CURRENCY, '$1');
+}
+
+/** Turns the full-width letters and digits of East Asian keyboards into ASCII. */
+export function narrowed(text: string): string {
+  return text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'));
+}
+
+/** Undoes what number formatting does to digits that are no quantity: 20240102.0, or 1,704,153,600. */
+export function plainDigits(text: string): string {
+  if (/^\d{1,3}([,. ])\d{3}(\1\d{3})+$/.test(text)) return text.replace(/\D/g, '');
+  return /^\d+[.,]0$/.test(text) ? text.slice(0, -2) : text;
 }
 
 function finite(text: string): number | undefined {

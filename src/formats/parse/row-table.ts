@@ -8,6 +8,7 @@ import type { Layout } from '../layout.js';
 import { LIMITS } from '../limits.js';
 import * as Row from '../rows.js';
 import { type Fault, incomplete, invalid, LINE, type RejectedRow, ROW_WIDTH, TIME, VOLUME } from '../rows.js';
+import { narrowed } from './numbers.js';
 
 /** Takes what a parser finds. */
 export interface RowSink {
@@ -88,7 +89,7 @@ export class RowTable {
   /** A number for a symbol as the file spells it, or -1 if it cannot be one. */
   symbolId(written: string): number {
     // An apostrophe keeps a spreadsheet from taking text for a formula.
-    const code = written.replace(/^'(?='*[=+\-@])/, '');
+    const code = narrowed(written.replace(/^'(?='*[=+\-@])/, '')).normalize();
     if (!isUsableSymbol(code) || (this.layout.encodingGuessed && /[^ -~]/.test(code))) return -1;
     const symbol = withExchange(code, this.layout.exchange);
     let id = this.symbolIds.get(symbol);

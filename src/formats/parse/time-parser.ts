@@ -1,6 +1,7 @@
 import { DAY_MS, dayFromParts, SECOND_MS } from '../../market/time.js';
 import type { Cell, DateOrder, TimeLayout, TimeValue } from '../layout.js';
 import { type ClockPlaces, parseClock } from './clock-text.js';
+import { plainDigits } from './numbers.js';
 
 export interface ParsedTime extends TimeValue {
   /** Set where other clock digits in the same text would give that other time on the same day. */
@@ -40,11 +41,12 @@ export class TimeParser {
   time(cell: Cell): ParsedTime | undefined {
     if (cell === null || cell === undefined) return undefined;
     if (typeof cell === 'object') return hasPlausibleYear(cell.wall) ? cell : undefined;
-    const text = String(cell);
+    const text = plainDigits(String(cell));
     if (text.length > 100) return undefined;
     switch (this.layout.format) {
       case 'text':
-        return this.fromText(text);
+        // Digits that were regrouped no longer lie where the byte scanner would look for them.
+        return text === String(cell) ? this.fromText(text) : withoutPlaces(this.fromText(text));
       case 'epoch':
         return fromEpoch(text);
       case 'serial':
@@ -58,7 +60,7 @@ export class TimeParser {
   /** The column that holds only the time of day; `wall` counts from midnight. */
   clock(cell: Cell): ParsedTime | undefined {
     if (typeof cell !== 'string' && typeof cell !== 'number') return undefined;
-    const text = String(cell);
+    const text = plainDigits(String(cell));
     if (this.layout.clock === 'fraction') {
       if (!/^0([.,]\d+)?$/.test(text)) return undefined;
       return { wall: daysToMs(text), offset: NaN, hasClock: true };
@@ -68,7 +70,7 @@ export class TimeParser {
     const padded = /^\d+$/.test(text) ? text.padStart(digits, '0') : text;
     const clock = parseClock(padded.replace(/\s/g, ' '), 0);
     if (!clock) return undefined;
-    const places = padded === text ? clock.places : undefined;
+    const places = padded === String(cell) ? clock.places : undefined;
     return { wall: clock.sinceMidnight, offset: clock.offset, hasClock: true, places };
   }
 
@@ -118,6 +120,10 @@ export class TimeParser {
     }
     return days[this.layout.dateOrder];
   }
+}
+
+function withoutPlaces(time: ParsedTime | undefined): ParsedTime | undefined {
+  return time && { ...time, places: undefined };
 }
 
 /** Seconds, milliseconds, microseconds or nanoseconds, told apart by their number of digits. */

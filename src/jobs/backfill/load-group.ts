@@ -1,7 +1,7 @@
 import type { LimitFunction } from 'p-limit';
 import type { StoreOptions } from '../../db/bars/store-bars.js';
 import { seriesId } from '../../market/bars.js';
-import { type Piece, planPieces } from '../../reading/pieces.js';
+import { holdsTimeOf, type Piece, planPieces } from '../../reading/pieces.js';
 import type { SingleRow, TableReading } from '../../reading/readings.js';
 import type { Spool } from '../../reading/spool.js';
 import type { WorkerPool } from '../../workers/pool.js';
@@ -57,7 +57,7 @@ export class LoadGroup {
     });
   }
 
-  /** The ledger is never ahead of the bars: it commits with them, or after the last of them. */
+  /** The ledger is never ahead of the bars: it commits with them, or with the last of them. */
   async store(writing: Writing): Promise<void> {
     const books = bookkeepingFor(this.files, this.pieces, this.spool);
     books.ledger.push(...this.twins.map(ledgerEntryForTwin));
@@ -66,22 +66,15 @@ export class LoadGroup {
       (sum, { file }) => sum + file.size,
       0,
     );
-    const shares = Math.ceil(rows / ROWS_PER_TRANSACTION);
-    const transactions =
-      shares > 1
-        ? this.split(rows, Math.ceil(shares / writing.pool.size) * writing.pool.size)
-        : [this.pieces];
-
     const write = async (pieces: Piece[], withBooks?: Bookkeeping): Promise<TableOutcomes> => {
       const outcomes = await this.write(writing, pieces, withBooks);
       writing.report.committed(outcomes.values());
       writing.report.advance(rowsIn(pieces), rows === 0 ? bytes : (bytes * rowsIn(pieces)) / rows);
       return outcomes;
     };
-    const results = await Promise.all(
-      transactions.map((pieces) => write(pieces, transactions.length === 1 ? books : undefined)),
-    );
-    if (transactions.length > 1) await write([], books);
+    const { shares, last } = this.transactions(rows, writing.pool.size);
+    const results = await Promise.all(shares.map((pieces) => write(pieces)));
+    results.push(await write(last, books));
 
     const outcomes: TableOutcomes = new Map();
     for (const result of results) for (const [table, outcome] of result) addOutcome(outcomes, table, outcome);
@@ -89,15 +82,21 @@ export class LoadGroup {
     for (const file of this.files) writing.report.loaded(file, (table) => byTable.get(table), this.spool);
   }
 
-  /** Equal shares, so that the connections finish together. */
-  private split(rows: number, count: number): Piece[][] {
+  /** Equal shares, so that the connections finish together, and what goes last, with the ledger. */
+  private transactions(rows: number, connections: number): { shares: Piece[][]; last: Piece[] } {
+    if (rows <= ROWS_PER_TRANSACTION) return { shares: [], last: this.pieces };
+    const count = Math.ceil(rows / ROWS_PER_TRANSACTION / connections) * connections;
     const shares: Piece[][] = Array.from({ length: count }, () => []);
+    const last: Piece[] = [];
+    // Only the ledger can tell a later run that a bar came from an unfinished line.
+    const unfinished = this.tables.flatMap(({ unfinishedRow }) => unfinishedRow ?? []);
     let before = 0;
     for (const piece of this.pieces) {
-      shares[Math.floor(((before + piece.rows / 2) / rows) * count)].push(piece);
+      const share = shares[Math.floor(((before + piece.rows / 2) / rows) * count)];
+      (unfinished.some((row) => holdsTimeOf(piece, row)) ? last : share).push(piece);
       before += piece.rows;
     }
-    return shares.filter((pieces) => pieces.length > 0);
+    return { shares: shares.filter((pieces) => pieces.length > 0), last };
   }
 
   private write(
