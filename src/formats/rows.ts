@@ -80,3 +80,12 @@ export function hashId(bytes: Uint8Array, start: number, end: number): number {
   }
   return (high & 0x1fffff) * 2 ** 32 + (low >>> 0);
 }
+
+/** Compares the rows that start at two positions. */
+export function haveSameValues(rows: Float64Array, one: number, other: number): boolean {
+  for (let slot = OPEN; slot < ROW_WIDTH; slot++) {
+    const [a, b] = [rows[one + slot], rows[other + slot]];
+    if (a !== b && !Object.is(a, b)) return false;
+  }
+  return true;
+}

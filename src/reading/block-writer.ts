@@ -1,6 +1,6 @@
 import type { Steps } from '../formats/detect/bar-length.js';
 import type { RowSink } from '../formats/parse/row-table.js';
-import { copyRow, type RejectedRow, ROW_WIDTH, sortRows, TIME } from '../formats/rows.js';
+import { copyRow, haveSameValues, type RejectedRow, ROW_WIDTH, sortRows, TIME } from '../formats/rows.js';
 import type { SeriesKey } from '../market/bars.js';
 import type { Block, RejectedBlock, SingleRow } from './readings.js';
 import { appendToSpool, readFromSpool, type Spool } from './spool.js';
@@ -19,6 +19,7 @@ export class BlockWriter implements RowSink {
   readonly steps: Steps = new Map();
   readonly steadySteps = new Map<number, number>();
   direction = 0;
+  clashes = 0;
   lastRow?: SingleRow;
   private pendingRejects: RejectedRow[] = [];
   private pendingBytes = 0;
@@ -78,7 +79,8 @@ export class BlockWriter implements RowSink {
     for (let at = ROW_WIDTH; at <= rows.length; at += ROW_WIDTH) {
       const step = at < rows.length ? rows[at + TIME] - rows[at - ROW_WIDTH + TIME] : -1;
       if (step === current) run++;
-      else if (step !== 0) {
+      else if (step === 0) this.clashes += Number(!haveSameValues(rows, at - ROW_WIDTH, at));
+      else {
         if (run > 0) this.countRun(current, run, rows[at - (run + 1) * ROW_WIDTH + TIME]);
         current = step;
         run = 1;

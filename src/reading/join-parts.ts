@@ -33,6 +33,7 @@ export function joinParts(parts: Part[], linesBefore: number): Part {
     },
     steps,
     steadySteps: new Map(parts.flatMap(({ steadySteps }) => [...steadySteps]).reverse()),
+    clashes: sum(({ clashes }) => clashes),
     direction: sum(({ direction }) => direction),
     slowRows: sum(({ slowRows }) => slowRows),
     lines,

@@ -1,5 +1,5 @@
 import * as Row from '../formats/rows.js';
-import { LINE, ROW_WIDTH, TIME } from '../formats/rows.js';
+import { haveSameValues, LINE, ROW_WIDTH, TIME } from '../formats/rows.js';
 import type { Arena } from '../market/arena.js';
 import { type BarBatch, DAILY, newBarBatch, type SeriesKey, sliceBars } from '../market/bars.js';
 
@@ -44,15 +44,6 @@ export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena)
   }
   if (series.minutes !== DAILY) adjustedClose.fill(NaN);
   return { bars: sliceBars(bars, 0, count), duplicates: time.length - count, revised, highBelowLow };
-}
-
-/** Compares the rows that start at two positions. */
-export function haveSameValues(rows: Float64Array, one: number, other: number): boolean {
-  for (let slot = Row.OPEN; slot < ROW_WIDTH; slot++) {
-    const [a, b] = [rows[one + slot], rows[other + slot]];
-    if (a !== b && !Object.is(a, b)) return false;
-  }
-  return true;
 }
 
 function add(tally: Tally, line: number): void {

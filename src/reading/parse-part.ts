@@ -64,7 +64,7 @@ async function parsePart(
   const { lines = 0, slowRows = 0, endedInQuote = false, unfinishedBytes = 0 } = await parse(decoder);
   decoder.table.end();
   writer.flushRejects();
-  const { blocks, rejected, steps, steadySteps, direction, lastRow } = writer;
+  const { blocks, rejected, steps, steadySteps, clashes, direction, lastRow } = writer;
   const { repeated, evidence } = decoder.table;
   const dates = decoder.times.evidence;
   return {
@@ -75,6 +75,7 @@ async function parsePart(
     dates,
     steps,
     steadySteps,
+    clashes,
     direction,
     lines,
     slowRows,

@@ -49,6 +49,8 @@ export interface Part {
   steps: Steps;
   /** Steps that came many times running, and the time where each first did. */
   steadySteps: Map<number, number>;
+  /** Rows that repeat another's time with other values. */
+  clashes: number;
   /** Above 0 if times mostly rise through the file. */
   direction: number;
   lines: number;

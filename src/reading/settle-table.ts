@@ -38,6 +38,7 @@ export function settleTable(
   part: Part,
   { options, spool }: ReadingContext,
 ): TableReading {
+  if (options.columns === undefined) checkRowsAreDistinct(part);
   const warnings: TableReading['warnings'] = layout.notices.map((message) => ({ message }));
   if (part.repeated.length > 0)
     warnings.push(...settleRepeatedTimes(part, Zone.named(layout.time.zone!), spool));
@@ -97,6 +98,14 @@ export function settleTable(
     resume,
     unfinishedRow,
   };
+}
+
+/** Letting the last duplicate win would here make one bar of many, and lose the rest. */
+function checkRowsAreDistinct({ clashes, blocks }: Part): void {
+  if (clashes < 10 || clashes * 2 <= countRows(blocks)) return;
+  throw new DataError(
+    "Most rows repeat another row's time with other values, so a column with the symbol or the time of day has probably been missed. Name it with --columns symbol=NAME or --columns clock=NAME. If they are all revisions, --columns symbol=none keeps the last of each.",
+  );
 }
 
 /** For a file that names its own symbols, --symbol picks one of several, or renames the only one. */

@@ -105,7 +105,7 @@ export const randomFile = fc
             form.cells(time),
             symbol,
             texts.map((text) => text.replace('.', mark)),
-            row % 7 === 3 ? 'a "b", c' : 'x',
+            row % 7 === 3 ? 'a "b", c' : texts[0],
           ),
         );
 

@@ -138,6 +138,7 @@ describe('bar length', () => {
       {},
       /mixes bar lengths/,
     ],
+    ['minutes whose clock column was missed', Array(30).fill('2024-01-02'), {}, /--columns clock=/],
     ['minutes given as daily', series(30, 1), { interval: 1440 }, /several bars a day/],
   ])('refuses %s', async (_, times, options, message) => {
     expect(await read(withTimes(times), options)).toMatchObject({

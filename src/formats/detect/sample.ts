@@ -202,5 +202,5 @@ function findHeader(top: string[][], kind: RecordKind): number {
   const above = top.findLastIndex((cells, index) => index < top.length - 1 && cells.some(Boolean));
   const isFullRow =
     above >= 0 && top[above].filter(Boolean).length >= Math.max(top.at(-1)!.filter(Boolean).length - 1, 3);
-  return isFullRow && numberCount(top[above]) === 0 ? above : -1;
+  return isFullRow && !top[above].some((cell) => /\d\d/.test(cell)) ? above : -1;
 }

@@ -2,6 +2,7 @@ import { startOfDay } from '../../market/time.js';
 import type { Role } from '../layout.js';
 import { ADJUSTED_CLOSE, hashId, ID, NUMBER_SLOT, OPEN } from '../rows.js';
 import { type CellDecoder, parseMinutes } from './cell-decoder.js';
+import { isPlainJsonValue } from './json-bytes.js';
 import type { RowShape } from './row-shape.js';
 import { cleanCell } from './split-line.js';
 import { TextMemo } from './text-memo.js';
@@ -38,6 +39,7 @@ interface Step {
   /** The decimal mark's byte, or -1 where it would end the field. */
   point: number;
   stops: Uint8Array;
+  isBare: boolean;
 }
 
 /**
@@ -60,14 +62,14 @@ export class ByteScanner {
     private readonly decoder: CellDecoder,
   ) {
     const { layout, times, table, soleSymbol } = decoder;
-    this.steps = [...shape.fields, { before: shape.after, role: undefined, stops: '' }].map(
-      ({ before, role, stops }, index) => {
+    this.steps = [...shape.fields, { before: shape.after, role: undefined, stops: '', isBare: false }].map(
+      ({ before, role, stops, isBare = false }, index) => {
         const slot = (role && NUMBER_SLOT[role]) ?? 0;
         let kind = slot ? Kind.Number : ((role && KINDS[role]) ?? Kind.Skip);
         if (kind === Kind.Time && layout.time.format === 'epoch') kind = Kind.Epoch;
         if (index === shape.fields.length) kind = Kind.End;
         const point = stops.includes(layout.decimal) ? -1 : layout.decimal.charCodeAt(0);
-        return { kind, ...fixedText(before), slot, point, stops: stopTable(stops) };
+        return { kind, ...fixedText(before), slot, point, stops: stopTable(stops), isBare };
       },
     );
     for (let slot = OPEN; slot <= ADJUSTED_CLOSE; slot++) {
@@ -119,16 +121,18 @@ export class ByteScanner {
         let mantissa = 0;
         for (; byte >= 0x30 && byte <= 0x39; byte = bytes[++at]) mantissa = mantissa * 10 + (byte - 0x30);
         if (at === firstDigit) {
-          if (isNegative) return -1;
+          if (isNegative || step.isBare) return -1;
           rows[next + step.slot] = NaN;
           continue;
         }
+        if (step.isBare && bytes[firstDigit] === 0x30 && at > firstDigit + 1) return -1;
         let decimals = 0;
         if (byte === step.point) {
           const point = at;
           for (byte = bytes[++at]; byte >= 0x30 && byte <= 0x39; byte = bytes[++at])
             mantissa = mantissa * 10 + (byte - 0x30);
           decimals = at - point - 1;
+          if (decimals === 0) return -1;
         }
         // Both numbers are exact, so their quotient is the double nearest to the decimal.
         let value = mantissa / POWERS_OF_TEN[decimals < 22 ? decimals : 22];
@@ -142,19 +146,20 @@ export class ByteScanner {
       } else if (step.kind === Kind.Skip || step.kind === Kind.Id) {
         const { stops } = step;
         while (stops[bytes[at]] === 0) at++;
+        if (step.isBare && !isPlainJsonValue(bytes, first, at, step.kind === Kind.Id)) return -1;
         if (step.kind === Kind.Skip) continue;
-        if (at === first || bytes[first] === 0x20 || bytes[at - 1] === 0x20 || bytes[first] === 0x6e)
-          return -1;
+        if (at === first || bytes[first] === 0x20 || bytes[at - 1] === 0x20) return -1;
         rows[next + ID] = hashId(bytes, first, at);
       } else if (step.kind === Kind.Symbol) {
-        // A JSON null, unlike a quoted "null", is no symbol.
-        if (bytes[at] === 0x6e && step.stops[0x7d] === 1) return -1;
         at = this.symbol.read(bytes, at);
       } else if (step.kind === Kind.Epoch) {
         if ((at = this.readEpoch(bytes, at)) < 0) return -1;
       } else if (step.kind === Kind.Clock) {
         if ((at = this.clock.read(bytes, view, at)) < 0) return -1;
-      } else if (step.kind === Kind.Minutes) at = this.minutes.read(bytes, at);
+      } else if (step.kind === Kind.Minutes) {
+        at = this.minutes.read(bytes, at);
+        if (bytes[first] === 0x30) return -1;
+      }
     }
 
     if (bytes[at] !== 0x0a && bytes[at] !== 0x0d) return -1;

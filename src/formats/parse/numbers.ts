@@ -41,7 +41,7 @@ export function narrowed(text: string): string {
 
 /** Undoes what number formatting does to digits that are no quantity: 20240102.0, or 1,704,153,600. */
 export function plainDigits(text: string): string {
-  if (/^\d{1,3}([,. ])\d{3}(\1\d{3})+$/.test(text)) return text.replace(/\D/g, '');
+  if (/^\d{1,3}([,.\s])\d{3}(\1\d{3})+$/.test(text)) return text.replace(/\D/g, '');
   return /^\d+[.,]0$/.test(text) ? text.slice(0, -2) : text;
 }
 

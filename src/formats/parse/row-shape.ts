@@ -11,7 +11,11 @@ export interface ShapeField {
   role?: Role;
   /** The characters that end the field, or that the scanner must leave to the general parser. */
   stops: string;
+  /** A JSON value without quotes, which must keep to JSON's grammar. */
+  isBare?: boolean;
 }
+
+const CONTROL_CHARACTERS = String.fromCharCode(...Array(0x20).keys());
 
 /** The shape of a line that the general parser accepted, or undefined if it is too intricate. */
 export function shapeOf(line: string, layout: Layout): RowShape | undefined {
@@ -45,14 +49,18 @@ function delimitedShape(
   return rest.replaceAll(delimiter, '') === '' ? { fields, after: between + rest } : undefined;
 }
 
-function jsonShape(line: string, { columns }: Layout): RowShape | undefined {
+function jsonShape(line: string, { columns, time }: Layout): RowShape | undefined {
   const member = /([{,] *"([^"\\]*)" *: *)(?:(")[^"\\]*"|[\w.+-]+)/y;
   const fields: ShapeField[] = [];
   let [between, end] = ['', 0];
   for (let match = member.exec(line); match; match = member.exec(line)) {
     const [, before, key, quoted = ''] = match;
     const role = columns.find(({ name }) => name === key)?.role;
-    fields.push({ before: between + before + quoted, role, stops: quoted ? '"\\' : ',}"{[] ' });
+    // These are compared as text, which a JSON number may spell in several ways.
+    if (!quoted && (role === 'symbol' || role === 'clock' || (role === 'time' && time.format !== 'epoch')))
+      return undefined;
+    const stops = quoted ? `"\\${CONTROL_CHARACTERS}` : ',} ';
+    fields.push({ before: between + before + quoted, role, stops, isBare: !quoted });
     [between, end] = [quoted, member.lastIndex];
   }
   const rest = line.slice(end);

@@ -89,7 +89,8 @@ export class RowTable {
   /** A number for a symbol as the file spells it, or -1 if it cannot be one. */
   symbolId(written: string): number {
     // An apostrophe keeps a spreadsheet from taking text for a formula.
-    const code = narrowed(written.replace(/^'(?='*[=+\-@])/, '')).normalize();
+    const unguarded = this.layout.syntax.format === 'csv' ? written.replace(/^'(?='*[=+\-@])/, '') : written;
+    const code = narrowed(unguarded).normalize();
     if (!isUsableSymbol(code) || (this.layout.encodingGuessed && /[^ -~]/.test(code))) return -1;
     const symbol = withExchange(code, this.layout.exchange);
     let id = this.symbolIds.get(symbol);
