@@ -35,7 +35,9 @@ function tablesOf(db, names = Object.keys(TABLES)) {
 async function expectLoaded(db, source, expected, { input = undefined, names = undefined } = {}) {
   await db.rows(`truncate loaded_files, ${Object.keys(TABLES)}`);
   const { code, errors, rows } = await barhaulJson(['backfill', source], { db, input });
-  expect.soft({ code, errors, rejected: rows.rejected }, source).toEqual({ code: 0, errors: [], rejected: 0 });
+  expect
+    .soft({ code, errors, rejected: rows.rejected }, source)
+    .toEqual({ code: 0, errors: [], rejected: 0 });
   expect.soft(await tablesOf(db, names), source).toEqual(expected);
 }
 
@@ -44,7 +46,9 @@ test('backfill reads every kind of export back unchanged', async () => {
   const expected = await tablesOf(db);
   const outs = ['a.csv', 'a.jsonl', 'a.parquet', 'plain/'].map((name) => join(path, name));
   const piped = await barhaul(['export', '--out', '-', ...outs.flatMap((out) => ['--out', out])], { db });
-  expect(piped.stdout.split('\n', 1)).toEqual(['symbol,timestamp,open,high,low,close,volume,adjusted_close,minutes']);
+  expect(piped.stdout.split('\n', 1)).toEqual([
+    'symbol,timestamp,open,high,low,close,volume,adjusted_close,minutes',
+  ]);
   for (const [key, format] of Object.entries({ symbol: 'csv', date: 'parquet' })) {
     outs.push(join(path, key));
     await barhaul(['export', '--out', outs.at(-1), '--partition-by', key, '--format', format], { db });
