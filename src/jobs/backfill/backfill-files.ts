@@ -6,6 +6,7 @@ import { DEFAULT_REJECTED_LIMIT, type RejectedLimit } from '../../reading/report
 import type { Run } from '../../run/run.js';
 import { listSources } from '../../sources/list-sources.js';
 import { WorkerPool } from '../../workers/pool.js';
+import { recordRun } from '../unattended/record-run.js';
 import { FileLoader } from './file-loader.js';
 import { describeRows, LoadReport } from './load-report.js';
 import { Triage } from './triage.js';
@@ -34,6 +35,7 @@ export async function backfillFiles(run: Run, sources: string[], given: Backfill
     files.map(({ id }) => id),
   );
   const database = await openDatabase(run, { dryRun: options.dryRun });
+  if (!options.dryRun) await recordRun(run, database, 'backfill');
   const pool = new WorkerPool(run, { workers: options.workers, tasksPerWorker: TASKS_PER_WORKER });
 
   const triage = new Triage(database, pool, options, run.signal);
