@@ -5,6 +5,7 @@ import { MINUTE_MS, SECOND_MS } from '../market/time.js';
 import type { Run } from '../run/run.js';
 import { WorkerPool } from '../workers/pool.js';
 import type { EodhdCall, Outcome } from './attempt.js';
+import { CallBudget } from './budget.js';
 import { EvenPacer, type Pacer } from './pacer.js';
 import { CallsEnded, refusal } from './refusals.js';
 import type { EodhdSettings } from './settings.js';
@@ -12,6 +13,8 @@ import type { EodhdSettings } from './settings.js';
 export interface EodhdRequest extends Pick<EodhdCall, 'path' | 'query'> {
   /** What a plan may lack, in words, such as "index fundamentals". A 403 ends all requests that share it. */
   endpoint: string;
+  /** In API calls. */
+  cost: number;
 }
 
 export interface ClientOptions {
@@ -30,6 +33,7 @@ const MOST_LATE_TURNS = 2;
 
 /** The main thread's side of every EODHD call: one concurrency limit and one pace for all workers and retries. */
 export class EodhdClient {
+  readonly budget: CallBudget;
   private readonly pool: WorkerPool;
   private readonly limit: LimitFunction;
   private readonly pacer: Pacer;
@@ -43,6 +47,7 @@ export class EodhdClient {
     { workers, pacer }: ClientOptions = {},
   ) {
     this.pool = new WorkerPool(run, { workers, tasksPerWorker: settings.concurrency });
+    this.budget = new CallBudget(settings.maxCalls);
     this.limit = pLimit(settings.concurrency);
     this.pacer = pacer ?? new EvenPacer(settings.requestsPerMinute);
     setMaxListeners(0, this.ending.signal);
@@ -55,7 +60,7 @@ export class EodhdClient {
    */
   async call<T extends CallTask>(
     task: string,
-    { endpoint, path, query }: EodhdRequest,
+    { endpoint, cost, path, query }: EodhdRequest,
     input: Omit<Parameters<T>[0], 'call'>,
   ): Promise<ValueOf<T>> {
     const { baseUrl, token, timeoutMs, retries } = this.settings;
@@ -64,12 +69,13 @@ export class EodhdClient {
     const attempt = async (failures: number): Promise<ValueOf<T>> => {
       // A thread that is starting or busy would send its calls in a bunch, so a late one takes a new turn.
       for (let lateTurns = 0; ; lateTurns++) {
-        const sendBy = await this.turn(endpoint);
+        const sendBy = await this.turn(endpoint, cost);
         const timed = lateTurns < MOST_LATE_TURNS ? { ...call, sendBy } : call;
         const outcome: Outcome<unknown> = await this.pool.run<T>(task, {
           ...input,
           call: timed,
         } as Parameters<T>[0]);
+        if (isFree(outcome)) this.budget.refund(cost);
         if (outcome.kind !== 'late') return this.settle(outcome, endpoint, failures);
       }
     };
@@ -84,11 +90,13 @@ export class EodhdClient {
     }
   }
 
-  /** Waits for a turn to send, and gives the instant at which it lapses. */
-  private async turn(endpoint: string): Promise<number> {
+  /** Waits for a turn to send, pays for it, and gives the instant at which it lapses. */
+  private async turn(endpoint: string, cost: number): Promise<number> {
     this.throwIfEnded(endpoint);
+    this.budget.check(cost);
     await this.pacer.turn(this.ending.signal);
     this.throwIfEnded(endpoint);
+    this.budget.charge(cost);
     return Date.now() + Math.max(SHORTEST_TURN_MS, MINUTE_MS / this.settings.requestsPerMinute / 2);
   }
 
@@ -122,4 +130,10 @@ export class EodhdClient {
     }
     throw error;
   }
+}
+
+/** EODHD does not charge for its own errors. Whatever else may have reached a paying account counts. */
+function isFree(outcome: Outcome<unknown>): boolean {
+  const status = ('status' in outcome && outcome.status) || 0;
+  return outcome.kind === 'late' || status >= 500 || status === 401 || status === 402;
 }

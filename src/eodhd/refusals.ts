@@ -11,6 +11,11 @@ export class CallsEnded extends ServiceError {
   }
 }
 
+/** EODHD says that it does not know the symbol, and charges for saying so. */
+export class UnknownSymbol extends DataError {}
+
+export class SpanTooLong extends DataError {}
+
 /** The error for a status that another attempt would not change. */
 export function refusal(status: number, said: string, endpoint: string): Error {
   const answer = said ? `${status} "${said}"` : String(status);
@@ -34,13 +39,17 @@ export function refusal(status: number, said: string, endpoint: string): Error {
         'endpoint',
       );
     case 404:
-      return new DataError(
-        `EODHD does not know this symbol (${answer}). Check its spelling` +
-          (/ticker|symbol/i.test(said) ? '.' : ', and EODHD_BASE_URL.'),
-      );
+      // A wrong address gives 404 too, but says nothing of symbols.
+      return /ticker|symbol/i.test(said)
+        ? new UnknownSymbol(`EODHD does not know this symbol (${answer}). Check its spelling.`)
+        : new DataError(
+            `EODHD does not know this symbol (${answer}). Check its spelling, and EODHD_BASE_URL.`,
+          );
     case 407:
       return new CallsEnded('The proxy wants a user and a password (407). Put them in HTTPS_PROXY.', 'run');
     default:
-      return new DataError(`EODHD answered ${answer} instead of data.`);
+      return new (status === 422 && /period|length/i.test(said) ? SpanTooLong : DataError)(
+        `EODHD answered ${answer} instead of data.`,
+      );
   }
 }

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.js';
 import { DEFAULT_RETRIES } from '../http/retry.js';
-import { HOUR_MS, parseDuration } from '../market/time.js';
+import { dayFromIso, HOUR_MS, parseDuration } from '../market/time.js';
 import type { Settings } from '../run/settings.js';
 import { quoted } from '../text.js';
 
@@ -10,6 +10,10 @@ export interface EodhdFlags {
   requestsPerMinute?: string;
   timeout?: string;
   retries?: string;
+  maxCalls?: string;
+  rereadDays?: string;
+  profileDays?: string;
+  since?: string;
 }
 
 export interface EodhdSettings {
@@ -19,7 +23,17 @@ export interface EodhdSettings {
   requestsPerMinute: number;
   timeoutMs: number;
   retries: number;
+  maxCalls: number;
 }
+
+export interface FeedSettings {
+  rereadDays: number;
+  profileDays: number;
+  since?: number;
+}
+
+/** For a first fetch of minute bars or news. It fits one request, and as a rule one page. */
+export const FIRST_FETCH_DAYS = 30;
 
 export const EODHD_LIMITS = {
   concurrency: { flag: '--concurrency', setting: 'EODHD_CONCURRENCY', usual: '10' },
@@ -27,30 +41,69 @@ export const EODHD_LIMITS = {
   requestsPerMinute: { flag: '--requests-per-minute', setting: 'EODHD_REQUESTS_PER_MINUTE', usual: '950' },
   timeout: { flag: '--timeout', setting: 'EODHD_TIMEOUT', usual: '30s' },
   retries: { flag: '--retries', setting: 'EODHD_RETRIES', usual: String(DEFAULT_RETRIES) },
+  maxCalls: { flag: '--max-calls', setting: 'EODHD_MAX_CALLS', usual: 'no limit' },
+  rereadDays: { flag: '--reread-days', setting: 'EODHD_REREAD_DAYS', usual: '5' },
+  profileDays: { flag: '--profile-days', setting: 'EODHD_PROFILE_DAYS', usual: '7' },
+  since: {
+    flag: '--since',
+    setting: 'EODHD_SINCE',
+    usual: `${FIRST_FETCH_DAYS} days before the first fetch`,
+  },
 } as const;
 
 export function eodhdSettings(settings: Settings, flags: EodhdFlags): EodhdSettings {
-  function limit(key: keyof EodhdFlags, parse: (text: string) => number | undefined, wanted: string): number {
-    const { flag, setting, usual } = EODHD_LIMITS[key];
-    const text = flags[key] ?? settings[setting] ?? usual;
-    const value = parse(text.trim());
-    if (value !== undefined) return value;
-    throw new UsageError(`${flags[key] === undefined ? setting : flag} is ${quoted(text)}. Give ${wanted}.`);
-  }
-  const whole = (key: keyof EodhdFlags, least: number): number =>
-    limit(
-      key,
-      (text) => (/^\d{1,9}$/.test(text) && Number(text) >= least ? Number(text) : undefined),
-      `a whole number from ${least} up`,
-    );
+  const { isGiven, limit, whole } = limitsOf(settings, flags);
   return {
     concurrency: whole('concurrency', 1),
     requestsPerMinute: whole('requestsPerMinute', 1),
     timeoutMs: limit('timeout', timeoutOf, 'a time of up to an hour, such as 30s or 2m'),
     retries: whole('retries', 0),
+    maxCalls: isGiven('maxCalls') ? whole('maxCalls', 0) : Infinity,
     baseUrl: baseUrlOf(settings),
     token: tokenOf(settings),
   };
+}
+
+export function feedSettings(settings: Settings, flags: EodhdFlags): FeedSettings {
+  const { isGiven, limit, whole } = limitsOf(settings, flags);
+  return {
+    rereadDays: whole('rereadDays', 1, 365),
+    profileDays: whole('profileDays', 1),
+    since: isGiven('since')
+      ? limit('since', pastDayOf, 'a date from 1970 to today, as YYYY-MM-DD')
+      : undefined,
+  };
+}
+
+interface Limits {
+  isGiven: (key: keyof EodhdFlags) => boolean;
+  limit: (key: keyof EodhdFlags, parse: (text: string) => number | undefined, wanted: string) => number;
+  whole: (key: keyof EodhdFlags, least: number, most?: number) => number;
+}
+
+function limitsOf(settings: Settings, flags: EodhdFlags): Limits {
+  const limit: Limits['limit'] = (key, parse, wanted) => {
+    const { flag, setting, usual } = EODHD_LIMITS[key];
+    const text = flags[key] ?? settings[setting] ?? usual;
+    const value = parse(text.trim());
+    if (value !== undefined) return value;
+    throw new UsageError(`${flags[key] === undefined ? setting : flag} is ${quoted(text)}. Give ${wanted}.`);
+  };
+  return {
+    isGiven: (key) => (flags[key] ?? settings[EODHD_LIMITS[key].setting]) !== undefined,
+    limit,
+    whole: (key, least, most = Infinity) =>
+      limit(
+        key,
+        (text) => (/^\d{1,9}$/.test(text) && +text >= least && +text <= most ? Number(text) : undefined),
+        `a whole number from ${least} ${most === Infinity ? 'up' : `to ${most}`}`,
+      ),
+  };
+}
+
+function pastDayOf(text: string): number | undefined {
+  const day = dayFromIso(text);
+  return day !== undefined && day >= 0 && day <= Date.now() ? day : undefined;
 }
 
 function timeoutOf(text: string): number | undefined {

@@ -1,15 +1,18 @@
 import type { Command } from 'commander';
+import { UsageError } from '../../errors.js';
 import type { SyncOptions } from '../../jobs/sync/sync.js';
 import { addEodhdOptions } from '../eodhd-options.js';
-import { addExamples, addReportingOptions, addWorkersOption, collect } from '../options.js';
+import { addLoadingOptions } from '../loading-options.js';
+import { addExamples, addReportingOptions, collect } from '../options.js';
+import { type ReadingFlags, readingOptionsOf } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerSync(program: Command): void {
   const command = program
     .command('sync')
-    .summary('update the members of indices from EODHD')
+    .summary("update indices and their members' data from EODHD, and load new bar files")
     .description(
-      'Update the members of indices from EODHD, and record who joined and who left. ' +
+      'Update the members of indices from EODHD, record who joined and who left, and fetch the feeds named by --with for every member. ' +
         'With no index named, updates those already stored. Needs EODHD_API_TOKEN.',
     )
     .option('--index <symbol>', 'an index, such as GSPC.INDX (repeatable)', collect)
@@ -18,20 +21,37 @@ export function registerSync(program: Command): void {
       'a CSV list or Google Sheets link with a symbol column (repeatable)',
       collect,
     )
-    .option('--force', "accept a reply that drops over half of an index's members")
-    .option('--dry-run', 'fetch and compare, but write nothing')
-    .action((options: SyncOptions & ReportingOptions) =>
+    .option(
+      '--with <feeds>',
+      'all, or some of profile,splits,dividends,daily,minute,news; also 5m and 1h',
+      collect,
+    )
+    .option('--bars <source>', 'also load these bar files, as backfill does (repeatable)', collect)
+    .option(
+      '--force',
+      "accept a reply that drops over half of an index's members, and fetch what is current again",
+    )
+    .option(
+      '--dry-run',
+      'read the indices, report what would change and what the run would cost, and write nothing',
+    )
+    .action((options: SyncOptions & ReadingFlags & ReportingOptions) =>
       runCommand(options, async (run) => {
+        if (!options.bars && (options.symbol ?? options.interval))
+          throw new UsageError(
+            '--symbol and --interval say how to read --bars. To fetch one symbol, use barhaul backfill.',
+          );
         const { sync } = await import('../../jobs/sync/sync.js');
-        await sync(run, options);
+        await sync(run, { ...options, reading: readingOptionsOf(options) });
       }),
     );
-  addReportingOptions(addWorkersOption(addEodhdOptions(command)));
+  addReportingOptions(addLoadingOptions(addEodhdOptions(command)));
   addExamples(
     command,
     'barhaul sync --index GSPC.INDX --index NDX.INDX',
     'barhaul sync --indices indices.csv --dry-run',
     "barhaul sync --indices 'https://docs.google.com/spreadsheets/d/SHEET_ID/edit#gid=0'",
-    'barhaul sync --quiet',
+    'barhaul sync --with all --max-calls 50000 --quiet',
+    'barhaul sync --with splits,dividends,daily --bars ~/data/incoming',
   );
 }

@@ -1,89 +1,107 @@
-import { storedIndices } from '../../db/index-members.js';
+import type { Database } from '../../db/connection.js';
+import { storedIndices, storedMembers } from '../../db/index-members.js';
 import { openDatabase } from '../../db/open-database.js';
+import { feedsIn } from '../../eodhd/all-feeds.js';
 import { EodhdClient } from '../../eodhd/client.js';
-import { CallsEnded } from '../../eodhd/refusals.js';
-import { type EodhdFlags, eodhdSettings } from '../../eodhd/settings.js';
+import { planOptionsOf } from '../../eodhd/feed.js';
+import { type EodhdFlags, type EodhdSettings, eodhdSettings, feedSettings } from '../../eodhd/settings.js';
 import { exitCodeOf, messageOf, UsageError } from '../../errors.js';
 import type { Run } from '../../run/run.js';
-import { counted } from '../../text.js';
+import type { BackfillOptions } from '../backfill/backfill-files.js';
+import { describeRows } from '../backfill/load-report.js';
+import { FeedReport } from '../feeds/feed-report.js';
+import { reportCalls } from '../feeds/report-calls.js';
+import { costOf, runFeedJobs } from '../feeds/run-feed-jobs.js';
+import { recordRun } from '../unattended/record-run.js';
+import { holdSyncLock } from '../unattended/sync-lock.js';
 import { type IndexOptions, namedIndices } from './named-indices.js';
-import type { StoreOptions } from './store-index.js';
-import type syncIndex from './sync-index.task.js';
-import { describeMembers, someOf, SyncTally } from './tally.js';
+import { planFeeds } from './plan-feeds.js';
+import { INDEX_COST, syncIndices } from './sync-indices.js';
+import { SyncTally } from './tally.js';
 
-export interface SyncOptions extends IndexOptions, StoreOptions, EodhdFlags {
-  workers?: number;
+export interface SyncOptions extends IndexOptions, EodhdFlags, BackfillOptions {
+  /** Lists of feeds. */
+  with?: string[];
+  /** Sources of bar files. */
+  bars?: string[];
 }
 
-/** Brings the members of the named indices, or else of the stored ones, up to date. */
+/** The nightly job: bar files, then the members of the named or stored indices, then the members' feeds. */
 export async function sync(run: Run, options: SyncOptions): Promise<void> {
-  const { force = false, dryRun = false, workers } = options;
+  const { force = false, dryRun = false, bars = [] } = options;
   const tally = new SyncTally();
   Object.assign(run.summary, { dryRun }, tally.counters);
-  const settings = eodhdSettings(run.settings, options);
-  const named = await namedIndices(run, options, settings);
+  const feeds = feedsIn(options.with ?? []);
+  const plan = planOptionsOf(feedSettings(run.settings, options), force);
+  // Files alone need no token.
+  const mayBeOnlyFiles = bars.length > 0 && feeds.length === 0 && !options.index && !options.indices;
+  let settings = mayBeOnlyFiles ? undefined : eodhdSettings(run.settings, options);
   const database = await openDatabase(run, { dryRun });
-  const symbols = named ?? (await storedIndices(database, run.signal));
-  if (!named && symbols.length === 0) {
-    throw new UsageError(
-      'No index is stored yet. Name one with --index GSPC.INDX, or a list with --indices FILE.',
-    );
+  if (!dryRun) {
+    await recordRun(run, database, 'sync');
+    await holdSyncLock(run, database);
   }
+  if (bars.length > 0) await loadFiles(run, bars, options);
+
+  const stored = await storedIndices(database, run.signal);
+  if (mayBeOnlyFiles && stored.length === 0) return;
+  settings ??= eodhdSettings(run.settings, options);
+  const indices = await indicesToSync(run, options, settings, stored);
   // Each thread takes time to start, which a short list would not repay.
-  const client = new EodhdClient(run, settings, { workers: workers ?? (symbols.length < 4 ? 1 : undefined) });
-  await syncIndices(run, client, tally, symbols, { databaseUrl: database.url, force, dryRun });
+  const workers = options.workers ?? (indices.length < 4 && feeds.length === 0 ? 1 : undefined);
+  const client = new EodhdClient(run, settings, { workers });
+  run.summary.calls = client.budget.calls;
+  const fresh = await syncIndices(run, client, tally, indices, { databaseUrl: database.url, force, dryRun });
   if (dryRun) run.print('Dry run: nothing was written. A real run would give:');
   for (const line of tally.lines()) run.print(line);
+
+  let planned = indices.length * INDEX_COST;
+  if (feeds.length > 0) {
+    const report = new FeedReport(run, feeds, options);
+    const jobs = await planFeeds(database, feeds, await membersOf(database, indices, fresh), plan, report);
+    planned += costOf(jobs);
+    if (dryRun) for (const { feed, units } of jobs) report.count(feed, units.length > 0 ? 'due' : 'current');
+    else await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
+    for (const line of report.lines()) run.print(line);
+    if (!dryRun && feeds.some(({ givesBars }) => givesBars)) run.print(describeRows(report.rows, false));
+  }
+  reportCalls(run, { ...client.budget.calls, planned }, dryRun);
 }
 
-async function syncIndices(
+/** Files that cannot be had do not cost the night's other data. */
+async function loadFiles(run: Run, sources: string[], options: SyncOptions): Promise<void> {
+  const { backfillFiles } = await import('../backfill/backfill-files.js');
+  try {
+    await backfillFiles(run, sources, options);
+  } catch (error) {
+    run.signal.throwIfAborted();
+    run.fail({ source: '--bars', message: messageOf(error) }, exitCodeOf(error));
+  }
+}
+
+async function indicesToSync(
   run: Run,
-  client: EodhdClient,
-  tally: SyncTally,
-  symbols: string[],
-  store: StoreOptions & { databaseUrl: string },
-): Promise<void> {
-  const { indices } = tally.counters;
-  const reported = new Set<CallsEnded>();
-  const showProgress = (): void => {
-    const done = indices.synced + indices.failed + indices.skipped;
-    run.progress({
-      text: `${done} of ${counted(symbols.length, 'index', 'indices')}`,
-      share: done / symbols.length,
-    });
-  };
-
-  async function syncOne(symbol: string): Promise<void> {
-    const request = { endpoint: 'index fundamentals', path: ['fundamentals', symbol] };
-    const result = await client.call<typeof syncIndex>('sync-index', request, { ...store, symbol });
-    tally.add(result);
-    for (const message of result.warnings) run.warn({ source: symbol, message });
-    if (result.members.held.length > 0)
-      run.warn({ source: symbol, message: heldWarning(result.members.held) });
-    run.info(`${symbol}: ${describeMembers(result.members)}`);
-  }
-
-  function countFailure(symbol: string, error: unknown): void {
-    const heldBack = error instanceof CallsEnded;
-    indices[heldBack || run.signal.aborted ? 'skipped' : 'failed']++;
-    if (run.signal.aborted || (heldBack && reported.has(error))) return;
-    if (heldBack) reported.add(error);
-    run.fail({ source: heldBack ? 'EODHD' : symbol, message: messageOf(error) }, exitCodeOf(error));
-  }
-
-  showProgress();
-  await Promise.all(
-    symbols.map((symbol) =>
-      syncOne(symbol)
-        .catch((error: unknown) => countFailure(symbol, error))
-        .then(showProgress),
-    ),
+  options: SyncOptions,
+  settings: EodhdSettings,
+  stored: string[],
+): Promise<string[]> {
+  const named = await namedIndices(run, options, settings);
+  // Stalest first: those never stored come before all others.
+  if (named) return named.toSorted((a, b) => stored.indexOf(a) - stored.indexOf(b));
+  if (stored.length > 0) return stored;
+  throw new UsageError(
+    'No index is stored yet. Name one with --index GSPC.INDX, or a list with --indices FILE.',
   );
 }
 
-function heldWarning(held: string[]): string {
-  return (
-    `Kept ${counted(held.length, 'member')} missing from the reply (${someOf(held)}), as an unusable component ` +
-    'may stand for them. --force lets go of those whose code is nowhere in the reply.'
-  );
+/** An index that could not be fetched still has its stored members. */
+async function membersOf(
+  database: Database,
+  indices: string[],
+  fresh: Map<string, string[]>,
+): Promise<string[]> {
+  const members: string[][] = [];
+  for (const index of indices)
+    members.push(fresh.get(index) ?? (await database.transaction((client) => storedMembers(client, index))));
+  return [...new Set(members.flat())].sort();
 }

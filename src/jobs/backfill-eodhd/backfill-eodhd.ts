@@ -1,0 +1,121 @@
+import { readFetches } from '../../db/feed-fetches.js';
+import { symbolsOfIndices } from '../../db/index-symbols.js';
+import { openDatabase } from '../../db/open-database.js';
+import { FEED_BY_BAR_LENGTH } from '../../eodhd/all-feeds.js';
+import { EodhdClient } from '../../eodhd/client.js';
+import { isLatelyUnknown, planOptionsOf } from '../../eodhd/feed.js';
+import { type EodhdFlags, eodhdSettings, feedSettings } from '../../eodhd/settings.js';
+import { UsageError } from '../../errors.js';
+import { intervalName } from '../../market/bars.js';
+import { indexSymbol } from '../../market/indices.js';
+import { exchangeOf, joinSymbol, withExchange } from '../../market/symbols.js';
+import { dayFromIso, isoDay } from '../../market/time.js';
+import { checkReadingOptions } from '../../reading/check-options.js';
+import type { Run } from '../../run/run.js';
+import { quoted } from '../../text.js';
+import type { BackfillOptions } from '../backfill/backfill-files.js';
+import { describeRows } from '../backfill/load-report.js';
+import { type FeedCounts, FeedReport } from '../feeds/feed-report.js';
+import { reportCalls } from '../feeds/report-calls.js';
+import { costOf, type FeedJob, runFeedJobs } from '../feeds/run-feed-jobs.js';
+import { recordRun } from '../unattended/record-run.js';
+import { type BackfillPlan, backfillUnits } from './plan-backfill.js';
+
+export interface EodhdBackfillOptions extends Omit<BackfillOptions, 'reading'>, EodhdFlags {
+  symbol?: string[];
+  index?: string[];
+  from?: string;
+  to?: string;
+  /** In minutes. */
+  interval?: number;
+  exchange?: string;
+  tz?: string;
+}
+
+/** Loads from EODHD the bars of a range that are not recorded as done. */
+export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Promise<void> {
+  const { dryRun = false, workers, maxRejected } = options;
+  const plan = planOf(run, options);
+  const { feed } = plan;
+  const report = new FeedReport(run, [feed], { wantsAll: true, maxRejected });
+  Object.assign(run.summary, { dryRun, files: asFiles(report.feeds[feed.name]) });
+  const named = (options.symbol ?? []).map((symbol) => vendorSymbol(symbol, options.exchange));
+  await checkReadingOptions({ tz: options.tz }, 'bars', []);
+  const settings = dryRun ? undefined : eodhdSettings(run.settings, options);
+  const database = await openDatabase(run, { dryRun });
+  if (!dryRun) await recordRun(run, database, 'backfill');
+
+  const indices = (options.index ?? [])
+    .flatMap((list) => list.split(','))
+    .map((text) => indexSymbol(text) ?? text);
+  const dates = { from: isoDay(plan.from), to: isoDay(plan.to) };
+  const members = indices.length > 0 ? await symbolsOfIndices(database, indices, dates, run.signal) : [];
+  const symbols = [...new Set([...named, ...members])];
+  const fetches = await readFetches(database, feed.name, symbols);
+  const jobs: FeedJob[] = [];
+  for (const symbol of symbols) {
+    const fetch = fetches.get(symbol);
+    const units = backfillUnits(symbol, fetch, plan);
+    if (units.length === 0) report.count(feed, 'current');
+    else if (isLatelyUnknown({ fetch, adjustments: [] }, plan)) {
+      report.count(feed, 'unknown');
+      const message = `EODHD did not know this symbol on ${isoDay(fetch!.fetchedAt)}. --force asks again.`;
+      run.fail({ source: symbol, message });
+    } else jobs.push({ feed, symbol, units });
+  }
+
+  let calls = { spent: 0 };
+  if (settings) {
+    const client = new EodhdClient(run, settings, { workers });
+    run.summary.calls = calls = client.budget.calls;
+    await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
+  } else report.feeds[feed.name].due = jobs.length;
+  for (const line of report.lines()) run.print(line);
+  if (!dryRun) run.print(describeRows(report.rows, false));
+  reportCalls(run, { ...calls, planned: costOf(jobs) }, dryRun);
+}
+
+function planOf(run: Run, options: EodhdBackfillOptions): BackfillPlan {
+  const { interval: minutes = 1, onConflict = 'keep', tz } = options;
+  const feed = FEED_BY_BAR_LENGTH.get(minutes);
+  if (!feed) {
+    const lengths = [...FEED_BY_BAR_LENGTH.keys()].map(intervalName).join(', ');
+    throw new UsageError(`From EODHD, --interval can be one of ${lengths}.`);
+  }
+  if (!options.from) throw new UsageError('Give the first date to load from EODHD, as --from YYYY-MM-DD.');
+  const usual = planOptionsOf(feedSettings(run.settings, options), options.force);
+  const [from, to] = [dayFromIso(options.from)!, options.to ? dayFromIso(options.to)! : usual.today];
+  if (from > Math.min(to, usual.today))
+    throw new UsageError(
+      `--from ${options.from} is after ${from > to && options.to ? `--to ${options.to}` : 'today'}.`,
+    );
+  return { ...usual, feed, minutes, from, to, onConflict, tz };
+}
+
+/** Bars are stored under the symbol as asked for, so it must have EODHD's spelling: brk.b.us is BRK-B.US. */
+function vendorSymbol(typed: string, exchange: string | undefined): string {
+  const symbol = withExchange(typed.toUpperCase(), exchange);
+  const suffix = exchangeOf(symbol);
+  if (!suffix)
+    throw new UsageError(
+      `--symbol ${quoted(typed)} names no exchange. Write it like AAPL.US, or add --exchange US.`,
+    );
+  // The earlier holder of a ticker is spelled in lower case, as in APC_old.
+  const code = symbol.slice(0, -suffix.length - 1).replace(/_OLD(\d*)$/, '_old$1');
+  return joinSymbol(code, suffix);
+}
+
+/** The `files` of the summary, where each symbol stands for a file. */
+function asFiles(counts: FeedCounts): Record<'loaded' | 'skipped' | 'failed', number> {
+  return {
+    get loaded() {
+      return counts.fetched;
+    },
+    get skipped() {
+      return counts.current;
+    },
+    get failed() {
+      return counts.failed + counts.skipped + counts.unknown;
+    },
+  };
+}

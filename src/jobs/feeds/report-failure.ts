@@ -1,0 +1,22 @@
+import { CallsEnded } from '../../eodhd/refusals.js';
+import { exitCodeOf, messageOf } from '../../errors.js';
+import type { Run } from '../../run/run.js';
+
+const reported = new WeakSet<CallsEnded>();
+
+/** Reports a request's error, once if it ended many. Work that was only held back counts as skipped. */
+export function reportFailure(
+  run: Run,
+  source: string,
+  error: unknown,
+  prefix: string = '',
+): 'failed' | 'skipped' {
+  if (run.signal.aborted) return 'skipped';
+  if (!(error instanceof CallsEnded)) {
+    run.fail({ source, message: prefix + messageOf(error) }, exitCodeOf(error));
+    return 'failed';
+  }
+  if (!reported.has(error)) run.fail({ source: 'EODHD', message: error.message }, error.exitCode);
+  reported.add(error);
+  return 'skipped';
+}

@@ -1,0 +1,66 @@
+import { backfillEodhd } from '../../src/jobs/backfill-eodhd/backfill-eodhd.js';
+import { newDatabase } from '../support/database.js';
+import { indexReply, newEodhd } from '../support/eodhd-server.js';
+import { quietRun, runSync } from '../sync/quiet-run.js';
+
+export const DAY = 86_400_000;
+
+/** The date `days` from today. */
+export const day = (days) => new Date(Date.now() + days * DAY).toISOString().slice(0, 10);
+
+export function bar(time, values = {}) {
+  const timestamp = Date.parse(time) / 1000;
+  return { timestamp, gmtoffset: 0, open: 10, high: 12, low: 9, close: 11, volume: 100, ...values };
+}
+
+export function eod(date, values = {}) {
+  return { date, open: 10, high: 12, low: 9, close: 10, adjusted_close: 10, volume: 100, ...values };
+}
+
+/** Answers as /intraday does: both ends included, and 422 for too long a span. */
+export const intradayOf =
+  (bars, longestDays = 120) =>
+  ({ query: { from, to }, response }) => {
+    if (to - from <= longestDays * 86_400)
+      return bars.filter(({ timestamp }) => timestamp >= from && timestamp <= to);
+    const said = [`Max period length is ${longestDays} days`];
+    response.writeHead(422).end(JSON.stringify({ errors: { from: said, to: said } }));
+  };
+
+export const eodOf =
+  (rows) =>
+  ({ query: { from = '', to } }) =>
+    rows.filter(({ date }) => date >= from && date <= to);
+
+/** A database, and an EODHD whose index I.INDX has these US members. */
+export async function setUp(codes, replies = {}) {
+  const [db, api] = await Promise.all([
+    newDatabase(),
+    newEodhd({ '/fundamentals/I.INDX': indexReply(codes), ...replies }),
+  ]);
+  /** Adds `asked` to a run's result: its requests other than for the index. */
+  async function watched(job) {
+    const before = api.requests.length;
+    const result = await job();
+    const asked = api.requests.slice(before).filter(({ path }) => !path.endsWith('I.INDX'));
+    return { ...result, asked, paths: asked.map(({ path }) => path) };
+  }
+  return {
+    db,
+    api,
+    sync: (feeds, options = {}) =>
+      watched(() => runSync(db, api, { index: ['I'], with: [feeds], ...options })),
+    backfill: (options) =>
+      watched(async () => {
+        const run = quietRun({ DATABASE_URL: db.url, ...api.env });
+        const symbol = options.index ? undefined : ['A.US'];
+        await backfillEodhd(run, { symbol, workers: 1, requestsPerMinute: '600000', ...options });
+        await run.end();
+        return { ...run.summary, code: run.exitCode, warnings: run.warnings, errors: run.errors };
+      }),
+    /** As if the last fetches had been made that many days ago. */
+    age: (days) =>
+      db.rows(`update feed_fetches set fetched_at = fetched_at - $1 * interval '24 hours'`, [days]),
+    column: async (sql) => (await db.rows(sql)).map((row) => Object.values(row)[0]),
+  };
+}
