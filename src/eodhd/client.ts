@@ -40,6 +40,7 @@ export class EodhdClient {
   /** Wakes waiting calls. Those already sent are paid for, so they run on and are kept. */
   private readonly ending = new AbortController();
   private readonly endedEndpoints = new Map<string, CallsEnded>();
+  private hasHadData = false;
 
   constructor(
     private readonly run: Pick<Run, 'signal' | 'defer' | 'info'>,
@@ -111,8 +112,12 @@ export class EodhdClient {
     endpoint: string,
     failures: number,
   ): unknown {
-    if (outcome.kind === 'done') return outcome.value;
-    if (outcome.kind === 'refused') this.refuse(refusal(outcome.status, outcome.said, endpoint), endpoint);
+    if (outcome.kind === 'done') {
+      this.hasHadData = true;
+      return outcome.value;
+    }
+    if (outcome.kind === 'refused')
+      this.refuse(refusal(outcome.status, outcome.said, endpoint, this.hasHadData), endpoint);
     if (outcome.status !== 429) throw new TransientError(outcome.reason, outcome.retryAfterMs);
     const pauseMs = outcome.retryAfterMs ?? backOff(FIRST_PAUSE_MS, failures);
     if (pauseMs > LONGEST_WAIT_MS) {

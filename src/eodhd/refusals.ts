@@ -17,7 +17,7 @@ export class UnknownSymbol extends DataError {}
 export class SpanTooLong extends DataError {}
 
 /** The error for a status that another attempt would not change. */
-export function refusal(status: number, said: string, endpoint: string): Error {
+export function refusal(status: number, said: string, endpoint: string, isAddressRight: boolean): Error {
   const answer = said ? `${status} "${said}"` : String(status);
   switch (status) {
     case 401:
@@ -40,7 +40,7 @@ export function refusal(status: number, said: string, endpoint: string): Error {
       );
     case 404:
       // A wrong address gives 404 too, but says nothing of symbols.
-      return /ticker|symbol/i.test(said)
+      return isAddressRight || /ticker|symbol/i.test(said)
         ? new UnknownSymbol(`EODHD does not know this symbol (${answer}). Check its spelling.`)
         : new DataError(
             `EODHD does not know this symbol (${answer}). Check its spelling, and EODHD_BASE_URL.`,

@@ -31,7 +31,7 @@ test('no failed reply is taken for no data, and only an unknown symbol is not as
     CUT: cutOff(SPLIT),
     DOWN: status(500),
     ERROR: { error: 'No' },
-    GONE: status(404, 'Ticker Not Found.'),
+    GONE: status(404),
     NA: 'NA',
     PAGE: status(200, '<html>'),
     VOID: status(200),
