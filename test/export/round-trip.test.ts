@@ -6,7 +6,7 @@ import { newFolder } from '../support/folder.js';
 import { migratedDatabase } from './support.js';
 
 const SYMBOLS = [
-  ...['NA', 'null', '=CMD', '-1', 'BTC/USDT', 'M&M.NSE', 'A,B', 'A"B', 'A;B', 'Société.PA', '東証'],
+  ...['NA', 'null', '=CMD', "'=CMD", '-1', 'BTC/USDT', 'M&M.NSE', 'A,B', 'A"B', 'A;B', 'Société.PA', '東証'],
   ...['007', '1e5', '500325.BSE', 'aapl', 'AAPL', 'BRK.B', '#1', 'symbol'],
 ];
 const VALUES = `0.1::float8 + 0.2 + n, 123456789.12345679, 1.2345678901234567e-9, (n + 1) / 3::float8,
@@ -65,4 +65,14 @@ test('daily bars alone are written with dates, and read back unchanged', async (
   await barhaul(['export', '--interval', '1d', ...outs.flatMap((out) => ['--out', out])], { db });
   expect(readFileSync(outs[0], 'utf8')).toContain('\nNA,1969-12-30,0.30000000000000004,');
   for (const out of outs) await expectLoaded(db, out, expected, { names });
+}, 120_000);
+
+test('bars of one length with no volume at all are read back unchanged', async () => {
+  const db = await seeded();
+  await db.rows('delete from intraday_bars where minutes = 5; update intraday_bars set volume = null');
+  const names = ['intraday_bars'];
+  const expected = await tablesOf(db, names);
+  const { stdout } = await barhaul(['export', '--interval', '1h'], { db });
+  expect(stdout.split('\n', 1)).toEqual(['symbol,timestamp,open,high,low,close,volume,minutes']);
+  await expectLoaded(db, '-', expected, { input: stdout, names });
 }, 120_000);
