@@ -34,7 +34,7 @@ function tablesOf(db, names = Object.keys(TABLES)) {
 
 async function expectLoaded(db, source, expected, { input = undefined, names = undefined } = {}) {
   await db.rows(`truncate loaded_files, ${Object.keys(TABLES)}`);
-  const { code, errors, rows } = await barhaulJson(['backfill', source], { db, input });
+  const { code, errors, rows } = await barhaulJson(['backfill', source, '--workers', '1'], { db, input });
   expect
     .soft({ code, errors, rejected: rows.rejected }, source)
     .toEqual({ code: 0, errors: [], rejected: 0 });
