@@ -79,7 +79,7 @@ function readComponents(rows: unknown[]): Omit<IndexSnapshot, 'index'> & { repea
     if (earlier) repeated.push(symbol);
     members.set(symbol, {
       symbol,
-      type: TYPE_BY_EXCHANGE[exchange] ?? 'STOCK',
+      type: typeOn(exchange),
       name: earlier?.name ?? textOf(row.Name),
       sector: earlier?.sector ?? textOf(row.Sector),
       industry: earlier?.industry ?? textOf(row.Industry),
@@ -89,13 +89,17 @@ function readComponents(rows: unknown[]): Omit<IndexSnapshot, 'index'> & { repea
   return { members: [...members.values()], unusableCodes, repeated };
 }
 
-function exchangeIn(row: Record<string, unknown>): string | null {
+export function typeOn(exchange: string): InstrumentType {
+  return TYPE_BY_EXCHANGE[exchange] ?? 'STOCK';
+}
+
+export function exchangeIn(row: Record<string, unknown>): string | null {
   const exchange = textOf(row.Exchange)?.toUpperCase() ?? '';
   if (US_VENUE.test(exchange)) return 'US';
   return /^[A-Z0-9]+$/.test(exchange) ? exchange : null;
 }
 
-function codeIn({ Code }: Record<string, unknown>, exchange: string | null): string | null {
+export function codeIn({ Code }: Record<string, unknown>, exchange: string | null): string | null {
   // Not textOf: NA is the code of the National Bank of Canada.
   const text = typeof Code === 'string' || Number.isSafeInteger(Code) ? String(Code).trim() : '';
   const code = exchange && text.endsWith(`.${exchange}`) ? text.slice(0, -exchange.length - 1) : text;

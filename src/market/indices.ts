@@ -23,6 +23,18 @@ export interface IndexSnapshot {
   unusableCodes: (string | null)[];
 }
 
+/** A stay in an index by the vendor's account, from `start` (null if unknown) up to, but not on, `end`. */
+export interface VendorStay extends Pick<Instrument, 'symbol' | 'name' | 'type'> {
+  start: string | null;
+  end: string | null;
+}
+
+export interface VendorHistory {
+  stays: VendorStay[];
+  /** For each row that could not be made a stay, its code, or null if even that is unusable. */
+  unusableCodes: (string | null)[];
+}
+
 /** An index as a person writes it (gspc, ^GSPC, GSPC.INDX) in EODHD's spelling; undefined if it is no symbol. */
 export function indexSymbol(text: string): string | undefined {
   const symbol = text.trim().toUpperCase();

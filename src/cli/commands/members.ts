@@ -1,5 +1,32 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { MembersOptions } from '../../jobs/members.js';
+import { addExamples, addReportingOptions, isoDate } from '../options.js';
+import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerMembers(program: Command): void {
-  void program;
+  const command = program
+    .command('members')
+    .summary("list an index's members on any date")
+    .description(
+      "List an index's members on a date. What sync observed answers from its first run on, and the " +
+        "vendor's history before that; the source column says which.",
+    )
+    .argument('<index>', 'a stored index, such as GSPC.INDX')
+    .option('--on <date>', 'the day, as YYYY-MM-DD (default: today in UTC)', isoDate)
+    .addOption(
+      new Option('--format <format>', 'how to print the members')
+        .choices(['table', 'csv', 'jsonl'])
+        .default('table')
+        .conflicts('json'),
+    )
+    .action((index: string, options: MembersOptions & ReportingOptions) =>
+      runCommand(options, async (run) =>
+        (await import('../../jobs/members.js')).showMembers(run, index, options),
+      ),
+    );
+  addExamples(
+    addReportingOptions(command),
+    'barhaul members GSPC.INDX',
+    'barhaul members GSPC.INDX --on 2015-06-30 --format csv > members.csv',
+  );
 }

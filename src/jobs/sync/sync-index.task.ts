@@ -1,7 +1,9 @@
 import { Database } from '../../db/connection.js';
 import { attemptCall, type EodhdCall, type Outcome } from '../../eodhd/attempt.js';
 import { parseIndexReply } from '../../eodhd/index-reply.js';
+import { parseVendorHistory } from '../../eodhd/vendor-history.js';
 import { type IndexResult, storeIndex, type StoreOptions } from './store-index.js';
+import { storeVendorHistory } from './store-vendor-history.js';
 
 interface Input extends StoreOptions {
   call: EodhdCall;
@@ -13,7 +15,10 @@ interface Input extends StoreOptions {
 export default function syncIndex(input: Input): Promise<Outcome<IndexResult & { warnings: string[] }>> {
   return attemptCall(input.call, async (reply) => {
     const { warnings, ...snapshot } = parseIndexReply(input.symbol, reply);
-    const result = await storeIndex(Database.forThread(input.databaseUrl), snapshot, new Date(), input);
+    const database = Database.forThread(input.databaseUrl);
+    const result = await storeIndex(database, snapshot, new Date(), input);
+    const history = parseVendorHistory(reply, snapshot.members);
+    if (history) warnings.push(...(await storeVendorHistory(database, input.symbol, history, input)));
     return { ...result, warnings };
   });
 }
