@@ -95,3 +95,13 @@ export async function liveRun(
   const sql = `select * from (${RECORDED_RUNS}) runs where command = $1 and state = 'running' order by id limit 1`;
   return (await database.query<RecordedRun>(sql, [command], signal))[0];
 }
+
+/** Undefined if no sync is on record. A sync that exits 1 has tried everything, and so counts as finished. */
+export async function lastFinishedSync(
+  database: Database,
+  signal: AbortSignal,
+): Promise<{ endedAt: Date | null } | undefined> {
+  const sql = `select max(ended_at) filter (where exit_code in (0, 1)) as "endedAt" from runs
+    where command = 'sync' having count(*) > 0`;
+  return (await database.query<{ endedAt: Date | null }>(sql, [], signal))[0];
+}

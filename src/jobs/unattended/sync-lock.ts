@@ -2,8 +2,8 @@ import type { Database } from '../../db/connection.js';
 import { liveRun } from '../../db/runs.js';
 import { type LockKey, SessionLock } from '../../db/session-lock.js';
 import { ServiceError } from '../../errors.js';
-import { isoInstant, SECOND_MS } from '../../market/time.js';
 import type { Run } from '../../run/run.js';
+import { timeText } from '../status/wording.js';
 
 /** "bhsy" in ASCII. */
 const SYNC_LOCK: LockKey = [0x62687379, 0];
@@ -32,6 +32,5 @@ export async function holdSyncLock(run: Run, database: Database): Promise<void> 
 async function describeRival(run: Run, database: Database): Promise<string> {
   const rival = await liveRun(database, 'sync', run.signal);
   if (!rival || rival.pid === process.pid) return '';
-  const since = isoInstant(Math.floor(rival.startedAt.getTime() / SECOND_MS) * SECOND_MS);
-  return ` (process ${rival.pid} on ${rival.host}, since ${since})`;
+  return ` (process ${rival.pid} on ${rival.host}, since ${timeText(rival.startedAt)})`;
 }
