@@ -8,7 +8,8 @@ import { MINUTE_MS, parseDuration } from '../market/time.js';
 import type { RejectedLimit } from '../reading/report-reading.js';
 import { addWorkersOption, collect, isoDate, positiveInteger } from './options.js';
 
-export const SOURCE_HELP = 'a file, a folder, a quoted glob, or - for standard input';
+export const SOURCE_HELP =
+  'a file, a folder, a quoted glob, - for standard input, an https:// link, gs://bucket/glob, gdrive://FOLDER_ID, or a Google Drive or Sheets link';
 
 /** As commander gives them. --symbol may be repeated where it picks symbols from the database or EODHD. */
 export interface ReadingFlags extends Omit<ReadingOptions, 'symbol'> {

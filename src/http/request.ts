@@ -11,6 +11,7 @@ import { TransientError } from './retry.js';
 export interface RequestOptions {
   /** The longest silence: while connecting, before the headers, and between parts of the body. */
   timeoutMs: number;
+  method?: 'GET' | 'HEAD';
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
@@ -23,16 +24,19 @@ export interface Reply<Body> {
 }
 
 export interface OpenReply extends Reply<AsyncIterable<Buffer>> {
+  /** Where the redirects ended. */
+  url: URL;
   /** Frees the connection of a body that will not be read. */
   discard(): void;
 }
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+const CREDENTIAL_HEADERS = ['authorization', 'x-goog-api-key'];
 const MOST_REDIRECTS = 10;
 /** A reply that trickles is never silent for long, so a whole download gets this many time-outs. */
 const TIMEOUTS_PER_DOWNLOAD = 10;
 
-/** One GET, following redirects, whatever its status. A broken connection or body throws a TransientError. */
+/** One request, following redirects, whatever its status. A broken connection or body throws a TransientError. */
 export async function openUrl(address: string | URL, options: RequestOptions): Promise<OpenReply> {
   let url = new URL(address);
   const headers: Record<string, string> = { 'user-agent': 'barhaul', ...basicAuth(url), ...options.headers };
@@ -45,7 +49,7 @@ export async function openUrl(address: string | URL, options: RequestOptions): P
     if (!next || (next.protocol !== 'https:' && next.protocol !== url.protocol)) {
       throw new ServiceError(`${url.host} redirected to an address that is unusable or not encrypted.`);
     }
-    if (next.origin !== url.origin) delete headers.authorization;
+    if (next.origin !== url.origin) for (const name of CREDENTIAL_HEADERS) delete headers[name];
     url = next;
   }
   throw new ServiceError(`${url.host} redirected more than ${MOST_REDIRECTS} times. Check the address.`);
@@ -95,12 +99,12 @@ async function get(url: URL, options: RequestOptions): Promise<OpenReply> {
     }
   }
   const dispatcher = dispatcherFor(url, options.timeoutMs);
-  const reply = await request(url, { dispatcher, headers: options.headers, signal: options.signal }).catch(
-    explain,
-  );
+  const { method = 'GET', headers, signal } = options;
+  const reply = await request(url, { dispatcher, method, headers, signal }).catch(explain);
   // An error that comes before the body is read is thrown by the read.
   reply.body.on('error', () => undefined);
   return {
+    url,
     status: reply.statusCode,
     headers: Object.fromEntries(
       Object.entries(reply.headers).map(([name, value]) => [name, [value].flat()[0]]),

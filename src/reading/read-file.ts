@@ -35,7 +35,11 @@ export interface FileResult extends FileReading {
 export async function readFile(file: SourceFile, context: ReadingContext): Promise<FileResult> {
   const result: FileResult = { file, tables: [], errors: [], strays: [] };
   const isRead = await recordingFaults(result, file.name, file.mayBeStray, () =>
-    withSource(file, (input) => readInput(input, context, result, 0)),
+    withSource(
+      file,
+      (input) => readInput(input, context, result, 0),
+      (fetched) => (result.fetched = fetched),
+    ),
   );
   return isRead ? result : { ...result, tables: [], layoutForRanges: undefined };
 }

@@ -4,7 +4,7 @@ import type { RepeatedRow, RowEvidence } from '../formats/parse/row-table.js';
 import type { DateOrderEvidence } from '../formats/parse/time-parser.js';
 import type { SeriesKey } from '../market/bars.js';
 import type { Problem } from '../run/run.js';
-import type { SourceFile } from '../sources/source-file.js';
+import type { Fetched, SourceFile } from '../sources/source-file.js';
 import type { Spool } from './spool.js';
 
 /** A plain file larger than this is cut into ranges, which all workers share. */
@@ -87,6 +87,7 @@ export interface ResumePoint {
 
 export interface FileReading {
   file: SourceFile;
+  fetched?: Fetched;
   tables: TableReading[];
   /** The file, or members of it, that could not be read. Nothing of those is in `tables`. */
   errors: Problem[];

@@ -1,11 +1,13 @@
 import { type BigIntStats, closeSync, createReadStream, readdirSync, statSync } from 'node:fs';
-import { extname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { codeOf, messageOf, UsageError } from '../errors.js';
 import { kindOfName } from '../formats/stray-files.js';
 import type { Run } from '../run/run.js';
 import { appendAll, openTempFile } from '../temp-file.js';
-import { counted, quoted } from '../text.js';
+import { quoted } from '../text.js';
+import { pickDataFiles } from './pick-data-files.js';
+import { isRemote } from './remote/location.js';
 import { type SourceFile, versionOf } from './source-file.js';
 
 /** How long a file system's clock may stand still, by whether it shows fractions of a second. */
@@ -14,12 +16,17 @@ const CLOCK_TICK_MS = { fine: 50, coarse: 2000 };
 /** The files that the sources name, in path order, each once. */
 export async function listSources(run: Run, sources: string[]): Promise<SourceFile[]> {
   const files = new Map<string, SourceFile>();
-  for (const source of new Set(sources)) {
+  const links = [...new Set(sources.filter(isRemote))];
+  for (const source of new Set(sources.filter((each) => !isRemote(each)))) {
     const found = await listSource(run, source);
     // A shell expands data/* before we see it, README and all.
     const isStray = sources.length > 1 && found[0]?.name === source && kindOfName(source) === 'stray';
     if (isStray) run.info(`Passed over ${source}, which is not named like a data file.`);
     else for (const file of found) files.set(file.id, file);
+  }
+  if (links.length > 0) {
+    const { listRemote } = await import('./remote/list-remote.js');
+    for (const file of await listRemote(run, links)) files.set(file.id, file);
   }
   if (files.size === 0 && run.errors.length === 0) {
     throw new UsageError(
@@ -36,7 +43,7 @@ async function listSource(run: Run, source: string): Promise<SourceFile[]> {
     return [await keepStream(run, '-', process.stdin)];
   }
   const stats = statOf(source);
-  if (stats?.isDirectory()) return pickDataFiles(run, source, walk(run, source, new Set()));
+  if (stats?.isDirectory()) return localDataFiles(run, source, walk(run, source, new Set()));
   if (stats)
     return [
       stats.isFile() ? localFile(source, stats) : await keepStream(run, source, createReadStream(source)),
@@ -52,27 +59,16 @@ async function listSource(run: Run, source: string): Promise<SourceFile[]> {
   });
   if (matches.length === 0) throw new UsageError(`Nothing matches ${source}.`);
   const paths = matches.flatMap((path) => (path.endsWith('/') ? walk(run, path, new Set()) : [path]));
-  return pickDataFiles(run, source, [...new Set(paths)]);
+  return localDataFiles(run, source, [...new Set(paths)]);
 }
 
-function pickDataFiles(run: Run, source: string, paths: string[]): SourceFile[] {
-  const unknown: string[] = [];
-  const files = paths.flatMap((path): SourceFile[] => {
-    const kind = kindOfName(path);
-    const isAskedFor = extname(path) !== '' && source.endsWith(extname(path));
-    if (kind === 'unknown' && !isAskedFor) unknown.push(path);
-    if (kind === 'stray' || (kind === 'unknown' && !isAskedFor)) return [];
-    const stats = statOf(path);
-    if (!stats) run.fail({ source: path, message: 'The file has gone, or is a link to nothing.' });
-    return stats?.isFile()
-      ? [{ ...localFile(path, stats), mayBeStray: kind === 'maybe' && !isAskedFor }]
-      : [];
+function localDataFiles(run: Run, source: string, paths: string[]): SourceFile[] {
+  const found = paths.map((name) => ({ name }));
+  return pickDataFiles(run, source, found).flatMap(({ name, mayBeStray }) => {
+    const stats = statOf(name);
+    if (!stats) run.fail({ source: name, message: 'The file has gone, or is a link to nothing.' });
+    return stats?.isFile() ? [{ ...localFile(name, stats), mayBeStray }] : [];
   });
-  if (unknown.length > 0)
-    run.info(
-      `Passed over ${counted(unknown.length, 'file')} of other kinds in ${source}, such as ${unknown[0]}.`,
-    );
-  return files;
 }
 
 /** `above` holds the folders on the way here, so that a link back up is not followed for ever. */

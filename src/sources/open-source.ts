@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync } from 'node:fs';
 import { BarhaulError, codeOf, DataError, messageOf } from '../errors.js';
 import { fileChunks } from '../file-chunks.js';
 import type { Input } from '../formats/containers/input.js';
-import { type SourceFile, versionOf } from './source-file.js';
+import { type Fetched, type SourceFile, versionOf } from './source-file.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'The file was deleted or moved before it could be read.',
@@ -10,8 +10,14 @@ const CAUSES: Record<string, string> = {
 };
 
 /** Opens a file for `use`, and fails if it is not, from start to end, the version that was listed. */
-export async function withSource<T>(file: SourceFile, use: (input: Input) => Promise<T>): Promise<T> {
+export async function withSource<T>(
+  file: SourceFile,
+  use: (input: Input) => Promise<T>,
+  onFetched?: (fetched: Fetched) => void,
+): Promise<T> {
   const { location, name, size } = file;
+  if (location.kind === 'remote')
+    return (await import('./remote/open-remote.js')).withRemote(file, location, use, onFetched);
   const inputOf = (fd: number): Input => ({
     name,
     path: file.id,

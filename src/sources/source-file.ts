@@ -1,4 +1,6 @@
 import type { BigIntStats } from 'node:fs';
+import type { Content } from './content-hash.js';
+import type { RemoteLocation } from './remote/location.js';
 
 /** One file to read, as plain data that can be sent to a worker. */
 export interface SourceFile {
@@ -6,14 +8,22 @@ export interface SourceFile {
   id: string;
   /** As shown to the user. */
   name: string;
+  /** For a remote file, only a guide to the work that it takes. */
   size: number;
+  /** The size of its content when it was last loaded. */
+  earlierSize?: number;
   /** Changes whenever the content does. */
   version?: string;
   /** Written so lately that another write might not change the version. */
   isFresh?: boolean;
   /** Found in a folder under a name that other things than market data have too. */
   mayBeStray?: boolean;
-  location: { kind: 'path'; path: string } | { kind: 'temporary'; fd: number };
+  location: { kind: 'path'; path: string } | { kind: 'temporary'; fd: number } | RemoteLocation;
+}
+
+/** What a remote file proved to be, once all of it had arrived. */
+export interface Fetched extends Content {
+  version?: string;
 }
 
 /** The change time is in it because, unlike the modification time, no tool can set it back. */

@@ -37,7 +37,7 @@ export function bookkeepingFor(files: LoadedFile[], pieces: Piece[], spool: Spoo
   for (const { candidate, reading } of files) {
     const entry = ledgerEntryFor(candidate, reading, spool);
     // A file with a member that failed is read again next time.
-    if (reading.errors.length === 0 && candidate.contentHash) books.ledger.push(entry);
+    if (reading.errors.length === 0 && candidate.content) books.ledger.push(entry);
     const forgetFromLine = reading.resumedAt?.line ?? (supersedes(entry, candidate) ? 0 : undefined);
     for (const { id, rejected } of reading.tables) {
       if (rejected.length > 0 || forgetFromLine !== undefined)
@@ -62,7 +62,7 @@ export function totalsOf({ previous }: Candidate, reading: FileReading): { read:
 }
 
 function ledgerEntryFor(candidate: Candidate, reading: FileReading, spool: Spool): LedgerEntry {
-  const { file, optionsHash, contentHash, previous } = candidate;
+  const { file, optionsHash, content, previous } = candidate;
   const totals = totalsOf(candidate, reading);
   const before = reading.resumedAt && previous;
   let [first, last] = [before?.first_ts?.getTime() ?? Infinity, before?.last_ts?.getTime() ?? -Infinity];
@@ -71,8 +71,8 @@ function ledgerEntryFor(candidate: Candidate, reading: FileReading, spool: Spool
   return {
     source: file.id,
     options_hash: optionsHash,
-    content_hash: contentHash ?? '',
-    size: file.size,
+    content_hash: content?.hash ?? '',
+    size: content?.size ?? file.size,
     version: file.isFresh ? null : (file.version ?? null),
     rows_read: totals.read,
     rows_rejected: totals.rejected,

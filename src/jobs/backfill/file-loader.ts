@@ -70,14 +70,7 @@ export class FileLoader {
   }
 
   private async parse(members: Candidate[], spool: Spool): Promise<LoadGroup> {
-    const toRead = members.filter((candidate) => {
-      const key = candidate.optionsHash + candidate.contentHash;
-      const isRepeat =
-        this.seen.has(key) && candidate.contentHash && !candidate.previous && !this.options.force;
-      this.seen.add(key);
-      if (candidate.sameAs || isRepeat) this.report.skipped(candidate);
-      return !candidate.sameAs && !isRepeat;
-    });
+    const toRead = members.filter((candidate) => isRemote(candidate) || this.isNeeded(candidate));
     const resumeAt = new Map(
       toRead.flatMap(({ file, hasGrown, previous }) => {
         const resume = hasGrown && !this.options.force ? continuationOf(previous)?.resume : undefined;
@@ -92,11 +85,27 @@ export class FileLoader {
       { resumeAt },
     );
     const files = toRead.map((candidate, index) => ({ candidate, reading: readings[index] }));
+    const remote = files.filter(({ candidate }) => isRemote(candidate));
+    await this.triage.byFetched(
+      remote.map(({ candidate }) => candidate),
+      // Known content is no reason to skip a file that failed.
+      remote.map(({ reading }) => (reading.errors.length === 0 ? reading.fetched : undefined)),
+    );
     return new LoadGroup(
-      files,
+      files.filter(({ candidate }) => !isRemote(candidate) || this.isNeeded(candidate)),
       members.filter(({ sameAs }) => sameAs),
       spool,
     );
+  }
+
+  /** False, and counted as skipped, if the file's content has been loaded before or is being loaded now. */
+  private isNeeded(candidate: Candidate): boolean {
+    const { optionsHash, content, previous, sameAs } = candidate;
+    const key = optionsHash + content?.hash;
+    const isRepeat = this.seen.has(key) && content && !previous && !this.options.force;
+    this.seen.add(key);
+    if (sameAs || isRepeat) this.report.skipped(candidate);
+    return !sameAs && !isRepeat;
   }
 
   private startStoring(group: LoadGroup, spool: Spool): void {
@@ -109,6 +118,10 @@ export class FileLoader {
     // A failed group stays in the map, where `load` meets its error.
     this.underWay.set(group, awaitedLater(done));
   }
+}
+
+function isRemote({ file }: Candidate): boolean {
+  return file.location.kind === 'remote';
 }
 
 /** Keeps a failure from counting as unhandled before its turn comes. */

@@ -1,27 +1,15 @@
-import { createHash } from 'node:crypto';
 import { DataError } from '../../errors.js';
 import { fleetingChunks } from '../../file-chunks.js';
+import { type Content, ContentHasher } from '../../sources/content-hash.js';
 import { withSource } from '../../sources/open-source.js';
 import type { SourceFile } from '../../sources/source-file.js';
 
-export interface HashRequest {
-  file: SourceFile;
-  /** The size that the file had when it was last loaded. */
-  earlierSize?: number;
-}
-
-export interface FileHashes {
-  whole: string;
-  /** Of the first `earlierSize` bytes. */
-  earlierPart?: string;
-}
-
 /** A file that cannot be read has no hashes; reading it will say why. */
-export default async function hashFiles(requests: HashRequest[]): Promise<(FileHashes | undefined)[]> {
-  const results: (FileHashes | undefined)[] = [];
-  for (const request of requests) {
+export default async function hashFiles(files: SourceFile[]): Promise<(Content | undefined)[]> {
+  const results: (Content | undefined)[] = [];
+  for (const file of files) {
     results.push(
-      await hashFile(request).catch((error: unknown) =>
+      await hashFile(file).catch((error: unknown) =>
         error instanceof DataError ? undefined : Promise.reject(error),
       ),
     );
@@ -29,17 +17,10 @@ export default async function hashFiles(requests: HashRequest[]): Promise<(FileH
   return results;
 }
 
-function hashFile({ file, earlierSize = 0 }: HashRequest): Promise<FileHashes> {
+function hashFile(file: SourceFile): Promise<Content> {
   return withSource(file, async (input) => {
-    const hash = createHash('sha256');
-    let [done, earlierPart]: [number, string | undefined] = [0, undefined];
-    for await (const chunk of fleetingChunks(input.file!.fd, 0, file.size)) {
-      const rest = earlierSize - done;
-      if (rest > 0 && rest <= chunk.length)
-        earlierPart = hash.copy().update(chunk.subarray(0, rest)).digest('hex');
-      hash.update(chunk);
-      done += chunk.length;
-    }
-    return { whole: hash.digest('hex'), earlierPart };
+    const hasher = new ContentHasher(file.earlierSize);
+    for await (const chunk of fleetingChunks(input.file!.fd, 0, file.size)) hasher.add(chunk);
+    return hasher.finish();
   });
 }

@@ -5,7 +5,8 @@ import { pathHints } from '../../formats/detect/file-name.js';
 import type { ReadingOptions } from '../../formats/layout.js';
 import { inBatches } from '../../in-batches.js';
 import type { ConflictPolicy } from '../../market/bar-merge.js';
-import type { SourceFile } from '../../sources/source-file.js';
+import type { Content } from '../../sources/content-hash.js';
+import type { Fetched, SourceFile } from '../../sources/source-file.js';
 import type { WorkerPool } from '../../workers/pool.js';
 import type hashFiles from './hash-files.task.js';
 
@@ -18,7 +19,7 @@ export interface Candidate {
   /** Its last load with these options, and with any. */
   previous?: LedgerEntry;
   latest?: LedgerEntry;
-  contentHash?: string;
+  content?: Content;
   /** The load that makes this one needless. */
   sameAs?: LedgerEntry;
   /** It starts with all that `previous` loaded. */
@@ -55,7 +56,7 @@ export class Triage {
       const previous = byKey.get(optionsHash + file.id);
       const isSame = file.version !== undefined && previous?.version === file.version && !this.options.force;
       return {
-        file,
+        file: { ...file, earlierSize: previous?.size },
         optionsHash,
         previous,
         latest: latestOf.get(file.id),
@@ -64,30 +65,44 @@ export class Triage {
     });
   }
 
-  /** Hashes the files, and completes what the candidates say. */
+  /** Hashes the local files, and completes what their candidates say. */
   async byContent(candidates: Candidate[]): Promise<void> {
-    const requests = candidates.map(({ file, previous }) => ({ file, earlierSize: previous?.size }));
-    const tasks = inBatches(requests, ({ file }) => file.size, BYTES_PER_TASK).map((batch) =>
-      this.pool.run<typeof hashFiles>('hash-files', batch),
-    );
-    const hashes = (await Promise.all(tasks)).flat();
+    const local = candidates.filter(({ file }) => file.location.kind !== 'remote');
+    const tasks = inBatches(
+      local.map(({ file }) => file),
+      ({ size }) => size,
+      BYTES_PER_TASK,
+    ).map((batch) => this.pool.run<typeof hashFiles>('hash-files', batch));
+    await this.compare(local, (await Promise.all(tasks)).flat());
+  }
+
+  /** The same for remote files, which are hashed as they are read so that they are fetched only once. */
+  async byFetched(candidates: Candidate[], fetched: (Fetched | undefined)[]): Promise<void> {
+    for (const [index, { file }] of candidates.entries()) file.version = fetched[index]?.version;
+    await this.compare(candidates, fetched);
+  }
+
+  private async compare(candidates: Candidate[], contents: (Content | undefined)[]): Promise<void> {
+    if (candidates.length === 0) return;
     const entries = await findLedgerEntries(
       this.database,
       'content_hash',
-      hashes.flatMap((hash) => hash?.whole ?? []),
+      contents.flatMap((content) => content?.hash ?? []),
       this.signal,
     );
     const byKey = new Map(entries.map((entry) => [entry.options_hash + entry.content_hash, entry]));
 
     candidates.forEach((candidate, index) => {
-      const { previous, optionsHash, file } = candidate;
-      const { whole, earlierPart } = hashes[index] ?? {};
-      candidate.contentHash = whole;
+      const { previous, optionsHash } = candidate;
+      const content = (candidate.content = contents[index]);
+      if (!content) return;
       candidate.hasGrown =
-        previous !== undefined && previous.size < file.size && previous.content_hash === earlierPart;
+        previous !== undefined &&
+        previous.size < content.size &&
+        previous.content_hash === content.earlierPartHash;
       // A file that has changed back must be read, whatever other copy of it was loaded once.
-      const twin = previous ?? byKey.get(optionsHash + whole);
-      if (twin && twin.content_hash === whole && !this.options.force) candidate.sameAs = twin;
+      const twin = previous ?? byKey.get(optionsHash + content.hash);
+      if (twin && twin.content_hash === content.hash && !this.options.force) candidate.sameAs = twin;
     });
   }
 
