@@ -16,8 +16,8 @@ export type RemoteLocation = { kind: 'remote' } & (
   | { service: 'none'; reason: string }
 );
 
-/** Stands for a size that the server does not tell. It is large, so that such files are not piled into one group. */
-export const ASSUMED_SIZE = 8 << 20;
+/** Stands for a size that the server does not tell. Only a few such files share a group, and none a task. */
+export const ASSUMED_SIZE = 2 << 20;
 
 export function isRemote(source: string): boolean {
   return /^((https?|gs|gdrive):\/\/|(docs|drive)\.google\.com\/)/i.test(source);
