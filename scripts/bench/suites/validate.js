@@ -36,7 +36,13 @@ export default async function validate(bench) {
       run: () => barhaul(['validate', folder, '--json']),
       result(output) {
         const { checked, counts } = JSON.parse(output);
-        const { 'incomplete-row': nulls, duplicate, 'conflicting-duplicate': conflicting, ohlc, gap } = counts.rules;
+        const {
+          'incomplete-row': nulls,
+          duplicate,
+          'conflicting-duplicate': conflicting,
+          ohlc,
+          gap,
+        } = counts.rules;
         return [checked.bars, nulls, duplicate + conflicting, ohlc, gap];
       },
     },

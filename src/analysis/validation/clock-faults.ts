@@ -3,7 +3,10 @@ import type { BarTimes } from './bar-times.js';
 import { daysBetween, type Timetable } from './timetable.js';
 
 const HALF_HOUR_MS = 30 * MINUTE_MS;
-const SHIFTS = Array.from({ length: 28 }, (_, index) => (index + 1) * HALF_HOUR_MS).flatMap((ms) => [ms, -ms]);
+const SHIFTS = Array.from({ length: 28 }, (_, index) => (index + 1) * HALF_HOUR_MS).flatMap((ms) => [
+  ms,
+  -ms,
+]);
 /** The zone is judged on this much time either side of the middle bar. */
 const SAMPLE_MS = 14 * DAY_MS;
 const FEWEST_BARS = 5;
@@ -16,7 +19,8 @@ export function isStampedAtEnd(times: BarTimes, { zone, planOf }: Timetable): bo
     if (sessions.length === 0) continue;
     const [{ open }, { close }] = [sessions[0], sessions.at(-1)!];
     if (times.countIn(open - times.step + 1, open + 1) > 0) votes--;
-    else if (times.countIn(open, open + times.step + 1) > 0 && times.countIn(close, close + times.step) > 0) votes++;
+    else if (times.countIn(open, open + times.step + 1) > 0 && times.countIn(close, close + times.step) > 0)
+      votes++;
   }
   return votes > 0;
 }

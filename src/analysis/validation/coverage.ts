@@ -88,7 +88,13 @@ function checkGaps(request: CoverageRequest, day: number, owed: Span, plan: DayP
   }
 }
 
-function checkHours(request: CoverageRequest, day: number, [start, end]: Span, { allowed }: DayPlan, report: Report): void {
+function checkHours(
+  request: CoverageRequest,
+  day: number,
+  [start, end]: Span,
+  { allowed }: DayPlan,
+  report: Report,
+): void {
   const { times, lag } = request;
   const { zone } = request.timetable;
   const isDaily = times.step === DAY_MS;

@@ -24,7 +24,12 @@ export class FlatlineFinder {
 
   add({ time, open, high, low, close }: BarBatch): void {
     for (let row = 0; row < time.length; row++) {
-      if (close[row] !== this.close || open[row] !== this.open || high[row] !== this.high || low[row] !== this.low) {
+      if (
+        close[row] !== this.close ||
+        open[row] !== this.open ||
+        high[row] !== this.high ||
+        low[row] !== this.low
+      ) {
         if (this.count >= this.fewest) this.end();
         this.open = open[row];
         this.high = high[row];

@@ -6,7 +6,11 @@ import { ANY_TIME, daysBetween, type Timetable, weekdayOf } from './timetable.js
 const DAY_MINUTES = DAY_MS / MINUTE_MS;
 /** A minute is a trading minute if this share of days, or all but one of them, has a bar in it. */
 const USUAL_SHARE = 0.8;
-const SHORTEST_BREAK_MINUTES = 30;
+/** Fewer days cannot show that a hole comes every day. */
+const FEWEST_DAYS_FOR_A_BREAK = 3;
+/** An hour with this many holes a day is thin trading, like that before the open, if others are dense. */
+const HOLES_IN_A_THIN_HOUR = 2;
+const FEWEST_DENSE_MINUTES = 240;
 /** Times in UTC hide their market's summer time. One of these usually brings it back. */
 const OTHER_CLOCKS = ['America/New_York', 'Europe/Berlin', 'Australia/Sydney'];
 
@@ -20,8 +24,6 @@ interface SeenDay {
 
 /** Works out from a series' own bars on which weekdays, and at what hours, it trades. */
 export function inferTimetable(times: BarTimes, zones: Zone[]): Timetable {
-  if (times.count === 0)
-    return { zone: zones[0], planOf: () => ({ sessions: [], allowed: ANY_TIME, isInferred: true }) };
   const { zone, seen, counts } = zones
     .map((each) => survey(times, each))
     .reduce((best, other) => (other.sharpness > best.sharpness * 1.001 ? other : best));
@@ -34,7 +36,10 @@ export function inferTimetable(times: BarTimes, zones: Zone[]): Timetable {
       const [from, to] = reach[weekdayOf(day)];
       const instant = (minute: number): number => zone.firstInstantOf(day + minute * MINUTE_MS);
       const sessions = (weekdays[weekdayOf(day)] ? hours : [])
-        .map(([open, close]) => ({ open: instant(Math.max(open, from)), close: instant(Math.min(close, to)) }))
+        .map(([open, close]) => ({
+          open: instant(Math.max(open, from)),
+          close: instant(Math.min(close, to)),
+        }))
         .filter(({ open, close }) => open < close);
       // A series too thin to show its hours still owes a bar on each of its weekdays.
       const isThin = hours.length === 0 && weekdays[weekdayOf(day)];
@@ -48,9 +53,12 @@ export function likelyZones(first: Zone): Zone[] {
   return [first, ...OTHER_CLOCKS.map((name) => Zone.named(name))];
 }
 
-function survey(times: BarTimes, zone: Zone): { zone: Zone; seen: SeenDay[]; counts: number[]; sharpness: number } {
+function survey(
+  times: BarTimes,
+  zone: Zone,
+): { zone: Zone; seen: SeenDay[]; counts: number[]; sharpness: number } {
   const seen: SeenDay[] = [];
-  for (const day of daysBetween(zone, times.first, times.last)) {
+  for (const day of times.count > 0 ? daysBetween(zone, times.first, times.last) : []) {
     const [start, end] = [zone.firstInstantOf(day), zone.firstInstantOf(day + DAY_MS)];
     if (times.countIn(start, end) === 0) continue;
     const minuteOf = (instant: number): number => Math.round((zone.wallTime(instant) - day) / MINUTE_MS);
@@ -58,7 +66,10 @@ function survey(times: BarTimes, zone: Zone): { zone: Zone; seen: SeenDay[]; cou
     const covered = edges.flatMap((from, at): Span[] =>
       at % 2 === 0 && from < edges[at + 1] ? [[from, edges[at + 1]]] : [],
     );
-    const known: Span = [minuteOf(Math.max(start, times.first)), minuteOf(Math.min(end, times.last + times.step))];
+    const known: Span = [
+      minuteOf(Math.max(start, times.first)),
+      minuteOf(Math.min(end, times.last + times.step)),
+    ];
     if (covered.length > 0) seen.push({ day, covered, known });
   }
   const counts = countByMinute(seen.flatMap(({ covered }) => covered));
@@ -81,7 +92,9 @@ function usualWeekdays(seen: SeenDay[]): boolean[] {
   const counts = new Array<number>(7).fill(0);
   for (const { day } of seen) counts[weekdayOf(day)]++;
   const most = Math.max(...counts);
-  return counts.map((count, weekday) => (weekday % 6 === 0 ? count >= most / 2 : most < 4 || count >= most / 4));
+  return counts.map((count, weekday) =>
+    weekday % 6 === 0 ? count > 0 && count >= most / 2 : most < 4 || count >= most / 4,
+  );
 }
 
 /** A market that trades through midnight has short days at the ends of its week. */
@@ -92,7 +105,10 @@ function reachByWeekday(seen: SeenDay[], counts: number[]): Span[] {
     const own = seen.filter(({ day }) => weekdayOf(day) === weekday);
     const isMidweek = weekday >= 2 && weekday <= 4;
     if (!tradesAtMidnight || isMidweek || own.length === 0) return [0, DAY_MINUTES];
-    return [-median(own.map(({ covered }) => -covered[0][0])), median(own.map(({ covered }) => covered.at(-1)![1]))];
+    return [
+      -median(own.map(({ covered }) => -covered[0][0])),
+      median(own.map(({ covered }) => covered.at(-1)![1])),
+    ];
   });
 }
 
@@ -103,13 +119,19 @@ function usualHours(seen: SeenDay[], counts: number[], reach: Span[]): Span[] {
       return [Math.max(known[0], from), Math.min(known[1], to)];
     }),
   );
+  const usual = [...counts.keys()].filter(
+    (minute) => counts[minute] >= Math.max(Math.min(USUAL_SHARE * chances[minute], chances[minute] - 1), 1),
+  );
+  const holes = new Array<number>(24).fill(0);
+  for (const { covered } of seen) for (const [, end] of covered.slice(0, -1)) holes[Math.floor(end / 60)]++;
+  const dense = usual.filter(
+    (minute) => holes[Math.floor(minute / 60)] < HOLES_IN_A_THIN_HOUR * chances[minute],
+  );
   const hours: Span[] = [];
-  counts.forEach((count, minute) => {
-    if (count === 0 || count < Math.min(USUAL_SHARE * chances[minute], chances[minute] - 1)) return;
+  for (const minute of dense.length >= FEWEST_DENSE_MINUTES ? dense : usual) {
     const last = hours.at(-1);
-    // One day cannot show that a hole comes every day.
-    if (last && (minute - last[1] < SHORTEST_BREAK_MINUTES || seen.length === 1)) last[1] = minute + 1;
+    if (last && (minute === last[1] || seen.length < FEWEST_DAYS_FOR_A_BREAK)) last[1] = minute + 1;
     else hours.push([minute, minute + 1]);
-  });
+  }
   return hours;
 }

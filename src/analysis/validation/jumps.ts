@@ -3,7 +3,7 @@ import { DAY_MS, MINUTE_MS } from '../../market/time.js';
 import type { Report } from './rules.js';
 
 /** A move is the higher of two prices over the lower, less 1, so that a rise and its undoing are equal. */
-const LEAST_MOVE = 0.1;
+const LEAST_MOVE = 0.15;
 /** News moves prices further over a night or a halt. A 3-for-2 split is a move of 0.5. */
 const LEAST_MOVE_AFTER_PAUSE = 0.4;
 const PAUSE_MS = 5 * MINUTE_MS;
@@ -74,7 +74,11 @@ export class JumpFinder {
       const change = `${Math.abs((price / before - 1) * 100).toFixed(1)}% ${price > before ? 'above' : 'below'}`;
       const split = isWholeBar && least === LEAST_MOVE_AFTER_PAUSE && splitLike(before / bars.open[row]);
       const cause = split ? `Is it an unadjusted ${split} split?` : 'Is it a bad print?';
-      return { message: `The ${name} ${price} is ${change} the close before, ${before}. ${cause}`, time, barFrom: time };
+      return {
+        message: `The ${name} ${price} is ${change} the close before, ${before}. ${cause}`,
+        time,
+        barFrom: time,
+      };
     });
     return true;
   }

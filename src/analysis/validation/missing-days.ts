@@ -32,6 +32,7 @@ export function describeAbsence({ days, isInferred }: Absence): Observation {
     days.length <= MOST_DAYS_LISTED
       ? days.map(isoDay).join(', ')
       : `the ${counted(days.length, 'trading day')} from ${isoDay(time)} to ${isoDay(until)}`;
-  const doubt = isInferred && days.length <= LONGEST_HOLIDAY ? ' Without a calendar, this may be a holiday.' : '';
+  const doubt =
+    isInferred && days.length <= LONGEST_HOLIDAY ? ' Without a calendar, this may be a holiday.' : '';
   return { message: `No bars on ${when}.${doubt}`, time, until, isDay: true };
 }

@@ -15,7 +15,8 @@ export function checkOhlc({ time, open, high, low, close }: BarBatch, report: Re
       report('ohlc', () => ({ message: message(), time: time[row], row }));
     if (top + slack < bottom) say(() => `The high ${top} is below the low ${bottom}.`);
     else if (top + slack < Math.max(o, c)) say(() => `The high ${top} is below ${named(Math.max(o, c))}.`);
-    else if (bottom - slack > Math.min(o, c)) say(() => `The low ${bottom} is above ${named(Math.min(o, c))}.`);
+    else if (bottom - slack > Math.min(o, c))
+      say(() => `The low ${bottom} is above ${named(Math.min(o, c))}.`);
   }
 }
 
@@ -41,10 +42,12 @@ export function checkDuplicates(
     });
     report(differing.length > 0 ? 'conflicting-duplicate' : 'duplicate', () => {
       const changes = differing.map(
-        (name) => `${name.replace('Close', ' close')} ${shown(rows[name][row])} against ${shown(rows[name][row - 1])}`,
+        (name) =>
+          `${name.replace('Close', ' close')} ${shown(rows[name][row])} against ${shown(rows[name][row - 1])}`,
       );
       const other = nameRow(row - 1, row);
-      const message = changes.length > 0 ? `Same time as ${other}, but ${changes.join(', ')}.` : `Repeats ${other}.`;
+      const message =
+        changes.length > 0 ? `Same time as ${other}, but ${changes.join(', ')}.` : `Repeats ${other}.`;
       return { message, time: time[row], row };
     });
   }

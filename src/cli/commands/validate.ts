@@ -11,7 +11,11 @@ export function registerValidate(program: Command): void {
     .description('check bars in files or the database, for CI')
     .option('--strict', 'fail on warnings too')
     .option('--rule <rule=level>', 'make a rule an error, a warning or off (repeatable)', ruleLevels)
-    .option('--calendar <file>', 'add holidays and hours from this CSV file (repeatable; or set BARHAUL_CALENDAR)', collect)
+    .option(
+      '--calendar <file>',
+      'add holidays and hours from this CSV file (repeatable; or set BARHAUL_CALENDAR)',
+      collect,
+    )
     .option(
       '--max-findings <count>',
       `list this many findings of each rule (default: a few, or ${DEFAULT_MAX_FINDINGS} in JSON and JUnit)`,
@@ -20,7 +24,9 @@ export function registerValidate(program: Command): void {
     .option('--junit <file>', 'also write the findings as JUnit XML')
     .option('--github', 'print GitHub annotations (default: on in GitHub Actions)')
     .option('--no-github', 'print none');
-  const rules = RULE_NAMES.map((rule) => `  ${rule.padEnd(23)}${RULES[rule].severity.padEnd(9)}${RULES[rule].about}`);
+  const rules = RULE_NAMES.map(
+    (rule) => `  ${rule.padEnd(23)}${RULES[rule].severity.padEnd(9)}${RULES[rule].about}`,
+  );
   addReportingOptions(addBarSourceOptions(command)).addHelpText('after', `\nRules:\n${rules.join('\n')}`);
   addExamples(
     command,
@@ -41,7 +47,9 @@ function ruleLevels(value: string, earlier: RuleLevels = {}): RuleLevels {
     const [, name, level] = /^\s*(.*)=(error|warning|off)\s*$/.exec(setting) ?? [];
     const rule = RULE_NAMES.find((each) => each === name);
     if (!rule)
-      throw new InvalidArgumentError(`Give RULE=error, RULE=warning or RULE=off. The rules are ${RULE_NAMES.join(', ')}.`);
+      throw new InvalidArgumentError(
+        `Give RULE=error, RULE=warning or RULE=off. The rules are ${RULE_NAMES.join(', ')}.`,
+      );
     levels[rule] = level as RuleLevels[typeof rule];
   }
   return levels;

@@ -5,7 +5,10 @@ import type { CalendarEntry } from '../../market/calendar/calendar.js';
 import type { Settings } from '../../run/settings.js';
 
 /** The entries of the files that --calendar names, or else BARHAUL_CALENDAR. */
-export async function readCalendarFiles(settings: Settings, flags: string[] | undefined): Promise<CalendarEntry[]> {
+export async function readCalendarFiles(
+  settings: Settings,
+  flags: string[] | undefined,
+): Promise<CalendarEntry[]> {
   let entries: CalendarEntry[] = [];
   for (const path of flags ?? settings.BARHAUL_CALENDAR?.split(delimiter).filter(Boolean) ?? []) {
     const { parseCalendarFile } = await import('../../market/calendar/calendar-file.js');

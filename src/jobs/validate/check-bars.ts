@@ -56,7 +56,11 @@ export interface Validation {
 }
 
 /** Applies the rules, and neither prints findings nor fails the run for them. */
-export async function checkBars(run: Run, selection: BarSelection, options: CheckOptions = {}): Promise<Validation> {
+export async function checkBars(
+  run: Run,
+  selection: BarSelection,
+  options: CheckOptions = {},
+): Promise<Validation> {
   const calendar = await readCalendarFiles(run.settings, options.calendar);
   const limits = { levels: options.rule ?? {}, maxFindings: options.maxFindings ?? DEFAULT_MAX_FINDINGS };
   const findings = new Findings(limits);
@@ -67,7 +71,11 @@ export async function checkBars(run: Run, selection: BarSelection, options: Chec
   const splits = database && (await splitsOf(run, database, series));
   const tables = readings.flatMap((reading) => reading.tables);
   const shared = { store, reading: selection.reading, calendar, limits, now: Date.now() };
-  const batches = inBatches(series, ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0), PIECE_ROWS);
+  const batches = inBatches(
+    series,
+    ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0),
+    PIECE_ROWS,
+  );
   const results = inOrder(batches, 4 * pool.size, (own) => {
     const blocks = own.flatMap(({ pieces }) => pieces).flatMap((piece) => piece.blocks);
     return pool.run<typeof task>('validate-series', {
@@ -94,7 +102,11 @@ export async function checkBars(run: Run, selection: BarSelection, options: Chec
 
 async function splitsOf(run: Run, database: Database, series: BarSeries[]): Promise<Map<string, Split[]>> {
   const { readStoredSplits } = await import('../../db/stored-splits.js');
-  return readStoredSplits(database, series.map(({ symbol }) => symbol), run.signal);
+  return readStoredSplits(
+    database,
+    series.map(({ symbol }) => symbol),
+    run.signal,
+  );
 }
 
 function gatherNotes(outcomes: SeriesOutcome[]): Note[] {
@@ -116,7 +128,11 @@ function findMissingDays(outcomes: SeriesOutcome[], findings: Findings): Note[] 
         if (isHoliday(absence, holidays)) {
           for (const day of absence.days) excused.add(day);
           symbols.add(symbol);
-        } else findings.add('missing-day', symbol, () => ({ ...detailsOf(series, describeAbsence(absence)), source }));
+        } else
+          findings.add('missing-day', symbol, () => ({
+            ...detailsOf(series, describeAbsence(absence)),
+            source,
+          }));
       }
     }
     if (excused.size === 0) return [];

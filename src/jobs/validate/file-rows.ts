@@ -1,7 +1,14 @@
 import * as Row from '../../formats/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../../formats/rows.js';
 import { Arena } from '../../market/arena.js';
-import { BAR_VALUES, type BarBatch, DAILY, firstAtOrAfter, newBarBatch, sliceBars } from '../../market/bars.js';
+import {
+  BAR_VALUES,
+  type BarBatch,
+  DAILY,
+  firstAtOrAfter,
+  newBarBatch,
+  sliceBars,
+} from '../../market/bars.js';
 import { MINUTE_MS } from '../../market/time.js';
 import { type Piece, readLayers } from '../../reading/pieces.js';
 import type { Spool } from '../../reading/spool.js';
@@ -57,7 +64,8 @@ export function placesOf(spool: Spool, pieces: Piece[], times: number[]): Map<nu
   for (const piece of pieces) {
     const own = times.filter((time) => time < piece.to && time + MINUTE_MS > piece.from && !places.has(time));
     for (const group of own.length > MOST_SINGLE_LOOK_UPS ? [own] : own.map((time) => [time])) {
-      const [part] = group.length > 1 ? [piece] : piecesWithin([piece], { from: group[0], to: group[0] + MINUTE_MS });
+      const [part] =
+        group.length > 1 ? [piece] : piecesWithin([piece], { from: group[0], to: group[0] + MINUTE_MS });
       const rows = readFileRows(spool, part, arena);
       const { time: found } = dropRepeats(rows);
       for (const time of group) {

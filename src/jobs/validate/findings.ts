@@ -73,7 +73,10 @@ export class Findings {
   }
 }
 
-export function detailsOf({ symbol, minutes }: SeriesKey, { message, time, until, isDay }: Observation): FindingDetails {
+export function detailsOf(
+  { symbol, minutes }: SeriesKey,
+  { message, time, until, isDay }: Observation,
+): FindingDetails {
   const written = isDay || minutes === DAILY ? isoDay : isoInstant;
   const range = until === undefined ? {} : { until: written(until) };
   return { message, symbol, interval: intervalName(minutes), timestamp: written(time), ...range };

@@ -22,7 +22,9 @@ export function annotationsOf({ rules }: Validation, workspace: string): string[
 
 function pathIn(workspace: string, source: string): string {
   const path = relative(workspace, resolve(source));
-  return source.includes('://') || path.startsWith(`..${sep}`) || isAbsolute(path) ? source : path.replaceAll(sep, '/');
+  return source.includes('://') || path.startsWith(`..${sep}`) || isAbsolute(path)
+    ? source
+    : path.replaceAll(sep, '/');
 }
 
 function escaped(text: string, special: RegExp): string {

@@ -9,7 +9,12 @@ import type { RuleResult } from './check-bars.js';
 import { withPlace } from './summary.js';
 
 /** A test for each rule, and one in error for each problem that kept the run from checking something. */
-export function writeJunit(path: string, rules: RuleResult[], problems: readonly Problem[], isStrict: boolean): void {
+export function writeJunit(
+  path: string,
+  rules: RuleResult[],
+  problems: readonly Problem[],
+  isStrict: boolean,
+): void {
   const fails = ({ severity, count }: RuleResult): boolean => count > 0 && (severity === 'error' || isStrict);
   const cases = [
     ...rules.map((result) => testCase(result.rule, outcomeOf(result, fails(result)))),
@@ -40,10 +45,15 @@ function testCase(name: string, body: string): string {
 function outcomeOf({ rule, severity, count, findings }: RuleResult, fails: boolean): string {
   if (severity === 'off') return '<skipped/>';
   if (count === 0) return '';
-  const rest = count > findings.length ? [`... and ${withCommas(count - findings.length)} more; --max-findings shows more.`] : [];
+  const rest =
+    count > findings.length
+      ? [`... and ${withCommas(count - findings.length)} more; --max-findings shows more.`]
+      : [];
   const text = [...findings.map(withPlace), ...rest].map(xml).join('\n');
   const message = `${counted(count, severity)}: ${RULES[rule].about}`;
-  return fails ? `<failure type="${rule}" message="${message}">${text}</failure>` : `<system-out>${text}</system-out>`;
+  return fails
+    ? `<failure type="${rule}" message="${message}">${text}</failure>`
+    : `<system-out>${text}</system-out>`;
 }
 
 /** XML 1.0 has no way to write control characters, lone surrogates, U+FFFE or U+FFFF. */

@@ -35,7 +35,8 @@ export function timetableOf(
   }
   if (market === 'CC') return { timetable: ROUND_THE_CLOCK, market, caveat: '' };
   const { zone, isKnown } = clockOfSymbol(symbol, reading);
-  const zones = minutes === DAILY ? [Zone.named('UTC')] : isKnown && market !== 'FOREX' ? [zone] : likelyZones(zone);
+  const zones =
+    minutes === DAILY ? [Zone.named('UTC')] : isKnown && market !== 'FOREX' ? [zone] : likelyZones(zone);
   const caveat = isKnown
     ? `There is no calendar for ${market}, so trading days and hours are inferred from the data. --calendar can give one.`
     : 'The exchange is not known, so trading days and hours are inferred from the data. --exchange US, NSE or CC (round the clock) gives a calendar.';

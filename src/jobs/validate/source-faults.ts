@@ -18,7 +18,11 @@ export function findFileFaults(run: Run, readings: FileReading[], spool: Spool, 
     for (const { name: source, rejected } of reading.tables) {
       for (const block of rejected) {
         for (const { fault, line, reason, raw } of readRejected(spool, block))
-          findings.add(`${fault}-row`, source, () => ({ message: `In ${quoted(raw)}, ${reason}${reason.endsWith('?') ? '' : '.'}`, source, line }));
+          findings.add(`${fault}-row`, source, () => ({
+            message: `In ${quoted(raw)}, ${reason}${reason.endsWith('?') ? '' : '.'}`,
+            source,
+            line,
+          }));
       }
     }
   }
@@ -36,7 +40,10 @@ export async function findMembersWithoutBars(
   if (symbols.length > 0 && indices.length === 0) return;
   const { symbolsOfIndices } = await import('../../db/index-symbols.js');
   const { storedIndices } = await import('../../db/index-members.js');
-  const wanted = indices.length > 0 ? indices.map((index) => indexSymbol(index) ?? index) : await storedIndices(database, run.signal);
+  const wanted =
+    indices.length > 0
+      ? indices.map((index) => indexSymbol(index) ?? index)
+      : await storedIndices(database, run.signal);
   const memberOf = new Map<string, string[]>();
   for (const index of new Set(wanted)) {
     for (const symbol of await symbolsOfIndices(database, [index], selection, run.signal))
@@ -44,5 +51,8 @@ export async function findMembersWithoutBars(
   }
   const narrowed = `${reading.interval ? ' of this length' : ''}${from || to ? ' on these dates' : ''}`;
   for (const [symbol, own] of memberOf)
-    findings.add('no-bars', symbol, () => ({ message: `This member of ${own.join(', ')} has no bars${narrowed}.`, symbol }));
+    findings.add('no-bars', symbol, () => ({
+      message: `This member of ${own.join(', ')} has no bars${narrowed}.`,
+      symbol,
+    }));
 }

@@ -47,7 +47,8 @@ export default async function validateSeries(request: SeriesRequest): Promise<Ch
   const findings = new Findings(request.limits);
   const calendars = new Calendars(request.calendar);
   const outcomes: SeriesOutcome[] = [];
-  for (const series of request.series) outcomes.push(await new SeriesCheck(request, series, findings).run(calendars));
+  for (const series of request.series)
+    outcomes.push(await new SeriesCheck(request, series, findings).run(calendars));
   return { findings: findings.byRule, outcomes };
 }
 
@@ -110,10 +111,14 @@ class SeriesCheck {
       const [time, until] = [times.first, times.last];
       this.report('outside-hours', () => ({ message: wrongZone, time, until, barFrom: time - WANDER_MS }));
     }
-    const coverage = checkCoverage({ times, timetable, window: [window.from, window.to], lag, now }, this.report);
+    const coverage = checkCoverage(
+      { times, timetable, window: [window.from, window.to], lag, now },
+      this.report,
+    );
     const notes = [
       wrongZone,
-      lag > 0 && 'The bars seem to be stamped at their end, and are checked as such. barhaul stores stamps as written.',
+      lag > 0 &&
+        'The bars seem to be stamped at their end, and are checked as such. barhaul stores stamps as written.',
       coverage.isInferred && caveat,
     ].filter((note) => typeof note === 'string');
     return { ...coverage, market, notes };
@@ -121,11 +126,14 @@ class SeriesCheck {
 
   private readonly report: Report = (rule, observe) => {
     let seen: Observation | undefined;
-    const finding = this.findings.add(rule, this.series.symbol, () => detailsOf(this.series, (seen = observe())));
+    const finding = this.findings.add(rule, this.series.symbol, () =>
+      detailsOf(this.series, (seen = observe())),
+    );
     if (!finding || !seen) return;
     const { row, barFrom } = seen;
     if (barFrom !== undefined) this.unplaced.push({ finding, barFrom });
-    else if (this.rows && row !== undefined) this.place(finding, { table: this.rows.table[row], line: this.rows.line[row] });
+    else if (this.rows && row !== undefined)
+      this.place(finding, { table: this.rows.table[row], line: this.rows.line[row] });
   };
 
   private readonly reportInWindow: Report = (rule, observe) => {
@@ -138,8 +146,13 @@ class SeriesCheck {
   private placeFindings(pieces: Piece[]): void {
     const { store } = this.request;
     if (!('spool' in store)) return;
-    const places = placesOf(store.spool, pieces, this.unplaced.map(({ barFrom }) => barFrom));
-    for (const { finding, barFrom } of this.unplaced) if (places.has(barFrom)) this.place(finding, places.get(barFrom)!);
+    const places = placesOf(
+      store.spool,
+      pieces,
+      this.unplaced.map(({ barFrom }) => barFrom),
+    );
+    for (const { finding, barFrom } of this.unplaced)
+      if (places.has(barFrom)) this.place(finding, places.get(barFrom)!);
   }
 
   private place(finding: Finding, { table, line }: Place): void {

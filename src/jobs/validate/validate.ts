@@ -34,25 +34,44 @@ export async function validate(run: Run, selection: BarSelection, options: Valid
 
   const hasErrors = countOf(validation, 'error') > 0;
   if (hasErrors || (strict && countOf(validation, 'warning') > 0))
-    throw new DataError(`Validation failed with ${describeCounts(validation)}${hasErrors ? '' : ', as --strict is on'}.`);
+    throw new DataError(
+      `Validation failed with ${describeCounts(validation)}${hasErrors ? '' : ', as --strict is on'}.`,
+    );
 }
 
 function summaryOf(validation: Validation, maxFindings: number): Record<string, unknown> {
   const { checked, rules, notes } = validation;
   const findings = rules
     .flatMap((result) => result.findings)
-    .map((finding) => ({ ...finding, message: redact(finding.message), source: finding.source && redact(finding.source) }));
+    .map((finding) => ({
+      ...finding,
+      message: redact(finding.message),
+      source: finding.source && redact(finding.source),
+    }));
   const [errors, warnings] = [countOf(validation, 'error'), countOf(validation, 'warning')];
-  const byRule = Object.fromEntries(rules.filter(({ severity }) => severity !== 'off').map(({ rule, count }) => [rule, count]));
+  const byRule = Object.fromEntries(
+    rules.filter(({ severity }) => severity !== 'off').map(({ rule, count }) => [rule, count]),
+  );
   const omitted = errors + warnings - findings.length;
-  return { findings, counts: { errors, warnings, omitted, rules: byRule }, max_findings: maxFindings, checked, notes };
+  return {
+    findings,
+    counts: { errors, warnings, omitted, rules: byRule },
+    max_findings: maxFindings,
+    checked,
+    notes,
+  };
 }
 
-function print(run: Run, validation: Validation, { json, quiet, github, maxFindings }: ValidateOptions): void {
+function print(
+  run: Run,
+  validation: Validation,
+  { json, quiet, github, maxFindings }: ValidateOptions,
+): void {
   const { GITHUB_ACTIONS, GITHUB_WORKSPACE = process.cwd() } = run.settings;
   const lines = json ? [] : describeRules(validation, maxFindings);
   if (!json && !quiet) lines.push(...validation.notes.map(describeNote), describeChecked(validation));
-  const annotations = (github ?? GITHUB_ACTIONS === 'true') ? annotationsOf(validation, GITHUB_WORKSPACE) : [];
+  const annotations =
+    (github ?? GITHUB_ACTIONS === 'true') ? annotationsOf(validation, GITHUB_WORKSPACE) : [];
   // A line end in a file's name must not start a line, which a CI runner could take for a command.
   const safe = [...annotations, ...lines].map((line) => printable(redact(line)).replaceAll('\n', '\\n'));
   if (safe.length === 0) return;
