@@ -81,7 +81,7 @@ export const barsSection: StatusSection<BarsStatus> = {
     const stale = series.filter(({ stale }) => stale);
     const problems: Problem[] = stale.slice(0, MOST_LINES).map(({ symbol, interval, last, ageSeconds }) => ({
       source: symbol,
-      message: `Its ${interval} bars are stale: the last is of ${last}, ${durationText(ageSeconds * SECOND_MS)} of trading days ago.`,
+      message: `Its ${interval} bars are stale: they end at ${last} and are ${durationText(ageSeconds * SECOND_MS)} old, counting only trading days.`,
     }));
     if (stale.length > MOST_LINES) {
       problems.push({
@@ -90,8 +90,7 @@ export const barsSection: StatusSection<BarsStatus> = {
       });
     }
     // Many keep only the members of an index, or bars for a few of them, so bars are owed only where asked about.
-    const owed =
-      scope.indices && (series.length > 0 || scope.interval) ? missing : namedAmong(missing, scope);
+    const owed = isNarrowed(scope) ? missing : [];
     if (owed.length > 0) problems.push({ source: 'bars', message: missingText(owed) });
     else if (scope.interval && series.length === 0) {
       problems.push({ source: 'bars', message: `No ${intervalName(scope.interval)} bars are stored.` });
@@ -102,10 +101,6 @@ export const barsSection: StatusSection<BarsStatus> = {
 
 function isNarrowed({ indices, symbols }: StatusScope): boolean {
   return indices !== undefined || symbols !== undefined;
-}
-
-function namedAmong(symbols: string[], scope: StatusScope): string[] {
-  return symbols.filter((symbol) => scope.symbols?.includes(symbol));
 }
 
 function clocks({ calendar, now }: StatusScope): (symbol: string) => MarketClock {
