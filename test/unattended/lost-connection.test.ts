@@ -46,7 +46,7 @@ test('a sync whose connections are cut again and again stores the same, and pays
     'copy instruments',
     'commit\0',
     'copy index_memberships',
-    'feed_fetches (',
+    'into feed_fetches',
     'update runs',
   ];
   const results = [];
