@@ -1,7 +1,21 @@
+import { vi } from 'vitest';
 import { backfillEodhd } from '../../src/jobs/backfill-eodhd/backfill-eodhd.js';
 import { newDatabase } from '../support/database.js';
 import { indexReply, newEodhd } from '../support/eodhd-server.js';
 import { quietRun, runSync } from '../sync/quiet-run.js';
+
+// A thread for each of these many runs would take most of their time; the tests that spawn the command use real ones.
+// Passing the input through JSON also shows that a unit of work survives it.
+vi.mock('../../src/workers/pool.js', () => ({
+  WorkerPool: class {
+    async run(name, input) {
+      const task = await (name === 'fetch-feed'
+        ? import('../../src/jobs/feeds/fetch-feed.task.js')
+        : import('../../src/jobs/sync/sync-index.task.js'));
+      return structuredClone(await task.default(JSON.parse(JSON.stringify(input))));
+    }
+  },
+}));
 
 export const DAY = 86_400_000;
 
