@@ -66,6 +66,8 @@ test('a wrong zone is named, and bars that are only early or late are not taken 
     'UTC.US': [{ offset: 'Z' }, '5 hours later'],
     'CHICAGO.US': [{ offset: '-06:00' }, '1 hour earlier'],
     'EXT.US': [{ from: '04:00', to: '20:00', offset: 'Z' }, 'later'],
+    'INDEX.US': [{ to: '16:21', offset: 'Z' }, '5 hours later'],
+    'EXTCHICAGO.US': [{ from: '04:00', to: '20:00', offset: '-06:00' }, '1 hour earlier'],
     'TOKYO.US': [{ offset: '+09:00' }, '14 hours later'],
     'UTC.NSE': [{ ...nse, offset: 'Z' }, '5.5 hours earlier'],
     'YORK.NSE': [nse, '10.5 hours earlier'],
@@ -73,6 +75,7 @@ test('a wrong zone is named, and bars that are only early or late are not taken 
   const { findings, notesOf } = await check({
     'a.csv': [
       ...Object.entries(wrong).flatMap(([symbol, [options]]) => bars(symbol, DAYS, options)),
+      ...bars('STRAY.NSE', DAYS, { from: '09:15', to: '16:20', offset: '+05:30' }),
       ...bars('EARLY.US', DAYS, { from: '04:00', to: '09:30' }),
       ...bars('LATE.US', '2025-01-06', { from: '18:00', to: '20:00' }),
     ],

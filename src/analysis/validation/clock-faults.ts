@@ -35,9 +35,9 @@ export function describeWrongZone(times: BarTimes, timetable: Timetable, lag: nu
   const days = daysBetween(timetable.zone, middle - SAMPLE_MS, middle + SAMPLE_MS);
   const fitAt = (shift: number): Fit => measureFit(times, timetable, days, shift + lag);
   const asRead = fitAt(0);
-  if (asRead.regular > 0.9) return undefined;
+  if (asRead.regular > 0.95) return undefined;
   const [best] = SHIFTS.map((shift) => ({ shift, ...fitAt(shift) }))
-    .filter((fit) => fit.allowed > 0.99 && fit.fillsSession && (fit.regular > 0.98 || asRead.allowed < 0.95))
+    .filter((fit) => isClearlyBetter(fit, asRead))
     .sort((a, b) => b.regular + b.allowed - a.regular - a.allowed);
   const remedy = 'The time zone is probably wrong: check --tz.';
   if (!best) return asRead.allowed < 0.5 ? `Most bars fall outside trading hours. ${remedy}` : undefined;
@@ -52,6 +52,13 @@ interface Fit {
   allowed: number;
   /** There are bars near both the open and the close. */
   fillsSession: boolean;
+}
+
+/** Regular hours are judged by their own fit; data with extended hours, by what spills out of those. */
+function isClearlyBetter(fit: Fit, asRead: Fit): boolean {
+  if (!(fit.allowed > 0.99 && fit.fillsSession)) return false;
+  const gain = fit.regular - asRead.regular;
+  return (fit.regular > 0.9 && gain > 0.05) || (fit.allowed - asRead.allowed > 0.01 && gain > -0.01);
 }
 
 function measureFit(times: BarTimes, { zone, planOf }: Timetable, days: number[], shift: number): Fit {

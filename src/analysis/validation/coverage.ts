@@ -55,7 +55,7 @@ export function checkCoverage(request: CoverageRequest, report: Report): Coverag
       const whole: Span = [Math.max(start, from), Math.min(end, to)];
       checkHours(request, day, whole, plan, report);
       if (!isDaily) checkGaps(request, day, owed, plan, report);
-    } else if (isOver && isOwed(plan, isDaily ? [-Infinity, Infinity] : owed)) {
+    } else if (isOver && isOwed(plan, (start + end) / 2, isDaily ? [-Infinity, Infinity] : owed)) {
       if (absence?.isInferred !== plan.isInferred)
         coverage.absences.push((absence = { days: [], isInferred: plan.isInferred }));
       absence.days.push(day);
@@ -64,8 +64,9 @@ export function checkCoverage(request: CoverageRequest, report: Report): Coverag
   return coverage;
 }
 
-function isOwed({ sessions, owesABar = false }: DayPlan, [from, to]: Span): boolean {
-  return owesABar || sessions.some(({ open, close }) => open < to && close > from);
+function isOwed({ sessions, owesABar }: DayPlan, noon: number, [from, to]: Span): boolean {
+  if (owesABar) return from <= noon && noon < to;
+  return sessions.some(({ open, close }) => open < to && close > from);
 }
 
 function checkGaps(request: CoverageRequest, day: number, owed: Span, plan: DayPlan, report: Report): void {

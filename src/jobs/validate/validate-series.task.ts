@@ -42,10 +42,13 @@ export interface CheckedSeries {
   outcomes: SeriesOutcome[];
 }
 
+/** Kept from task to task, with the days that it has worked out. */
+const BUILT_IN_CALENDARS = new Calendars();
+
 /** One worker takes a series from end to end, so that no verdict depends on where its pieces are cut. */
 export default async function validateSeries(request: SeriesRequest): Promise<CheckedSeries> {
   const findings = new Findings(request.limits);
-  const calendars = new Calendars(request.calendar);
+  const calendars = request.calendar.length > 0 ? new Calendars(request.calendar) : BUILT_IN_CALENDARS;
   const outcomes: SeriesOutcome[] = [];
   for (const series of request.series)
     outcomes.push(await new SeriesCheck(request, series, findings).run(calendars));
@@ -105,8 +108,9 @@ class SeriesCheck {
     const { minutes, window } = this.series;
     const { timetable, calendar, market, caveat } = timetableOf(this.series, times, calendars, reading);
     const hasHours = calendar !== undefined && minutes !== DAILY && times.count > 0;
-    const lag = hasHours && isStampedAtEnd(times, timetable) ? times.step : 0;
-    const wrongZone = hasHours ? describeWrongZone(times, timetable, lag) : undefined;
+    const stampLag = hasHours && isStampedAtEnd(times, timetable) ? times.step : 0;
+    const wrongZone = hasHours ? describeWrongZone(times, timetable, stampLag) : undefined;
+    const lag = wrongZone ? 0 : stampLag;
     if (wrongZone) {
       const [time, until] = [times.first, times.last];
       this.report('outside-hours', () => ({ message: wrongZone, time, until, barFrom: time - WANDER_MS }));
