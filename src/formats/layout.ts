@@ -6,7 +6,7 @@ export type DecimalMark = '.' | ',';
 
 export const ROLES = {
   bars: ['time', 'clock', 'symbol', 'minutes', 'open', 'high', 'low', 'close', 'volume', 'adjustedClose'],
-  ticks: ['time', 'clock', 'symbol', 'price', 'bid', 'ask', 'volume', 'id'],
+  ticks: ['time', 'clock', 'symbol', 'price', 'bid', 'ask', 'volume', 'id', 'simulated'],
 } as const;
 /** What a column holds. `clock` is the time of day, where `time` holds only the date. */
 export type Role = (typeof ROLES)[RecordKind][number];
@@ -88,6 +88,8 @@ export interface Layout {
   priceDivisor: number;
   /** `absent` holds until a row shows a volume. */
   volume: 'required' | 'absent' | 'optional';
+  /** How a repeated tick is told: by its time, by its trade id, or by an id that may be something else. */
+  repeats?: 'time' | 'tradeId' | 'anyId';
   /** What the user should know about how the table is read. */
   notices: string[];
 }

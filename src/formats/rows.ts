@@ -13,10 +13,11 @@ export const LOW = 4;
 export const CLOSE = 5;
 export const VOLUME = 6;
 export const ADJUSTED_CLOSE = 7;
-/** Ticks use the same places for their own values. ID is a hash of the trade id. */
+/** Ticks use the same places for their own values. SIMULATED is 1 for a made-up tick; ID is a hash of the trade id. */
 export const PRICE = 2;
 export const BID = 3;
 export const ASK = 4;
+export const SIMULATED = 5;
 export const ID = 7;
 
 export const NUMBER_SLOT: Partial<Record<Role, number>> = {

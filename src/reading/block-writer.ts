@@ -1,6 +1,15 @@
 import type { Steps } from '../formats/detect/bar-length.js';
 import type { RowSink } from '../formats/parse/row-table.js';
-import { copyRow, haveSameValues, type RejectedRow, ROW_WIDTH, sortRows, TIME } from '../formats/rows.js';
+import {
+  copyRow,
+  haveSameValues,
+  PRICE,
+  type RejectedRow,
+  ROW_WIDTH,
+  SIMULATED,
+  sortRows,
+  TIME,
+} from '../formats/rows.js';
 import type { SeriesKey } from '../market/bars.js';
 import type { Block, RejectedBlock, SingleRow } from './readings.js';
 import { appendToSpool, readFromSpool, type Spool } from './spool.js';
@@ -26,7 +35,7 @@ export class BlockWriter implements RowSink {
 
   constructor(
     private readonly spool: Spool,
-    private readonly measuresSteps: boolean,
+    private readonly holdsBars: boolean,
   ) {}
 
   rows(parsed: Float64Array, keys: Int32Array, seriesOf: (key: number) => SeriesKey): void {
@@ -35,7 +44,7 @@ export class BlockWriter implements RowSink {
     for (const { start, end } of groups) {
       const own = rows.subarray(start * ROW_WIDTH, end * ROW_WIDTH);
       this.direction += sortRows(own) * (end - start);
-      if (this.measuresSteps) this.measureSteps(own);
+      if (this.holdsBars) this.measureSteps(own);
     }
     const position = appendToSpool(this.spool, rows);
     for (const { key, start, end } of groups) {
@@ -51,6 +60,7 @@ export class BlockWriter implements RowSink {
           first,
           last,
           lineBase: 0,
+          ...(!this.holdsBars && countTicks(rows, row, row + count)),
         });
       }
     }
@@ -100,6 +110,15 @@ export function readRejected(spool: Spool, { position, bytes, lineBase }: Reject
   const json = Buffer.allocUnsafe(bytes);
   readFromSpool(spool, json, position);
   return (JSON.parse(json.toString()) as RejectedRow[]).map((row) => ({ ...row, line: row.line + lineBase }));
+}
+
+function countTicks(rows: Float64Array, start: number, end: number): Pick<Block, 'trades' | 'simulated'> {
+  let [trades, simulated] = [0, 0];
+  for (let at = start * ROW_WIDTH; at < end * ROW_WIDTH; at += ROW_WIDTH) {
+    if (rows[at + PRICE]) trades++;
+    if (rows[at + SIMULATED] === 1) simulated++;
+  }
+  return { trades, simulated };
 }
 
 interface Group {

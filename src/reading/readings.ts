@@ -25,6 +25,9 @@ export interface Block extends SeriesKey {
   last: number;
   /** Add this to a row's line: a part of a file counts its own lines from 1. */
   lineBase: number;
+  /** For ticks: how many have a price other than 0, and how many are simulated. */
+  trades?: number;
+  simulated?: number;
 }
 
 /** Rejected rows in the spool, as JSON. */

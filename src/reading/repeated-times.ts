@@ -11,8 +11,13 @@ import type { Spool } from './spool.js';
  * When clocks go back, an hour's wall times come twice. A series passes through them once, steps back,
  * and passes again; rows after the step belong to the later hour. Adds the rows to the part.
  */
-export function settleRepeatedTimes(part: Part, zone: Zone, spool: Spool): TableReading['warnings'] {
-  const writer = new BlockWriter(spool, false);
+export function settleRepeatedTimes(
+  part: Part,
+  zone: Zone,
+  spool: Spool,
+  holdsBars: boolean,
+): TableReading['warnings'] {
+  const writer = new BlockWriter(spool, holdsBars);
   const warnings: TableReading['warnings'] = [];
   for (const rows of groupByClockChange(part.repeated)) {
     if (part.direction < 0) rows.reverse();

@@ -41,7 +41,7 @@ export function settleTable(
   if (options.columns === undefined) checkRowsAreDistinct(part);
   const warnings: TableReading['warnings'] = layout.notices.map((message) => ({ message }));
   if (part.repeated.length > 0)
-    warnings.push(...settleRepeatedTimes(part, Zone.named(layout.time.zone!), spool));
+    warnings.push(...settleRepeatedTimes(part, Zone.named(layout.time.zone!), spool, layout.kind === 'bars'));
 
   const isUnfinished = part.unfinishedBytes > 0;
   const unfinishedRow = isUnfinished && part.lastRow?.values[LINE] === part.lines ? part.lastRow : undefined;

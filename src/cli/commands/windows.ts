@@ -1,5 +1,55 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { WindowsOptions } from '../../jobs/windows/window-files.js';
+import { DAY_MS, MINUTE_MS, parseDuration } from '../../market/time.js';
+import { addLoadingOptions } from '../loading-options.js';
+import { addExamples, addReportingOptions } from '../options.js';
+import { addOutputOptions, addPartitionOption } from '../output-options.js';
+import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../reading-options.js';
+import { type ReportingOptions, runCommand } from '../run-command.js';
+
+/** A window's end must stay a date that every format can hold. */
+const LONGEST_WINDOW_MS = 36_500 * DAY_MS;
 
 export function registerWindows(program: Command): void {
-  void program;
+  const command = program
+    .command('windows')
+    .description('sum up ticks in tumbling windows')
+    .argument('<source...>', SOURCE_HELP)
+    .addOption(
+      new Option('--window <length>', 'the length of a window, such as 250ms, 10s, 5m or 1d')
+        .argParser(windowLength)
+        .default(MINUTE_MS, '1m'),
+    )
+    .option('--cumulative-volume', "the volume is a running total for the day, not each tick's own")
+    .addOption(
+      new Option(
+        '--prices <kind>',
+        'trade prices or mid quotes (default: trades, if a symbol has any)',
+      ).choices(['trades', 'quotes']),
+    );
+  addPartitionOption(addOutputOptions(command), 'date')
+    .option('--raw', 'also write the ticks to the folder')
+    .option('--rejected <file>', 'keep unreadable ticks in this .csv, .jsonl or .parquet file')
+    .option('--allow-partial', 'replace earlier output even if a source failed')
+    .option('--allow-simulated', 'let --out db store bars made from simulated ticks');
+  addReportingOptions(addLoadingOptions(command));
+  addExamples(
+    command,
+    'barhaul windows trades.jsonl --window 10s',
+    'barhaul windows ticks/ --out lake/ --format parquet --format csv --raw',
+    'barhaul windows RELIANCE.csv --exchange NSE --tz Asia/Kolkata --cumulative-volume --out db',
+  ).action((sources: string[], flags: WindowsOptions & ReadingFlags & ReportingOptions) =>
+    runCommand(flags, async (run) => {
+      const { windowFiles } = await import('../../jobs/windows/window-files.js');
+      await windowFiles(run, sources, readingOptionsOf(flags), flags);
+    }),
+  );
+}
+
+function windowLength(value: string): number {
+  const length = /\.\d*[1-9]\d* ?ms/.test(value) ? undefined : parseDuration(value);
+  if (length && length <= LONGEST_WINDOW_MS) return length;
+  throw new InvalidArgumentError(
+    'Give whole milliseconds with a unit, from 1ms up to 36500d, such as 10s or 5m.',
+  );
 }

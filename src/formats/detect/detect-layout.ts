@@ -20,6 +20,7 @@ import { baseName, minutesInName, symbolInPath } from './file-name.js';
 import type { Sample } from './sample.js';
 import { filledCells } from './time-columns.js';
 import { detectTimeLayout } from './time-layout.js';
+import { settleTickColumns } from './tick-columns.js';
 import { findVendor } from './vendors.js';
 
 export interface TableFacts {
@@ -62,6 +63,7 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
       `This looks like a ${vendor.name} file, so prices are divided by ${withCommas(vendor.priceDivisor)}. If it is not, give --price-divisor 1.`,
     );
   }
+  const repeats = kind === 'ticks' ? settleTickColumns(columns, sample, options, notices) : undefined;
   const namesItsSymbols = columns.some(({ role, symbol }) => role === 'symbol' || (role && symbol));
   return {
     kind,
@@ -79,6 +81,7 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
     minutes,
     priceDivisor: options.priceDivisor ?? vendor?.priceDivisor ?? 1,
     volume: kind === 'ticks' || vendor?.volumeOptional ? 'optional' : hasVolume ? 'required' : 'absent',
+    repeats,
     notices,
   };
 }

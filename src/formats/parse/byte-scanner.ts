@@ -1,7 +1,7 @@
 import { startOfDay } from '../../market/time.js';
 import type { Role } from '../layout.js';
-import { ADJUSTED_CLOSE, hashId, ID, NUMBER_SLOT, OPEN } from '../rows.js';
-import { type CellDecoder, parseMinutes } from './cell-decoder.js';
+import { ADJUSTED_CLOSE, hashId, ID, NUMBER_SLOT, OPEN, SIMULATED } from '../rows.js';
+import { type CellDecoder, isMarked, parseMinutes } from './cell-decoder.js';
 import { isPlainJsonValue } from './json-bytes.js';
 import type { RowShape } from './row-shape.js';
 import { cleanCell } from './split-line.js';
@@ -18,6 +18,7 @@ const enum Kind {
   Symbol,
   Minutes,
   Id,
+  Simulated,
   End,
 }
 
@@ -27,6 +28,7 @@ const KINDS: Partial<Record<Role, Kind>> = {
   symbol: Kind.Symbol,
   minutes: Kind.Minutes,
   id: Kind.Id,
+  simulated: Kind.Simulated,
 };
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
@@ -55,6 +57,7 @@ export class ByteScanner {
   private readonly clock: TimeScanner;
   private readonly symbol: TextMemo;
   private readonly minutes: TextMemo;
+  private readonly simulated: TextMemo;
   private readonly hasClockColumn: boolean;
 
   constructor(
@@ -81,6 +84,7 @@ export class ByteScanner {
     this.clock = new TimeScanner((text) => times.clock(text), stopsOf(Kind.Clock));
     this.symbol = new TextMemo((text) => table.symbolId(cleanCell(text)), stopsOf(Kind.Symbol));
     this.minutes = new TextMemo(parseMinutes, stopsOf(Kind.Minutes));
+    this.simulated = new TextMemo((text) => Number(isMarked(cleanCell(text))), stopsOf(Kind.Simulated));
     if (soleSymbol !== undefined) this.symbol.value = table.symbolId(soleSymbol);
     this.minutes.value = layout.minutes ?? 0;
     this.hasClockColumn = this.steps.some(({ kind }) => kind === Kind.Clock);
@@ -159,6 +163,10 @@ export class ByteScanner {
       } else if (step.kind === Kind.Minutes) {
         at = this.minutes.read(bytes, at);
         if (bytes[first] === 0x30) return -1;
+      } else if (step.kind === Kind.Simulated) {
+        at = this.simulated.read(bytes, at);
+        if (step.isBare && (bytes[first] === 0x2d || !isPlainJsonValue(bytes, first, at, false))) return -1;
+        if (this.simulated.value === 1) rows[next + SIMULATED] = 1;
       }
     }
 

@@ -2,7 +2,17 @@ import { DAILY } from '../../market/bars.js';
 import { startOfDay } from '../../market/time.js';
 import { quoted } from '../../text.js';
 import { type Cell, columnOf, isBlank, type Layout, type Role, type TimeValue } from '../layout.js';
-import { type Fault, hashId, ID, incomplete, invalid, NUMBER_SLOT, OPEN, ROW_WIDTH } from '../rows.js';
+import {
+  type Fault,
+  hashId,
+  ID,
+  incomplete,
+  invalid,
+  NUMBER_SLOT,
+  OPEN,
+  ROW_WIDTH,
+  SIMULATED,
+} from '../rows.js';
 import { parseNumber } from './numbers.js';
 import { RowTable, type RowSink } from './row-table.js';
 import { TimeParser } from './time-parser.js';
@@ -18,7 +28,7 @@ export class CellDecoder {
   readonly table: RowTable;
   readonly times: TimeParser;
   private readonly groups: Group[];
-  private readonly at: Record<'time' | 'clock' | 'symbol' | 'minutes' | 'id', number>;
+  private readonly at: Record<'time' | 'clock' | 'symbol' | 'minutes' | 'id' | 'simulated', number>;
 
   constructor(
     readonly layout: Layout,
@@ -33,6 +43,7 @@ export class CellDecoder {
       symbol: find('symbol'),
       minutes: find('minutes'),
       id: find('id'),
+      simulated: find('simulated'),
     };
     const groups = new Map<string | undefined, Group>();
     layout.columns.forEach(({ role, symbol }, index) => {
@@ -102,6 +113,7 @@ export class CellDecoder {
       const id = Buffer.from(String(cells[this.at.id]));
       table.rows[table.next + ID] = hashId(id, 0, id.length);
     }
+    if (this.at.simulated >= 0 && isMarked(cells[this.at.simulated])) table.rows[table.next + SIMULATED] = 1;
 
     const symbol = this.at.symbol < 0 ? group.symbol : cells[this.at.symbol];
     if (isBlank(symbol)) return incomplete('the symbol is empty');
@@ -121,6 +133,11 @@ export function parseMinutes(cell: Cell): number {
   if (cell === 'D') return DAILY;
   const minutes = /^\d{1,4}(\.0+)?$/.test(String(cell)) ? Number(cell) : -1;
   return minutes >= 1 && minutes <= DAILY ? minutes : -1;
+}
+
+/** Anything but a clear no marks a tick as simulated. */
+export function isMarked(cell: Cell): boolean {
+  return !isBlank(cell) && !/^(false|f|no|n|0(\.0+)?|null|none|nan)?$/i.test(String(cell));
 }
 
 function notANumber(role: Role, cell: Cell): string {

@@ -64,8 +64,9 @@ function jsonShape(line: string, { columns, time }: Layout): RowShape | undefine
     [between, end] = [quoted, member.lastIndex];
   }
   const rest = line.slice(end);
-  const hasEveryRole = columns.every(
-    ({ role }) => !role || fields.filter((field) => field.role === role).length === 1,
-  );
+  const hasEveryRole = columns.every(({ role }) => {
+    const count = fields.filter((field) => field.role === role).length;
+    return !role || count === 1 || (count === 0 && role === 'simulated');
+  });
   return hasEveryRole && /^ *\} *$/.test(rest) ? { fields, after: between + rest } : undefined;
 }

@@ -1,0 +1,59 @@
+import { quoted } from '../../text.js';
+import {
+  type Cell,
+  type Column,
+  columnOf,
+  isBlank,
+  type Layout,
+  type ReadingOptions,
+  type Role,
+} from '../layout.js';
+import { wordsOf } from './header.js';
+import type { Sample } from './sample.js';
+
+/** Finds the mark of simulated ticks, and says how repeats are told. An id that trades share loses its role. */
+export function settleTickColumns(
+  columns: Column[],
+  sample: Sample,
+  options: ReadingOptions,
+  notices: string[],
+): Layout['repeats'] {
+  findSimulated(columns, sample);
+  const nameOf = (role: Role): string => wordsOf(columns[columnOf(columns, role)].name).join('');
+  const isEvents = nameOf('time') === 'tsepochms';
+  const id = columns.find(({ role }) => role === 'id');
+  if (!id) return isEvents ? 'time' : undefined;
+  if (/(^|,)\s*id\s*(=|,|$)/i.test(options.columns ?? '')) return 'tradeId';
+
+  const isVague = nameOf('id') === 'id';
+  if (isEvents && isVague) delete id.role;
+  else if (reusedIds(columns, sample.rows) > (isVague ? 0 : sample.rows.length / 2)) {
+    delete id.role;
+    notices.push(
+      `Different ticks share a value of ${quoted(id.name)}, so it is not taken for a trade id. If it is one, give --columns id=NAME.`,
+    );
+  } else return isVague ? 'anyId' : 'tradeId';
+  return isEvents ? 'time' : undefined;
+}
+
+function findSimulated(columns: Column[], { syntax, names }: Sample): void {
+  if (columnOf(columns, 'simulated') >= 0) return;
+  const named = columns.find(({ name, role }) => !role && /^(is)?simulated$/.test(wordsOf(name).join('')));
+  if (named) named.role = 'simulated';
+  // In JSON only the marked ticks have the key, and the first of them may come long after the sample.
+  else if (names && (syntax.format === 'jsonl' || syntax.format === 'json'))
+    columns.push({ name: 'simulated', role: 'simulated' });
+}
+
+/** Counts the rows that have an earlier row's symbol and id, but another price or volume. */
+function reusedIds(columns: Column[], rows: Cell[][]): number {
+  const textOf = (cells: Cell[], ...roles: Role[]): string =>
+    roles.map((role) => cells[columnOf(columns, role)]).join('\n');
+  const firstValues = new Map<string, string>();
+  return rows.filter((cells) => {
+    if (isBlank(cells[columnOf(columns, 'id')])) return false;
+    const [key, values] = [textOf(cells, 'symbol', 'id'), textOf(cells, 'price', 'bid', 'ask', 'volume')];
+    if (!firstValues.has(key)) firstValues.set(key, values);
+    return firstValues.get(key) !== values;
+  }).length;
+}
