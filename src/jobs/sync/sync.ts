@@ -33,20 +33,20 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
   Object.assign(run.summary, { dryRun }, tally.counters);
   const feeds = feedsIn(options.with ?? []);
   const plan = planOptionsOf(feedSettings(run.settings, options), force);
-  // Files alone need no token.
-  const mayBeOnlyFiles = bars.length > 0 && feeds.length === 0 && !options.index && !options.indices;
-  let settings = mayBeOnlyFiles ? undefined : eodhdSettings(run.settings, options);
+  // A wrong setting is refused before a database is started.
+  if (bars.length === 0) eodhdSettings(run.settings, options);
   const database = await openDatabase(run, { dryRun });
-  if (!dryRun) {
-    await recordRun(run, database, 'sync');
-    await holdSyncLock(run, database);
-  }
-  if (bars.length > 0) await loadFiles(run, bars, options);
-
+  if (!dryRun) await recordRun(run, database, 'sync');
   const stored = await storedIndices(database, run.signal);
-  if (mayBeOnlyFiles && stored.length === 0) return;
-  settings ??= eodhdSettings(run.settings, options);
-  const indices = await indicesToSync(run, options, settings, stored);
+  // Files alone need no token.
+  const isOnlyFiles =
+    bars.length > 0 && feeds.length + stored.length === 0 && !options.index && !options.indices;
+  const settings = isOnlyFiles ? undefined : eodhdSettings(run.settings, options);
+  const indices = settings ? await indicesToSync(run, options, settings, stored) : [];
+  if (!dryRun) await holdSyncLock(run, database);
+  if (bars.length > 0) await loadFiles(run, bars, options);
+  if (!settings) return;
+
   // Each thread takes time to start, which a short list would not repay.
   const workers = options.workers ?? (indices.length < 4 && feeds.length === 0 ? 1 : undefined);
   const client = new EodhdClient(run, settings, { workers });
