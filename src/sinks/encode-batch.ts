@@ -1,5 +1,6 @@
 // The worker's half of the output: rows become bytes here, and the main thread only appends them.
 import { type ColumnBatch, type ColumnSpec, sliceColumns } from '../market/columns.js';
+import { encodeMessages, type MessagePlan, type Parcel } from '../messages/encode-messages.js';
 import { handOver } from '../workers/hand-over.js';
 import type { Format } from './destinations.js';
 import { encodeText } from './encode-text.js';
@@ -23,6 +24,7 @@ export interface OutputPlan {
   encodings: Encoding[];
   /** Whether a destination takes the batch itself. */
   keepsBatch: boolean;
+  topics?: MessagePlan[];
 }
 
 export interface Piece {
@@ -40,13 +42,16 @@ export interface EncodedBatch {
   rows: number;
   /** One list for each of the plan's encodings. */
   pieces: Piece[][];
+  /** One list for each of the plan's topics. */
+  parcels: Parcel[][];
   batch?: ColumnBatch;
 }
 
 export async function encodeBatch(plan: OutputPlan, batch: ColumnBatch): Promise<EncodedBatch> {
   const pieces = plan.encodings.map((encoding) => encodePieces(plan.columns, batch, encoding));
   for (const { bytes } of pieces.flat()) handOver(bytes);
-  return { rows: batch.length, pieces, batch: plan.keepsBatch ? ownCopy(batch) : undefined };
+  const parcels = await Promise.all((plan.topics ?? []).map((topic) => encodeMessages(topic, batch)));
+  return { rows: batch.length, pieces, parcels, batch: plan.keepsBatch ? ownCopy(batch) : undefined };
 }
 
 /** A view would take all of its buffer across threads, and an arena's may be lent again before it has gone. */

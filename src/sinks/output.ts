@@ -1,6 +1,7 @@
 // The main thread's half of the output: it appends, in order, what encodeBatch made.
 import { BarhaulError, codeOf, messageOf, ServiceError, UsageError } from '../errors.js';
 import type { ColumnBatch, ColumnSpec } from '../market/columns.js';
+import type { MessagePlan, Parcel } from '../messages/encode-messages.js';
 import type { Run } from '../run/run.js';
 import {
   type Destination,
@@ -27,10 +28,17 @@ export interface Dataset {
   part?: { name: string; keeps(name: string): boolean };
 }
 
-/** A database or a topic, which takes batches as they are. Its opener defers its clean-up. */
+/** A database, which takes batches as they are. Its opener defers its clean-up. */
 export interface BatchSink {
   write(batch: ColumnBatch): Promise<void>;
   finish(): Promise<void>;
+}
+
+/** A topic, which takes what encodeBatch made by its plan. Its opener defers its clean-up. */
+export interface MessageSink {
+  readonly plan: MessagePlan;
+  /** Resolves once the service has confirmed every message. */
+  send(parcels: Parcel[]): Promise<void>;
 }
 
 export interface Output {
@@ -38,14 +46,14 @@ export interface Output {
   readonly plan: OutputPlan;
   /** The rows written so far. */
   readonly rows: number;
-  /** Await each call before the next. */
+  /** Await each call before the next. When it resolves, topics have confirmed these rows. */
   write(encoded: EncodedBatch): Promise<void>;
   /** Makes files visible. If the run ends without this, earlier files stay as they were. */
   finish(): Promise<void>;
 }
 
 type OutputRun = Pick<Run, 'signal' | 'defer'>;
-type ServiceOpener = (destination: ServiceDestination) => Promise<BatchSink>;
+export type ServiceOpener = (destination: ServiceDestination) => Promise<BatchSink | MessageSink>;
 
 export async function openOutput(
   run: OutputRun,
@@ -54,7 +62,12 @@ export async function openOutput(
   openService: ServiceOpener = refuseService,
 ): Promise<Output> {
   const services: BatchSink[] = [];
-  for (const destination of destinations.filter(isService)) services.push(await openService(destination));
+  const topics: MessageSink[] = [];
+  for (const destination of destinations.filter(isService)) {
+    const service = await openService(destination);
+    if ('plan' in service) topics.push(service);
+    else services.push(service);
+  }
   const sinks: { name: string; sink: Sink }[] = [];
   for (const destination of destinations) {
     if (isService(destination)) continue;
@@ -68,9 +81,14 @@ export async function openOutput(
   const keys = [...encodings.keys()];
 
   const output = {
-    plan: { columns: dataset.columns, encodings: [...encodings.values()], keepsBatch: services.length > 0 },
+    plan: {
+      columns: dataset.columns,
+      encodings: [...encodings.values()],
+      keepsBatch: services.length > 0,
+      topics: topics.map(({ plan }) => plan),
+    },
     rows: 0,
-    async write({ rows, pieces, batch }: EncodedBatch): Promise<void> {
+    async write({ rows, pieces, batch, parcels }: EncodedBatch): Promise<void> {
       run.signal.throwIfAborted();
       for (const { name, sink } of sinks) {
         await explained(name, async () => {
@@ -80,6 +98,7 @@ export async function openOutput(
         });
       }
       for (const service of services) await service.write(batch!);
+      for (const [index, topic] of topics.entries()) await topic.send(parcels[index]);
       output.rows += rows;
     },
     async finish(): Promise<void> {

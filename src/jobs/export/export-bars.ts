@@ -13,6 +13,7 @@ import type { Run } from '../../run/run.js';
 import { type OutputOptions, resolveDestinations } from '../../sinks/destinations.js';
 import { spareEarlierOutput } from '../../sinks/earlier-output.js';
 import { inOrder } from '../../sinks/in-order.js';
+import { topicOpener, type TopicOptions } from '../../sinks/open-topic.js';
 import { openOutput } from '../../sinks/output.js';
 import type { Partitioning } from '../../sinks/partitions.js';
 import { WorkerPool } from '../../workers/pool.js';
@@ -25,7 +26,7 @@ import { ExportReport, nameSymbols } from './export-report.js';
 import { cutAtMidnights, seriesToResample } from './plan-resampling.js';
 import { splitsInForce } from './splits-in-force.js';
 
-export interface ExportOptions extends OutputOptions {
+export interface ExportOptions extends OutputOptions, TopicOptions {
   partitionBy: Partitioning | 'none';
   /** In minutes. */
   resample?: number;
@@ -65,11 +66,13 @@ export async function exportBars(run: Run, selection: BarSelection, options: Exp
   if (isLoading && 'spool' in store) await keepRejected(run, database!, readings, store.spool);
 
   const columns = barColumns(pieces.map(({ minutes }) => resample ?? minutes));
+  const dataset = { name: DATASET, columns, partitionBy };
   // Workers load the database themselves.
   const output = await openOutput(
     run,
-    { name: DATASET, columns, partitionBy },
+    dataset,
     usable.filter(({ kind }) => kind !== 'db'),
+    topicOpener(run, dataset, options),
   );
   const target = isLoading ? { url: database!.url, onConflict } : undefined;
   const shared = { store, reading, resample, target, plan: output.plan };
