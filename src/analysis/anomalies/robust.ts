@@ -17,6 +17,9 @@ export interface SeriesFacts {
 export const FEWEST_ROBUST_BARS = 20;
 /** Makes a MAD the size of a standard deviation, for normal data. */
 const MAD_SCALE = 1.4826;
+/** A volume is ordinary if more than this share of the window comes within this ratio of it. */
+const LUMP_SHARE = 0.03;
+const LUMP_RATIO = 10;
 /** A market that has no bar for this long was closed. */
 const PAUSE_MS = 4 * HOUR_MS;
 const OPENING_MS = 30 * MINUTE_MS;
@@ -73,14 +76,13 @@ export class RobustJudge implements Judge {
     const { volumePct, score } = this.rule;
     const volume = this.bars.volume[row];
     if (!(volume > 0)) return false;
+    // Thin stocks trade in lumps, each far above the median. This test also spares most bars the sort.
+    const mostLumps = (row - start) * LUMP_SHARE;
+    for (let each = start, lumps = 0; each < row; each++) {
+      if (this.volumeFor(each, row) * LUMP_RATIO > volume && ++lumps > mostLumps) return false;
+    }
     const traded = this.tradedVolumes(row, start);
     if (traded.length < FEWEST_ROBUST_BARS) return false;
-    // Spares most bars the sort: the median is no lower than a value that most of the window reaches.
-    const tooHigh = (volume / (1 + volumePct / 100)) * 1.001;
-    let higher = 0;
-    for (let each = 0; each < traded.length; each++) if (traded[each] >= tooHigh) higher++;
-    if (higher * 2 > traded.length) return false;
-
     const usual = median(traded);
     const allowed = volume / this.allowance(row, start) ** 2;
     if (changePct(allowed, usual) <= volumePct) return false;
@@ -90,16 +92,19 @@ export class RobustJudge implements Judge {
     return Math.sqrt(allowed) - root > score * deviation;
   }
 
-  /** The window's volumes above 0, in the shares of `row`. EODHD has adjusted daily volumes already. */
+  /** The window's volumes above 0. */
   private tradedVolumes(row: number, start: number): Float64Array {
-    const { bars, scratch } = this;
-    const isAdjusting = this.splits.length > 0 && this.facts.minutes !== DAILY;
     let count = 0;
     for (let each = start; each < row; each++) {
-      const volume = bars.volume[each];
-      if (volume > 0) scratch[count++] = isAdjusting ? volume * this.sharesFor(each, row) : volume;
+      if (this.bars.volume[each] > 0) this.scratch[count++] = this.volumeFor(each, row);
     }
-    return scratch.subarray(0, count);
+    return this.scratch.subarray(0, count);
+  }
+
+  /** An earlier volume in the shares of `row`. EODHD has adjusted daily volumes already. */
+  private volumeFor(earlier: number, row: number): number {
+    const isAdjusting = this.splits.length > 0 && this.facts.minutes !== DAILY;
+    return this.bars.volume[earlier] * (isAdjusting ? this.sharesFor(earlier, row) : 1);
   }
 
   /** How many shares at one row stand for a share at an earlier row. */

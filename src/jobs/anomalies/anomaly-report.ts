@@ -1,0 +1,47 @@
+import type { Run } from '../../run/run.js';
+import { counted } from '../../text.js';
+import { nameSymbols } from '../export/export-report.js';
+import type { ExaminedStretches } from './examine-stretches.task.js';
+
+/** Counts what a search for anomalies does, and tells the user. */
+export class AnomalyReport {
+  private readonly rows = { read: 0, conflicting: 0, duplicate: 0, rejected: 0 };
+  private readonly conflicted = new Set<string>();
+  private examined = 0;
+  private written = 0;
+
+  constructor(private readonly run: Run) {
+    Object.assign(run.summary, { rows: this.rows, examined: 0, written: 0 });
+  }
+
+  countRejected(count: number): void {
+    this.rows.rejected += count;
+    this.rows.read += count;
+  }
+
+  add({ encoded, reports }: ExaminedStretches, share: number): void {
+    const { run, rows } = this;
+    for (const { symbol, bars, newBars, conflicts, duplicates } of reports) {
+      rows.read += bars + conflicts + duplicates;
+      rows.conflicting += conflicts;
+      rows.duplicate += duplicates;
+      this.examined += newBars;
+      if (conflicts > 0) this.conflicted.add(symbol);
+    }
+    run.summary.examined = this.examined;
+    run.summary.written = this.written += encoded.rows;
+    run.progress({ text: `Examined ${counted(this.examined, 'bar')}`, rows: this.examined, share });
+  }
+
+  finish(hasCheckpoint: boolean): void {
+    const { run, examined, conflicted } = this;
+    if (conflicted.size > 0) {
+      run.warn({
+        source: nameSymbols([...conflicted]),
+        message: `Left out ${counted(this.rows.conflicting, 'row')} with the time of another row but other values. barhaul validate lists them.`,
+      });
+    }
+    const found = counted(this.written, 'anomaly', 'anomalies');
+    run.info(`Found ${found} in ${counted(examined, hasCheckpoint ? 'new bar' : 'bar')}.`);
+  }
+}

@@ -1,0 +1,22 @@
+import { AnomalyRows } from '../../analysis/anomalies/anomaly-rows.js';
+import type { AnomalyRule } from '../../analysis/anomalies/rule.js';
+import type { ReadingOptions } from '../../formats/layout.js';
+import type { Split } from '../../market/splits.js';
+import type { BarSeries, BarStore } from '../bar-source/bar-pieces.js';
+import { Examination } from './examination.js';
+import { readStretches } from './read-stretch.js';
+import { planStretches } from './stretches.js';
+
+/** What `barhaul anomalies` finds in one series within its `window`. It holds those bars in memory; call it in a worker. */
+export async function anomaliesOfSeries(
+  store: BarStore,
+  series: BarSeries,
+  rule: AnomalyRule,
+  { reading = {}, splits }: { reading?: ReadingOptions; splits?: Split[] } = {},
+): Promise<AnomalyRows> {
+  const stretches = planStretches(series, rule.window).map((stretch) => ({ ...stretch, splits }));
+  const sources = await readStretches(store, stretches, rule.window);
+  const found = new AnomalyRows(sources.reduce((sum, { bars }) => sum + bars.time.length, 0));
+  for (const source of sources) new Examination(source, rule, reading).findInto(found);
+  return found;
+}
