@@ -1,3 +1,4 @@
+import type { Database } from '../../db/connection.js';
 import { openDatabase } from '../../db/open-database.js';
 import type { ReadingOptions } from '../../formats/layout.js';
 import type { ConflictPolicy } from '../../market/bar-merge.js';
@@ -5,9 +6,10 @@ import { checkReadingOptions } from '../../reading/check-options.js';
 import { DEFAULT_REJECTED_LIMIT, type RejectedLimit } from '../../reading/report-reading.js';
 import type { Run } from '../../run/run.js';
 import { listSources } from '../../sources/list-sources.js';
+import type { SourceFile } from '../../sources/source-file.js';
 import { WorkerPool } from '../../workers/pool.js';
 import { recordRun } from '../unattended/record-run.js';
-import { FileLoader } from './file-loader.js';
+import { FileLoader, type LoaderOptions } from './file-loader.js';
 import { describeRows, LoadReport } from './load-report.js';
 import { Triage } from './triage.js';
 
@@ -21,7 +23,7 @@ export interface BackfillOptions {
 }
 
 /** A worker parses one file while Postgres stores what it sent of another. */
-const TASKS_PER_WORKER = 2;
+export const TASKS_PER_WORKER = 2;
 
 /** Loads bar files into Postgres, and sets `files` and `rows` in the run's summary. */
 export async function backfillFiles(run: Run, sources: string[], given: BackfillOptions = {}): Promise<void> {
@@ -37,8 +39,25 @@ export async function backfillFiles(run: Run, sources: string[], given: Backfill
   const database = await openDatabase(run, { dryRun: options.dryRun });
   if (!options.dryRun) await recordRun(run, database, 'backfill');
   const pool = new WorkerPool(run, { workers: options.workers, tasksPerWorker: TASKS_PER_WORKER });
+  await loadListedFiles(files, { database, pool, report, signal: run.signal }, options);
+  await pool.close();
 
-  const triage = new Triage(database, pool, options, run.signal);
+  run.print(report.describeFiles(options.dryRun));
+  run.print(describeRows(report.rows, options.dryRun));
+}
+
+/** A failure closes the pool. */
+export async function loadListedFiles(
+  files: SourceFile[],
+  {
+    database,
+    pool,
+    report,
+    signal,
+  }: { database: Database; pool: WorkerPool; report: LoadReport; signal: AbortSignal },
+  options: LoaderOptions,
+): Promise<void> {
+  const triage = new Triage(database, pool, options, signal);
   const candidates = await triage.byVersion(files);
   for (const candidate of candidates) if (candidate.sameAs) report.skipped(candidate);
   const changed = candidates.filter(({ sameAs }) => !sameAs);
@@ -47,8 +66,4 @@ export async function backfillFiles(run: Run, sources: string[], given: Backfill
     changed.reduce((sum, { file }) => sum + file.size, 0),
   );
   await new FileLoader(database, pool, triage, report, options).load(changed);
-  await pool.close();
-
-  run.print(report.describeFiles(options.dryRun));
-  run.print(describeRows(report.rows, options.dryRun));
 }

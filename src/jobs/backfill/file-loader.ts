@@ -1,8 +1,10 @@
 import { closeSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Database } from '../../db/connection.js';
+import type { Hold } from '../../db/queue/hold.js';
 import { inBatches } from '../../in-batches.js';
 import { readFiles } from '../../reading/read-files.js';
+import type { FileReading } from '../../reading/readings.js';
 import { openSpool, rewind, type Spool } from '../../reading/spool.js';
 import type { WorkerPool } from '../../workers/pool.js';
 import { continuationOf } from './continuation.js';
@@ -17,6 +19,8 @@ const FILE_OVERHEAD_BYTES = 4096;
 
 export interface LoaderOptions extends TriageOptions {
   dryRun?: boolean;
+  /** For a queued job: all its files are parsed, and none is stored until `awaitTurn` has returned. */
+  job?: { hold: Hold; awaitTurn: (readings: FileReading[]) => Promise<void> };
 }
 
 /** Loads files group by group, in path order: while one group is stored, the next is parsed. */
@@ -35,13 +39,22 @@ export class FileLoader {
     private readonly report: LoadReport,
     private readonly options: LoaderOptions,
   ) {
-    const { onConflict, dryRun } = options;
-    this.writing = { url: database.url, pool, connections: pLimit(pool.size), report, onConflict, dryRun };
+    const { onConflict, dryRun, job } = options;
+    this.writing = {
+      url: database.url,
+      pool,
+      connections: pLimit(pool.size),
+      report,
+      onConflict,
+      dryRun,
+      hold: job?.hold,
+    };
   }
 
   async load(candidates: Candidate[]): Promise<void> {
     // A dry run stores nothing for a later file to meet, so all its files must be merged as one group.
-    const limit = this.options.dryRun ? Number.MAX_VALUE : BYTES_PER_GROUP;
+    const limit = this.options.dryRun || this.options.job ? Number.MAX_VALUE : BYTES_PER_GROUP;
+    const spools = new Set<Spool>();
     try {
       const groups = inBatches(candidates, ({ file }) => file.size + FILE_OVERHEAD_BYTES, limit);
       const hashed: Promise<void>[] = [];
@@ -51,6 +64,7 @@ export class FileLoader {
           hashed.push(awaitedLater(this.triage.byContent(next)));
         await hashed[index];
         const spool = this.idleSpools.pop() ?? openSpool();
+        spools.add(spool);
         this.startStoring(await this.parse(members, spool), spool);
         // Back-pressure: no more is parsed than the connections will want next.
         while (
@@ -61,11 +75,13 @@ export class FileLoader {
         }
       }
       await Promise.all(this.underWay.values());
-      for (const { fd } of this.idleSpools.splice(0)) closeSync(fd);
     } catch (error) {
       // Ends the tasks that still use a spool. Their transactions roll back.
       await this.pool.close();
       throw error;
+    } finally {
+      this.idleSpools.length = 0;
+      for (const { fd } of spools) closeSync(fd);
     }
   }
 
@@ -85,6 +101,12 @@ export class FileLoader {
       { resumeAt },
     );
     const files = toRead.map((candidate, index) => ({ candidate, reading: readings[index] }));
+    if (this.options.job) {
+      await this.options.job.awaitTurn(readings);
+      const local = toRead.filter((candidate) => !isRemote(candidate));
+      await this.triage.again(local);
+      for (const candidate of local) if (candidate.sameAs) this.report.skipped(candidate);
+    }
     const remote = files.filter(({ candidate }) => isRemote(candidate));
     await this.triage.byFetched(
       remote.map(({ candidate }) => candidate),
@@ -92,7 +114,7 @@ export class FileLoader {
       remote.map(({ reading }) => (reading.errors.length === 0 ? reading.fetched : undefined)),
     );
     return new LoadGroup(
-      files.filter(({ candidate }) => !isRemote(candidate) || this.isNeeded(candidate)),
+      files.filter(({ candidate }) => (isRemote(candidate) ? this.isNeeded(candidate) : !candidate.sameAs)),
       members.filter(({ sameAs }) => sameAs),
       spool,
     );

@@ -1,5 +1,6 @@
 import type { LimitFunction } from 'p-limit';
 import type { StoreOptions } from '../../db/bars/store-bars.js';
+import type { Hold } from '../../db/queue/hold.js';
 import { seriesId } from '../../market/bars.js';
 import { holdsTimeOf, type Piece, planPieces } from '../../reading/pieces.js';
 import type { SingleRow, TableReading } from '../../reading/readings.js';
@@ -26,6 +27,7 @@ export interface Writing extends StoreOptions {
   /** Limits the transactions under way. */
   connections: LimitFunction;
   report: LoadReport;
+  hold?: Hold;
 }
 
 /** Consecutive files that have been parsed into one spool, ready to be stored. */
@@ -100,7 +102,7 @@ export class LoadGroup {
   }
 
   private write(
-    { url, pool, connections, onConflict, dryRun }: Writing,
+    { url, pool, connections, onConflict, dryRun, hold }: Writing,
     pieces: Piece[],
     books?: Bookkeeping,
   ): Promise<TableOutcomes> {
@@ -109,7 +111,7 @@ export class LoadGroup {
       const row = provisionalRow(candidate);
       if (row) provisional.set(this.tables.indexOf(reading.tables[0]), row);
     }
-    const request = { url, spool: this.spool, pieces, provisional, books, onConflict, dryRun };
+    const request = { url, spool: this.spool, pieces, provisional, books, onConflict, dryRun, hold };
     return connections(() => pool.run<typeof writePieces>('write-pieces', request));
   }
 }

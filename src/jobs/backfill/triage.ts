@@ -82,6 +82,14 @@ export class Triage {
     await this.compare(candidates, fetched);
   }
 
+  /** For hashed files whose content another process may have loaded since. */
+  async again(candidates: Candidate[]): Promise<void> {
+    await this.compare(
+      candidates,
+      candidates.map(({ content }) => content),
+    );
+  }
+
   private async compare(candidates: Candidate[], contents: (Content | undefined)[]): Promise<void> {
     if (candidates.length === 0) return;
     const entries = await findLedgerEntries(

@@ -1,6 +1,7 @@
 import { inBarTransaction, retractBar, storeBars, type StoreOptions } from '../../db/bars/store-bars.js';
 import { type Client, Database } from '../../db/connection.js';
 import { recordLedgerEntries } from '../../db/ledger.js';
+import { confirmHold, type Hold } from '../../db/queue/hold.js';
 import { forgetRejectedRows, keepRejectedRows } from '../../db/rejected-rows.js';
 import { inBatches } from '../../in-batches.js';
 import { Arena } from '../../market/arena.js';
@@ -20,11 +21,13 @@ export interface WriteRequest extends StoreOptions {
   /** By table: a bar that an earlier load took from an unfinished line. */
   provisional: Map<number, SingleRow>;
   books?: Bookkeeping;
+  hold?: Hold;
 }
 
 /** Stores pieces in one transaction, together with the books if it is given them. */
 export default function writePieces(request: WriteRequest): Promise<TableOutcomes> {
   return inBarTransaction(Database.forThread(request.url), async (client) => {
+    if (request.hold) await confirmHold(client, request.hold);
     const outcomes: TableOutcomes = new Map();
     for (const pieces of inBatches(request.pieces, ({ rows }) => rows, PIECE_ROWS))
       await storePieces(client, pieces, request, outcomes);
