@@ -48,7 +48,15 @@ export const invalid = (reason: string): Fault => ({ fault: 'invalid', reason })
 export function copyRow(from: Float64Array, row: number, to: Float64Array, toRow: number): void {
   const source = row * ROW_WIDTH;
   const target = toRow * ROW_WIDTH;
-  for (let slot = 0; slot < ROW_WIDTH; slot++) to[target + slot] = from[source + slot];
+  // Written out, because the engine does not unroll loops.
+  to[target] = from[source];
+  to[target + 1] = from[source + 1];
+  to[target + 2] = from[source + 2];
+  to[target + 3] = from[source + 3];
+  to[target + 4] = from[source + 4];
+  to[target + 5] = from[source + 5];
+  to[target + 6] = from[source + 6];
+  to[target + 7] = from[source + 7];
 }
 
 /** Sorts rows in place by time, then line. Says which way most of them ran before: 1, -1, or 0 for neither. */

@@ -128,17 +128,23 @@ interface Group {
 }
 
 let scratch = new Float64Array(0);
+/** A prime, so that keys which differ only in their high bits spread out. */
+const RECENT_SLOTS = 1021;
 
 /** A counting sort, which keeps each key's rows in their order. */
 function groupByKey(rows: Float64Array, keys: Int32Array): { rows: Float64Array; groups: Group[] } {
   const groups = new Map<number, Group>();
   let group: Group = { key: -1, start: 0, end: 0 };
+  // Where symbols take turns, every row changes group, and this is quicker than the map.
+  const recent = new Array<Group>(RECENT_SLOTS).fill(group);
   let changes = 0;
   for (let row = 0; row < keys.length; row++) {
     const key = keys[row];
     if (key !== group.key) {
       changes++;
-      group = groups.get(key) ?? { key, start: 0, end: 0 };
+      group = recent[key % RECENT_SLOTS];
+      if (group.key !== key)
+        group = recent[key % RECENT_SLOTS] = groups.get(key) ?? { key, start: 0, end: 0 };
       if (group.end === 0) groups.set(key, group);
     }
     group.end++;
@@ -155,6 +161,7 @@ function groupByKey(rows: Float64Array, keys: Int32Array): { rows: Float64Array;
 
   if (scratch.length < rows.length) scratch = new Float64Array(rows.length);
   for (let row = 0; row < keys.length; row++) {
+    group = recent[keys[row] % RECENT_SLOTS];
     if (keys[row] !== group.key) group = groups.get(keys[row])!;
     copyRow(rows, row, scratch, group.end++);
   }

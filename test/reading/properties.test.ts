@@ -9,6 +9,7 @@ import { openSpool } from '../../src/reading/spool.js';
 import { nseBars, nseCsv } from '../support/bars.js';
 import { damaged, randomDamage, randomFile } from './dialects.js';
 import { laidOut, read } from './read.js';
+import { randomTickFile } from './tick-dialects.js';
 
 const seeded = (numRuns) => ({
   seed: Number(process.env.SEED ?? 20_170_102),
@@ -47,28 +48,34 @@ async function parse(text, layout, chunkSize, withoutScanner) {
   }
 }
 
-test('the byte scanner agrees with papaparse bit for bit, on damaged text too, however it is cut into chunks', async () => {
-  let scanned = 0;
-  await fc.assert(
-    fc.asyncProperty(
-      randomFile,
-      randomDamage,
-      fc.integer({ min: 1, max: 400 }),
-      async ({ text, options }, edits, chunkSize) => {
-        const { layout } = await read(text, options);
-        const [fast, general] = [
-          await parse(damaged(text, edits), layout, chunkSize, false),
-          await parse(damaged(text, edits), layout, Infinity, true),
-        ];
-        // toEqual tells 0 from -0, and every other two doubles apart.
-        expect(fast.found).toEqual(general.found);
-        scanned += fast.scanned;
-      },
-    ),
-    seeded(250),
-  );
-  expect(scanned).toBeGreaterThan(3000);
-});
+test.each([
+  ['bars', randomFile, 250],
+  ['ticks', randomTickFile, 150],
+])(
+  'on %s, the byte scanner agrees with the general parser bit for bit, on damaged text too, however it is cut into chunks',
+  async (kind, files, runs) => {
+    let scanned = 0;
+    await fc.assert(
+      fc.asyncProperty(
+        files,
+        randomDamage,
+        fc.integer({ min: 1, max: 400 }),
+        async ({ text, options }, edits, chunkSize) => {
+          const { layout } = await read(text, options, 'AAPL.csv', kind);
+          const [fast, general] = [
+            await parse(damaged(text, edits), layout, chunkSize, false),
+            await parse(damaged(text, edits), layout, Infinity, true),
+          ];
+          // toEqual tells 0 from -0, and every other two doubles apart.
+          expect(fast.found).toEqual(general.found);
+          scanned += fast.scanned;
+        },
+      ),
+      seeded(runs),
+    );
+    expect(scanned).toBeGreaterThan(3000);
+  },
+);
 
 test('damaged files end in bars, rejected rows or a refusal, and never in a crash', async () => {
   const containers = [

@@ -2,7 +2,7 @@ import { startOfDay } from '../../market/time.js';
 import type { Role } from '../layout.js';
 import { ADJUSTED_CLOSE, hashId, ID, NUMBER_SLOT, OPEN, SIMULATED } from '../rows.js';
 import { type CellDecoder, isMarked, parseMinutes } from './cell-decoder.js';
-import { isPlainJsonValue } from './json-bytes.js';
+import { isPlainJsonValue, isPlainStringWord } from './json-bytes.js';
 import type { RowShape } from './row-shape.js';
 import { cleanCell } from './split-line.js';
 import { TextMemo } from './text-memo.js';
@@ -42,6 +42,7 @@ interface Step {
   point: number;
   stops: Uint8Array;
   isBare: boolean;
+  isJsonString: boolean;
 }
 
 /**
@@ -72,7 +73,8 @@ export class ByteScanner {
         if (kind === Kind.Time && layout.time.format === 'epoch') kind = Kind.Epoch;
         if (index === shape.fields.length) kind = Kind.End;
         const point = stops.includes(layout.decimal) ? -1 : layout.decimal.charCodeAt(0);
-        return { kind, ...fixedText(before), slot, point, stops: stopTable(stops), isBare };
+        const isJsonString = layout.syntax.format !== 'csv' && !isBare;
+        return { kind, ...fixedText(before), slot, point, stops: stopTable(stops), isBare, isJsonString };
       },
     );
     for (let slot = OPEN; slot <= ADJUSTED_CLOSE; slot++) {
@@ -149,15 +151,16 @@ export class ByteScanner {
         if ((at = time.read(bytes, view, at)) < 0) return -1;
       } else if (step.kind === Kind.Skip || step.kind === Kind.Id) {
         const { stops } = step;
+        if (step.isJsonString) while (isPlainStringWord(view.getInt32(at, true))) at += 4;
         while (stops[bytes[at]] === 0) at++;
         if (step.isBare && !isPlainJsonValue(bytes, first, at, step.kind === Kind.Id)) return -1;
         if (step.kind === Kind.Skip) continue;
-        if (at === first || bytes[first] === 0x20 || bytes[at - 1] === 0x20) return -1;
+        if (at === first || !isVisibleAscii(bytes[first]) || !isVisibleAscii(bytes[at - 1])) return -1;
         rows[next + ID] = hashId(bytes, first, at);
       } else if (step.kind === Kind.Symbol) {
         at = this.symbol.read(bytes, at);
       } else if (step.kind === Kind.Epoch) {
-        if ((at = this.readEpoch(bytes, at)) < 0) return -1;
+        if ((at = this.readEpoch(bytes, view, at)) < 0) return -1;
       } else if (step.kind === Kind.Clock) {
         if ((at = this.clock.read(bytes, view, at)) < 0) return -1;
       } else if (step.kind === Kind.Minutes) {
@@ -189,10 +192,13 @@ export class ByteScanner {
   }
 
   /** Takes the first 16 digits as microseconds, whatever the unit, for the years from 2001 on. */
-  private readEpoch(bytes: Buffer, start: number): number {
-    let at = start;
-    let micros = 0;
-    let digits = 0;
+  private readEpoch(bytes: Buffer, view: DataView, start: number): number {
+    const high = fourDigits(view.getInt32(start, true));
+    const low = fourDigits(view.getInt32(start + 4, true));
+    if (high < 0 || low < 0) return -1;
+    let at = start + 8;
+    let micros = high * 10_000 + low;
+    let digits = 8;
     let whole = -1;
     for (let byte = bytes[at]; ; byte = bytes[++at]) {
       if (byte >= 0x30 && byte <= 0x39) {
@@ -217,6 +223,18 @@ export function afterLineEnd(bytes: Uint8Array, at: number, limit: number): numb
   if (bytes[at] === 0x0a) return at + 1;
   if (at + 1 < limit && bytes[at + 1] === 0x0a) return at + 2;
   return at + 2 < limit && bytes[at + 1] === 0x0d && bytes[at + 2] === 0x0a ? at + 3 : at + 1;
+}
+
+/** Anything else at the edge of a cell may be trimmed by the general parser. */
+function isVisibleAscii(byte: number): boolean {
+  return byte > 0x20 && byte < 0x7f;
+}
+
+/** The number that a little-endian word of four digits spells, or -1. */
+function fourDigits(word: number): number {
+  if ((word & 0xf0f0f0f0) !== 0x30303030 || ((word + 0x06060606) & 0xf0f0f0f0) !== 0x30303030) return -1;
+  const pairs = (Math.imul(word & 0x0f0f0f0f, 10) + ((word >>> 8) & 0x0f0f0f)) & 0xff00ff;
+  return (pairs & 0xff) * 100 + (pairs >>> 16);
 }
 
 function fixedText(text: string): Pick<Step, 'words' | 'bytes'> {

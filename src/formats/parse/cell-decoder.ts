@@ -109,7 +109,7 @@ export class CellDecoder {
       if (value === undefined) return invalid(notANumber(role, cells[index]));
       table.rows[table.next + slot] = value;
     }
-    if (this.at.id >= 0 && !isBlank(cells[this.at.id])) {
+    if (this.at.id >= 0 && isExactId(cells[this.at.id])) {
       const id = Buffer.from(String(cells[this.at.id]));
       table.rows[table.next + ID] = hashId(id, 0, id.length);
     }
@@ -133,6 +133,11 @@ export function parseMinutes(cell: Cell): number {
   if (cell === 'D') return DAILY;
   const minutes = /^\d{1,4}(\.0+)?$/.test(String(cell)) ? Number(cell) : -1;
   return minutes >= 1 && minutes <= DAILY ? minutes : -1;
+}
+
+/** JSON rounds very long numbers, and different trades would then pass for one. */
+function isExactId(cell: Cell): boolean {
+  return typeof cell === 'number' ? Math.abs(cell) <= Number.MAX_SAFE_INTEGER : !isBlank(cell);
 }
 
 /** Anything but a clear no marks a tick as simulated. */

@@ -17,6 +17,15 @@ export function isPlainJsonValue(bytes: Buffer, start: number, end: number, whol
   return at === end;
 }
 
+/** Whether none of four bytes is a quote, a backslash or a control character. */
+export function isPlainStringWord(word: number): boolean {
+  const quotes = word ^ 0x22222222;
+  const backslashes = word ^ 0x5c5c5c5c;
+  // A byte below what is subtracted borrows, which sets its top bit.
+  const borrows = (word - 0x20202020) | (quotes - 0x01010101) | (backslashes - 0x01010101);
+  return (borrows & ~word & 0x80808080) === 0;
+}
+
 function isWordAt(bytes: Buffer, start: number, end: number): boolean {
   const isFalse = end - start === 5 && bytes[start] === 0x66;
   const word = end - start === (isFalse ? 5 : 4) ? bytes.readInt32LE(end - 4) : 0;

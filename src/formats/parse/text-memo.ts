@@ -4,11 +4,15 @@ interface Entry {
   next: Entry | undefined;
 }
 
+const RECENT_SLOTS = 1024;
+
 /** Remembers what each distinct field resolves to, so that a symbol column makes no string a row. */
 export class TextMemo {
   /** What the last field read resolved to. */
   value = -1;
   private readonly entries = new Map<number, Entry>();
+  /** A guess by the hash's low bits, which is quicker than the map. */
+  private readonly recent = new Array<Entry | undefined>(RECENT_SLOTS).fill(undefined);
 
   constructor(
     private readonly resolve: (text: string) => number,
@@ -22,6 +26,14 @@ export class TextMemo {
     let hash = 0;
     for (let byte = bytes[end]; stops[byte] === 0; byte = bytes[++end])
       hash = (Math.imul(hash, 131) + byte) & 0x3fffffff;
+    let entry = this.recent[hash & (RECENT_SLOTS - 1)];
+    if (entry === undefined || !matches(entry.bytes, bytes, start, end))
+      entry = this.recent[hash & (RECENT_SLOTS - 1)] = this.find(hash, bytes, start, end);
+    this.value = entry.value;
+    return end;
+  }
+
+  private find(hash: number, bytes: Buffer, start: number, end: number): Entry {
     const first = this.entries.get(hash);
     let entry = first;
     while (entry !== undefined && !matches(entry.bytes, bytes, start, end)) entry = entry.next;
@@ -30,8 +42,7 @@ export class TextMemo {
       entry = { bytes: new Uint8Array(bytes.subarray(start, end)), value, next: first };
       if (value >= 0) this.entries.set(hash, entry);
     }
-    this.value = entry.value;
-    return end;
+    return entry;
   }
 }
 
