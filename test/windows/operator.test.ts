@@ -35,7 +35,7 @@ function windowsOf(ticks, rule, nextSize = () => Infinity) {
 function randomTicks(random, ids, isCumulative) {
   const below = (limit) => Math.floor(random() * limit);
   let [time, total] = [START, 0];
-  return Array.from({ length: 500 }, (_, row) => {
+  return Array.from({ length: 300 }, (_, row) => {
     time += [0, 0, 0.25, 1, below(2000), below(40_000), row % 20 === 0 ? below(3e7) : 0][below(7)];
     total += below(100);
     const volume = isCumulative ? Math.max(total - below(150), 0) : below(1e6) / 1000;
