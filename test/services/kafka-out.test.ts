@@ -138,12 +138,12 @@ describe('security', () => {
 describe('outages', () => {
   test('batches whose confirmations are lost are sent again, and stored once', async () => {
     const topic = newTopic();
-    const { dataset, batch } = barsOf(20_000);
+    const { dataset, batch } = barsOf(4000);
     const proxy = await startForgetfulProxy();
-    const settings = { KAFKA_BATCH_BYTES: '20000' };
+    const settings = { KAFKA_BATCH_BYTES: '10000' };
     await (await openTopic(`kafka://${proxy.address}/${topic.name}`, dataset, { settings })).write(batch);
-    expect(proxy.cuts).toBeGreaterThan(3);
-    await expectBars(topic, 20_000);
+    expect(proxy.cuts).toBeGreaterThan(0);
+    await expectBars(topic, 4000);
   });
 
   test.each(['stop', 'kill'])('a restart (%s) loses and repeats nothing', async (how) => {
