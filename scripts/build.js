@@ -1,5 +1,5 @@
 // Bundles our own code into a flat dist/, so that a command or a worker starts by reading only a few files.
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { glob } from 'tinyglobby';
@@ -14,7 +14,7 @@ const entries = [
   ...(await glob('src/**/*.task.ts', { cwd: root })),
 ];
 
-const { outputFiles } = await build({
+const program = build({
   absWorkingDir: root,
   entryPoints: entries.map((path) => ({ in: path, out: basename(path, '.ts') })),
   outdir: dist,
@@ -27,6 +27,24 @@ const { outputFiles } = await build({
   logLevel: 'warning',
   write: false,
 });
+
+// The report's page holds the parts of ECharts that it uses, and so must hold their licences.
+const licences = ['echarts/NOTICE', 'echarts/LICENSE', 'echarts/licenses/LICENSE-d3', 'zrender/LICENSE'].map(
+  (file) => `${file}\n\n${readFileSync(join(root, 'node_modules', file), 'utf8')}`,
+);
+const page = build({
+  absWorkingDir: root,
+  entryPoints: [{ in: 'src/report-page/main.ts', out: 'report-page' }],
+  outdir: dist,
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  // A browser reads every line end as \n, and the page's policy holds a hash of what it reads.
+  banner: { js: `/*!\n${licences.join('\n\n').replaceAll('\r', '').replaceAll('*/', '* /')}\n*/` },
+  logLevel: 'warning',
+  write: false,
+});
+const outputFiles = (await Promise.all([program, page])).flatMap((result) => result.outputFiles);
 
 // Files are replaced one by one, so that building the same sources does not disturb a running command.
 mkdirSync(dist, { recursive: true });

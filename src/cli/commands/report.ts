@@ -1,5 +1,33 @@
 import type { Command } from 'commander';
+import type { ReportOptions } from '../../jobs/report/report.js';
+import { addExamples, addReportingOptions, collect } from '../options.js';
+import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../reading-options.js';
+import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerReport(program: Command): void {
-  void program;
+  const command = program
+    .command('report')
+    .summary('write a page that shows how healthy the data is')
+    .description(
+      'Write one HTML page that needs no network: coverage by symbol and day, validation findings, ' +
+        'charts with anomalies, index joins and departures, and recent runs.',
+    )
+    .option('--out <file>', 'the HTML file to write', 'barhaul-report.html')
+    .option('--chart <symbol>', 'chart this symbol (repeatable; default: the six most worth a look)', collect)
+    .option(
+      '--calendar <file>',
+      'add holidays and hours from this CSV file (repeatable; or set BARHAUL_CALENDAR)',
+      collect,
+    );
+  addExamples(
+    addReportingOptions(addBarSourceOptions(command)),
+    'barhaul report --out report.html',
+    'barhaul report --index GSPC.INDX --from 2025-01-02 --chart AAPL.US --chart MSFT.US',
+    'barhaul report data/ --exchange US --tz America/New_York',
+  ).action((sources: string[], flags: ReportOptions & SelectionFlags & ReportingOptions) =>
+    runCommand(flags, async (run) => {
+      const { report } = await import('../../jobs/report/report.js');
+      await report(run, barSelectionOf(sources, flags), flags);
+    }),
+  );
 }

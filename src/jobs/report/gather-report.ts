@@ -1,0 +1,173 @@
+import { RULES } from '../../analysis/validation/rules.js';
+import { readStoredSplits } from '../../db/stored-splits.js';
+import { UsageError } from '../../errors.js';
+import { inBatches } from '../../in-batches.js';
+import { intervalName } from '../../market/bars.js';
+import { Calendars } from '../../market/calendar/calendar.js';
+import { withExchange } from '../../market/symbols.js';
+import { DAY_MS, isoDay, SECOND_MS } from '../../market/time.js';
+import { PIECE_ROWS } from '../../reading/pieces.js';
+import { CELL, type CoverageRow, type ReportData, type RuleData } from '../../report-page/data.js';
+import { deriveRun } from '../../run/derive-run.js';
+import type { Run } from '../../run/run.js';
+import { inOrder } from '../../sinks/in-order.js';
+import { WorkerPool } from '../../workers/pool.js';
+import { type BarSelection, openBars } from '../bar-source/open-bars.js';
+import type { Status } from '../status/gather-status.js';
+import { durationText, timeText } from '../status/wording.js';
+import { someOf } from '../sync/tally.js';
+import { readCalendarFiles } from '../validate/calendar-files.js';
+import { checkBars, type CheckOptions, type Validation } from '../validate/check-bars.js';
+import { countOf, describeNote, examplesOf, withPlace } from '../validate/summary.js';
+import type chartTask from './chart-series.task.js';
+import { mapCoverage } from './coverage-map.js';
+import { judgeHealth } from './health.js';
+import { checkChartCount, planCharts } from './plan-charts.js';
+import { gatherStoredFacts } from './stored-facts.js';
+import type surveyTask from './survey-series.task.js';
+import type { Survey, SurveyRequest } from './survey-series.task.js';
+
+export interface GatherOptions extends Omit<CheckOptions, 'maxFindings'> {
+  chart?: string[];
+}
+
+const EXAMPLES_A_RULE = 50;
+const SUBJECTS_A_RULE = 8;
+
+/** Everything that the page shows. */
+export async function gatherReport(
+  run: Run,
+  selection: BarSelection,
+  options: GatherOptions,
+): Promise<ReportData> {
+  const { reading } = selection;
+  const charted = [...new Set(options.chart?.map((symbol) => withExchange(symbol, reading.exchange)))];
+  checkChartCount(charted);
+  if (selection.sources.includes('-')) throw readTwiceError();
+  const validation = await checkBars(run, selection, options);
+
+  const pool = new WorkerPool(run, options);
+  // Validation has opened the same bars, and has said what there was to say about them.
+  const hushed = deriveRun(run, { warn: () => undefined, fail: () => undefined });
+  const { store, series, database } = await openBars(hushed, pool, selection);
+  const [calendar, now] = [await readCalendarFiles(run.settings, options.calendar), Date.now()];
+  const surveys = await surveyAll(run, pool, { store, series, reading, calendar, now });
+  const bars = surveys.reduce((sum, survey) => sum + survey.bars, 0);
+  if (!database && bars !== validation.checked.bars) throw readTwiceError();
+
+  const membersWithoutBars = validation.rules
+    .filter(({ rule }) => rule === 'no-bars')
+    .flatMap(({ subjects }) => subjects.map(([symbol]) => symbol));
+  const listed = [...series.map(({ symbol }) => symbol), ...membersWithoutBars];
+  const stored =
+    database && (await gatherStoredFacts(database, selection, { listed, calendar, now }, run.signal));
+  const names = stored?.names ?? new Map<string, string>();
+  const ended = stored?.ended ?? new Map<string, string>();
+  const { coverage, notes } = mapCoverage(
+    surveys,
+    { names, ended, membersWithoutBars },
+    new Calendars(calendar),
+    now,
+  );
+
+  const plans = planCharts(charted, surveys, coverage.rows, validation);
+  const planned = plans.map(({ survey }) => survey.symbol);
+  for (const source of charted.filter((symbol) => !planned.includes(symbol)))
+    run.fail({ source, message: 'There are no such bars to chart. Check the spelling of --chart.' });
+  const splits = database && (await readStoredSplits(database, planned, run.signal));
+  const charts = await Promise.all(
+    plans.map(async ({ survey, ...plan }) => {
+      const own = { series: series[surveys.indexOf(survey)], splits: splits?.get(survey.symbol) ?? [] };
+      const chart = await pool.run<typeof chartTask>('chart-series', { store, reading, ...own, ...plan });
+      return { ...chart, name: names.get(survey.symbol) };
+    }),
+  );
+  await pool.close();
+
+  const totals = totalsOf(coverage.rows, validation);
+  return {
+    madeAt: timeText(new Date(now)),
+    scope: describeScope(selection),
+    health: judgeHealth(totals, coverage.rows, stored?.status, run.errors, now),
+    totals,
+    newest: newestOf(surveys, stored?.status),
+    coverage,
+    rules: rulesOf(validation),
+    notes: [...validation.notes.map((note) => describeNote(note).replace('note: ', '')), ...notes],
+    charts,
+    stored: stored?.tables,
+  };
+}
+
+function readTwiceError(): UsageError {
+  return new UsageError(
+    'A report reads its sources twice, so they must not be pipes or files that are changing. Save a copy and name that.',
+  );
+}
+
+async function surveyAll(run: Run, pool: WorkerPool, request: SurveyRequest): Promise<Survey[]> {
+  const batches = inBatches(
+    request.series,
+    ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0),
+    PIECE_ROWS,
+  );
+  const surveys: Survey[] = [];
+  for await (const some of inOrder(batches, 4 * pool.size, (series) =>
+    pool.run<typeof surveyTask>('survey-series', { ...request, series }),
+  )) {
+    for (const survey of some) surveys.push(survey);
+    run.progress({ text: 'Mapping coverage', share: surveys.length / request.series.length });
+  }
+  return surveys;
+}
+
+function totalsOf(rows: CoverageRow[], validation: Validation): ReportData['totals'] {
+  const sum = (key: 'complete' | 'partial' | 'missing' | 'stopped'): number =>
+    rows.reduce((total, row) => total + (row.interval ? row[key] : 0), 0);
+  return {
+    symbols: validation.checked.symbols,
+    bars: validation.checked.bars,
+    errors: countOf(validation, 'error'),
+    warnings: countOf(validation, 'warning'),
+    complete: sum('complete'),
+    partial: sum('partial'),
+    missing: sum('missing'),
+    stopped: sum('stopped'),
+  };
+}
+
+/** The age is that of the newest stored bar, so it is left out where --to hides that bar. */
+function newestOf(surveys: Survey[], status: Status | undefined): ReportData['newest'] {
+  const last = surveys.reduce((latest, { days, cells, bars }) => {
+    const own = bars > 0 ? days![0] + cells.findLastIndex((cell) => cell >= CELL.extra) * DAY_MS : latest;
+    return Math.max(latest, own);
+  }, -Infinity);
+  if (last === -Infinity) return undefined;
+  const [youngest] = status?.bars.series.toSorted((a, b) => a.ageSeconds - b.ageSeconds) ?? [];
+  const isShown = youngest && Date.parse(youngest.last) < last + 2 * DAY_MS;
+  return { day: isoDay(last), age: isShown ? durationText(youngest.ageSeconds * SECOND_MS) : undefined };
+}
+
+function rulesOf({ rules }: Validation): RuleData[] {
+  return rules.map((result) => ({
+    rule: result.rule,
+    severity: result.severity,
+    about: RULES[result.rule].about,
+    count: result.count,
+    subjects: result.subjects.slice(0, SUBJECTS_A_RULE),
+    examples: examplesOf(result, EXAMPLES_A_RULE).map(withPlace),
+  }));
+}
+
+function describeScope({ sources, indices, symbols, from, to, reading }: BarSelection): string {
+  return [
+    sources.length > 0 ? someOf(sources) : 'The database',
+    indices && `members of ${someOf(indices)}`,
+    symbols && someOf(symbols),
+    reading.interval && `${intervalName(reading.interval)} bars`,
+    from && `from ${from}`,
+    to && `to ${to}`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}

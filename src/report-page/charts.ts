@@ -1,0 +1,75 @@
+import { BarChart, CandlestickChart, LineChart, ScatterChart } from 'echarts/charts';
+import { DataZoomComponent, GridComponent, TooltipComponent } from 'echarts/components';
+import { type EChartsType, init, use } from 'echarts/core';
+import { CanvasRenderer } from 'echarts/renderers';
+import { counted } from '../text.js';
+import { chartOption, describeAnomaly } from './chart-option.js';
+import type { ChartData } from './data.js';
+import { button, el, hint, section } from './dom.js';
+
+use([
+  BarChart,
+  CandlestickChart,
+  LineChart,
+  ScatterChart,
+  DataZoomComponent,
+  GridComponent,
+  TooltipComponent,
+  CanvasRenderer,
+]);
+
+const CANDLE_PX = 6;
+
+/** One chart at a time, chosen by a row of buttons. */
+export function chartsSection(charts: ChartData[]): HTMLElement {
+  const [plot, caption, list] = [el('div', 'plot'), hint(''), el('div', 'anomalies')];
+  let drawing: EChartsType | undefined;
+  const zoom = (startValue: number, endValue: number): void =>
+    drawing?.dispatchAction({ type: 'dataZoom', startValue, endValue });
+  const zoomAround = ({ candles }: ChartData, candle: number): void => {
+    const shown = Math.round(plot.clientWidth / CANDLE_PX);
+    const start = Math.max(0, Math.min(candle - (shown >> 1), candles.length - shown));
+    zoom(start, Math.min(start + shown, candles.length) - 1);
+  };
+
+  const choose = (chart: ChartData): void => {
+    tabs.forEach((tab, index) => (tab.ariaPressed = String(charts[index] === chart)));
+    caption.textContent = captionOf(chart);
+    whole.onclick = () => zoom(0, chart.candles.length - 1);
+    list.replaceChildren(
+      el('span', 'hint', anomaliesText(chart)),
+      ...chart.anomalies.map((anomaly) =>
+        button(describeAnomaly(anomaly, chart), () => zoomAround(chart, anomaly.candle), 'anomaly'),
+      ),
+    );
+    (drawing ??= init(plot)).setOption(chartOption(chart), true);
+    zoomAround(chart, chart.anomalies[0]?.candle ?? chart.candles.length);
+  };
+  const tabs = charts.map((chart) => {
+    const isShared = charts.some((other) => other !== chart && other.symbol === chart.symbol);
+    return button(isShared ? `${chart.symbol} ${chart.interval}` : chart.symbol, () => choose(chart));
+  });
+  const whole = el('button', 'last', 'Whole history');
+  // The chart can only be drawn once it is on the page and has a size.
+  new ResizeObserver(() => (drawing ? drawing.resize() : choose(charts[0]))).observe(plot);
+  return section('charts', 'Prices and volume', el('div', 'controls', ...tabs, whole), caption, plot, list);
+}
+
+function captionOf({ name, bars, interval, summarisedTo, zone }: ChartData): string {
+  const summary = summarisedTo ? `, summarised to candles of ${summarisedTo}` : '';
+  return [
+    name,
+    `${counted(bars, 'bar')} of ${interval}${summary}`,
+    zone ? `times in ${zone}` : "the exchange's dates",
+    'scroll to zoom, drag to move',
+  ]
+    .filter(Boolean)
+    .join(' · ');
+}
+
+function anomaliesText({ anomalies, anomalyCount }: ChartData): string {
+  if (anomalyCount === 0) return 'The robust method finds no anomaly.';
+  const count = counted(anomalyCount, 'anomaly', 'anomalies');
+  const some = anomalyCount > anomalies.length ? `The ${anomalies.length} largest of ` : '';
+  return `${some}${count} by the robust method:`;
+}

@@ -1,0 +1,41 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { barhaulJson } from '../support/cli.js';
+import { newDatabase } from '../support/database.js';
+import { newFolder } from '../support/folder.js';
+import { daily } from '../validate/support.js';
+import { dataOfPage, reportOn } from './support.js';
+
+test('an empty database gives a page that says so, with the licence of ECharts', async () => {
+  const [db, { path }] = [await newDatabase(), newFolder()];
+  const result = await barhaulJson(['report', '--out', 'new/r.html'], { db, cwd: path });
+  const file = join(path, 'new/r.html');
+  expect(result).toMatchObject({ code: 0, health: { level: 'empty' }, bytes: statSync(file).size });
+  expect(readdirSync(join(path, 'new'))).toEqual(['r.html']);
+  expect(readFileSync(file, 'utf8')).toMatch(/Apache ECharts\nCopyright[^]*Apache License/);
+});
+
+test('a run that fails leaves the earlier page, and nothing else', async () => {
+  const folder = newFolder();
+  const out = folder.write('r.html', 'earlier');
+  expect((await barhaulJson(['report', '--out', out])).code).toBe(3);
+  expect(readFileSync(out, 'utf8')).toBe('earlier');
+  expect(readdirSync(folder.path)).toEqual(['r.html']);
+});
+
+test('it writes only HTML files, and cannot read standard input', async () => {
+  await expect(reportOn({ out: newFolder().write('bars.csv', '') })).rejects.toThrow(/not an HTML file/);
+  await expect(reportOn({ selection: { sources: ['-'] } })).rejects.toThrow(/twice/);
+});
+
+test("users' text cannot leave the page's JSON, and secrets do not reach it", async () => {
+  const symbol = '</script><!--<script>$&';
+  const { html } = await reportOn({
+    rows: [...daily(symbol, '2024-01-10 2024-01-11'), 'A,x://me:hunter2@host,1,1,1,1,1'],
+  });
+  expect(dataOfPage(html).charts[0].symbol).toBe(symbol);
+  expect(html.match(/<\/?script|<!--/gi)).toEqual(['<script', '</script', '<script', '</script']);
+  expect(html).toContain('x://me:***@host');
+  expect(html).not.toContain('hunter2');
+});
