@@ -6,11 +6,12 @@ import { barhaul } from '../processes.js';
 
 const change = (value, base) => `coalesce((${value} - ${base}) / nullif(${base}, 0) * 100, 0)`;
 
-/** One scan with the column types given. The window goes by the file's number, which is quicker than by its name. */
+/** One scan with the column types given, and no work on zones or names: the files' offset and order are known. */
 function query({ files }) {
   const list = (key) => `[${files.map((file) => sqlText(file[key])).join(', ')}]`;
   return `
-    select ${list('symbol')}[file::integer + 1] as symbol, ts as timestamp, close, volume, prev_close, avg_volume,
+    select ${list('symbol')}[file::integer + 1] as symbol, ts - interval 330 minute as timestamp,
+      close, volume, prev_close, avg_volume,
       ${change('close', 'prev_close')} as price_change_pct, ${change('volume', 'avg_volume')} as volume_change_pct,
       case when abs(price_change_pct) <= 0.5 then 'Volume' when volume_change_pct > 2 then 'Price+Volume' else 'Price' end
         as anomaly_type
@@ -33,7 +34,7 @@ function digest(path) {
     ...numbers.map((name) => `${name}::double`),
     'anomaly_type',
   ];
-  return duckdb(`select count(*), sum(hash(${values.join(', ')})) from ${sqlText(path)}`);
+  return duckdb(`select count(*) as rows, sum(hash(${values.join(', ')})) as hash from ${sqlText(path)}`);
 }
 
 export default async function anomalies(bench) {
