@@ -1,6 +1,6 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { anomalyRule } from '../../src/analysis/anomalies/rule.js';
 import { lockOfCheckpoint } from '../../src/db/anomaly-checkpoints.js';
 import { Database } from '../../src/db/connection.js';
@@ -8,6 +8,8 @@ import { SessionLock } from '../../src/db/session-lock.js';
 import { anomaliesOfSeries } from '../../src/jobs/anomalies/series-anomalies.js';
 import { Staging } from '../../src/sinks/staging.js';
 import { migratedDatabase } from '../export/support.js';
+import { startStandIn } from '../services/support/pubsub-stand-in.js';
+import { newPubSubTopic, subscribe } from '../services/support/pubsub.js';
 import { MINUTE, nseBars, nseCsv, nseName } from '../support/bars.js';
 import { barhaul, barhaulJson } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
@@ -168,4 +170,29 @@ test('files replace stored anomalies only for the bars that they can judge', asy
     expect((await barhaul(args, { db, env: { BARHAUL_DATA_DIR: path } })).code).toBe(0);
   }
   expect(await stored(db)).toEqual(detect(BARS));
+});
+
+test('a Pub/Sub stand-in gets the anomalies of volume, or those that --type asks for', async () => {
+  vi.stubEnv('METADATA_SERVER_DETECTION', 'none');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const standIn = await startStandIn();
+  onTestFinished(standIn.close);
+  const topic = newPubSubTopic(standIn.address);
+  const pull = await subscribe(topic);
+  const args = [
+    'anomalies',
+    newFolder().write(nseName('A'), nseCsv(day(0))),
+    '--price-pct',
+    '0.05',
+    '--out',
+    topic.url,
+  ];
+  for (const [flags, type] of [
+    [[], 'volume'],
+    [['--type', 'any'], 'any'],
+  ]) {
+    expect((await barhaul([...args, ...flags], { env: topic.env })).code).toBe(0);
+    const wanted = detect(day(0), { pricePct: 0.05, type });
+    expect((await pull()).map(({ value }) => value.timestamp)).toEqual(wanted.map((row) => row.timestamp));
+  }
 });

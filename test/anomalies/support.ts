@@ -21,6 +21,7 @@ export function detect(bars, rule = {}, { sizes = [bars.length], series = { symb
 
 export function rowsOf(found) {
   const { symbol, timestamp, anomaly_type: types, ...values } = found.toBatch().columns;
+  delete values.minutes;
   return Array.from({ length: found.length }, (_, row) => ({
     symbol,
     timestamp: isoInstant(timestamp[row]),

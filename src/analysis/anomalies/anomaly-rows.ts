@@ -12,7 +12,7 @@ export const ANOMALY_VALUES = [
   'price_change_pct',
   'volume_change_pct',
 ] as const;
-const NUMBERS = ['timestamp', ...ANOMALY_VALUES] as const;
+const NUMBERS = ['timestamp', 'minutes', ...ANOMALY_VALUES] as const;
 
 export function anomalyColumns(timeType: 'instant' | 'day' = 'instant'): ColumnSpec[] {
   return [
@@ -44,14 +44,15 @@ export class AnomalyRows {
   }
 
   /** Takes in the rows that have been written from `length` up to `end`. */
-  extend(symbol: string, end: number): void {
+  extend(symbol: string, minutes: number, end: number): void {
     if (end === this.length) return;
     if (!this.symbols.has(symbol)) this.symbols.set(symbol, this.symbols.size);
     this.symbolCodes.fill(this.symbols.get(symbol)!, this.length, end);
+    this.numbers.minutes.fill(minutes, this.length, end);
     this.length = end;
   }
 
-  /** With the columns of `anomalyColumns`. */
+  /** With the columns of `anomalyColumns`, and `minutes`, by which messages mark other bar lengths. */
   toBatch(): ColumnBatch {
     const values = [...this.symbols.keys()];
     return {

@@ -16,7 +16,7 @@ import {
 } from './samples.js';
 import { ThresholdJudge } from './threshold.js';
 
-/** Only the robust method uses the facts. Without them it assumes minute bars, no known open and no splits. */
+/** By default minute bars, with no known open and no splits, which only the robust method uses. */
 export interface DetectorSeries extends Partial<SeriesFacts> {
   symbol: string;
 }
@@ -77,7 +77,7 @@ export class AnomalyDetector {
       out.volume_change_pct[at] = changePct(volume[row], judge.avgVolume);
       types[at++] = verdict - 1;
     }
-    found.extend(this.series.symbol, at);
+    found.extend(this.series.symbol, this.series.minutes ?? 1, at);
     this.keepEndOf(all);
   }
 

@@ -13,6 +13,7 @@ import type { Run } from '../../run/run.js';
 import { type OutputOptions, resolveDestinations } from '../../sinks/destinations.js';
 import { spareEarlierOutput } from '../../sinks/earlier-output.js';
 import { inOrder } from '../../sinks/in-order.js';
+import { topicOpener, type TopicOptions } from '../../sinks/open-topic.js';
 import { openOutput } from '../../sinks/output.js';
 import type { Partitioning } from '../../sinks/partitions.js';
 import { WorkerPool } from '../../workers/pool.js';
@@ -24,7 +25,7 @@ import type { Checkpoint } from './checkpoint.js';
 import type task from './examine-stretches.task.js';
 import { planStretches } from './stretches.js';
 
-export interface AnomalyOptions extends OutputOptions, Partial<AnomalyRule> {
+export interface AnomalyOptions extends OutputOptions, TopicOptions, Partial<AnomalyRule> {
   partitionBy: Partitioning | 'none';
   checkpoint?: string;
   restart?: boolean;
@@ -77,16 +78,17 @@ export async function findAnomalies(
     .map((stretch) => ({ ...(checkpoint?.inform(stretch) ?? stretch), splits: splits?.get(stretch.symbol) }));
 
   const isDaily = series.length > 0 && series.every(({ minutes }) => minutes === DAILY);
+  const columns = anomalyColumns(isDaily ? 'day' : 'instant');
+  const dataset = { name: DATASET, columns, partitionBy, part: checkpoint?.part };
   // Workers write to the database themselves.
   const output = await openOutput(
     run,
-    {
-      name: DATASET,
-      columns: anomalyColumns(isDaily ? 'day' : 'instant'),
-      partitionBy,
-      part: checkpoint?.part,
-    },
+    dataset,
     usable.filter(({ kind }) => kind !== 'db'),
+    topicOpener(run, dataset, {
+      ...options,
+      allAnomalies: options.type === 'any' || options.type === 'price',
+    }),
   );
   const target = isStoring ? database!.url : undefined;
   const shared = {
