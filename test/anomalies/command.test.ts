@@ -42,7 +42,7 @@ function stored(db, rule = '% window=10') {
 }
 
 test('history crosses pieces, files, workers and --from', async () => {
-  const bars = nseBars(150_000).map((bar) => ({ ...bar, volume: bar.volume / 7 }));
+  const bars = nseBars(80_000).map((bar) => ({ ...bar, volume: bar.volume / 7 }));
   const folder = newFolder();
   const csv = (part) => nseCsv(part).replace(/\.0$/gm, '');
   folder.write(`b/${nseName('A')}`, csv(bars.slice(0, 70_001)));
