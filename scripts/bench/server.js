@@ -23,10 +23,12 @@ export function benchServer(bench) {
     const url = Object.assign(new URL(adminUrl), { pathname: '/bench' }).href;
     const env = { DATABASE_URL: url };
     console.log((await query(adminUrl, 'select version()'))[0].version.split(' on ')[0]);
-    return {
+    const server = {
       url,
       env,
       query: (sql) => query(url, sql),
+      /** A contender that fills the empty table. */
+      loading: (run) => ({ before: server.reset, run, result: server.digest }),
       /** Empty tables, and no writes left over from the contender before. */
       async reset() {
         await query(adminUrl, 'drop database if exists bench with (force)');
@@ -46,6 +48,7 @@ export function benchServer(bench) {
         return (await query(url, `select count(*), sum(${mixed}) from minute_bars`))[0];
       },
     };
+    return server;
   });
 }
 

@@ -11,7 +11,7 @@ export default async function load(bench) {
   const server = await benchServer(bench);
   const { folder, files } = standardFiles(bench);
   const backfill = (source) => barhaul(['backfill', source, '--json'], { env: server.env });
-  const loading = (work) => ({ before: server.reset, run: work, result: server.digest });
+  const { loading } = server;
 
   const contenders = { barhaul: loading(() => backfill(folder)) };
   const hasPsql = isInstalled('psql');

@@ -8,15 +8,10 @@ export default async function scale(bench) {
   const server = await benchServer(bench);
   const memory = {};
   const loading = (name, source) => ({
-    [name]: {
-      before: server.reset,
-      run: async () =>
-        (memory[name] = Math.max(
-          memory[name] ?? 0,
-          await barhaulPeakMemory(['backfill', source], { env: server.env }),
-        )),
-      result: server.digest,
-    },
+    [name]: server.loading(async () => {
+      const megabytes = await barhaulPeakMemory(['backfill', source], { env: server.env });
+      memory[name] = Math.max(memory[name] ?? 0, megabytes);
+    }),
   });
   const [small] = Object.values(await bench.race(loading('3 million rows', standardFiles(bench).folder)));
   const sources = [

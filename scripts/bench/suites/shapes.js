@@ -15,11 +15,7 @@ import { benchServer } from '../server.js';
 
 export default async function shapes(bench) {
   const server = await benchServer(bench);
-  const loading = (source) => ({
-    before: server.reset,
-    run: () => barhaul(['backfill', source], { env: server.env }),
-    result: server.digest,
-  });
+  const loading = (source) => server.loading(() => barhaul(['backfill', source], { env: server.env }));
   const few = await bench.race({
     '8 files': loading(standardFiles(bench).folder),
     'one file': loading(writeOneFile(bench.folder('one'), 8, 1000)),
