@@ -1,5 +1,6 @@
 // Each function writes ASCII into `out` at `at` and returns the position after it.
 import { DAY_MS } from '../market/time.js';
+import { digits, findDigits } from './shortest-digits.js';
 
 /** Room for any number or quoted instant. */
 export const WIDEST_VALUE = 32;
@@ -25,7 +26,7 @@ export function writeDouble(out: DataView, at: number, value: number): number {
   if (whole !== size) {
     // No two decimals of up to 15 digits share a double, so one that divides back exactly is the shortest.
     const scaled = Math.floor(size * 1e6 + 0.5);
-    if (scaled / 1e6 !== size) return writeAscii(out, at, String(value));
+    if (scaled / 1e6 !== size) return writeLongDouble(out, at, value);
     millionths = (scaled - whole * 1e6) | 0;
   }
   if (value < 0 || Object.is(value, -0)) out.setUint8(at++, MINUS);
@@ -38,6 +39,32 @@ export function writeDouble(out: DataView, at: number, value: number): number {
   at += 7;
   while (out.getUint8(at - 1) === ZERO) at--;
   return at;
+}
+
+/** For a value under 1e9 that is not whole. String() would take most of the time of writing computed columns. */
+function writeLongDouble(out: DataView, at: number, value: number): number {
+  if (!findDigits(Math.abs(value))) return writeAscii(out, at, String(value));
+  const { high, low, exponent } = digits;
+  if (value < 0) out.setUint8(at++, MINUS);
+  // The digits start one place late, so that the whole part can move left of the point.
+  const start = at + 1 + Math.max(0, -exponent);
+  out.setUint32(at, FOUR_DIGITS[0], true);
+  out.setUint32(at + 4, FOUR_DIGITS[0], true);
+  const first = (high / 1e8) | 0;
+  out.setUint8(start, ZERO + first);
+  writeEightDigits(out, start + 1, high - first * 1e8);
+  writeEightDigits(out, start + 9, low);
+  for (let place = at; place <= at + exponent; place++) out.setUint8(place, out.getUint8(place + 1));
+  out.setUint8(at + 1 + Math.max(0, exponent), POINT);
+  at = start + 17;
+  while (out.getUint8(at - 1) === ZERO) at--;
+  return at;
+}
+
+function writeEightDigits(out: DataView, at: number, value: number): void {
+  const high = (value / 10_000) | 0;
+  out.setUint32(at, FOUR_DIGITS[high], true);
+  out.setUint32(at + 4, FOUR_DIGITS[value - high * 10_000], true);
 }
 
 function writeWhole(out: DataView, at: number, whole: number): number {
