@@ -75,6 +75,7 @@ async function openStoredBars(run: Run, selection: BarSelection): Promise<BarSou
           indices.map((index) => indexSymbol(index) ?? index),
           selection,
           run.signal,
+          (problem) => run.warn(problem),
         )
       : [];
   const wanted = named.length + indices.length > 0 ? [...named, ...members] : undefined;
