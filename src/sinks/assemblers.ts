@@ -25,7 +25,7 @@ export function newAssembler(
   const names = specs.map(({ name }) => name);
   if (format === 'table') return tableAssembler(names);
   const header = format === 'csv' ? [Buffer.from(csvHeader(names))] : [];
-  return { add: ({ bytes }) => [...header.splice(0), bytes], end: () => header };
+  return { add: ({ bytes }) => [...header.splice(0), bytes], end: () => header.splice(0) };
 }
 
 function tableAssembler(names: string[]): Assembler {

@@ -72,15 +72,7 @@ function parseService(name: string): ServiceDestination | undefined {
   if (!scheme) return undefined;
   // The address is not repeated in messages, because it may hold a password.
   const address = name.slice(scheme.length + 3);
-  if (scheme === 'kafka') {
-    const [, hosts, topic] = /^([\w.:,[\]-]+)\/([\w.-]{1,249})$/.exec(address) ?? [];
-    if (!topic) throw new UsageError('Give a Kafka destination as kafka://host:port/topic.');
-    return {
-      kind: 'kafka',
-      brokers: hosts.split(',').map((host) => (/:\d+$/.test(host) ? host : `${host}:9092`)),
-      topic,
-    };
-  }
+  if (scheme === 'kafka') return { kind: 'kafka', ...parseKafkaAddress(address, 'destination') };
   if (scheme === 'pubsub') {
     const [, project, topic] = /^([\w.:-]+)\/([\w.~+%-]+)$/.exec(address) ?? [];
     if (!topic) throw new UsageError('Give a Pub/Sub destination as pubsub://project/topic.');
@@ -89,6 +81,16 @@ function parseService(name: string): ServiceDestination | undefined {
   throw new UsageError(
     `--out cannot write to ${scheme}://. Give -, a file, a folder, db, kafka:// or pubsub://.`,
   );
+}
+
+/** What follows kafka://. */
+export function parseKafkaAddress(
+  address: string,
+  role: 'source' | 'destination',
+): { brokers: string[]; topic: string } {
+  const [, hosts, topic] = /^([\w.:,[\]-]+)\/([\w.-]{1,249})$/.exec(address) ?? [];
+  if (!topic) throw new UsageError(`Give a Kafka ${role} as kafka://host:port/topic.`);
+  return { brokers: hosts.split(',').map((host) => (/:\d+$/.test(host) ? host : `${host}:9092`)), topic };
 }
 
 function parseLocal(name: string, formats: Format[], isTerminal: boolean): LocalDestination {

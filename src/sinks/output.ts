@@ -138,7 +138,8 @@ const CAUSES: Record<string, string> = {
   EPIPE: 'it was closed before all results were written. Keep its reader running',
 };
 
-async function explained<T>(name: string, step: () => T | Promise<T>): Promise<T> {
+/** Turns a disk's refusal into an error that names the remedy. */
+export async function explained<T>(name: string, step: () => T | Promise<T>): Promise<T> {
   try {
     return await step();
   } catch (error) {

@@ -105,7 +105,8 @@ function removeWithEmptyFolder(root: string, path: string): void {
   }
 }
 
-function makeFolders(root: string, paths: string[]): string[] {
+/** Makes the folders of these files, and returns them. */
+export function makeFolders(root: string, paths: string[]): string[] {
   const folders = new Map<bigint | string, string>();
   for (const folder of new Set(paths.map((path) => join(root, dirname(path))))) {
     mkdirSync(folder, { recursive: true });

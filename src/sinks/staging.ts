@@ -6,7 +6,7 @@ import { basename, join } from 'node:path';
 import { codeOf } from '../errors.js';
 import { MINUTE_MS } from '../market/time.js';
 
-const HOST = createHash('sha256').update(hostname()).digest('hex').slice(0, 8);
+export const HOST = createHash('sha256').update(hostname()).digest('hex').slice(0, 8);
 const STAGING_NAME = /^\.barhaul-tmp-([0-9a-f]{8})-(\d+)-\w{6}$/;
 /** A run touches its folder every minute, which is how one on another host is known to be alive. */
 const ABANDONED_AFTER_MS = 15 * MINUTE_MS;
@@ -65,7 +65,7 @@ function removeAbandoned(parent: string): boolean {
   return hasRival;
 }
 
-function isAnotherProcess(pid: number): boolean {
+export function isAnotherProcess(pid: number): boolean {
   try {
     // In a container, every run may get the same id.
     return pid !== process.pid && process.kill(pid, 0);

@@ -11,6 +11,7 @@ import {
   type SelectionFlags,
 } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
+import { addStreamOptions, readsTopic, rejectedFolderOption } from '../stream-options.js';
 
 export function registerAnomalies(program: Command): void {
   const command = program
@@ -40,13 +41,19 @@ export function registerAnomalies(program: Command): void {
     'replace earlier output, and move the checkpoint, even if a source failed',
   );
   addReportingOptions(addRejectedLimitOption(addBarSourceOptions(command)));
+  addStreamOptions(command, '15m').addOption(rejectedFolderOption());
   addExamples(
     command,
     'barhaul anomalies ~/data/nse --method robust',
     'barhaul anomalies --symbol AAPL.US --from 2026-01-01 --window 30m --volume-pct 200 --type volume',
     'barhaul anomalies --index GSPC.INDX --checkpoint nightly --out alerts/',
+    'barhaul anomalies kafka://localhost:9092/stock-trades --follow --out pubsub://project/alerts',
   ).action((sources: string[], flags: AnomalyOptions & SelectionFlags & ReportingOptions) =>
     runCommand(flags, async (run) => {
+      if (readsTopic(command, sources)) {
+        const { streamAnomalies } = await import('../../jobs/streams/stream-anomalies.js');
+        return streamAnomalies(run, sources[0], barSelectionOf(sources, flags).reading, flags);
+      }
       const { findAnomalies } = await import('../../jobs/anomalies/find-anomalies.js');
       await findAnomalies(run, barSelectionOf(sources, flags), flags);
     }),

@@ -6,6 +6,7 @@ import { addExamples, addReportingOptions } from '../options.js';
 import { addOutputOptions, addPartitionOption } from '../output-options.js';
 import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
+import { addStreamOptions, readsTopic } from '../stream-options.js';
 
 /** A window's end must stay a date that every format can hold. */
 const LONGEST_WINDOW_MS = 36_500 * DAY_MS;
@@ -29,17 +30,25 @@ export function registerWindows(program: Command): void {
     );
   addPartitionOption(addOutputOptions(command), 'date')
     .option('--raw', 'also write the ticks to the folder')
-    .option('--rejected <file>', 'keep unreadable ticks in this .csv, .jsonl or .parquet file')
+    .option(
+      '--rejected <file>',
+      'keep unreadable ticks in this .csv, .jsonl or .parquet file (from Kafka: a folder)',
+    )
     .option('--allow-partial', 'replace earlier output even if a source failed')
     .option('--allow-simulated', 'let --out db store bars made from simulated ticks');
-  addReportingOptions(addLoadingOptions(command));
+  addStreamOptions(addReportingOptions(addLoadingOptions(command)), '2m');
   addExamples(
     command,
     'barhaul windows trades.jsonl --window 10s',
     'barhaul windows ticks/ --out lake/ --format parquet --format csv --raw',
     'barhaul windows RELIANCE.csv --exchange NSE --tz Asia/Kolkata --cumulative-volume --out db',
+    'barhaul windows kafka://localhost:9092/events --follow --out data/output/ --raw',
   ).action((sources: string[], flags: WindowsOptions & ReadingFlags & ReportingOptions) =>
     runCommand(flags, async (run) => {
+      if (readsTopic(command, sources)) {
+        const { streamWindows } = await import('../../jobs/streams/stream-windows.js');
+        return streamWindows(run, sources[0], readingOptionsOf(flags), flags);
+      }
       const { windowFiles } = await import('../../jobs/windows/window-files.js');
       await windowFiles(run, sources, readingOptionsOf(flags), flags);
     }),

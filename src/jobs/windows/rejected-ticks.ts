@@ -20,6 +20,8 @@ const COLUMNS: ColumnSpec[] = [
   { name: 'raw', type: 'text' },
 ];
 
+export const REJECTED = { name: DATASET, columns: COLUMNS };
+
 export interface RejectedPlaces {
   /** Where the windows go. */
   destinations: Destination[];
@@ -54,7 +56,7 @@ export async function keepRejectedTicks(
 
   // As a named part, no rows leave no file.
   const part = { name: '0', keeps: (): boolean => false };
-  const output = await openOutput(run, { name: DATASET, columns: COLUMNS, part }, places);
+  const output = await openOutput(run, { ...REJECTED, part }, places);
   for (const { id, name, block } of blocks) {
     const rows = readRejected(spool, block);
     const columns = {

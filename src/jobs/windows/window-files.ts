@@ -10,6 +10,7 @@ import type { Run } from '../../run/run.js';
 import { type Destination, type OutputOptions, resolveDestinations } from '../../sinks/destinations.js';
 import { spareEarlierOutput } from '../../sinks/earlier-output.js';
 import { inOrder } from '../../sinks/in-order.js';
+import { topicOpener, type TopicOptions } from '../../sinks/open-topic.js';
 import { openOutput, type Output } from '../../sinks/output.js';
 import type { Partitioning } from '../../sinks/partitions.js';
 import { counted } from '../../text.js';
@@ -21,7 +22,7 @@ import { TICK_COLUMNS, WINDOW_COLUMNS } from './window-columns.js';
 import type { default as task, Stretch, WindowedPieces, WindowsRequest } from './window-pieces.task.js';
 import { WindowsReport } from './windows-report.js';
 
-export interface WindowsOptions extends OutputOptions {
+export interface WindowsOptions extends OutputOptions, TopicOptions {
   /** In milliseconds. */
   window: number;
   partitionBy: Partitioning | 'none';
@@ -107,11 +108,12 @@ function runTasks(
 async function openOutputs(
   run: Run,
   destinations: Destination[],
-  { partitionBy, raw }: WindowsOptions,
+  { partitionBy, raw, partitions }: WindowsOptions,
 ): Promise<{ windows: Output; ticks?: Output }> {
   // Workers load the database themselves.
   const others = destinations.filter(({ kind }) => kind !== 'db');
-  const windows = await openOutput(run, { name: 'windows', columns: WINDOW_COLUMNS, partitionBy }, others);
+  const dataset = { name: 'windows', columns: WINDOW_COLUMNS, partitionBy };
+  const windows = await openOutput(run, dataset, others, topicOpener(run, dataset, { partitions }));
   const folders = destinations.filter((each) => each.kind === 'folder');
   if (raw)
     return {
@@ -127,7 +129,7 @@ async function openOutputs(
   return { windows };
 }
 
-function checkOptions(
+export function checkOptions(
   { window, raw }: WindowsOptions,
   reading: ReadingOptions,
   destinations: Destination[],

@@ -1,0 +1,35 @@
+/** A message, as places in the bytes that it came in. A length of -1 stands for null. */
+export class Message {
+  constructor(
+    readonly offset: number,
+    private readonly source: Buffer,
+    private readonly keyAt: number,
+    private readonly keyLength: number,
+    private readonly valueAt: number,
+    private readonly valueLength: number,
+  ) {}
+
+  get isTombstone(): boolean {
+    return this.valueLength < 0;
+  }
+
+  get key(): string {
+    return this.source.toString('utf8', this.keyAt, this.keyAt + Math.max(this.keyLength, 0));
+  }
+
+  get text(): string {
+    return this.source.toString('utf8', this.valueAt, this.valueAt + Math.max(this.valueLength, 0));
+  }
+
+  get bytes(): Buffer {
+    return this.source.subarray(this.valueAt, this.valueAt + Math.max(this.valueLength, 0));
+  }
+}
+
+/** One partition of a topic, to which any process may append. */
+export interface SharedLog {
+  /** The messages from offset `from`, or from the first that is left, and the offset after the last. */
+  read(from: number): AsyncIterable<{ messages: Message[]; next: number }>;
+  /** Appends all or none. Gives the first one's offset, or undefined if the outcome is not known. */
+  append(entries: { key: string; value: Buffer | null }[]): Promise<number | undefined>;
+}
