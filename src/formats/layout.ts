@@ -6,7 +6,7 @@ export type DecimalMark = '.' | ',';
 
 export const ROLES = {
   bars: ['time', 'clock', 'symbol', 'minutes', 'open', 'high', 'low', 'close', 'volume', 'adjustedClose'],
-  ticks: ['time', 'clock', 'symbol', 'price', 'bid', 'ask', 'volume', 'id', 'simulated'],
+  ticks: ['time', 'clock', 'symbol', 'price', 'bid', 'ask', 'volume', 'id', 'simulated', 'source'],
 } as const;
 /** What a column holds. `clock` is the time of day, where `time` holds only the date. */
 export type Role = (typeof ROLES)[RecordKind][number];

@@ -17,7 +17,7 @@ export const randomTickFile = fc
     isJson: fc.boolean(),
     time: fc.constantFrom(...Object.keys(TIMES)),
     prices: fc.constantFrom(['price'], ['bid', 'ask'], ['bid', 'ask', 'last']),
-    extras: fc.subarray(['volume', 'trade_id', 'note', 'simulated']),
+    extras: fc.subarray(['volume', 'trade_id', 'note', 'simulated', 'source']),
     quotesNumbers: fc.boolean(),
   })
   .map(({ seed, isJson, time, prices, extras, quotesNumbers }) => {
@@ -30,6 +30,7 @@ export const randomTickFile = fc
         volume: number(below(1e6) / 1000),
         trade_id: quotesNumbers ? `ccc3c1fa-${row}-e8b0` : 6_334_415_879 + row,
         note: NOTES[below(8) ? 3 : below(NOTES.length)],
+        source: below(2) ? 'yahoo' : 'simulated',
         simulated: below(4) ? true : MARKS[below(MARKS.length)],
       };
       return Object.fromEntries([

@@ -48,7 +48,7 @@ test("a vendor's bar stays until --on-conflict update, even in place of a partia
 test('one simulated tick far down a file stops the load, unless it is allowed', async () => {
   const db = await migratedDatabase();
   const real = Array.from({ length: 3000 }, (_, ms) => event('A', ms, 1, null)).join('');
-  const input = `${real}${event('A', 5000, 2, null, { simulated: true })}oops\n`;
+  const input = `${real}${event('A', 5000, 2, null, { source: 'simulated' })}oops\n`;
   const refused = await store(db, input, '--window', '1d');
   expect(refused).toMatchObject({
     code: 1,

@@ -80,6 +80,27 @@ test('a running total is named in a warning, and differenced on request', async 
   expect(result.stderr).not.toContain('warning');
 });
 
+test('what barhaul ticks simulates is known as such, and real ticks are not', async () => {
+  const { path, write } = newFolder();
+  const outs = ['jsonl', 'csv', 'parquet'].flatMap((format) => ['--out', `${path}/made.${format}`]);
+  await barhaul([
+    'ticks',
+    '--simulate',
+    '--symbols',
+    'A',
+    '--count',
+    '3',
+    '--start',
+    '2026-05-29T14:00:00Z',
+    ...outs,
+  ]);
+  write('real.jsonl', event('B', 0, 1, 1, { source: 'yahoo', simulated: false }));
+  const { stderr } = await windows([path]);
+  expect(stderr.match(/\w+\.\w+: Holds \d+/g)).toEqual(
+    ['csv', 'jsonl', 'parquet'].map((format) => `made.${format}: Holds 3`),
+  );
+});
+
 test('an unreadable tick is kept in a file even when the windows go to standard output', async () => {
   const input = `${event('A', 0, 1)}{"symbol":\n${event('A', 1, 2)}`;
   const { code, rows, stderr } = await windows(['-'], { input });

@@ -8,6 +8,7 @@ import {
   type ReadingOptions,
   type Role,
 } from '../layout.js';
+import { SIMULATION_MARKS } from '../simulated.js';
 import { wordsOf } from './header.js';
 import type { Sample } from './sample.js';
 
@@ -18,7 +19,7 @@ export function settleTickColumns(
   options: ReadingOptions,
   notices: string[],
 ): Layout['repeats'] {
-  findSimulated(columns, sample);
+  for (const role of SIMULATION_MARKS.keys()) findMark(columns, sample, role!);
   const nameOf = (role: Role): string => wordsOf(columns[columnOf(columns, role)].name).join('');
   const isEvents = nameOf('time') === 'tsepochms';
   const id = columns.find(({ role }) => role === 'id');
@@ -36,13 +37,13 @@ export function settleTickColumns(
   return isEvents ? 'time' : undefined;
 }
 
-function findSimulated(columns: Column[], { syntax, names }: Sample): void {
-  if (columnOf(columns, 'simulated') >= 0) return;
-  const named = columns.find(({ name, role }) => !role && /^(is)?simulated$/.test(wordsOf(name).join('')));
-  if (named) named.role = 'simulated';
+function findMark(columns: Column[], { syntax, names }: Sample, mark: Role): void {
+  if (columnOf(columns, mark) >= 0) return;
+  const named = columns.find(({ name, role }) => !role && wordsOf(name).join('').replace(/^is/, '') === mark);
+  if (named) named.role = mark;
   // In JSON only the marked ticks have the key, and the first of them may come long after the sample.
-  else if (names && (syntax.format === 'jsonl' || syntax.format === 'json'))
-    columns.push({ name: 'simulated', role: 'simulated' });
+  else if (names && /^json/.test(syntax.format) && !names.includes(mark))
+    columns.push({ name: mark, role: mark });
 }
 
 /** Counts the rows that have an earlier row's symbol and id, but another price or volume. */

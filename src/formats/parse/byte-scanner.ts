@@ -1,7 +1,8 @@
 import { startOfDay } from '../../market/time.js';
 import type { Role } from '../layout.js';
 import { ADJUSTED_CLOSE, hashId, ID, NUMBER_SLOT, OPEN, SIMULATED } from '../rows.js';
-import { type CellDecoder, isMarked, parseMinutes } from './cell-decoder.js';
+import { SIMULATION_MARKS } from '../simulated.js';
+import { type CellDecoder, parseMinutes } from './cell-decoder.js';
 import { isPlainJsonValue, isPlainStringWord } from './json-bytes.js';
 import type { RowShape } from './row-shape.js';
 import { cleanCell } from './split-line.js';
@@ -29,6 +30,7 @@ const KINDS: Partial<Record<Role, Kind>> = {
   minutes: Kind.Minutes,
   id: Kind.Id,
   simulated: Kind.Simulated,
+  source: Kind.Simulated,
 };
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
@@ -43,6 +45,8 @@ interface Step {
   stops: Uint8Array;
   isBare: boolean;
   isJsonString: boolean;
+  /** For a field that can mark a tick as simulated: 1 if it does. */
+  mark: TextMemo | undefined;
 }
 
 /**
@@ -58,7 +62,6 @@ export class ByteScanner {
   private readonly clock: TimeScanner;
   private readonly symbol: TextMemo;
   private readonly minutes: TextMemo;
-  private readonly simulated: TextMemo;
   private readonly hasClockColumn: boolean;
 
   constructor(
@@ -74,7 +77,18 @@ export class ByteScanner {
         if (index === shape.fields.length) kind = Kind.End;
         const point = stops.includes(layout.decimal) ? -1 : layout.decimal.charCodeAt(0);
         const isJsonString = layout.syntax.format !== 'csv' && !isBare;
-        return { kind, ...fixedText(before), slot, point, stops: stopTable(stops), isBare, isJsonString };
+        const isMarked = SIMULATION_MARKS.get(role);
+        const mark = isMarked && new TextMemo((text) => Number(isMarked(cleanCell(text))), stopTable(stops));
+        return {
+          kind,
+          ...fixedText(before),
+          slot,
+          point,
+          stops: stopTable(stops),
+          isBare,
+          isJsonString,
+          mark,
+        };
       },
     );
     for (let slot = OPEN; slot <= ADJUSTED_CLOSE; slot++) {
@@ -86,7 +100,6 @@ export class ByteScanner {
     this.clock = new TimeScanner((text) => times.clock(text), stopsOf(Kind.Clock));
     this.symbol = new TextMemo((text) => table.symbolId(cleanCell(text)), stopsOf(Kind.Symbol));
     this.minutes = new TextMemo(parseMinutes, stopsOf(Kind.Minutes));
-    this.simulated = new TextMemo((text) => Number(isMarked(cleanCell(text))), stopsOf(Kind.Simulated));
     if (soleSymbol !== undefined) this.symbol.value = table.symbolId(soleSymbol);
     this.minutes.value = layout.minutes ?? 0;
     this.hasClockColumn = this.steps.some(({ kind }) => kind === Kind.Clock);
@@ -167,9 +180,9 @@ export class ByteScanner {
         at = this.minutes.read(bytes, at);
         if (bytes[first] === 0x30) return -1;
       } else if (step.kind === Kind.Simulated) {
-        at = this.simulated.read(bytes, at);
+        at = step.mark!.read(bytes, at);
         if (step.isBare && (bytes[first] === 0x2d || !isPlainJsonValue(bytes, first, at, false))) return -1;
-        if (this.simulated.value === 1) rows[next + SIMULATED] = 1;
+        if (step.mark!.value === 1) rows[next + SIMULATED] = 1;
       }
     }
 

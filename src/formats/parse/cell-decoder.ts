@@ -13,6 +13,7 @@ import {
   ROW_WIDTH,
   SIMULATED,
 } from '../rows.js';
+import { SIMULATION_MARKS } from '../simulated.js';
 import { parseNumber } from './numbers.js';
 import { RowTable, type RowSink } from './row-table.js';
 import { TimeParser } from './time-parser.js';
@@ -28,7 +29,8 @@ export class CellDecoder {
   readonly table: RowTable;
   readonly times: TimeParser;
   private readonly groups: Group[];
-  private readonly at: Record<'time' | 'clock' | 'symbol' | 'minutes' | 'id' | 'simulated', number>;
+  private readonly at: Record<'time' | 'clock' | 'symbol' | 'minutes' | 'id', number>;
+  private readonly marks: ((cells: Cell[]) => boolean)[];
 
   constructor(
     readonly layout: Layout,
@@ -43,8 +45,11 @@ export class CellDecoder {
       symbol: find('symbol'),
       minutes: find('minutes'),
       id: find('id'),
-      simulated: find('simulated'),
     };
+    this.marks = layout.columns.flatMap(({ role }, index) => {
+      const isMarked = SIMULATION_MARKS.get(role);
+      return isMarked ? [(cells: Cell[]) => isMarked(cells[index])] : [];
+    });
     const groups = new Map<string | undefined, Group>();
     layout.columns.forEach(({ role, symbol }, index) => {
       const slot = role && NUMBER_SLOT[role];
@@ -113,7 +118,7 @@ export class CellDecoder {
       const id = Buffer.from(String(cells[this.at.id]));
       table.rows[table.next + ID] = hashId(id, 0, id.length);
     }
-    if (this.at.simulated >= 0 && isMarked(cells[this.at.simulated])) table.rows[table.next + SIMULATED] = 1;
+    if (this.marks.some((isMarked) => isMarked(cells))) table.rows[table.next + SIMULATED] = 1;
 
     const symbol = this.at.symbol < 0 ? group.symbol : cells[this.at.symbol];
     if (isBlank(symbol)) return incomplete('the symbol is empty');
@@ -138,11 +143,6 @@ export function parseMinutes(cell: Cell): number {
 /** JSON rounds very long numbers, and different trades would then pass for one. */
 function isExactId(cell: Cell): boolean {
   return typeof cell === 'number' ? Math.abs(cell) <= Number.MAX_SAFE_INTEGER : !isBlank(cell);
-}
-
-/** Anything but a clear no marks a tick as simulated. */
-export function isMarked(cell: Cell): boolean {
-  return !isBlank(cell) && !/^(false|f|no|n|0(\.0+)?|null|none|nan)?$/i.test(String(cell));
 }
 
 function notANumber(role: Role, cell: Cell): string {

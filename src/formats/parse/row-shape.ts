@@ -1,4 +1,5 @@
 import type { Dialect, Layout, Role } from '../layout.js';
+import { SIMULATION_MARKS } from '../simulated.js';
 
 /** A row as fixed text and fields in turn. CSV and JSON lines differ only in what the fixed text is. */
 export interface RowShape {
@@ -66,7 +67,7 @@ function jsonShape(line: string, { columns, time }: Layout): RowShape | undefine
   const rest = line.slice(end);
   const hasEveryRole = columns.every(({ role }) => {
     const count = fields.filter((field) => field.role === role).length;
-    return !role || count === 1 || (count === 0 && role === 'simulated');
+    return !role || count === 1 || (count === 0 && SIMULATION_MARKS.has(role));
   });
   return hasEveryRole && /^ *\} *$/.test(rest) ? { fields, after: between + rest } : undefined;
 }
