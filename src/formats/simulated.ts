@@ -5,6 +5,10 @@ type MarkTest = (cell: Cell) => boolean;
 /** The columns that can mark a tick as simulated, each with its test. `barhaul ticks` writes `source`. */
 export const SIMULATION_MARKS = new Map<Role | undefined, MarkTest>([
   ['source', (cell) => String(cell).toLowerCase() === 'simulated'],
-  // Anything but a clear no.
-  ['simulated', (cell) => !isBlank(cell) && !/^(false|f|no|n|0(\.0+)?|null|none|nan)$/i.test(String(cell))],
+  ['simulated', isMarked],
 ]);
+
+/** In a column named `simulated`, anything but a clear no marks the tick. */
+export function isMarked(cell: Cell): boolean {
+  return !isBlank(cell) && !/^(false|f|no|n|0(\.0+)?|null|none|nan)$/i.test(String(cell));
+}
