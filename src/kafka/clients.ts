@@ -1,4 +1,5 @@
 import { Admin, type Base, type BaseOptions, type Connection } from '@platformatic/kafka';
+import { UsageError } from '../errors.js';
 import { hasKafkaCode, isUnknownTopic } from './failures.js';
 
 type Client = Pick<Base, 'connections'> & { close(): Promise<void> };
@@ -23,7 +24,10 @@ export async function ensureTopic(options: BaseOptions, topic: string, partition
   const admin = guarded(new Admin(options));
   try {
     // Asking first spares a user who may write to the topic, but may not create one.
-    await admin.metadata({ topics: [topic] });
+    const { topics, brokers } = await admin.metadata({ topics: [topic] });
+    if (!topics.get(topic)) throw new UsageError(`${topic} is one of Kafka's own topics. Name another.`);
+    // A broker that advertises an address we cannot reach must fail now, not pass for an outage later.
+    await admin.connections.getFirstAvailable([...brokers.values()]);
     return false;
   } catch (error) {
     if (!isUnknownTopic(error)) throw error;

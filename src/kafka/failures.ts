@@ -13,6 +13,7 @@ export const UNREACHABLE_REMEDY =
   'Check that the broker is running and advertises an address that this host can reach, and that KAFKA_TLS and KAFKA_SASL_* suit its listener.';
 const REMEDIES: [apiId: RegExp, remedy: string][] = [
   [/TOO_LARGE$/, "Set KAFKA_BATCH_BYTES below the topic's max.message.bytes."],
+  [/^INVALID_TOPIC/, 'Name another topic.'],
   [/AUTHORIZATION_FAILED$/, 'Ask for access to the topic, or sign in as another user.'],
   [
     /SEQUENCE_NUMBER$|PRODUCER/,

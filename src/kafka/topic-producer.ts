@@ -39,6 +39,11 @@ const produce = createAPI<[topic: string, partition: number, batch: Buffer, time
   false,
 );
 
+/** Given a plain buffer, the library would copy it first. */
+function checksum(bytes: Buffer): number {
+  return crc32c(Writer.create().append(bytes).dynamicBuffer);
+}
+
 export class TopicProducer {
   private readonly options: BaseOptions;
   private readonly patience: Patience;
@@ -75,7 +80,7 @@ export class TopicProducer {
       this.sequences[batch.partition] = (sequence + batch.count) % SEQUENCE_LIMIT;
       if (!queues.has(batch.partition)) queues.set(batch.partition, []);
       const stamp = { ...this.identity!, sequence, compression: this.compression };
-      queues.get(batch.partition)!.push(stampBatch(batch, stamp, crc32c));
+      queues.get(batch.partition)!.push(stampBatch(batch, stamp, checksum));
     }
     await this.retrying(async () => {
       await this.connect();

@@ -59,24 +59,23 @@ export function fieldRunsOf({ name, columns }: Shape, batch: ColumnBatch): Field
   const rows = { ...batch, columns: { ...batch.columns, stock_ticker: batch.columns.symbol } };
   switch (name) {
     case 'bars':
-      return byBarLength(rows, BAR, doubles('adjusted_close'));
+      return byBarLength(rows);
     case 'ticks':
       return bySource(rows);
     case 'volume-alerts':
-      return byBarLength(withWarning(volumeAnomalies(rows)), VOLUME_ALERT);
+      return [{ fields: VOLUME_ALERT, rows: withWarning(volumeAnomalies(rows)) }];
     case 'alerts':
-      return byBarLength(withWarning(rows), ALERT);
+      return [{ fields: ALERT, rows: withWarning(rows) }];
     case 'rows':
       return [{ fields: columns, rows }];
   }
 }
 
 /** A consumer takes a bar for one minute long, so any other says its length. */
-function byBarLength(batch: ColumnBatch, fields: ColumnSpec[], dailyFields: ColumnSpec[] = []): FieldRun[] {
-  if (!batch.columns.minutes) return [{ fields, rows: batch }];
-  const marked: ColumnSpec[] = [...fields, { name: 'minutes', type: 'integer' }];
+function byBarLength(batch: ColumnBatch): FieldRun[] {
+  const marked: ColumnSpec[] = [...BAR, { name: 'minutes', type: 'integer' }];
   return runsOf(batch, numbersOf(batch, 'minutes'), (minutes) =>
-    minutes === 1 ? fields : minutes === DAILY ? [...marked, ...dailyFields] : marked,
+    minutes === 1 ? BAR : minutes === DAILY ? [...marked, ...doubles('adjusted_close')] : marked,
   );
 }
 

@@ -13,7 +13,8 @@ const STATUS = { notFound: 5, exists: 6, denied: 7 };
 const TRANSIENT_STATUSES = [1, 2, 4, 8, 10, 13, 14];
 const TOPIC_NAME = /^(?!goog)[A-Za-z][\w.~+%-]{2,254}$/;
 const OPENING = { timeout: 15 * SECOND_MS, retry: null };
-const PUBLISHING = { timeout: 30 * SECOND_MS, retry: null };
+/** The client would bundle requests of different ordering keys into one, which Pub/Sub refuses. */
+const PUBLISHING = { timeout: 30 * SECOND_MS, retry: null, isBundling: false };
 const KEYS_AT_ONCE = 16;
 const CREDENTIALS_REMEDY =
   'Check the project, and that GOOGLE_APPLICATION_CREDENTIALS names the key of an account that may publish to the topic, and create it if it is missing.';

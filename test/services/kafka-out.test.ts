@@ -164,6 +164,15 @@ describe('outages', () => {
     await expectBars(topic, count);
   });
 
+  test('a broker that advertises an unreachable address is refused on opening', async () => {
+    const topic = newTopic();
+    await produce(topic, {});
+    const { address } = await startForgetfulProxy(1);
+    await expect(openTopic(`kafka://${address}/${topic.name}`, barsOf(1).dataset)).rejects.toThrow(
+      'advertises',
+    );
+  });
+
   test('an outage that outlasts KAFKA_RETRY_FOR is an error', async () => {
     const proxy = await startForgetfulProxy();
     const { dataset, batch } = barsOf(10);
@@ -179,7 +188,7 @@ describe('outages', () => {
 });
 
 /** Passes requests on to the broker, and hangs up instead of passing on a connection's eighth read. */
-async function startForgetfulProxy() {
+async function startForgetfulProxy(advertisedPort) {
   const sockets = [];
   const brokerPort = Number(broker.address.split(':')[1]);
   // In metadata a port follows its host, and the client must be led back to the proxy.
@@ -191,7 +200,7 @@ async function startForgetfulProxy() {
     client.on('error', () => undefined).pipe(upstream.on('error', () => undefined));
     upstream.on('data', (reply) => {
       const at = reply.indexOf(advertised(brokerPort));
-      if (at >= 0) advertised(port).copy(reply, at);
+      if (at >= 0) advertised(advertisedPort ?? port).copy(reply, at);
       if (++replies < 8) client.write(reply);
       if (replies !== 8) return;
       proxy.cuts++;

@@ -12,7 +12,7 @@ test.each([
   const pull = await subscribe(pubsub);
   const outs = ['-', kafka.url, pubsub.url].flatMap((out) => ['--out', out]);
   const { child, output, done } = start(['ticks', '--simulate', '--rate', '500', ...outs], pubsub);
-  await vi.waitUntil(() => output.stdout.length > 50_000, { timeout: 120_000 });
+  await vi.waitUntil(() => output.stdout.length > 50_000 || child.exitCode !== null, { timeout: 120_000 });
   child.kill(signal);
   expect((await done).code).toBe(code);
   const made = output.stdout.trimEnd().split('\n').sort();

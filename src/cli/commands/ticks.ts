@@ -12,9 +12,7 @@ const LONGEST_DAYS = 24;
 export function registerTicks(program: Command): void {
   const command = program
     .command('ticks')
-    .description(
-      'produce live ticks from Yahoo, or simulated ones (as JSON lines on standard output by default)',
-    )
+    .description('produce live ticks from Yahoo, or simulated ones')
     .option('--symbols <list>', 'such as AAPL,MSFT or AAPL.US,INFY.NSE; repeatable', symbolList)
     .option('--rate <number>', 'ticks a second, for all symbols together (default: one a symbol)', rate)
     .option('--count <number>', 'stop after this many ticks', positiveInteger)
@@ -34,8 +32,10 @@ export function registerTicks(program: Command): void {
       'further attempts when Yahoo fails (default: 4, and 10 once it has answered)',
       wholeNumber,
     );
+  const format = addOutputOptions(command).options.find(({ long }) => long === '--format')!;
+  format.description = format.description.replace(/table on a.*pipe/, 'jsonl on standard output');
   addExamples(
-    addReportingOptions(addOutputOptions(command)),
+    addReportingOptions(command),
     'barhaul ticks --symbols AAPL,MSFT --rate 5 --out kafka://localhost:9092/events',
     'barhaul ticks --simulate --count 20',
     'barhaul ticks --simulate --start 2026-05-29T13:30:00Z --duration 1h --rate 50 --out ticks.jsonl',
