@@ -10,6 +10,8 @@ export interface EodhdCall extends Pick<EodhdSettings, 'baseUrl' | 'token' | 'ti
   query?: Record<string, string>;
   /** The instant at which its turn lapses. */
   sendBy?: number;
+  /** The BroadcastChannel to tell once a whole reply is here, and only its storing is left. */
+  arrivalChannel?: string;
 }
 
 /** What became of one attempt. Plain data, because it crosses to the main thread, which decides what follows. */
@@ -32,7 +34,13 @@ export async function attemptCall<T>(
 ): Promise<Outcome<T>> {
   if (call.sendBy !== undefined && Date.now() > call.sendBy) return { kind: 'late' };
   const outcome = await fetchJson(call);
-  return outcome.kind === 'done' ? { kind: 'done', value: await use(outcome.value) } : outcome;
+  if (outcome.kind !== 'done') return outcome;
+  if (call.arrivalChannel) {
+    const channel = new BroadcastChannel(call.arrivalChannel);
+    channel.postMessage(null);
+    channel.close();
+  }
+  return { kind: 'done', value: await use(outcome.value) };
 }
 
 async function fetchJson({ baseUrl, token, timeoutMs, path, query }: EodhdCall): Promise<Outcome<unknown>> {

@@ -6,25 +6,34 @@ export class CallBudget {
   readonly calls = { spent: 0 };
   private reached?: CallsEnded;
 
-  constructor(private readonly most: number = Infinity) {}
+  /** `spendShared` keeps the count of several processes, and says whether a cost fitted. */
+  constructor(
+    private readonly most: number = Infinity,
+    private readonly spendShared?: (cost: number) => Promise<boolean>,
+  ) {}
 
   /** Throws if a request does not fit. A cheaper one still may, so that a dear feed cannot starve the others. */
   check(cost: number): void {
-    if (this.calls.spent + cost <= this.most) return;
-    throw (this.reached ??= new CallsEnded(
+    if (this.calls.spent + cost > this.most) throw this.limitReached();
+  }
+
+  /** Before the request leaves, so that those under way count too. */
+  async charge(cost: number): Promise<void> {
+    this.check(cost);
+    if (this.spendShared && !(await this.spendShared(cost))) throw this.limitReached();
+    this.calls.spent += cost;
+  }
+
+  async refund(cost: number): Promise<void> {
+    this.calls.spent -= cost;
+    await this.spendShared?.(-cost);
+  }
+
+  private limitReached(): CallsEnded {
+    return (this.reached ??= new CallsEnded(
       `The work left does not fit the limit of ${counted(this.most, 'API call')} (--max-calls). ` +
         'What was paid for is kept; the next run carries on.',
       'run',
     ));
-  }
-
-  /** Before the request leaves, so that those under way count too. */
-  charge(cost: number): void {
-    this.check(cost);
-    this.calls.spent += cost;
-  }
-
-  refund(cost: number): void {
-    this.calls.spent -= cost;
   }
 }

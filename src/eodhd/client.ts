@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { backOff, LONGEST_WAIT_MS, tooLongToWait, TransientError, withRetries } from '../http/retry.js';
@@ -7,7 +8,7 @@ import { WorkerPool } from '../workers/pool.js';
 import type { EodhdCall, Outcome } from './attempt.js';
 import { CallBudget } from './budget.js';
 import { EvenPacer, type Pacer } from './pacer.js';
-import { CallsEnded, refusal } from './refusals.js';
+import { CallsEnded, CallsPaused, refusal } from './refusals.js';
 import type { EodhdSettings } from './settings.js';
 
 export interface EodhdRequest extends Pick<EodhdCall, 'path' | 'query'> {
@@ -17,9 +18,20 @@ export interface EodhdRequest extends Pick<EodhdCall, 'path' | 'query'> {
   cost: number;
 }
 
+/** The limits, where several clients or processes keep them together. */
+export interface SharedLimits {
+  pacer: Pacer;
+  /** Runs `request` as one of those that may be under way at once. */
+  inSlot: (request: () => Promise<void>, signal: AbortSignal) => Promise<void>;
+  /** False if the cost does not fit --max-calls. */
+  spend: (cost: number) => Promise<boolean>;
+}
+
 export interface ClientOptions {
   workers?: number;
-  pacer?: Pacer;
+  /** Threads that outlast the client. */
+  pool?: WorkerPool;
+  shared?: SharedLimits;
 }
 
 type CallTask = (input: never) => Promise<Outcome<unknown>>;
@@ -30,12 +42,15 @@ const FIRST_PAUSE_MS = 5 * SECOND_MS;
 const SHORTEST_TURN_MS = 100;
 /** On a machine that is always late, calls must still leave. */
 const MOST_LATE_TURNS = 2;
+/** While one reply is stored, its slot serves the next request. A slow database still holds the calls back. */
+const TASKS_PER_SLOT = 2;
 
 /** The main thread's side of every EODHD call: one concurrency limit and one pace for all workers and retries. */
 export class EodhdClient {
   readonly budget: CallBudget;
   private readonly pool: WorkerPool;
-  private readonly limit: LimitFunction;
+  private readonly inTask: LimitFunction;
+  private readonly inSlot: SharedLimits['inSlot'];
   private readonly pacer: Pacer;
   /** Wakes waiting calls. Those already sent are paid for, so they run on and are kept. */
   private readonly ending = new AbortController();
@@ -45,13 +60,17 @@ export class EodhdClient {
   constructor(
     private readonly run: Pick<Run, 'signal' | 'defer' | 'info'>,
     private readonly settings: EodhdSettings,
-    { workers, pacer }: ClientOptions = {},
+    { workers, pool, shared }: ClientOptions = {},
   ) {
-    this.pool = new WorkerPool(run, { workers, tasksPerWorker: settings.concurrency });
-    this.budget = new CallBudget(settings.maxCalls);
-    this.limit = pLimit(settings.concurrency);
-    this.pacer = pacer ?? new EvenPacer(settings.requestsPerMinute);
+    const tasks = settings.concurrency * TASKS_PER_SLOT;
+    this.pool = pool ?? new WorkerPool(run, { workers, tasksPerWorker: tasks });
+    this.budget = new CallBudget(settings.maxCalls, shared?.spend);
+    this.inTask = pLimit(tasks);
+    const slots = pLimit(settings.concurrency);
+    this.inSlot = shared?.inSlot ?? ((request) => slots(request));
+    this.pacer = shared?.pacer ?? new EvenPacer(settings.requestsPerMinute);
     setMaxListeners(0, this.ending.signal);
+    if (run.signal.aborted) this.ending.abort(run.signal.reason);
     run.signal.addEventListener('abort', () => this.ending.abort(run.signal.reason), { once: true });
   }
 
@@ -66,8 +85,8 @@ export class EodhdClient {
   ): Promise<ValueOf<T>> {
     const { baseUrl, token, timeoutMs, retries } = this.settings;
     const { signal } = this.ending;
-    const call: EodhdCall = { baseUrl, token, timeoutMs, path, query };
-    const attempt = async (failures: number): Promise<ValueOf<T>> => {
+    const attempt = async (failures: number, arrivalChannel: string): Promise<ValueOf<T>> => {
+      const call: EodhdCall = { baseUrl, token, timeoutMs, path, query, arrivalChannel };
       // A thread that is starting or busy would send its calls in a bunch, so a late one takes a new turn.
       for (let lateTurns = 0; ; lateTurns++) {
         const sendBy = await this.turn(endpoint, cost);
@@ -76,7 +95,7 @@ export class EodhdClient {
           ...input,
           call: timed,
         } as Parameters<T>[0]);
-        if (isFree(outcome)) this.budget.refund(cost);
+        if (isFree(outcome)) await this.budget.refund(cost);
         if (outcome.kind !== 'late') return this.settle(outcome, endpoint, failures);
       }
     };
@@ -84,11 +103,30 @@ export class EodhdClient {
       this.run.info(`${path.join('/')}: ${reason}; trying again in ${(waitMs / SECOND_MS).toFixed(1)} s`);
     try {
       // A call that is backing off holds no place under the limit.
-      return await withRetries((failures) => this.limit(attempt, failures), { retries, signal, onRetry });
+      return await withRetries(
+        (failures) => this.inTask(() => this.inSlotUntilArrival((channel) => attempt(failures, channel))),
+        { retries, signal, onRetry },
+      );
     } catch (error) {
       const wasWoken = signal.aborted && error instanceof Error && error.name === 'AbortError';
       throw wasWoken ? signal.reason : error;
     }
+  }
+
+  /** A failed attempt keeps its slot to its end, so that a 429's pause is set before the next request leaves. */
+  private async inSlotUntilArrival<T>(attempt: (arrivalChannel: string) => Promise<T>): Promise<T> {
+    let result!: Promise<T>;
+    await this.inSlot(async () => {
+      const name = randomUUID();
+      const channel = new BroadcastChannel(name);
+      result = attempt(name);
+      await new Promise((resolve) => {
+        channel.onmessage = resolve;
+        result.then(resolve, resolve);
+      });
+      channel.close();
+    }, this.ending.signal);
+    return result;
   }
 
   /** Waits for a turn to send, pays for it, and gives the instant at which it lapses. */
@@ -97,7 +135,7 @@ export class EodhdClient {
     this.budget.check(cost);
     await this.pacer.turn(this.ending.signal);
     this.throwIfEnded(endpoint);
-    this.budget.charge(cost);
+    await this.budget.charge(cost);
     return Date.now() + Math.max(SHORTEST_TURN_MS, MINUTE_MS / this.settings.requestsPerMinute / 2);
   }
 
@@ -107,11 +145,11 @@ export class EodhdClient {
     if (ended) throw ended;
   }
 
-  private settle(
+  private async settle(
     outcome: Exclude<Outcome<unknown>, { kind: 'late' }>,
     endpoint: string,
     failures: number,
-  ): unknown {
+  ): Promise<unknown> {
     if (outcome.kind === 'done') {
       this.hasHadData = true;
       return outcome.value;
@@ -121,9 +159,12 @@ export class EodhdClient {
     if (outcome.status !== 429) throw new TransientError(outcome.reason, outcome.retryAfterMs);
     const pauseMs = outcome.retryAfterMs ?? backOff(FIRST_PAUSE_MS, failures);
     if (pauseMs > LONGEST_WAIT_MS) {
-      this.refuse(new CallsEnded(tooLongToWait(outcome.reason, pauseMs).message, 'run'), endpoint);
+      this.refuse(
+        new CallsPaused(tooLongToWait(outcome.reason, pauseMs).message, Date.now() + pauseMs),
+        endpoint,
+      );
     }
-    this.pacer.pause(pauseMs);
+    await this.pacer.pause(pauseMs);
     throw new TransientError(outcome.reason, pauseMs);
   }
 

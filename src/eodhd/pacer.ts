@@ -6,7 +6,7 @@ import { MINUTE_MS } from '../market/time.js';
 export interface Pacer {
   turn(signal: AbortSignal): Promise<void>;
   /** Holds back every request, also those already waiting for their turn. */
-  pause(ms: number): void;
+  pause(ms: number): void | Promise<void>;
 }
 
 /** Spreads one process's requests evenly, as EODHD advises; idle time earns no burst. */

@@ -11,6 +11,23 @@ export class CallsEnded extends ServiceError {
   }
 }
 
+/** EODHD will take calls again at the instant `until`. */
+export class CallsPaused extends CallsEnded {
+  constructor(
+    message: string,
+    readonly until: number,
+  ) {
+    super(message, 'run');
+  }
+}
+
+/** This process's token or proxy settings are wrong. */
+export class CallerRefused extends CallsEnded {
+  constructor(message: string) {
+    super(message, 'run');
+  }
+}
+
 /** EODHD says that it does not know the symbol, and charges for saying so. */
 export class UnknownSymbol extends DataError {}
 
@@ -21,16 +38,15 @@ export function refusal(status: number, said: string, endpoint: string, isAddres
   const answer = said ? `${status} "${said}"` : String(status);
   switch (status) {
     case 401:
-      return new CallsEnded(
+      return new CallerRefused(
         `EODHD refused the token (${answer}). Check EODHD_API_TOKEN; the demo token covers no index.`,
-        'run',
       );
     case 402: {
-      const resetsAt = isoInstant(startOfDay(Date.now()) + DAY_MS);
-      return new CallsEnded(
-        `The daily EODHD quota is spent (402). It resets at ${resetsAt} (00:00 GMT). ` +
+      const resetsAt = startOfDay(Date.now()) + DAY_MS;
+      return new CallsPaused(
+        `The daily EODHD quota is spent (402). It resets at ${isoInstant(resetsAt)} (00:00 GMT). ` +
           'Finished work is kept; run the command again then.',
-        'run',
+        resetsAt,
       );
     }
     case 403:
@@ -46,7 +62,7 @@ export function refusal(status: number, said: string, endpoint: string, isAddres
             `EODHD does not know this symbol (${answer}). Check its spelling, and EODHD_BASE_URL.`,
           );
     case 407:
-      return new CallsEnded('The proxy wants a user and a password (407). Put them in HTTPS_PROXY.', 'run');
+      return new CallerRefused('The proxy wants a user and a password (407). Put them in HTTPS_PROXY.');
     default:
       return new (status === 422 && /period|length/i.test(said) ? SpanTooLong : DataError)(
         `EODHD answered ${answer} instead of data.`,

@@ -16,9 +16,14 @@ export interface EodhdFlags {
   since?: string;
 }
 
-export interface EodhdSettings {
+export interface EodhdAccess {
   baseUrl: string;
   token: string;
+}
+
+export type EodhdSettings = EodhdAccess & EodhdLimits;
+
+export interface EodhdLimits {
   concurrency: number;
   requestsPerMinute: number;
   timeoutMs: number;
@@ -52,6 +57,14 @@ export const EODHD_LIMITS = {
 } as const;
 
 export function eodhdSettings(settings: Settings, flags: EodhdFlags): EodhdSettings {
+  return { ...eodhdLimits(settings, flags), ...eodhdAccess(settings) };
+}
+
+export function eodhdAccess(settings: Settings): EodhdAccess {
+  return { baseUrl: baseUrlOf(settings), token: tokenOf(settings) };
+}
+
+export function eodhdLimits(settings: Settings, flags: EodhdFlags): EodhdLimits {
   const { isGiven, limit, whole } = limitsOf(settings, flags);
   return {
     concurrency: whole('concurrency', 1),
@@ -59,8 +72,6 @@ export function eodhdSettings(settings: Settings, flags: EodhdFlags): EodhdSetti
     timeoutMs: limit('timeout', timeoutOf, 'a time of up to an hour, such as 30s or 2m'),
     retries: whole('retries', 0),
     maxCalls: isGiven('maxCalls') ? whole('maxCalls', 0) : Infinity,
-    baseUrl: baseUrlOf(settings),
-    token: tokenOf(settings),
   };
 }
 

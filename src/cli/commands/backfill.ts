@@ -1,13 +1,14 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { UsageError } from '../../errors.js';
 import type { EodhdBackfillOptions } from '../../jobs/backfill-eodhd/backfill-eodhd.js';
+import type { SubmitOptions } from '../../jobs/queue/submit.js';
 import { addEodhdOptions } from '../eodhd-options.js';
 import { addLoadingOptions } from '../loading-options.js';
 import { addExamples, addReportingOptions, collect, isoDate } from '../options.js';
 import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
 
-type Flags = ReadingFlags & ReportingOptions & EodhdBackfillOptions;
+type Flags = ReadingFlags & ReportingOptions & EodhdBackfillOptions & SubmitOptions & { queue?: boolean };
 
 export function registerBackfill(program: Command): void {
   const command = program
@@ -22,7 +23,15 @@ export function registerBackfill(program: Command): void {
     .option('--from <date>', 'from EODHD: the first date, as YYYY-MM-DD', isoDate)
     .option('--to <date>', 'from EODHD: the last date (default: today)', isoDate)
     .option('--force', 'read files that have not changed, or ranges that are done, again')
-    .option('--dry-run', 'write nothing: report what files would change, or what EODHD would cost');
+    .option('--dry-run', 'write nothing: report what files would change, or what EODHD would cost')
+    .addOption(
+      new Option('--queue', 'leave the work to barhaul worker, on any number of hosts').conflicts('dryRun'),
+    )
+    .addOption(
+      new Option('--wait', 'queue the work, follow it to its end and report its outcome')
+        .implies({ queue: true })
+        .conflicts('dryRun'),
+    );
   addLoadingOptions(
     command,
     'the symbol to fetch from EODHD (repeatable), or that of files that do not make it clear',
@@ -35,6 +44,7 @@ export function registerBackfill(program: Command): void {
     'barhaul backfill corrections.csv --symbol AAPL.US --on-conflict update --dry-run',
     'barhaul backfill --symbol AAPL.US --from 2024-01-01 --to 2024-12-31',
     'barhaul backfill --index GSPC.INDX --from 2020-01-01 --interval 1d --dry-run',
+    'barhaul backfill /mnt/vendor/us --tz America/New_York --queue --wait',
   ).action((sources: string[], flags: Flags) =>
     runCommand(flags, async (run) => {
       if (sources.length === 0) {
@@ -42,13 +52,17 @@ export function registerBackfill(program: Command): void {
           throw new UsageError(
             'Name the files to load, or --symbol or --index with --from to load from EODHD.',
           );
+        if (flags.queue) return (await import('../../jobs/queue/queue-eodhd.js')).queueEodhd(run, flags);
         const { backfillEodhd } = await import('../../jobs/backfill-eodhd/backfill-eodhd.js');
         return backfillEodhd(run, flags);
       }
       if (flags.index ?? flags.from ?? flags.to)
         throw new UsageError('--index, --from and --to are for loading from EODHD. Files are loaded whole.');
+      const options = { ...flags, reading: readingOptionsOf(flags) };
+      if (flags.queue)
+        return (await import('../../jobs/queue/queue-files.js')).queueFiles(run, sources, options);
       const { backfillFiles } = await import('../../jobs/backfill/backfill-files.js');
-      await backfillFiles(run, sources, { ...flags, reading: readingOptionsOf(flags) });
+      await backfillFiles(run, sources, options);
     }),
   );
 }

@@ -10,14 +10,18 @@ export function registerStatus(program: Command): void {
     .command('status')
     .summary('show the last runs and how fresh the data is')
     .description(
-      "Show the last runs, the members of each index, how fresh each symbol's bars are, and rejected rows. " +
+      "Show the last runs, the queue, the members of each index, how fresh each symbol's bars are, and rejected rows. " +
         'The age of bars leaves out weekends and exchange holidays.',
     )
     .option('--max-age <duration>', 'exit 1 if there is no data, or if bars or the last sync are older', age)
     .option('--index <symbol>', 'only this index and its members (repeatable)', collect)
     .option('--symbol <symbol>', 'only this symbol (repeatable)', collect)
     .option('--interval <length>', 'only bars of this length, such as 1m or 1d', barLength)
-    .option('--calendar <file>', 'a CSV file of further holidays and trading days')
+    .option(
+      '--calendar <file>',
+      'a CSV file of further holidays and trading days (repeatable; default: BARHAUL_CALENDAR)',
+      collect,
+    )
     .action((options: StatusOptions & ReportingOptions) =>
       runCommand(options, async (run) =>
         (await import('../../jobs/status/status.js')).showStatus(run, options),

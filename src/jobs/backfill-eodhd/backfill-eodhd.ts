@@ -1,9 +1,10 @@
+import type { Database } from '../../db/connection.js';
 import { readFetches } from '../../db/feed-fetches.js';
 import { symbolsOfIndices } from '../../db/index-symbols.js';
 import { openDatabase } from '../../db/open-database.js';
 import { FEED_BY_BAR_LENGTH } from '../../eodhd/all-feeds.js';
 import { EodhdClient } from '../../eodhd/client.js';
-import { isLatelyUnknown, planOptionsOf } from '../../eodhd/feed.js';
+import { type Feed, isLatelyUnknown, planOptionsOf } from '../../eodhd/feed.js';
 import { type EodhdFlags, eodhdSettings, feedSettings } from '../../eodhd/settings.js';
 import { UsageError } from '../../errors.js';
 import { intervalName } from '../../market/bars.js';
@@ -11,10 +12,11 @@ import { indexSymbol } from '../../market/indices.js';
 import { exchangeOf, joinSymbol, withExchange } from '../../market/symbols.js';
 import { dayFromIso, isoDay } from '../../market/time.js';
 import { checkReadingOptions } from '../../reading/check-options.js';
+import type { RejectedLimit } from '../../reading/report-reading.js';
 import type { Run } from '../../run/run.js';
 import { quoted } from '../../text.js';
 import type { BackfillOptions } from '../backfill/backfill-files.js';
-import { describeRows } from '../backfill/load-report.js';
+import { describeRows, type FileCounts } from '../backfill/load-report.js';
 import { type FeedCounts, FeedReport } from '../feeds/feed-report.js';
 import { reportCalls } from '../feeds/report-calls.js';
 import { costOf, type FeedJob, runFeedJobs } from '../feeds/run-feed-jobs.js';
@@ -35,22 +37,72 @@ export interface EodhdBackfillOptions extends Omit<BackfillOptions, 'reading'>, 
 /** Loads from EODHD the bars of a range that are not recorded as done. */
 export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Promise<void> {
   const { dryRun = false, workers, maxRejected } = options;
-  const plan = planOf(run, options);
+  const { plan, named } = await checkedRequest(run, options);
   const { feed } = plan;
-  const report = new FeedReport(run, [feed], { wantsAll: true, maxRejected });
-  Object.assign(run.summary, { dryRun, files: asFiles(report.feeds[feed.name]) });
-  const named = (options.symbol ?? []).map((symbol) => vendorSymbol(symbol, options.exchange));
-  await checkReadingOptions({ tz: options.tz }, 'bars', []);
+  run.summary.dryRun = dryRun;
+  const report = backfillReport(run, feed, maxRejected);
   const settings = dryRun ? undefined : eodhdSettings(run.settings, options);
   const database = await openDatabase(run, { dryRun });
   if (!dryRun) await recordRun(run, database, 'backfill');
 
-  const indices = (options.index ?? [])
+  const symbols = await wantedSymbols(run, database, named, options.index, plan);
+  const jobs = await dueJobs(run, database, symbols, plan, report);
+
+  let calls = { spent: 0 };
+  if (settings) {
+    const client = new EodhdClient(run, settings, { workers });
+    run.summary.calls = calls = client.budget.calls;
+    await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
+  } else report.feeds[feed.name].due = jobs.length;
+  for (const line of report.lines()) run.print(line);
+  if (!dryRun) run.print(describeRows(report.rows, false));
+  reportCalls(run, { ...calls, planned: costOf(jobs) }, dryRun);
+}
+
+/** What the options ask for, before the database is needed. `named` are the symbols of --symbol. */
+export async function checkedRequest(
+  run: Run,
+  options: EodhdBackfillOptions,
+): Promise<{ plan: BackfillPlan; named: string[] }> {
+  const plan = planOf(run, options);
+  const named = (options.symbol ?? []).map((symbol) => vendorSymbol(symbol, options.exchange));
+  await checkReadingOptions({ tz: options.tz }, 'bars', []);
+  return { plan, named };
+}
+
+export function backfillReport(run: Run, feed: Feed, maxRejected?: RejectedLimit): FeedReport {
+  const report = new FeedReport(run, [feed], { wantsAll: true, maxRejected });
+  run.summary.files = asFiles(report.feeds[feed.name]);
+  return report;
+}
+
+export async function wantedSymbols(
+  run: Run,
+  database: Database,
+  named: string[],
+  indexLists: string[] | undefined,
+  plan: BackfillPlan,
+): Promise<string[]> {
+  const indices = (indexLists ?? [])
     .flatMap((list) => list.split(','))
     .map((text) => indexSymbol(text) ?? text);
   const dates = { from: isoDay(plan.from), to: isoDay(plan.to) };
-  const members = indices.length > 0 ? await symbolsOfIndices(database, indices, dates, run.signal) : [];
-  const symbols = [...new Set([...named, ...members])];
+  const members =
+    indices.length > 0
+      ? await symbolsOfIndices(database, indices, dates, run.signal, (problem) => run.warn(problem))
+      : [];
+  return [...new Set([...named, ...members])];
+}
+
+/** What the ledger lacks. Symbols that need no request go to the report. */
+export async function dueJobs(
+  run: Run,
+  database: Database,
+  symbols: string[],
+  plan: BackfillPlan,
+  report: FeedReport,
+): Promise<FeedJob[]> {
+  const { feed } = plan;
   const fetches = await readFetches(database, feed.name, symbols);
   const jobs: FeedJob[] = [];
   for (const symbol of symbols) {
@@ -63,16 +115,7 @@ export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Pr
       run.fail({ source: symbol, message });
     } else jobs.push({ feed, symbol, units });
   }
-
-  let calls = { spent: 0 };
-  if (settings) {
-    const client = new EodhdClient(run, settings, { workers });
-    run.summary.calls = calls = client.budget.calls;
-    await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
-  } else report.feeds[feed.name].due = jobs.length;
-  for (const line of report.lines()) run.print(line);
-  if (!dryRun) run.print(describeRows(report.rows, false));
-  reportCalls(run, { ...calls, planned: costOf(jobs) }, dryRun);
+  return jobs;
 }
 
 function planOf(run: Run, options: EodhdBackfillOptions): BackfillPlan {
@@ -106,7 +149,7 @@ function vendorSymbol(typed: string, exchange: string | undefined): string {
 }
 
 /** The `files` of the summary, where each symbol stands for a file. */
-function asFiles(counts: FeedCounts): Record<'loaded' | 'skipped' | 'failed', number> {
+function asFiles(counts: FeedCounts): FileCounts {
   return {
     get loaded() {
       return counts.fetched;

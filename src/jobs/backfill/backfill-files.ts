@@ -10,7 +10,7 @@ import type { SourceFile } from '../../sources/source-file.js';
 import { WorkerPool } from '../../workers/pool.js';
 import { recordRun } from '../unattended/record-run.js';
 import { FileLoader, type LoaderOptions } from './file-loader.js';
-import { describeRows, LoadReport } from './load-report.js';
+import { describeFiles, describeRows, LoadReport } from './load-report.js';
 import { Triage } from './triage.js';
 
 export interface BackfillOptions {
@@ -42,7 +42,7 @@ export async function backfillFiles(run: Run, sources: string[], given: Backfill
   await loadListedFiles(files, { database, pool, report, signal: run.signal }, options);
   await pool.close();
 
-  run.print(report.describeFiles(options.dryRun));
+  run.print(describeFiles(report.files, options.dryRun));
   run.print(describeRows(report.rows, options.dryRun));
 }
 

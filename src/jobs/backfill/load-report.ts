@@ -24,6 +24,15 @@ export function rowCountsOf(run: Run): RowCounts {
   }) as RowCounts;
 }
 
+export type FileCounts = Record<'loaded' | 'skipped' | 'failed', number>;
+
+export function describeFiles({ loaded, skipped, failed }: FileCounts, dryRun: boolean | undefined): string {
+  const parts = [`${withCommas(loaded)} ${dryRun ? 'read' : 'loaded'}`];
+  if (skipped > 0) parts.push(`${withCommas(skipped)} skipped as unchanged (--force reads them again)`);
+  if (failed > 0) parts.push(`${withCommas(failed)} failed`);
+  return `Files: ${parts.join(', ')}.`;
+}
+
 export function describeRows(rows: RowCounts, dryRun: boolean | undefined): string {
   const fates = ([...BAR_FATES, 'rejected'] as const).filter((fate) => fate === 'inserted' || rows[fate] > 0);
   const list = fates.map((fate) => `${withCommas(rows[fate])} ${fate}`).join(', ');
@@ -100,14 +109,6 @@ export class LoadReport {
         this.rows.read += outcome[fate];
       }
     }
-  }
-
-  describeFiles(dryRun: boolean | undefined): string {
-    const { loaded, skipped, failed } = this.files;
-    const parts = [`${withCommas(loaded)} ${dryRun ? 'read' : 'loaded'}`];
-    if (skipped > 0) parts.push(`${withCommas(skipped)} skipped as unchanged (--force reads them again)`);
-    if (failed > 0) parts.push(`${withCommas(failed)} failed`);
-    return `Files: ${parts.join(', ')}.`;
   }
 
   private warnAbout(

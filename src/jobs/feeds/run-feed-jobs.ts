@@ -23,6 +23,21 @@ export function costOf(jobs: FeedJob[]): number {
   return jobs.reduce((sum, { feed, units }) => sum + feed.cost * units.length, 0);
 }
 
+/** Throws the first error, once all the units have ended. */
+export async function fetchUnits(
+  context: FetchContext,
+  job: FeedJob,
+  [first, ...others]: FeedUnit[],
+  report: FeedReport,
+): Promise<void> {
+  const fetch = (unit: FeedUnit): Promise<void> =>
+    fetchUnit(context, unit, (result, asked) => report.stored(job, asked, result));
+  // The first goes alone, so that an unknown symbol is paid for once.
+  await fetch(first);
+  const results = await Promise.allSettled(others.map(fetch));
+  for (const result of results) if (result.status === 'rejected') throw result.reason;
+}
+
 /** Starts the jobs in order. Whatever goes wrong goes to the report. */
 export async function runFeedJobs(
   context: FetchContext,
@@ -39,15 +54,10 @@ export async function runFeedJobs(
     const { feed, waits } = job;
     if (waits) await Promise.all(waits.jobs.map((earlier) => endings.get(earlier)!));
     signal.throwIfAborted();
-    const [first, ...others] = waits ? await waits.replan() : job.units;
-    if (!first) return report.count(feed, 'current');
+    const units = waits ? await waits.replan() : job.units;
+    if (units.length === 0) return report.count(feed, 'current');
     if (givenUp.has(feed)) throw givenUp.get(feed)!;
-    const fetch = (unit: FeedUnit): Promise<void> =>
-      fetchUnit(context, unit, (result, asked) => report.stored(job, asked, result));
-    // The first goes alone, so that an unknown symbol is paid for once.
-    await fetch(first);
-    const results = await Promise.allSettled(others.map(fetch));
-    for (const result of results) if (result.status === 'rejected') throw result.reason;
+    await fetchUnits(context, job, units, report);
     failuresInARow.delete(feed);
     report.finished(job);
   }

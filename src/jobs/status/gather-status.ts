@@ -2,6 +2,7 @@ import type { Database } from '../../db/connection.js';
 import type { Problem } from '../../run/run.js';
 import { barsSection } from './bars-section.js';
 import { indicesSection } from './indices-section.js';
+import { queueSection } from './queue-section.js';
 import { rejectedSection } from './rejected-section.js';
 import { lastSyncSection, runsSection } from './runs-section.js';
 import type { StatusScope, StatusSection } from './section.js';
@@ -10,6 +11,7 @@ import type { StatusScope, StatusSection } from './section.js';
 const SECTIONS = {
   runs: runsSection,
   lastSync: lastSyncSection,
+  queue: queueSection,
   indices: indicesSection,
   bars: barsSection,
   rejected: rejectedSection,

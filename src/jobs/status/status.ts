@@ -1,35 +1,25 @@
-import { readFile } from 'node:fs/promises';
 import { openDatabase } from '../../db/open-database.js';
-import { messageOf, UsageError } from '../../errors.js';
-import type { CalendarEntry } from '../../market/calendar/calendar.js';
 import { indexSymbol } from '../../market/indices.js';
 import type { Run } from '../../run/run.js';
+import { readCalendarFiles } from '../validate/calendar-files.js';
 import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
 import type { StatusScope } from './section.js';
 
 export interface StatusOptions extends Pick<StatusScope, 'maxAge' | 'interval'> {
   index?: string[];
   symbol?: string[];
-  calendar?: string;
+  calendar?: string[];
 }
 
 /** Shows what is stored and how fresh it is. With `maxAge`, whatever is stale fails the run. */
 export async function showStatus(run: Run, options: StatusOptions): Promise<void> {
   const { maxAge, interval, symbol: symbols } = options;
   const indices = options.index?.map((index) => indexSymbol(index) ?? index);
-  const calendar = options.calendar === undefined ? undefined : await readCalendar(options.calendar);
+  const calendar = await readCalendarFiles(run.settings, options.calendar);
   const database = await openDatabase(run);
   const scope = { now: Date.now(), maxAge, interval, indices, symbols, calendar };
   const status = await gatherStatus(database, scope, run.signal);
   Object.assign(run.summary, status);
   run.print(describeStatus(status, scope));
   for (const problem of problemsOfStatus(status, scope)) run.fail(problem);
-}
-
-async function readCalendar(file: string): Promise<CalendarEntry[]> {
-  const { parseCalendarFile } = await import('../../market/calendar/calendar-file.js');
-  const content = await readFile(file).catch((error: unknown) => {
-    throw new UsageError(`Cannot read the calendar ${file}: ${messageOf(error)}`);
-  });
-  return parseCalendarFile(content, file);
 }
