@@ -130,9 +130,12 @@ test('the pace spaces turns out, and a pause reaches those already waiting', asy
 });
 
 test('Ctrl-C ends a run that is waiting for a reply', async () => {
-  const { api, cli, stored } = await setUp({ A: GOOD, B: hang, C: GOOD });
+  // B is asked for while A is still being stored, so it is the request after B's pause that shows A to be done.
+  const busyOnceStored = () =>
+    vi.waitUntil(stored, 60_000).then(() => status(429, '', { 'retry-after': '1' }));
+  const { api, cli, stored } = await setUp({ A: GOOD, B: inTurn(busyOnceStored, hang), C: hang });
   const { child, done } = start(['sync', '--index', 'A,B,C', '--concurrency', '1', '--json'], cli);
-  await vi.waitUntil(() => api.requests.length === 2, 60_000);
+  await vi.waitUntil(() => api.requests.length === 3, 60_000);
   child.kill('SIGINT');
   const { code, stdout } = await done;
   expect([code, await stored()]).toEqual([130, 'A.INDX']);
