@@ -1,9 +1,10 @@
-// Bundles our own code into a flat dist/, so that a command or a worker starts by reading only a few files.
+// Bundles the code into a flat dist/, so that a command or a worker starts by reading only a few files.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { glob } from 'tinyglobby';
 import { markBuilt, root, sourcesDigest } from './freshness.js';
+import { licencesOfBundled } from './licences.js';
 
 const digest = sourcesDigest();
 const dist = join(root, 'dist');
@@ -14,13 +15,24 @@ const entries = [
   ...(await glob('src/**/*.task.ts', { cwd: root })),
 ];
 
+// Nearly every command and worker loads these, and as a hundred small files they take six times as long.
+const INLINED = ['@date-fns/tz', 'commander', 'p-limit', 'papaparse', 'pg', 'pg-copy-streams'];
+const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
 const program = build({
   absWorkingDir: root,
   entryPoints: entries.map((path) => ({ in: path, out: basename(path, '.ts') })),
   outdir: dist,
   bundle: true,
   splitting: true,
-  packages: 'external',
+  external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), 'pg-native'],
+  // The CommonJS packages among them require Node's own modules.
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
+  // Node 20 has no navigator, and pg then loads all of fetch to learn whether it runs on Cloudflare.
+  define: { navigator: '{ "userAgent": "Node.js" }' },
+  metafile: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
@@ -44,7 +56,11 @@ const page = build({
   logLevel: 'warning',
   write: false,
 });
-const outputFiles = (await Promise.all([program, page])).flatMap((result) => result.outputFiles);
+const results = await Promise.all([program, page]);
+const outputFiles = [
+  ...results.flatMap((result) => result.outputFiles),
+  { path: join(dist, 'LICENCES.txt'), contents: licencesOfBundled(results[0].metafile) },
+];
 
 // Files are replaced one by one, so that building the same sources does not disturb a running command.
 mkdirSync(dist, { recursive: true });

@@ -11,7 +11,7 @@ const BUILD_STAMP = join(root, 'dist/.sources');
 export function sourcesDigest() {
   const sources = readdirSync(join(root, 'src'), { recursive: true }).map((name) => join('src', name));
   const hash = createHash('sha256');
-  for (const name of [...sources.sort(), 'scripts/build.js', 'tsconfig.json']) {
+  for (const name of [...sources.sort(), 'scripts/build.js', 'tsconfig.json', 'package-lock.json']) {
     const path = join(root, name);
     if (statSync(path, { throwIfNoEntry: false })?.isFile())
       hash.update(`${name}\0`).update(readFileSync(path));
