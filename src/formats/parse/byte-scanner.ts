@@ -117,7 +117,7 @@ export class ByteScanner {
     return position;
   }
 
-  /** Returns the start of the next line, or -1. One function, because calls here cost a third of the speed. */
+  /** Returns the start of the next line, or -1. One long function, so that its position stays in a register. */
   private scanRow(bytes: Buffer, view: DataView, start: number, limit: number): number {
     const { steps, emptySlots, time } = this;
     const { table } = this.decoder;
