@@ -13,6 +13,8 @@ export function environment({ db, env } = {}) {
     EODHD_BASE_URL: 'http://127.0.0.1:1/api',
     EODHD_API_TOKEN: TOKEN,
     METADATA_SERVER_DETECTION: 'none',
+    YAHOO_BASE_URL: 'http://127.0.0.1:1',
+    PUBSUB_EMULATOR_HOST: '127.0.0.1:1',
     GITHUB_ACTIONS: '',
     ...env,
   };
