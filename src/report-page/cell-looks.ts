@@ -42,7 +42,7 @@ export function describeDays(cells: Uint8Array, { from, to }: DaySpan, firstDay:
   ];
 }
 
-export function describeRow({ interval, ended, missing, partial, stopped }: CoverageRow): string {
+export function describeRow({ interval, ended, complete, missing, partial, stopped }: CoverageRow): string {
   if (!interval) return 'no bars';
   const parts = [
     missing && `${missing} missing`,
@@ -50,5 +50,5 @@ export function describeRow({ interval, ended, missing, partial, stopped }: Cove
     stopped && 'stopped',
     ended,
   ];
-  return parts.filter(Boolean).join(', ') || 'complete';
+  return parts.filter(Boolean).join(', ') || (complete > 0 ? 'complete' : 'none expected');
 }

@@ -24,6 +24,12 @@ type Option = ComposeOption<
   | TooltipComponentOption
 >;
 
+/** The first and last candles shown, by index. */
+export interface View {
+  startValue: number;
+  endValue: number;
+}
+
 const [UP, DOWN, ANOMALY, VOLUME, MUTED, LINE] = [
   '#2a8f76',
   '#d0555c',
@@ -35,7 +41,7 @@ const [UP, DOWN, ANOMALY, VOLUME, MUTED, LINE] = [
 const EXACT = new Intl.NumberFormat('en', { maximumSignificantDigits: 12 });
 const SHORT = new Intl.NumberFormat('en', { notation: 'compact' });
 
-export function wallText(wall: number, hasClock: boolean): string {
+function wallText(wall: number, hasClock: boolean): string {
   return new Date(wall)
     .toISOString()
     .slice(0, hasClock ? 16 : 10)
@@ -51,7 +57,7 @@ export function describeAnomaly({ wall, type, pricePct, volumePct }: ChartAnomal
 }
 
 /** Candles stand on an axis of categories, not of time, which is what leaves out nights and weekends. */
-export function chartOption(chart: ChartData): Option {
+export function chartOption(chart: ChartData, view: View): Option {
   const { candles, anomalies, hasClock } = chart;
   const times = candles.map(([minute]) => wallText(minute * MINUTE_MS, hasClock));
   const axisLabel = { color: MUTED, fontSize: 11, hideOverlap: true };
@@ -114,7 +120,7 @@ export function chartOption(chart: ChartData): Option {
         ),
     },
     dataZoom: [
-      { type: 'inside', xAxisIndex: [0, 1], minValueSpan: 10 },
+      { type: 'inside', xAxisIndex: [0, 1], minValueSpan: 10, ...view },
       {
         type: 'slider',
         xAxisIndex: [0, 1],
@@ -124,6 +130,7 @@ export function chartOption(chart: ChartData): Option {
         height: 26,
         showDetail: false,
         brushSelect: false,
+        ...view,
       },
     ],
     series: [

@@ -3,7 +3,7 @@ import { DataZoomComponent, GridComponent, TooltipComponent } from 'echarts/comp
 import { type EChartsType, init, use } from 'echarts/core';
 import { CanvasRenderer } from 'echarts/renderers';
 import { counted } from '../text.js';
-import { chartOption, describeAnomaly } from './chart-option.js';
+import { chartOption, describeAnomaly, type View } from './chart-option.js';
 import type { ChartData } from './data.js';
 import { button, el, hint, section } from './dom.js';
 
@@ -24,26 +24,25 @@ const CANDLE_PX = 6;
 export function chartsSection(charts: ChartData[]): HTMLElement {
   const [plot, caption, list] = [el('div', 'plot'), hint(''), el('div', 'anomalies')];
   let drawing: EChartsType | undefined;
-  const zoom = (startValue: number, endValue: number): void =>
-    drawing?.dispatchAction({ type: 'dataZoom', startValue, endValue });
-  const zoomAround = ({ candles }: ChartData, candle: number): void => {
+  const zoom = (view: View): void => drawing?.dispatchAction({ type: 'dataZoom', ...view });
+  const around = ({ candles }: ChartData, candle: number): View => {
     const shown = Math.round(plot.clientWidth / CANDLE_PX);
-    const start = Math.max(0, Math.min(candle - (shown >> 1), candles.length - shown));
-    zoom(start, Math.min(start + shown, candles.length) - 1);
+    const startValue = Math.max(0, Math.min(candle - (shown >> 1), candles.length - shown));
+    return { startValue, endValue: Math.min(startValue + shown, candles.length) - 1 };
   };
 
   const choose = (chart: ChartData): void => {
     tabs.forEach((tab, index) => (tab.ariaPressed = String(charts[index] === chart)));
     caption.textContent = captionOf(chart);
-    whole.onclick = () => zoom(0, chart.candles.length - 1);
+    whole.onclick = () => zoom({ startValue: 0, endValue: chart.candles.length - 1 });
     list.replaceChildren(
       el('span', 'hint', anomaliesText(chart)),
       ...chart.anomalies.map((anomaly) =>
-        button(describeAnomaly(anomaly, chart), () => zoomAround(chart, anomaly.candle), 'anomaly'),
+        button(describeAnomaly(anomaly, chart), () => zoom(around(chart, anomaly.candle)), 'anomaly'),
       ),
     );
-    (drawing ??= init(plot)).setOption(chartOption(chart), true);
-    zoomAround(chart, chart.anomalies[0]?.candle ?? chart.candles.length);
+    const view = around(chart, chart.anomalies[0]?.candle ?? chart.candles.length);
+    (drawing ??= init(plot)).setOption(chartOption(chart, view), true);
   };
   const tabs = charts.map((chart) => {
     const isShared = charts.some((other) => other !== chart && other.symbol === chart.symbol);

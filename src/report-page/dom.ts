@@ -34,7 +34,7 @@ export function hint(text: string): HTMLElement {
 }
 
 /** Shows the first few rows, and the others on request. */
-export function table({ columns, rows, total }: Table, ifEmpty: string): HTMLElement {
+export function table({ columns, rows, total }: Table, ifEmpty = ''): HTMLElement {
   if (rows.length === 0) return hint(ifEmpty);
   const cell = (text: string, column: number): HTMLElement =>
     /^(State|Change)$/.test(columns[column])

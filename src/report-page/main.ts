@@ -1,7 +1,7 @@
 import { chartsSection } from './charts.js';
 import { coverageSection } from './coverage.js';
 import type { ReportData, StoredData } from './data.js';
-import { el, hint, section, table } from './dom.js';
+import { type Child, el, hint, section, table } from './dom.js';
 import { findingsSection } from './findings.js';
 import { overview } from './overview.js';
 import './style.css';
@@ -23,7 +23,7 @@ async function show(data: ReportData): Promise<void> {
   );
 }
 
-function storedSections({ indices, changes, runs, rejected, stalest }: StoredData): HTMLElement[] {
+function storedSections({ indices, changes, runs, rejected, stalest }: StoredData): Child[] {
   return [
     section(
       'indices',
@@ -39,12 +39,13 @@ function storedSections({ indices, changes, runs, rejected, stalest }: StoredDat
       el('h3', '', 'Rejected rows'),
       table(rejected, 'No row was rejected.'),
     ),
-    section(
-      'freshness',
-      'Freshness',
-      stalest.total > 0 && hint('Stalest first. The age leaves out days without trading.'),
-      table(stalest, 'No series is expected to go on.'),
-    ),
+    stalest.total > 0 &&
+      section(
+        'freshness',
+        'Freshness',
+        table(stalest),
+        hint('Stalest first. The age leaves out days without trading.'),
+      ),
   ];
 }
 

@@ -29,6 +29,14 @@ test('it writes only HTML files, and cannot read standard input', async () => {
   await expect(reportOn({ selection: { sources: ['-'] } })).rejects.toThrow(/twice/);
 });
 
+test('a file that cannot be read fails the run, and the page says so', async () => {
+  const sources = [newFolder().write('A.csv', 'time,open,high,low,close\n2024-01-10 09:30,1,1,1,1\n')];
+  const { run, health, rules } = await reportOn({ selection: { sources } });
+  expect(run.errors).toMatchObject([{ source: sources[0], message: expect.stringContaining('--tz') }]);
+  expect(health).toEqual({ level: 'errors', reasons: ['Validation found 1 error.'] });
+  expect(rules[0]).toMatchObject({ rule: 'unreadable', count: 1 });
+});
+
 test("users' text cannot leave the page's JSON, and secrets do not reach it", async () => {
   const symbol = '</script><!--<script>$&';
   const { html } = await reportOn({

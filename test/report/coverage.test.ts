@@ -49,6 +49,15 @@ test('a series has stopped also on the days before the next one starts', async (
   expect((await reportOn({ rows })).map).toEqual(['A.US |##s...sss|', 'B.US |       ##|']);
 });
 
+test('a series that ends before --from has stopped, and one that starts after --to owes nothing', async () => {
+  const rows = [...daily('A.US', '2024-01-10 2024-01-11'), ...daily('B.US', '2024-01-17 2024-01-18')];
+  expect((await reportOn({ rows, selection: { from: '2024-01-17' } })).map).toEqual([
+    'A.US |ss|',
+    'B.US |##|',
+  ]);
+  expect((await reportOn({ rows, selection: { to: '2024-01-11' } })).map).toEqual(['A.US |##|', 'B.US |  |']);
+});
+
 test('a database adds members without bars, departures and runs, and can be narrowed', async () => {
   const db = await databaseWith([...bars('IN.US', DAYS), ...bars('LEFT.US', '2024-01-11 2024-01-12')]);
   await addIndex(db, [

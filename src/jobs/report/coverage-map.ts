@@ -54,9 +54,9 @@ export function mapCoverage(
     { symbol, name: facts.names.get(symbol), interval, ended: facts.ended.get(symbol), ...countDays(cells) },
     cells,
   ];
-  const rows = surveys.map(({ symbol, market, minutes, days }, index) => {
+  const rows = surveys.map(({ symbol, market, minutes, days, startsLater }, index) => {
     const after = days ? Math.max(0, (days[1] - range.firstDay) / DAY_MS + 1) : 0;
-    if (!facts.ended.has(symbol))
+    if (!startsLater && !facts.ended.has(symbol))
       owe(placed[index], traded.get(`${market} ${minutes}`)!, after, CELL.stopped);
     return rowOf(symbol, placed[index], intervalName(minutes));
   });

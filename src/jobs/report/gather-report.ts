@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs';
 import { RULES } from '../../analysis/validation/rules.js';
 import { readStoredSplits } from '../../db/stored-splits.js';
 import { UsageError } from '../../errors.js';
@@ -43,13 +44,13 @@ export async function gatherReport(
   const { reading } = selection;
   const charted = [...new Set(options.chart?.map((symbol) => withExchange(symbol, reading.exchange)))];
   checkChartCount(charted);
-  if (selection.sources.includes('-')) throw readTwiceError();
+  if (selection.sources.some(isStream)) throw readTwiceError();
   const validation = await checkBars(run, selection, options);
 
   const pool = new WorkerPool(run, options);
   // Validation has opened the same bars, and has said what there was to say about them.
   const hushed = deriveRun(run, { warn: () => undefined, fail: () => undefined });
-  const { store, series, database } = await openBars(hushed, pool, selection);
+  const { store, series, readings, database } = await openBars(hushed, pool, selection);
   const [calendar, now] = [await readCalendarFiles(run.settings, options.calendar), Date.now()];
   const surveys = await surveyAll(run, pool, { store, series, reading, calendar, now });
   const bars = surveys.reduce((sum, survey) => sum + survey.bars, 0);
@@ -85,10 +86,12 @@ export async function gatherReport(
   await pool.close();
 
   const totals = totalsOf(coverage.rows, validation);
+  const health = judgeHealth(totals, coverage.rows, stored?.status, run.errors, now);
+  for (const error of readings.flatMap(({ errors }) => errors)) run.fail(error);
   return {
     madeAt: timeText(new Date(now)),
     scope: describeScope(selection),
-    health: judgeHealth(totals, coverage.rows, stored?.status, run.errors, now),
+    health,
     totals,
     newest: newestOf(surveys, stored?.status),
     coverage,
@@ -97,6 +100,10 @@ export async function gatherReport(
     charts,
     stored: stored?.tables,
   };
+}
+
+function isStream(source: string): boolean {
+  return source === '-' || (existsSync(source) && statSync(source).isFIFO());
 }
 
 function readTwiceError(): UsageError {

@@ -35,6 +35,7 @@ export async function report(run: Run, selection: BarSelection, options: ReportO
   run.print(
     `Wrote ${out}: ${counted(bars, 'bar')} of ${counted(symbols, 'symbol')}, ${counted(charts.length, 'chart')}.`,
   );
+  if (health.reasons.length > 0) run.print(health.reasons.join(' '));
 }
 
 /** Fails before the long work if the file cannot be made. Returns what makes it appear, whole. */

@@ -23,6 +23,8 @@ export interface SurveyRequest {
 export interface Survey extends SeriesKey, Coverage {
   market: string;
   bars: number;
+  /** Its first bar comes after the dates asked for. */
+  startsLater: boolean;
   /** A CELL for each of `days`. Absences are not marked yet, as other series may explain them. */
   cells: Uint8Array;
 }
@@ -64,7 +66,8 @@ function surveyDays(
     const whole: Span = [zone.firstInstantOf(day) + lag, zone.firstInstantOf(day + DAY_MS) + lag];
     return cellOf(times, timetable, day, whole, lag, now);
   });
-  return { symbol, minutes, market, ...coverage, cells };
+  const startsLater = times.count === 0 && window.from === -Infinity;
+  return { symbol, minutes, market, ...coverage, startsLater, cells };
 }
 
 /** Unlike validation, this owes the whole of a series' first and last days, so that one cut short shows. */
