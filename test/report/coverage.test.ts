@@ -78,6 +78,11 @@ test('a database adds members without bars, departures and runs, and can be narr
     '2020-03-02 joined IN.US',
   ]);
 
+  const early = await reportOn({ db, selection: { indices: ['X'], from: '2020-01-02' } });
+  expect(early.notes).toEqual([
+    expect.stringMatching(/^X.INDX: Its members before 2020-03-02 are not known/),
+  ]);
+
   await db.rows(`insert into runs (command, host, pid, exit_code) values ('backfill', 'h', 1, 3)`);
   const narrowed = await reportOn({
     db,

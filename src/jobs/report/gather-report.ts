@@ -12,6 +12,7 @@ import { CELL, type CoverageRow, type ReportData, type RuleData } from '../../re
 import { deriveRun } from '../../run/derive-run.js';
 import type { Run } from '../../run/run.js';
 import { inOrder } from '../../sinks/in-order.js';
+import { counted } from '../../text.js';
 import { WorkerPool } from '../../workers/pool.js';
 import { type BarSelection, openBars } from '../bar-source/open-bars.js';
 import type { Status } from '../status/gather-status.js';
@@ -34,6 +35,7 @@ export interface GatherOptions extends Omit<CheckOptions, 'maxFindings'> {
 
 const EXAMPLES_A_RULE = 50;
 const SUBJECTS_A_RULE = 8;
+const MOST_WARNINGS = 20;
 
 /** Everything that the page shows. */
 export async function gatherReport(
@@ -96,7 +98,11 @@ export async function gatherReport(
     newest: newestOf(surveys, stored?.status),
     coverage,
     rules: rulesOf(validation),
-    notes: [...validation.notes.map((note) => describeNote(note).replace('note: ', '')), ...notes],
+    notes: [
+      ...validation.notes.map((note) => describeNote(note).replace('note: ', '')),
+      ...notes,
+      ...warningsOf(run),
+    ],
     charts,
     stored: stored?.tables,
   };
@@ -153,6 +159,13 @@ function newestOf(surveys: Survey[], status: Status | undefined): ReportData['ne
   const [youngest] = status?.bars.series.toSorted((a, b) => a.ageSeconds - b.ageSeconds) ?? [];
   const isShown = youngest && Date.parse(youngest.last) < last + 2 * DAY_MS;
   return { day: isoDay(last), age: isShown ? durationText(youngest.ageSeconds * SECOND_MS) : undefined };
+}
+
+/** Whoever is sent the page has not seen the terminal. */
+function warningsOf({ warnings }: Run): string[] {
+  const lines = warnings.slice(0, MOST_WARNINGS).map(({ source, message }) => `${source}: ${message}`);
+  const others = warnings.length - lines.length;
+  return others > 0 ? [...lines, `And ${counted(others, 'more warning')}, in the command's log.`] : lines;
 }
 
 function rulesOf({ rules }: Validation): RuleData[] {
