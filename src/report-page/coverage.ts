@@ -4,6 +4,7 @@ import { describeDays, describeRow, lookOf, LOOKS } from './cell-looks.js';
 import { columnsOf, type DaySpan, worstCell } from './columns.js';
 import type { CoverageData, CoverageRow } from './data.js';
 import { button, el, hint, section } from './dom.js';
+import './coverage.css';
 
 interface Row extends CoverageRow {
   cells: Uint8Array;
