@@ -23,6 +23,7 @@ import { hasKafkaCode } from './failures.js';
 const PROTOCOL = { type: 'consumer', name: 'barhaul' };
 const REBALANCE_MS = MINUTE_MS;
 const HEARTBEAT_MS = 500;
+const ANSWER_MS = 5 * SECOND_MS;
 const DEFAULT_SESSION_MS = 10 * SECOND_MS;
 const CLIENT_ID = /^barhaul-([0-9a-f]+)-(\d+)$/;
 const REJOIN = ['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID', 'MEMBER_ID_REQUIRED'];
@@ -182,11 +183,14 @@ export class ConsumerGroup {
 
   /** An outage is noticed, and waited out, by those who fetch. */
   private async tryOnce(request: (connection: Connection) => Promise<unknown>): Promise<void> {
+    // A silent coordinator must not hold us for as long as a join may take.
+    const timer = setTimeout(() => this.cluster.close(), ANSWER_MS);
     await this.cluster
       .callOnce(async (client) =>
         request(await this.connect(client)).catch((error) => this.noteRebalance(error)),
       )
       .catch(() => undefined);
+    clearTimeout(timer);
   }
 
   private async connect(client: Admin): Promise<Connection> {

@@ -68,9 +68,8 @@ export class ReorderBuffer extends RowList {
   override add(from: Float64Array, at: number): void {
     super.add(from, at);
     const time = from[at + TIME];
-    const believed =
-      time - this.clock <= this.watermarkMs ? time : Math.min(time, this.last, this.beforeLast);
-    if (believed > this.clock) this.clock = believed;
+    this.clock = Math.max(this.clock, Math.min(time, this.last, this.beforeLast));
+    if (time > this.clock && time - this.clock <= this.watermarkMs) this.clock = time;
     this.beforeLast = this.last;
     this.last = time;
   }

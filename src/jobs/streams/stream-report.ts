@@ -31,7 +31,8 @@ export class StreamReport {
 
   assigned(partitions: number[]): void {
     const { group, topic } = this.plan;
-    this.heldBy.clear();
+    for (const partition of this.heldBy.keys())
+      if (!partitions.includes(partition)) this.holding(partition, 0);
     const share =
       partitions.length === 0
         ? 'no partition'
@@ -84,7 +85,7 @@ export class StreamReport {
       run.fail({
         source,
         message:
-          'Messages came for times whose results an earlier run wrote as it ended, so those results may be incomplete. On a live topic give every run --keep-open, or use --follow.',
+          'Messages came for times whose results an earlier run wrote as it ended, so unless they are repeats those results are incomplete. On a live topic give every run --keep-open, or use --follow.',
       });
     }
     if (held > 0 && !keepOpen) {
