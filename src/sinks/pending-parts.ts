@@ -94,6 +94,10 @@ export class PendingParts {
   }
 }
 
+export function prepareFolder(folder: string): Promise<unknown> {
+  return explained(folder, () => mkdirSync(join(folder, PENDING), { recursive: true }));
+}
+
 async function addFiles(
   files: Map<string, Uint8Array[]>,
   { dataset, formats, rows }: Part,

@@ -20,6 +20,8 @@ const MOST_SPELLINGS = 100_000;
 
 /** Turns JSON messages into rows. What it makes of a message depends on no other message. */
 export class MessageDecoder {
+  /** Set once a message has no field that is named as its volume. */
+  hasMissedVolume = false;
   private readonly fields: MessageFields;
   private readonly times: MessageTimes;
   private readonly series = new Map<string, SeriesKey>();
@@ -68,6 +70,7 @@ export class MessageDecoder {
     if (volume < 0) return 'the volume is negative';
     if (Number.isNaN(volume) && written !== null && this.kind === 'bars') return 'the volume is empty';
     rows[at + Row.VOLUME] = volume;
+    this.hasMissedVolume ||= !('volume' in fields);
     if (this.kind === 'bars') {
       const adjusted = parseNumber(cellOf(record, fields.adjustedClose), decimal);
       if (adjusted === undefined) return notANumber(record, fields.adjustedClose);

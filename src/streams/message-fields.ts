@@ -4,7 +4,7 @@ import { WEAK_SYMBOL_NAMES } from '../formats/detect/vocabulary.js';
 import { UsageError } from '../errors.js';
 import type { RecordKind, Role } from '../formats/layout.js';
 
-/** The field that holds each role, in messages with the same names in the same order. */
+/** The field that holds each role, in messages with the same names in the same order. One ruled out is undefined. */
 export type Fields = Partial<Record<Role, string>> & { names: string[]; areEvents: boolean };
 
 const MOST_SHAPES = 1000;
@@ -51,8 +51,10 @@ export class MessageFields {
     for (const { role, name } of matches.sort((a, b) => a.rank - b.rank)) fields[role] ??= name;
     fields.time = names.find((name) => plain(name) === 'tsepochms') ?? fields.time;
     fields.simulated = names.find((name) => /^(is)?simulated$/.test(plain(name)));
-    for (const [role, wanted] of this.given)
+    for (const [role, wanted] of this.given) {
       fields[role] = names.includes(wanted) ? wanted : names.find((name) => plain(name) === plain(wanted));
+      if (fields[role] === undefined && plain(wanted) !== 'none') delete fields[role];
+    }
     fields.areEvents = plain(fields.time) === 'tsepochms' && fields.id === undefined;
     return fields;
   }

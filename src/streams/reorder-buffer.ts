@@ -69,7 +69,8 @@ export class ReorderBuffer extends RowList {
     super.add(from, at);
     const time = from[at + TIME];
     this.clock = Math.max(this.clock, Math.min(time, this.last, this.beforeLast));
-    if (time > this.clock && time - this.clock <= this.watermarkMs) this.clock = time;
+    this.stepTo(this.last);
+    this.stepTo(time);
     this.beforeLast = this.last;
     this.last = time;
   }
@@ -99,5 +100,10 @@ export class ReorderBuffer extends RowList {
     const { buffer, byteOffset, byteLength } = this.rows;
     const rows = Buffer.from(buffer, byteOffset, byteLength).toString('base64');
     return { clock: this.clock, recent: [this.beforeLast, this.last], rows };
+  }
+
+  /** A step no longer than the watermark's is believed at once: if wrong, it makes no row in order late. */
+  private stepTo(time: number): void {
+    if (time > this.clock && time - this.clock <= this.watermarkMs) this.clock = time;
   }
 }

@@ -84,6 +84,17 @@ describe('bars', () => {
   });
 });
 
+test('a volume under an unknown name is noticed, unless it was ruled out', () => {
+  const misses = (record, options = {}) => {
+    const decoder = new MessageDecoder('bars', options);
+    decoder.decode(messageOf(0, '', JSON.stringify(record)), new Float64Array(8), 0, TIME);
+    return decoder.hasMissedVolume;
+  };
+  const odd = { ...BAR, volume: undefined, lots: 5 };
+  expect([misses(odd), misses(odd, { columns: 'volume=lot' })]).toEqual([true, true]);
+  expect([misses(odd, { columns: 'volume=none' }), misses({ ...BAR, volume: null })]).toEqual([false, false]);
+});
+
 test('ticks are events, trades with an id, or neither, and may be marked as simulated', () => {
   const idOf = (fields) => decode('ticks', { symbol: 'A', price: 1, ...fields }).values[5];
   expect(idOf({ ts: 'unread', ts_epoch_ms: TIME, id: 4 })).toBe(-1);

@@ -72,6 +72,7 @@ export class PartitionRun<Results> {
     const decoded = messages.map((message, index) =>
       message.isTombstone ? undefined : decoder.decode(message, rows, index * ROW_WIDTH, now),
     );
+    if (decoder.hasMissedVolume) this.context.report.missedVolume();
     const strays = homes && (await this.findStrays(homes, decoded));
     decoded.forEach((series, index) => {
       if (series === undefined) return void this.unsaved.tombstones++;

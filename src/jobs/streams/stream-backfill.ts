@@ -1,9 +1,11 @@
 import { inBarTransaction, storeBars } from '../../db/bars/store-bars.js';
+import { DataError } from '../../errors.js';
+import { detectBarLength, type Steps } from '../../formats/detect/bar-length.js';
 import type { ReadingOptions } from '../../formats/layout.js';
 import { ROW_WIDTH, sortRows, TIME } from '../../formats/rows.js';
 import type { ConflictPolicy, MergeOutcome } from '../../market/bar-merge.js';
-import { type SeriesKey, seriesId } from '../../market/bars.js';
-import { isoInstant } from '../../market/time.js';
+import { type BarBatch, intervalName, type SeriesKey, seriesId } from '../../market/bars.js';
+import { isoInstant, MINUTE_MS } from '../../market/time.js';
 import { barsOfRows, type LayerBars } from '../../reading/layer-bars.js';
 import type { Run } from '../../run/run.js';
 import { RowList } from '../../streams/reorder-buffer.js';
@@ -11,6 +13,8 @@ import type { Stage } from '../../streams/stage.js';
 import { describeRows, rowCountsOf } from '../backfill/load-report.js';
 import { consume } from './consume.js';
 import type { StreamOptions } from './pipeline.js';
+
+const FEWEST_TELLING_BARS = 30;
 
 interface Results {
   /** By series, then by layer. */
@@ -23,8 +27,9 @@ export function streamBackfill(
   run: Run,
   source: string,
   reading: ReadingOptions,
-  options: StreamOptions & { onConflict: ConflictPolicy },
+  options: StreamOptions & { onConflict?: ConflictPolicy },
 ): Promise<void> {
+  const { onConflict = 'keep' } = options;
   const rows = rowCountsOf(run);
   const told = new Set<string>();
   const warnOnce = (kind: string, symbol: string, message: string): void => {
@@ -36,7 +41,7 @@ export function streamBackfill(
     source,
     {
       command: 'backfill',
-      rule: `on-conflict=${options.onConflict}`,
+      rule: `on-conflict=${onConflict}`,
       kind: 'bars',
       reading,
       destinations: [{ kind: 'db' }],
@@ -46,7 +51,7 @@ export function streamBackfill(
       newResults: () => ({ series: [], outcomes: [] }),
       rowsOf: () => [],
       async store(results, database) {
-        const { onConflict } = options;
+        if (!reading.interval) for (const [{ bars }] of results.series) checkBarLength(bars);
         results.outcomes = await inBarTransaction(database, (client) =>
           storeBars(client, results.series, { onConflict }),
         );
@@ -77,6 +82,22 @@ export function streamBackfill(
       report: () => run.print(describeRows(rows, false)),
     },
     options,
+  );
+}
+
+/** A message that gives no length is taken for one minute, which a long enough batch can prove wrong. */
+function checkBarLength({ symbol, minutes, time }: BarBatch): void {
+  if (minutes !== 1 || time.length < FEWEST_TELLING_BARS) return;
+  const steps: Steps = new Map();
+  for (let row = 1; row < time.length; row++) {
+    const step = time[row] - time[row - 1];
+    steps.set(step, (steps.get(step) ?? 0) + 1);
+  }
+  const length = detectBarLength(steps) ?? 1;
+  // Stricter than for a file, because among many batches a thin stock's would sometimes fit by chance.
+  if (length === 1 || [...steps.keys()].some((step) => step % (length * MINUTE_MS) !== 0)) return;
+  throw new DataError(
+    `The bars of ${symbol} are ${intervalName(length)} apart, but their messages give no length. Give it with --interval.`,
   );
 }
 

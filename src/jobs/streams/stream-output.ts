@@ -5,7 +5,7 @@ import type { Run } from '../../run/run.js';
 import { encodeBatch } from '../../sinks/encode-batch.js';
 import { topicOpener } from '../../sinks/open-topic.js';
 import { openOutput, type Output } from '../../sinks/output.js';
-import { type Part, PendingParts } from '../../sinks/pending-parts.js';
+import { type Part, PendingParts, prepareFolder } from '../../sinks/pending-parts.js';
 import type { Refusal } from '../../streams/stage.js';
 import { REJECTED } from '../windows/rejected-ticks.js';
 import type { Pipeline, StreamOptions } from './pipeline.js';
@@ -51,6 +51,8 @@ export class StreamOutput<Results> {
   ): Promise<StreamOutput<Results>> {
     const [dataset] = pipeline.datasets;
     const others = pipeline.destinations.filter(({ kind }) => kind !== 'db' && kind !== 'folder');
+    // A run that follows may not write for minutes, and should not fail only then.
+    for (const each of pipeline.destinations) if (each.kind === 'folder') await prepareFolder(each.path);
     // The last batch is written after a signal.
     const unstoppable = { signal: new AbortController().signal, defer: run.defer.bind(run) };
     const direct =

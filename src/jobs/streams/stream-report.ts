@@ -14,6 +14,7 @@ export class StreamReport {
   private readonly heldBy = new Map<number, number>();
   private readonly fates = new Set<Refusal['fate']>();
   private readonly keptIn: string;
+  private hasToldOfVolume = false;
 
   constructor(
     private readonly run: Run,
@@ -64,6 +65,16 @@ export class StreamReport {
       });
     }
     run.progress({ text: this.describe(), rows: messages.read });
+  }
+
+  missedVolume(): void {
+    if (this.hasToldOfVolume) return;
+    this.hasToldOfVolume = true;
+    this.run.warn({
+      source: this.plan.topic,
+      message:
+        'Found messages with no field named as the volume, so they have none. Give --columns volume=NAME, or volume=none.',
+    });
   }
 
   deleted(source: string, count: number): void {
