@@ -2,6 +2,7 @@
 // leaves no moment to save a checkpoint, and its heartbeats queue behind its fetches.
 import {
   type Admin,
+  type Broker,
   type Connection,
   describeGroupsV5,
   findCoordinatorV4,
@@ -56,7 +57,8 @@ export class ConsumerGroup {
   /** Joins, or joins again, and returns this member's share of the partitions. */
   async join(partitions: number): Promise<number[]> {
     this.stopHeartbeat();
-    if (this.memberId === '') await this.call((connection) => this.evictDeadNeighbours(connection));
+    // Only at first: containers that share a host name may take each other for dead.
+    if (this.generation < 0) await this.call((connection) => this.evictDeadNeighbours(connection));
     for (;;) {
       const own = await this.call((connection) =>
         this.joinOnce(connection, partitions).catch((error) => this.noteRebalance(error)),
@@ -97,16 +99,15 @@ export class ConsumerGroup {
     const protocols = [{ name: PROTOCOL.name, metadata: metadata.buffer }];
     const { memberId, generationId, members } = await joinGroupV7.api.async(
       connection,
-      ...([
-        name,
-        this.sessionMs,
-        REBALANCE_MS,
-        this.memberId,
-        null,
-        PROTOCOL.type,
-        protocols,
-        null,
-      ] as joinGroupV7.JoinGroupRequest),
+
+      name,
+      this.sessionMs,
+      REBALANCE_MS,
+      this.memberId,
+      null,
+      PROTOCOL.type,
+      protocols,
+      null,
     );
     [this.memberId, this.generation] = [memberId!, generationId];
     // Only the leader is told the members.
@@ -118,15 +119,14 @@ export class ConsumerGroup {
     });
     const { assignment } = await syncGroupV5.api.async(
       connection,
-      ...([
-        name,
-        generationId,
-        this.memberId,
-        null,
-        PROTOCOL.type,
-        PROTOCOL.name,
-        shares,
-      ] as syncGroupV5.SyncGroupRequest),
+
+      name,
+      generationId,
+      this.memberId,
+      null,
+      PROTOCOL.type,
+      PROTOCOL.name,
+      shares,
     );
     const reader = Reader.from(assignment).skip(6); // The version and the count of topics.
     if (reader.readString(false) !== topic)
@@ -195,7 +195,7 @@ export class ConsumerGroup {
 
   private async connect(client: Admin): Promise<Connection> {
     if (this.coordinator?.client === client) return this.coordinator.connection;
-    const any = await client.connections.getFirstAvailable(this.cluster.options.bootstrapBrokers as never);
+    const any = await client.connections.getFirstAvailable(this.cluster.options.bootstrapBrokers as Broker[]);
     const [{ host, port }] = (await findCoordinatorV4.api.async(any, 0, [this.name])).coordinators;
     this.coordinator = { client, connection: await client.connections.get({ host, port }) };
     return this.coordinator.connection;

@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Admin, type Connection, listOffsetsV7, ProduceAcks, produceV7 } from '@platformatic/kafka';
 import { DataError } from '../errors.js';
 import { TransientError } from '../http/retry.js';
-import type { Message, SharedLog } from '../streams/message.js';
+import type { Message } from '../streams/message.js';
+import type { SharedLog } from '../streams/shared-log.js';
 import type { Cluster } from './cluster.js';
 import { fetchBytes } from './fetch.js';
 import { readRecords } from './read-records.js';
@@ -17,6 +19,8 @@ export interface Fetched {
 }
 
 const READ_COMMITTED = 1;
+/** After an append that failed, before its caller looks at the log and tries again. */
+const PAUSE_MS = 1000;
 const MARKS = { earliest: -2n, latest: -1n };
 const [PARTITION_BYTES, FETCH_BYTES] = [2 * 2 ** 20, 16 * 2 ** 20];
 
@@ -103,7 +107,7 @@ export class Topic {
             return Number(reply.responses[0].partitionResponses[0].baseOffset);
           } catch (error) {
             if (!(error instanceof TransientError)) throw error;
-            return undefined;
+            return sleep(PAUSE_MS, undefined);
           }
         }),
     };

@@ -1,11 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { ServiceError } from '../errors.js';
-import type { SharedLog } from './message.js';
+import { type SharedLog, untilSettled } from './shared-log.js';
 
 /** Half of what a broker takes by default. */
 const CHUNK_BYTES = 500_000;
 const MOST_TOMBSTONES = 1000;
-const MOST_ATTEMPTS = 100;
 
 interface Saved {
   id: string;
@@ -37,14 +35,13 @@ export class CheckpointLog {
   }
 
   /** False if another process has saved a checkpoint since this one's last. Then this log is of no more use. */
-  async save(bytes: Buffer): Promise<boolean> {
+  save(bytes: Buffer): Promise<boolean> {
     const [id, previous] = [randomBytes(8).toString('hex'), this.latest?.id];
-    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    return untilSettled(async (attempt) => {
       if (await this.append(id, attempt, bytes)) return true;
       await this.catchUp();
-      if (this.latest?.id !== previous) return this.latest?.id === id;
-    }
-    throw new ServiceError("Kafka does not take the checkpoint. See the broker's log.");
+      return this.latest?.id === previous ? undefined : this.latest?.id === id;
+    });
   }
 
   /** Whether another process has saved a checkpoint since this one's last. */

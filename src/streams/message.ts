@@ -25,11 +25,3 @@ export class Message {
     return this.source.subarray(this.valueAt, this.valueAt + Math.max(this.valueLength, 0));
   }
 }
-
-/** One partition of a topic, to which any process may append. */
-export interface SharedLog {
-  /** The messages from offset `from`, or from the first that is left, and the offset after the last. */
-  read(from: number): AsyncIterable<{ messages: Message[]; next: number }>;
-  /** Appends all or none. Gives the first one's offset, or undefined if the outcome is not known. */
-  append(entries: { key: string; value: Buffer | null }[]): Promise<number | undefined>;
-}

@@ -1,5 +1,5 @@
 import { inBatches } from '../in-batches.js';
-import type { SharedLog } from './message.js';
+import { type SharedLog, untilSettled } from './shared-log.js';
 
 const CLAIMS_AT_ONCE = 1000;
 
@@ -18,16 +18,19 @@ export class SymbolHomes {
   /** Afterwards each of these symbols has a home, here or elsewhere. */
   async claim(symbols: Iterable<string>, partition: number): Promise<void> {
     const homeless = (): string[] => [...symbols].filter((symbol) => !this.homes.has(symbol));
-    if (!this.log) return homeless().forEach((symbol) => this.homes.set(symbol, partition));
-    if (homeless().length > 0) await this.catchUp(this.log);
-    while (homeless().length > 0) {
+    const { log } = this;
+    if (!log) return homeless().forEach((symbol) => this.homes.set(symbol, partition));
+    if (homeless().length === 0) return;
+    await untilSettled(async () => {
+      await this.catchUp(log);
       const claims = homeless().map((symbol) => ({
         key: `${partition} ${symbol}`,
         value: Buffer.from('home'),
       }));
-      for (const some of inBatches(claims, () => 1, CLAIMS_AT_ONCE)) await this.log.append(some);
-      await this.catchUp(this.log);
-    }
+      if (claims.length === 0) return true;
+      for (const some of inBatches(claims, () => 1, CLAIMS_AT_ONCE)) await log.append(some);
+      return undefined;
+    });
   }
 
   private async catchUp(log: SharedLog): Promise<void> {

@@ -85,7 +85,7 @@ describe("other producers' messages", () => {
         ['-P', '-t', topic.name, '-p', `${partition}`],
         `${JSON.stringify(tick('AAPL', partition))}\n`,
       );
-    const args = ['windows', topic.url, ...out.args, '--max-rejected', '1', '--keep-open'];
+    const args = ['windows', topic.url, ...out.args, '--max-rejected', '1'];
     const result = await barhaulJson(args);
     expect(result).toMatchObject({ code: 1, written: 0 });
     expect(result.errors[0].message).toMatch(/AAPL is in both partition \d and partition \d/);

@@ -132,6 +132,26 @@ describe.each([
   });
 });
 
+test('trades with ids and a running volume equal those of a file', async () => {
+  const trades = disorderedTicks(900).map(({ symbol, price, ts, ts_epoch_ms: time }) => ({
+    symbol,
+    trade_id: time,
+    price,
+    volume: (time % 86_400_000) / 1000,
+    timestamp: ts.slice(0, 19),
+  }));
+  const [topic, out, flags] = [
+    await topicOf(trades),
+    newOut(),
+    ['--cumulative-volume', '--tz', 'UTC', '--window', '5m'],
+  ];
+  const result = await barhaulJson(['windows', topic.url, ...out.args, ...flags, '--max-batch', '37']);
+  expect(result.repeats.conflicting).toBeGreaterThan(0);
+  expect(linesIn(out.path, 'windows')).toEqual(
+    linesIn(await batchResult('windows', trades, ...flags), 'windows'),
+  );
+});
+
 describe('runs without --follow', () => {
   test('with --keep-open they add up to the batch result, wherever they stop', async () => {
     const [ticks, out] = [disorderedTicks(900), newOut()];

@@ -109,7 +109,10 @@ test.each(['between batches', 'with its files written'])(
     if (when === 'between batches') await replace();
     else log.onAppend = replace;
     await expect(paused(30)).rejects.toBeInstanceOf(Overtaken);
-    await successor(40);
+    await successor(25);
+    await (
+      await takeOver(log, path)
+    )(40);
     expectEachWindowOnce(path);
   },
 );

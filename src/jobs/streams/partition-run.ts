@@ -98,20 +98,16 @@ export class PartitionRun<Results> {
     stage.release(flush, results);
     const batch = { partition, results, rows: pipeline.rowsOf(results), refused };
 
+    // After a failure the checkpoint may still have been saved, so the files are left to the next owner.
     const id = randomBytes(8).toString('hex');
-    try {
-      const staged = await output.stage(batch, id, checkpoint.batch + 1).catch(async (error) => {
-        throw (await this.log?.isOvertaken()) ? new Overtaken() : error;
-      });
-      await output.send(batch);
-      const files = staged.length > 0 ? { batch: checkpoint.batch + 1, pending: id } : { pending: undefined };
-      await this.save({ ...checkpoint, ...files, offset, state: this.log && stage.save() });
-      for (const parts of staged) await parts.publish(id);
-    } catch (error) {
-      // After any other failure the checkpoint may have been saved, so the files wait for the next owner.
-      if (error instanceof Overtaken) for (const parts of output.partsOf(partition)) parts.drop(id);
-      throw error;
-    }
+    const staged = await output.stage(batch, id, checkpoint.batch + 1).catch(async (error) => {
+      throw (await this.log?.isOvertaken()) ? new Overtaken() : error;
+    });
+    await output.send(batch);
+    const files = staged.length > 0 ? { batch: checkpoint.batch + 1, pending: id } : { pending: undefined };
+    await this.save({ ...checkpoint, ...files, offset, state: this.log && stage.save() });
+    for (const parts of staged) await parts.publish(id);
+
     this.unsaved = { read: 0, tombstones: 0, refused: [] };
     pipeline.count(results, refused.length);
     report.holding(partition, stage.held);

@@ -52,20 +52,22 @@ export class ShareReader {
       if (open.size === 0 && !this.options.follow) return true;
       // Taken before the fetch, so that a pause after it is not mistaken for a quiet partition.
       const now = Date.now();
-      const flushes = new Map<number, Flush>();
+      const flushes = new Map<PartitionRun<Results>, Flush>();
       for (const fetched of await this.fetch(open, dueAt - now)) {
         const partition = open.get(fetched.partition)!;
         if (!(await this.feed(partition, fetched))) continue;
         const isCaughtUp = fetched.isCaughtUp && partition.offset === fetched.next;
-        const flush = { caughtUp: isCaughtUp ? { now, since: cluster.failedAt } : undefined };
-        flushes.set(fetched.partition, flush);
-        if (partition.offset < (this.ends.get(fetched.partition) ?? Infinity)) continue;
-        await this.commit(partition, this.options.keepOpen ? flush : { end: group ? 'now' : 'ever' });
-        open.delete(fetched.partition);
+        flushes.set(partition, { caughtUp: isCaughtUp ? { now, since: cluster.failedAt } : undefined });
+      }
+      // Only after all are fed, so that a symbol in two partitions stops the run before it is written.
+      for (const [each, flush] of flushes) {
+        if (each.offset < (this.ends.get(each.partition) ?? Infinity)) continue;
+        await this.commit(each, this.options.keepOpen ? flush : { end: group ? 'now' : 'ever' });
+        open.delete(each.partition);
       }
       if (Date.now() < dueAt) continue;
       dueAt = Date.now() + this.triggerMs;
-      for (const each of open.values()) await this.commit(each, flushes.get(each.partition) ?? {});
+      for (const each of open.values()) await this.commit(each, flushes.get(each) ?? {});
       if (this.options.follow && (await topic.countPartitions()) !== partitions) {
         if (group) return false;
         throw new ServiceError(`${topic.name} has got more partitions. Run the command again.`);
