@@ -54,9 +54,9 @@ export interface Dialect {
 export type Syntax = ({ format: 'csv' } & Dialect) | { format: 'jsonl' | 'json' | 'parquet' };
 
 export interface TimeLayout {
-  /** `serial` is a spreadsheet's count of days; `sinceMidnight` is milliseconds into `day`. */
-  format: 'text' | 'epoch' | 'serial' | 'sinceMidnight';
-  clock?: 'text' | 'hhmm' | 'hhmmss' | 'fraction';
+  /** `serial` is a spreadsheet's count of days; `sinceMidnight` is milliseconds into `day`; `digits` is 240314 or 14032024. */
+  format: 'text' | 'digits' | 'epoch' | 'serial' | 'sinceMidnight';
+  clock?: 'text' | 'hh' | 'hhmm' | 'hhmmss' | 'fraction';
   day?: number;
   dateOrder: DateOrder;
   /** Set while the order is a trial that the whole file has yet to prove. */

@@ -22,7 +22,7 @@ export function settleBarLength(
   isGiven: boolean,
 ): BarLength {
   if (layout.minutes === DAILY)
-    return { minutes: isGiven ? DAILY : checkDailySteps(steps), isAssumed: false };
+    return { minutes: DAILY, isAssumed: false, warning: isGiven ? undefined : checkDailySteps(steps) };
   const detected = layout.minutes ?? detectBarLength(steps);
   if (detected === undefined) {
     const named = minutesInName(path) ?? 1;

@@ -1,4 +1,6 @@
 import { DataError } from '../errors.js';
+import { wordSet, wordsOf } from '../formats/detect/header.js';
+import { LISTING_NAMES } from '../formats/detect/vocabulary.js';
 import { UTF8 } from '../formats/encoding.js';
 import { columnOf, type Layout, type ReadingOptions } from '../formats/layout.js';
 import { LINE } from '../formats/rows.js';
@@ -9,6 +11,8 @@ import { type Block, countRows, type Part, type ReadingContext, type TableReadin
 import { settleRepeatedTimes } from './repeated-times.js';
 import { reviseLayout } from './revise-layout.js';
 import { settleBarLength } from './settle-bar-length.js';
+
+const listingNames = wordSet(LISTING_NAMES);
 
 export interface TableName {
   name: string;
@@ -38,7 +42,8 @@ export function settleTable(
   part: Part,
   { options, spool }: ReadingContext,
 ): TableReading {
-  if (options.columns === undefined) checkRowsAreDistinct(part);
+  checkListingsAreDistinct(layout, part, options);
+  if (options.columns === undefined) checkRowsAreDistinct(layout, part);
   const warnings: TableReading['warnings'] = layout.notices.map((message) => ({ message }));
   if (part.repeated.length > 0)
     warnings.push(...settleRepeatedTimes(part, Zone.named(layout.time.zone!), spool, layout.kind === 'bars'));
@@ -100,9 +105,25 @@ export function settleTable(
   };
 }
 
+/** An exchange's daily file lists a company's bonds under the symbol of its shares. */
+function checkListingsAreDistinct({ columns }: Layout, { clashes }: Part, options: ReadingOptions): void {
+  // A list of all columns, or one that places the symbol, has the last word.
+  if (options.columns !== undefined && /^[^=]*$|(symbol|ticker) *=/i.test(options.columns)) return;
+  const listing = columns.find(({ name, role }) => !role && listingNames.has(wordsOf(name).join('')));
+  if (listing && clashes > 0) {
+    throw new DataError(
+      `Rows with one symbol and time have different values, and column ${quoted(listing.name)} suggests that they are different listings or contracts. Keep the rows of one kind, or name a column that tells them apart, such as an ISIN, with --columns symbol=NAME. Naming the present one keeps the last row of each.`,
+    );
+  }
+}
+
 /** Letting the last duplicate win would here make one bar of many, and lose the rest. */
-function checkRowsAreDistinct({ clashes, blocks }: Part): void {
-  if (clashes < 10 || clashes * 2 <= countRows(blocks)) return;
+function checkRowsAreDistinct({ columns, symbol }: Layout, { clashes, blocks }: Part): void {
+  const rows = countRows(blocks);
+  // Two symbols under an unknown name clash in only half of the rows.
+  const mayHideSymbols =
+    symbol !== undefined && columns.some(({ role }) => !role) && clashes >= 3 && clashes * 3 > rows;
+  if (!mayHideSymbols && (clashes < 10 || clashes * 2 <= rows)) return;
   throw new DataError(
     "Most rows repeat another row's time with other values, so a column with the symbol or the time of day has probably been missed. Name it with --columns symbol=NAME or --columns clock=NAME. If they are all revisions, --columns symbol=none keeps the last of each.",
   );

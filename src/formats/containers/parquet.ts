@@ -89,6 +89,8 @@ function valueReader(vector: Vector, type: DataType): (index: number) => Cell {
     default:
       return (index) => {
         const value: unknown = vector.get(index);
+        // Some writers store text as bytes, without saying that it is text.
+        if (value instanceof Uint8Array) return cleanCell(Buffer.from(value).toString());
         return typeof value === 'number' ? value : cleanCell(String(value));
       };
   }

@@ -1,5 +1,4 @@
 import { DataError } from '../../errors.js';
-import { DAILY } from '../../market/bars.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../market/time.js';
 
 /** How often each distance, in milliseconds, separates two neighbouring bars of one symbol. */
@@ -40,17 +39,16 @@ export function detectBarLength(steps: Steps): number | undefined {
   return total >= 20 || countSteps(steps, (step) => minutesOf(step) === 1) > 0 ? 1 : undefined;
 }
 
-/** Refuses weekly and monthly bars, which would pass for daily ones. */
-export function checkDailySteps(steps: Steps): number {
-  if (
-    countSteps(steps, (step) => step < 4 * DAY_MS) === 0 &&
-    countSteps(steps, (step) => step % (7 * DAY_MS) === 0 || step >= 28 * DAY_MS) >= 4
-  ) {
+/** Refuses weekly and monthly bars, which would pass for daily ones. Too few to be sure give a warning. */
+export function checkDailySteps(steps: Steps): string | undefined {
+  const long = countSteps(steps, (step) => step % (7 * DAY_MS) === 0 || step >= 28 * DAY_MS);
+  if (long < 2 || countSteps(steps, (step) => step < 4 * DAY_MS) > 0) return undefined;
+  if (long >= 4) {
     throw new DataError(
       'The rows are a week or more apart, and barhaul stores no weekly or monthly bars. If they are daily ones, give --interval 1d.',
     );
   }
-  return DAILY;
+  return 'The rows are a week or more apart, but too few to tell, so they are taken as daily bars. --interval 1d confirms it.';
 }
 
 /** The log of a bound on the chance that `fitting` of `total` random steps are multiples of `length`. */

@@ -11,10 +11,16 @@ import {
 } from '../layout.js';
 import { TimeParser } from '../parse/time-parser.js';
 import { findColumn, listNames, parseColumnOption } from './column-option.js';
-import { matchName } from './header.js';
 import { assignByName } from './named-columns.js';
+import { datedColumns, namedTimeColumns } from './named-times.js';
 import { checkWidth, type Sample } from './sample.js';
-import { chooseTimeColumns, filledCells, noTimeError, type TimeColumns } from './time-columns.js';
+import {
+  chooseDigitDates,
+  chooseTimeColumns,
+  filledCells,
+  noTimeError,
+  type TimeColumns,
+} from './time-columns.js';
 import { assignByPosition } from './unnamed-columns.js';
 import type { Vendor } from './vendors.js';
 
@@ -53,19 +59,18 @@ export function detectColumns(
   const givenTimes = places
     .filter((place) => isTimeRole(place) && place.index >= 0)
     .map(({ index }) => index);
-  const namedTimes = (names ?? [])
-    .map((name, index) => ({
-      index,
-      match: name === 'clock' ? matchName('time', kind) : matchName(name, kind),
-    }))
-    .filter(({ index, match }) => match?.role === 'time' && !columns[index].role)
-    .sort((a, b) => a.match!.rank - b.match!.rank)
-    .map(({ index }) => index);
-  const candidates = settled.has('time') ? givenTimes : [...givenTimes, ...namedTimes];
+  const free = [...columns.keys()].filter((index) => !columns[index].role);
+  const candidates = settled.has('time')
+    ? givenTimes
+    : [...givenTimes, ...namedTimeColumns(names ?? [], free, rows, kind)];
   const time: TimeColumns | undefined =
     vendor?.timeSinceMidnight && !settled.has('time')
       ? { timeAt: candidates[0], format: 'sinceMidnight' }
-      : findTime(rows, columns, candidates, names !== undefined);
+      : (findTime(rows, columns, candidates, names !== undefined) ??
+        chooseDigitDates(rows, candidates, names ?? []) ??
+        (candidates.length === 0 && !list
+          ? chooseTimeColumns(rows, datedColumns(names ?? [], rows, kind), false)
+          : undefined));
   if (time) columns[time.timeAt].role = 'time';
   if (time?.clockAt !== undefined) columns[time.clockAt].role = 'clock';
 

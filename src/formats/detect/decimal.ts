@@ -6,9 +6,26 @@ import { bareNumber } from '../parse/numbers.js';
 /** 1,234 or 1.234: a thousand and more, or one and a bit. */
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const UNGROUPED = /^[+-]?\d{4,}$/;
+const COMMA_DECIMAL = /^[+-]?[\d.]+,\d\d? ?%?$/;
+
+export interface NumberFacts {
+  prices: Cell[];
+  volumes: Cell[];
+  /** The cells of the columns that are not read, such as a change in percent. */
+  others: Cell[];
+  delimiter: string;
+  /** The header is not in English. */
+  isTranslated: boolean;
+}
 
 /** Which sign marks decimals, going by the cells of the price columns and the volume column. */
-export function detectDecimal(prices: Cell[], volumes: Cell[], delimiter: string): DecimalMark {
+export function detectDecimal({
+  prices,
+  volumes,
+  others,
+  delimiter,
+  isTranslated,
+}: NumberFacts): DecimalMark {
   const texts = (cells: Cell[]): string[] => cells.filter((cell) => typeof cell === 'string').map(bareNumber);
   const all = texts([...prices, ...volumes]);
   const votes = { '.': 0, ',': 0 };
@@ -28,9 +45,15 @@ export function detectDecimal(prices: Cell[], volumes: Cell[], delimiter: string
   const neverGroups = all.some((text) => UNGROUPED.test(text));
   if (withComma && neverGroups && unclear.every((text) => text.includes(',')) && delimiter !== ',')
     return ',';
+  // An index at 17.100 points shows no decimals of its own.
+  const groupedPrice =
+    !neverGroups &&
+    (texts(others).some((text) => COMMA_DECIMAL.test(text)) || (isTranslated && delimiter === ';'))
+      ? unclear[0]
+      : undefined;
   const groupedVolume =
     neverGroups || delimiter === ',' ? undefined : texts(volumes).find((text) => EITHER_WAY.test(text));
-  const example = withComma ?? groupedVolume;
+  const example = withComma ?? groupedVolume ?? groupedPrice;
   if (example === undefined) return '.';
   throw new DataError(
     `The mark in ${quoted(example)} may stand for decimals or for thousands. Say which sign marks decimals: --decimal . or --decimal ,`,

@@ -13,15 +13,17 @@ import {
 } from '../layout.js';
 import { parseNumber } from '../parse/numbers.js';
 import { NUMBER_SLOT } from '../rows.js';
-import { listNames } from './column-option.js';
 import { detectColumns } from './columns.js';
 import { detectDecimal } from './decimal.js';
 import { baseName, minutesInName, symbolInPath } from './file-name.js';
+import { wordsOf } from './header.js';
+import { isWeakSymbolName } from './named-columns.js';
 import type { Sample } from './sample.js';
 import { filledCells } from './time-columns.js';
 import { detectTimeLayout } from './time-layout.js';
 import { settleTickColumns } from './tick-columns.js';
-import { findVendor } from './vendors.js';
+import { findVendor, vendorDivisor } from './vendors.js';
+import { volumeNotices } from './volumes.js';
 
 export interface TableFacts {
   path: string;
@@ -45,7 +47,14 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
   const volumes = cellsOf((role) => role === 'volume');
   const prices = cellsOf((role) => role !== 'volume' && role in NUMBER_SLOT);
   const decimal =
-    options.decimal ?? detectDecimal(prices, volumes, syntax.format === 'csv' ? syntax.delimiter : ',');
+    options.decimal ??
+    detectDecimal({
+      prices,
+      volumes,
+      others: columns.flatMap(({ role }, index) => (role ? [] : filledCells(rows, index))),
+      delimiter: syntax.format === 'csv' ? syntax.delimiter : ',',
+      isTranslated: columns.some(({ role, name }) => role === 'open' && !/open|^(o|\d+)$/i.test(name)),
+    });
   const hasVolume = volumes.some((cell) => parseNumber(cell, decimal)! >= 0);
 
   const day = vendor?.day ? dayFromIso(vendor.day.replace(/(....)(..)/, '$1-$2-')) : undefined;
@@ -57,8 +66,16 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
     options,
   );
 
-  const notices = kind === 'bars' && !options.columns ? unreadVolumeNotice(columns, rows) : [];
-  if (vendor?.priceDivisor && !options.priceDivisor && !vendor.fileName) {
+  const notices = options.columns
+    ? []
+    : [...volumeNotices(columns, rows, kind), ...doubtfulSymbolNotice(facts, columns, options)];
+  const priceDivisor =
+    options.priceDivisor ??
+    vendorDivisor(
+      vendor,
+      prices.map((cell) => parseNumber(cell, decimal) ?? NaN),
+    );
+  if (vendor?.priceDivisor && !options.priceDivisor && !vendor.fileName && !vendor.header) {
     notices.push(
       `This looks like a ${vendor.name} file, so prices are divided by ${withCommas(vendor.priceDivisor)}. If it is not, give --price-divisor 1.`,
     );
@@ -79,7 +96,7 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
     symbol: namesItsSymbols ? undefined : symbolOfTable(facts, options, vendor?.symbol),
     exchange: options.exchange,
     minutes,
-    priceDivisor: options.priceDivisor ?? vendor?.priceDivisor ?? 1,
+    priceDivisor,
     volume: kind === 'ticks' || vendor?.volumeOptional ? 'optional' : hasVolume ? 'required' : 'absent',
     repeats,
     notices,
@@ -103,16 +120,20 @@ function symbolOfTable(
   );
 }
 
-/** A volume under an unknown name must not turn into nulls unnoticed. */
-function unreadVolumeNotice(columns: Column[], rows: Cell[][]): string[] {
-  if (columnOf(columns, 'volume') >= 0) return [];
-  const isCount = (cell: Cell): boolean => (parseNumber(cell, '.') ?? parseNumber(cell, ','))! >= 0;
-  const unread = columns.filter(
-    ({ role }, index) =>
-      index > 0 && !role && filledCells(rows, index).length > 0 && filledCells(rows, index).every(isCount),
-  );
-  if (unread.length === 0) return [];
+/** A column called "market" or "instrument" may as well hold NASDAQ or FUTIDX. */
+function doubtfulSymbolNotice(
+  { path, sample }: TableFacts,
+  columns: Column[],
+  options: ReadingOptions,
+): string[] {
+  const symbolAt = columnOf(columns, 'symbol');
+  if (symbolAt < 0 || options.symbol || !isWeakSymbolName(columns[symbolAt].name)) return [];
+  const [only, other] = new Set(filledCells(sample.rows, symbolAt).map(String));
+  const named = symbolInPath(path, options);
+  const plain = (symbol: string): string => wordsOf(symbol).join('');
+  if (!named || !only || other || plain(only).includes(plain(named)) || plain(named).includes(plain(only)))
+    return [];
   return [
-    `No column is named as the volume, so the bars have none. If it is one of ${listNames(unread.map(({ name }) => name))}, give --columns volume=NAME; if not, --columns volume=none.`,
+    `The symbol is taken from column ${quoted(columns[symbolAt].name)}, which says ${quoted(only)}, but the file's name says ${quoted(named)}. If the name is right, give --columns symbol=none.`,
   ];
 }

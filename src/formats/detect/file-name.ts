@@ -7,13 +7,17 @@ import { VENDORS } from './vendors.js';
 const EXTENSIONS = /(\.(csv|tsv|txt|tab|psv|dat|prn|asc|json|jsonl|ndjson|parquet|pq|snappy|gz|gzip|zip))+$/i;
 const COPY_MARK = /( ?\(\d+\)|[ -]+copy( \d+)?)+$/i;
 const NSE_NAME = /^(.+?)__[A-Z]+__[A-Z]+__([A-Z]+)__/;
+/** In 600519_SH the letters are the exchange, not the symbol. */
+const NUMBERED_LISTING = /^\d{4,6}[_ -][A-Z]{1,2}(?![A-Za-z])/;
 const HIVE_SYMBOL = /(?:^|[\\/])(?:symbol|ticker)=([^\\/]+)[\\/]/i;
 
 /** Words that file names carry beside the symbol. Any other word makes the name unclear. */
 const FILLER = new RegExp(
   `^(${[
-    String.raw`\d+(\.\d+)*|\d+T\d+Z?|\d+(m|min|mins|minutes?|h|hr|hours?|d|days?|y|years?)|(M|H|D)(1|5|15|30)`,
-    'min|minutes?|hourly|hour|daily|day|intraday|eod|ohlcv?|bars?|candles?|candlesticks?|klines?|ticks?|trades?|quotes?',
+    // Numbers of a date, a counter or a bar length. The 50 of NIFTY 50 is none of these.
+    String.raw`[12]?\d|3[01]|0\d+|(19|20)\d\d|\d{6,}|45|60|120|180|240|360|480|720|1440`,
+    String.raw`\d+(\.\d+)+|\d+T\d+Z?|\d+(m|min|mins|minutes?|h|hr|hours?|d|days?|y|years?)|(M|H|D)(1|5|15|30)`,
+    'min|minutes?|hourly|hour|daily|day|intraday|eod|ohlcv?|bars?|candles?|candlesticks?|klines?|ticks?|(agg)?trades?|quotes?|bookticker|equity',
     'data|prices?|history|historical|stock|sample|export|full|part|raw|clean|(un)?adjusted|to|from|spot|utc|eq|nse|bse|nyse|nasdaq',
     'binance|coinbase|kraken|bitstamp|bitfinex|yahoo|alpaca|polygon|eodhd',
     'jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(tember)?|oct(ober)?|nov(ember)?|dec(ember)?',
@@ -41,12 +45,15 @@ export function symbolInPath(path: string, { symbolPattern }: ReadingOptions): s
   const stem = baseName(path).replace(EXTENSIONS, '').replace(COPY_MARK, '');
   const [, code, exchange] = NSE_NAME.exec(stem) ?? [];
   if (code) return joinSymbol(code, exchange);
-  if (/^[a-z0-9-]+\.us$/.test(stem)) return stem.toUpperCase();
+  const [, stooqCode] = /^([a-z0-9-]+)(?:\.us|_us_d)$/.exec(stem) ?? [];
+  if (stooqCode) return `${stooqCode.toUpperCase()}.US`;
+  if (NUMBERED_LISTING.test(stem)) return undefined;
   // DAY, MAR and FULL are tickers too, when they stand alone.
   if (/^[A-Z]{1,4}$/.test(stem) && !/^(DATA|BARS|OHLC|TEST)$/.test(stem)) return stem;
 
   const words = stem
     .replace(/_\d+_[MHD]_(BID|ASK)_/, '_')
+    .replace(/(?<=[A-Z])(?=(19|20)\d\d-\d\d(?!\d))/, '_')
     .split(/[_ ,]+/)
     .map(withoutFillerAtEnds)
     .filter(Boolean);

@@ -69,7 +69,7 @@ function findMatch(name: string, kind: RecordKind): NameMatch | undefined {
   if (plain && !(plain.role === 'volume' && isOtherVolume)) return { ...plain, rank: plain.rank + DECORATED };
 
   if (words.some((word) => /^(date|time|datetime|timestamp|epoch|unix)$/.test(word))) {
-    return words.some((word) => otherTime.has(word)) ? undefined : { role: 'time', rank: QUALIFIED };
+    return isOtherTime(name) ? undefined : { role: 'time', rank: QUALIFIED };
   }
   const [, before, word, after] =
     /^(.*?)(adj(?:usted)?[ ._]?close|open|high|low|close|volume|\bvol\b)(.*)$/i.exec(name) ?? [];
@@ -77,6 +77,15 @@ function findMatch(name: string, kind: RecordKind): NameMatch | undefined {
   const role = names.get(wordsOf(word).join(''))?.role;
   const qualifier = `${before} ${after}`.replace(/^[\s_.,:('"-]+|[\s_.,:)'"-]+$/g, '');
   return role && { role, rank: QUALIFIED, qualifier, needsGroup: role !== 'volume' || isOtherVolume };
+}
+
+/** The name is one of the vocabulary's, with nothing added. */
+export function isPlainName({ rank }: NameMatch): boolean {
+  return rank < DECORATED;
+}
+
+export function isOtherTime(name: string): boolean {
+  return wordsOf(name).some((word) => otherTime.has(word));
 }
 
 /** How many different roles the cells name. */

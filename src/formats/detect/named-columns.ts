@@ -1,11 +1,11 @@
 import { DataError } from '../../errors.js';
 import { type Cell, type Column, OHLC, type RecordKind, type Role, ROLES } from '../layout.js';
 import { parseMinutes } from '../parse/cell-decoder.js';
-import { parseNumber } from '../parse/numbers.js';
 import { listNames } from './column-option.js';
 import { looksLikeTicker, matchName, type NameMatch, wordSet, wordsOf } from './header.js';
 import { filledCells } from './time-columns.js';
 import { WEAK_SYMBOL_NAMES } from './vocabulary.js';
+import { realVolumes } from './volumes.js';
 
 interface Candidate extends NameMatch {
   index: number;
@@ -13,6 +13,10 @@ interface Candidate extends NameMatch {
 
 const weakSymbolNames = wordSet(WEAK_SYMBOL_NAMES);
 const NOT_A_SYMBOL = /^(BID|ASK|MID|ADJ|ADJUSTED|PREV|TRADE)$/;
+/** Asian exchanges number their listings: 7203, sh.600000. */
+const NUMERIC_CODE = /^([a-z]{2}\.?)?\d{4,6}$/;
+/** Such rows must be rejected for their length, not pass for daily bars. */
+const LONGER_THAN_A_DAY = /^[WMQY]$/i;
 
 /** Gives roles, other than the time's, to the columns that have none yet, going by their names. */
 export function assignByName(
@@ -47,12 +51,7 @@ export function assignByName(
         (candidate) =>
           candidate.role === role && fits(role, names[candidate.index], filledCells(rows, candidate.index)),
       );
-      if (role === 'volume')
-        choices = realVolumes(
-          choices,
-          rows,
-          columns.findIndex((column) => column.role === 'close'),
-        );
+      if (role === 'volume') choices = realVolumes(choices, rows, columns);
       if (choices.length === 0) continue;
       const tied = choices.filter(({ rank }) => rank === choices[0].rank).map(({ index }) => index);
       if (rows.some((cells) => tied.some((index) => !Object.is(cells[index], cells[tied[0]])))) {
@@ -87,26 +86,14 @@ function qualifiedGroups(candidates: Candidate[], columns: Column[]): Set<string
 function fits(role: Role, name: string, cells: Cell[]): boolean {
   const mostly = (test: (cell: Cell) => boolean): boolean => cells.filter(test).length * 2 > cells.length;
   if (role === 'time') return false;
-  if (role === 'minutes') return mostly((cell) => parseMinutes(cell) > 0);
+  if (role === 'minutes')
+    return mostly((cell) => parseMinutes(cell) > 0 || LONGER_THAN_A_DAY.test(String(cell)));
   if (role !== 'symbol') return true;
-  return weakSymbolNames.has(wordsOf(name).join(''))
-    ? mostly((cell) => looksLikeTicker(String(cell)))
-    : cells.length > 0;
+  if (!isWeakSymbolName(name)) return cells.length > 0;
+  const isCode = (text: string): boolean => /code/i.test(name) && NUMERIC_CODE.test(text);
+  return mostly((cell) => looksLikeTicker(String(cell)) || isCode(String(cell)));
 }
 
-/** Of several volume columns, drops those that are unused, and those that are another one times the price. */
-function realVolumes(choices: Candidate[], rows: Cell[][], priceAt: number): Candidate[] {
-  if (choices.length < 2) return choices;
-  const numbers = (index: number): number[] =>
-    rows.map((cells) => parseNumber(cells[index], '.') ?? parseNumber(cells[index], ',') ?? NaN);
-  const used = choices.filter(({ index }) => numbers(index).some((value) => value > 0));
-  const prices = numbers(priceAt);
-  const isMoney = (money: number[], units: number[]): boolean => {
-    const ratios = money.map((value, row) => value / (units[row] * prices[row])).filter(Number.isFinite);
-    return ratios.filter((ratio) => Math.abs(ratio - 1) < 0.1).length > 0.8 * ratios.length;
-  };
-  const inUnits = used.filter(
-    (one) => !used.some((other) => other !== one && isMoney(numbers(one.index), numbers(other.index))),
-  );
-  return [inUnits, used, choices].find((list) => list.length > 0)!;
+export function isWeakSymbolName(name: string): boolean {
+  return weakSymbolNames.has(wordsOf(name).join(''));
 }

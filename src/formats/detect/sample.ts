@@ -6,7 +6,7 @@ import { JsonArraySplitter } from '../parse/json-array.js';
 import { jsonCells, type JsonRecord, parseJsonRecord } from '../parse/json-record.js';
 import { parseNumber } from '../parse/numbers.js';
 import { LineSplitter } from '../parse/split-line.js';
-import { headerScore, isHeader, symbolsInRow } from './header.js';
+import { headerScore, isHeader, matchName, symbolsInRow } from './header.js';
 
 /** The top of a table, split into cells, from which its layout is worked out. */
 export interface Sample {
@@ -69,9 +69,14 @@ function sampleJsonLines(lines: string[]): Sample {
     .map((line, index): [string, number] => [line, index + 1])
     .filter(([line]) => line.trim() !== '');
   const sample = sampleRecords({ format: 'jsonl' }, thinOut(numbered));
-  if (sample.rows.length * 2 >= Math.min(numbered.length, LEADING_ROWS) && sample.names) return sample;
+  // A whole reply on one line: its rows are a list somewhere inside.
+  const isReply =
+    sample.rows.length === 1 &&
+    sample.rows[0].some((cell) => /^(\{.*)?\[\s*[[{]|^\[\d{9}/.test(String(cell)));
+  if (sample.rows.length * 2 >= Math.min(numbered.length, LEADING_ROWS) && sample.names && !isReply)
+    return sample;
   throw new NotMarketDataError(
-    'The JSON is neither an array of rows nor one object a line. Save just the list of rows.',
+    'The JSON is neither an array of rows nor one object a line. Save just the list of rows, as jq .results does.',
   );
 }
 
@@ -124,12 +129,24 @@ function sampleDelimited(textLines: string[], kind: RecordKind): Sample {
   const symbols = top.slice(Math.max(headerAt - 1, 0), dataAt).find((cells) => symbolsInRow(cells));
   return {
     syntax: { format: 'csv', ...dialect },
-    names: top[headerAt],
+    names: top[headerAt] && withRowNames(top[headerAt], rows, kind),
     symbols,
     preamble,
     rows,
     firstLine: preamble.length + 1,
   };
+}
+
+/** R writes no name above its row names, which are dates, or numbers in front of the dates. */
+function withRowNames(names: string[], rows: string[][], kind: RecordKind): string[] {
+  const timeAt = names.findIndex((name) => matchName(name, kind)?.role === 'time');
+  const isShifted = (cells: string[]): boolean =>
+    cells.length === names.length + 1 &&
+    /^\d{4}-\d\d-\d\d/.test(cells[timeAt + 1]) &&
+    (timeAt < 0 || /^\d{1,7}$/.test(cells[0]));
+  return rows.filter(isShifted).length * 2 > rows.length && (timeAt >= 0 || matchName(names[0], kind))
+    ? ['', ...names]
+    : names;
 }
 
 /** Makes one line of those that a quoted line break parts. */
@@ -189,7 +206,18 @@ function isData(cells: string[], kind: RecordKind): boolean {
 
 function isTitle(cells: string[]): boolean {
   const filled = cells.filter((cell) => cell !== '');
-  return filled.length === 0 || (!/^\d/.test(filled[0]) && (filled.length <= 2 || numberCount(filled) === 0));
+  return (
+    filled.length === 0 ||
+    isNumbering(cells) ||
+    (!/^\d/.test(filled[0]) && (filled.length <= 2 || numberCount(filled) === 0))
+  );
+}
+
+/** The header that a data frame writes for columns without names: 0,1,2 or _c0,_c1,_c2 or V1,V2,V3. */
+function isNumbering(cells: string[]): boolean {
+  const names = cells[0] === '' ? cells.slice(1) : cells;
+  const [, prefix, first] = /^(|_c|V|X|column_?)([01])$/.exec(names[0] ?? '') ?? [];
+  return names.length > 2 && names.every((name, index) => name === `${prefix}${Number(first) + index}`);
 }
 
 /** The line that names the most roles; failing that, a full row of words right above the data; else -1. */
@@ -202,5 +230,5 @@ function findHeader(top: string[][], kind: RecordKind): number {
   const above = top.findLastIndex((cells, index) => index < top.length - 1 && cells.some(Boolean));
   const isFullRow =
     above >= 0 && top[above].filter(Boolean).length >= Math.max(top.at(-1)!.filter(Boolean).length - 1, 3);
-  return isFullRow && !top[above].some((cell) => /\d\d/.test(cell)) ? above : -1;
+  return isFullRow && !isNumbering(top[above]) && !top[above].some((cell) => /\d\d/.test(cell)) ? above : -1;
 }

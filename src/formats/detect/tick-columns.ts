@@ -1,3 +1,4 @@
+import { DataError } from '../../errors.js';
 import { quoted } from '../../text.js';
 import {
   type Cell,
@@ -19,6 +20,7 @@ export function settleTickColumns(
   options: ReadingOptions,
   notices: string[],
 ): Layout['repeats'] {
+  if (options.columns === undefined) checkAreTrades(columns, sample.rows);
   for (const role of SIMULATION_MARKS.keys()) findMark(columns, sample, role!);
   const nameOf = (role: Role): string => wordsOf(columns[columnOf(columns, role)].name).join('');
   const isEvents = nameOf('time') === 'tsepochms';
@@ -35,6 +37,16 @@ export function settleTickColumns(
     );
   } else return isVague ? 'anyId' : 'tradeId';
   return isEvents ? 'time' : undefined;
+}
+
+/** An order book's events have prices and sizes too, but most of them are no trades. */
+function checkAreTrades(columns: Column[], rows: Cell[][]): void {
+  const actionAt = columns.findIndex(({ name }) => /^action$/i.test(name));
+  const isOrder = (cells: Cell[]): boolean => /^([ACM]|add|cancel|modify)$/i.test(String(cells[actionAt]));
+  if (columnOf(columns, 'price') < 0 || !rows.some(isOrder)) return;
+  throw new DataError(
+    `Column ${quoted(columns[actionAt].name)} shows orders being added, changed or cancelled, and those are not trades. Keep only the trades, or read every row as one with --columns price=NAME.`,
+  );
 }
 
 function findMark(columns: Column[], { syntax, names }: Sample, mark: Role): void {

@@ -33,7 +33,13 @@ export function chooseTimeColumns(
   areNamed: boolean,
 ): TimeColumns | undefined {
   const probes = candidates.flatMap((index) => probe(rows, index, areNamed) ?? []);
-  const date = probes.find(({ holds, atMidnight }) => holds === 'date' || (holds === 'wall' && atMidnight));
+  const date =
+    probes.find(({ holds, atMidnight }) => holds === 'date' || (holds === 'wall' && atMidnight)) ??
+    // A data frame may give its dates a midnight and an offset, though the clock has a column of its own.
+    probes.find(
+      ({ atMidnight }) =>
+        atMidnight && candidates.some((index) => clockFormat(filledCells(rows, index), false) === 'text'),
+    );
   const full = probes
     .filter((column) => column !== date)
     .sort(
@@ -46,13 +52,33 @@ export function chooseTimeColumns(
     const others = candidates.filter(
       (index) => index !== date.index && (areNamed || index === date.index + 1),
     );
-    for (const clockAt of others) {
-      const clock = clockFormat(filledCells(rows, clockAt), areNamed);
-      if (clock) return { timeAt: date.index, format: date.format, clockAt, clock };
-    }
+    const clock = findClock(rows, date.index, others, areNamed);
+    if (clock) return { timeAt: date.index, format: date.format, ...clock };
   }
   const chosen = areNamed && full && full.holds !== 'date' ? full : date;
   return chosen && { timeAt: chosen.index, format: chosen.format };
+}
+
+/** Dates such as 240314 or 14032024, which only a column's name tells from other numbers. */
+export function chooseDigitDates(
+  rows: Cell[][],
+  candidates: number[],
+  names: string[],
+): TimeColumns | undefined {
+  const timeAt = candidates.find(
+    (index) => /dat[aeu]|dt/i.test(names[index]) && probeAs(['digits'], rows, index, false),
+  );
+  if (timeAt === undefined) return undefined;
+  const others = candidates.filter((index) => index !== timeAt);
+  return { timeAt, format: 'digits', ...findClock(rows, timeAt, others, true) };
+}
+
+/** Each row's time in a column that plainly holds dates or times, else undefined. */
+export function wallTimesAt(rows: Cell[][], index: number): number[] | undefined {
+  const found = probe(rows, index, false);
+  if (!found) return undefined;
+  const read = readerInAnyOrder(found.format);
+  return rows.map((cells) => read(cells[index])?.wall ?? NaN);
 }
 
 export function noTimeError(rows: Cell[][], index: number, name: string, line: number): DataError {
@@ -78,16 +104,25 @@ export function zoneInName(name: string): string | undefined {
 }
 
 function probe(rows: Cell[][], index: number, isNamed: boolean): Probe | undefined {
+  return probeAs(isNamed ? ['epoch', 'text', 'serial'] : ['epoch', 'text'], rows, index, isNamed);
+}
+
+function readerInAnyOrder(format: TimeLayout['format']): (cell: Cell) => TimeValue | undefined {
+  const parsers = (['dmy', 'mdy', 'ymd'] as const).map((dateOrder) => new TimeParser({ format, dateOrder }));
+  return (cell) => parsers[0].time(cell) ?? parsers[1].time(cell) ?? parsers[2].time(cell);
+}
+
+function probeAs(
+  formats: TimeLayout['format'][],
+  rows: Cell[][],
+  index: number,
+  isNamed: boolean,
+): Probe | undefined {
   const cells = filledCells(rows, index).slice(0, PROBED_CELLS);
-  const formats: TimeLayout['format'][] = isNamed ? ['epoch', 'text', 'serial'] : ['epoch', 'text'];
   let best: { format: TimeLayout['format']; times: TimeValue[] } | undefined;
   for (const format of formats) {
-    const parsers = (['dmy', 'mdy', 'ymd'] as const).map(
-      (dateOrder) => new TimeParser({ format, dateOrder }),
-    );
-    const times = cells.flatMap(
-      (cell) => parsers[0].time(cell) ?? parsers[1].time(cell) ?? parsers[2].time(cell) ?? [],
-    );
+    const read = readerInAnyOrder(format);
+    const times = cells.flatMap((cell) => read(cell) ?? []);
     if (times.length > (best?.times.length ?? 0)) best = { format, times };
   }
   if (!best || (!isNamed && best.times.length * 2 < cells.length)) return undefined;
@@ -101,6 +136,25 @@ function probe(rows: Cell[][], index: number, isNamed: boolean): Probe | undefin
       ? 'instant'
       : 'wall';
   return { index, format, holds, atMidnight: times.every(({ wall }) => wall === startOfDay(wall)) };
+}
+
+function findClock(
+  rows: Cell[][],
+  dateAt: number,
+  candidates: number[],
+  areNamed: boolean,
+): Pick<TimeColumns, 'clockAt' | 'clock'> | undefined {
+  for (const clockAt of candidates) {
+    const cells = filledCells(rows, clockAt);
+    const clock = clockFormat(cells, areNamed);
+    if (!clock) continue;
+    // Day after day, 9, 10, 11 are hours, not minutes past midnight.
+    const areHours =
+      cells.every((cell) => /^([01]?\d|2[0-4])$/.test(String(cell))) &&
+      new Set(filledCells(rows, dateAt).map((date) => JSON.stringify(date))).size > 1;
+    return { clockAt, clock: areHours ? 'hh' : clock };
+  }
+  return undefined;
 }
 
 function clockFormat(cells: Cell[], isNamed: boolean): TimeLayout['clock'] {

@@ -41,6 +41,7 @@ export function detectTimeLayout(
     options.tz ??
     zoneInName(columns[timeAt].name) ??
     (clockAt === undefined ? undefined : zoneInName(columns[clockAt].name));
+  if (format === 'digits' && !options.dateOrder) throw unclearDateError(String(filledCells(rows, timeAt)[0]));
   const dateOrder = options.dateOrder ?? likelyDateOrder(format === 'text' ? filledCells(rows, timeAt) : []);
   const time: TimeLayout = { format, clock, day, dateOrder, dateOrderOnTrial: !options.dateOrder, zone };
 

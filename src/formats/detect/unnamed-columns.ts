@@ -1,9 +1,9 @@
 import { DataError } from '../../errors.js';
 import { type Cell, type Column, OHLC, type RecordKind, type Role } from '../layout.js';
-import { parseNumber } from '../parse/numbers.js';
 import { looksLikeTicker } from './header.js';
 import { LEADING_ROWS } from './sample.js';
 import { filledCells } from './time-columns.js';
+import { isTotalOf, numbersAt } from './volumes.js';
 
 const LIST_THEM =
   'List the columns in order, as in --columns time,open,high,low,close,volume (a dash skips one).';
@@ -16,11 +16,9 @@ export function assignByPosition(
   settled: Set<Role>,
   timesRise: boolean,
 ): void {
-  const numbersAt = (index: number): number[] =>
-    rows.map((cells) => parseNumber(cells[index], '.') ?? parseNumber(cells[index], ',') ?? NaN);
   const free = columns.flatMap(({ role }, index) => (role ? [] : [index]));
   const isNumeric = (index: number): boolean =>
-    numbersAt(index).filter(Number.isFinite).length * 2 > rows.length;
+    numbersAt(rows, index).filter(Number.isFinite).length * 2 > rows.length;
   const assign = (role: Role, index: number | undefined): void => {
     if (index !== undefined && !settled.has(role)) columns[index].role = role;
   };
@@ -33,23 +31,38 @@ export function assignByPosition(
     'symbol',
     free.find((index) => !(index > numeric[0]) && isTickers(index) && !isNumeric(index)),
   );
-  const values = numeric.slice(0, 6).map(numbersAt);
+  const values = numeric.slice(0, 6).map((index) => numbersAt(rows, index));
   if (kind === 'ticks') {
     if (settled.has('price') || settled.has('bid')) return;
-    const isQuote =
-      values.length > 1 &&
-      share(values[0], (bid, row) => Math.abs(values[1][row] / bid - 1.009) < 0.01) > 0.9;
-    if (!isQuote && values.length > 3)
-      throw new DataError(
-        `There is no header, and too many columns to tell them apart. List them in order, as in --columns time,price,volume.`,
-      );
-    (isQuote ? (['bid', 'ask'] as const) : (['price', 'volume'] as const)).forEach((role, place) =>
-      assign(role, numeric[place]),
-    );
+    tickRoles(values).forEach((role, place) => assign(role, numeric[place]));
   } else if (numeric.length >= 4 && !OHLC.some((role) => settled.has(role))) {
     checkUsualOrder(values, timesRise, settled.has('volume'));
     [...OHLC, 'volume' as const].forEach((role, place) => assign(role, numeric[place]));
   }
+}
+
+function tickRoles(values: number[][]): Role[] {
+  const [first = [], second, third] = values;
+  const isAbove = (upper: number[] | undefined, lower: number[]): boolean =>
+    !!upper && share(lower, (value, row) => Math.abs(upper[row] / value - 1.009) < 0.01) > 0.9;
+  const isPrice = (other: number[] | undefined): boolean =>
+    !!other && share(first, (value, row) => Math.abs(other[row] / value - 1) < 0.02) > 0.9;
+  const startsWithId =
+    !!third && first.length > 3 && first.every((id, row) => Number.isInteger(id) && !(id <= first[row - 1]));
+  if (!isPrice(third)) {
+    // Lots of 100 at a price of 101 are no quote.
+    if (
+      isPrice(second) &&
+      second.some((value) => value % 1) &&
+      share(first, (value, row) => value > second[row]) > 0.9
+    )
+      return ['ask', 'bid'];
+    if (isAbove(second, first)) return ['bid', 'ask'];
+    if (values.length <= 3 && !startsWithId) return ['price', 'volume'];
+  }
+  throw new DataError(
+    'There is no header, and the numbers do not tell the columns apart. List them in order, as in --columns time,price,bid,ask,volume (a dash skips one).',
+  );
 }
 
 function share(values: number[], test: (value: number, row: number) => boolean): number {
@@ -82,6 +95,10 @@ function checkUsualOrder(
     );
   }
   if (!sixth || hasVolume || new Set(fifth).size < 2) return;
+  if (isTotalOf(fifth, sixth))
+    throw new DataError(
+      `There is no header, and the column after the close is a running total, not a bar's volume. ${LIST_THEM}`,
+    );
   const ratio = fifth[0] / close[0];
   if (
     ratio > 0.01 &&

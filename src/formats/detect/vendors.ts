@@ -13,12 +13,20 @@ export interface Vendor {
   /** Times are milliseconds since midnight of the day in the name. */
   timeSinceMidnight?: boolean;
   priceDivisor?: number;
+  /** For a vendor that writes plain prices too: scaled ones are whole, and mostly above this. */
+  leastScaledPrice?: number;
   /** An empty volume is a null, not a fault. */
   volumeOptional?: boolean;
 }
 
 const LEAN_NAME = /^(?<day>\d{8})_(?:(?<symbol>[a-z0-9.]+)_minute_)?trade\b/i;
 const OHLCV = 'time,open,high,low,close,volume';
+const DATABENTO = {
+  name: 'Databento',
+  header: /\b(rtype|publisher_id),instrument_id\b/,
+  priceDivisor: 1e9,
+  leastScaledPrice: 1e6,
+};
 
 /** The first match counts. */
 export const VENDORS: Vendor[] = [
@@ -46,6 +54,13 @@ export const VENDORS: Vendor[] = [
     timeSinceMidnight: true,
   },
   { name: 'LEAN equity', kind: 'bars', row: /^\d{8} \d\d:00(,\d{3,}){4},\d+$/, priceDivisor: 10_000 },
+  { ...DATABENTO, kind: 'bars' },
+  { ...DATABENTO, kind: 'ticks' },
+  {
+    name: 'MarketWatch',
+    kind: 'bars',
+    fileName: /^Download Data - (STOCK|FUND)_US_[A-Z]{4}_(?<symbol>[A-Z]+(\.[A-Z])?)(?=( \(\d+\))?\.csv)/,
+  },
   { name: 'HistData', kind: 'bars', fileName: /^DAT_(ASCII|MT|NT)_(?<symbol>[A-Z]{6})_M1_/ },
   {
     name: 'MetaTrader',
@@ -71,6 +86,14 @@ export const VENDORS: Vendor[] = [
 export interface VendorMatch extends Vendor {
   symbol?: string;
   day?: string;
+}
+
+export function vendorDivisor(vendor: Vendor | undefined, prices: number[]): number {
+  const { priceDivisor = 1, leastScaledPrice } = vendor ?? {};
+  if (leastScaledPrice === undefined) return priceDivisor;
+  const known = prices.filter((price) => price);
+  const large = known.filter((price) => Math.abs(price) >= leastScaledPrice);
+  return known.every(Number.isInteger) && large.length * 2 > known.length ? priceDivisor : 1;
 }
 
 export function findVendor(

@@ -137,7 +137,7 @@ export class CellDecoder {
 
 /** A bar length as a column gives it, or -1. */
 export function parseMinutes(cell: Cell): number {
-  if (cell === 'D') return DAILY;
+  if (cell === 'D' || cell === 'd') return DAILY;
   const minutes = /^\d{1,4}(\.0+)?$/.test(String(cell)) ? Number(cell) : -1;
   return minutes >= 1 && minutes <= DAILY ? minutes : -1;
 }

@@ -21,7 +21,7 @@ export interface Clock {
 }
 
 const SEPARATED = /^(\d{1,2})([:.])(\d\d)(?:\2(\d\d)(?:[.,:](\d{1,9}))?)?/;
-const COMPACT = /^(\d\d)()(\d\d)(?:(\d\d)\.?(\d{3,9})?)?(?!\d)/;
+const COMPACT = /^(\d\d)()(\d\d)(?:(\d\d)(?:\.| (?=\d{7}$))?(\d{3,9})?)?(?!\d)/;
 const HOUR_ONLY = /^(\d{1,2})(?=[- ]?[ap]m\b)/i;
 const HALF_DAY = /^[- ]?([ap])\.?m\b\.?/i;
 const OFFSET =

@@ -30,7 +30,7 @@ const YEAR_FIRST = /^(\d{4})(?:[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[日.]?(?!\
 const YEAR_LAST = /^(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)(?!\d)/;
 const DAY_THEN_MONTH = /^(\d{1,2})[-/ ]?([a-z]{3,9})\.?[-/ ]?,? ?(\d{4}|\d\d)(?!\d)/i;
 const MONTH_THEN_DAY = /^([a-z]{3,9})\.?[- ](\d{1,2})(?:,? |-)(\d{4})(?!\d)/i;
-const BEFORE_CLOCK = /^(?:[T_:;-]|,? +)?/i;
+const BEFORE_CLOCK = /^(?:[TD_:;-]|,? +)?/i;
 
 /** Reads the time columns of one table. */
 export class TimeParser {
@@ -47,6 +47,11 @@ export class TimeParser {
       case 'text':
         // Digits that were regrouped no longer lie where the byte scanner would look for them.
         return text === String(cell) ? this.fromText(text) : withoutPlaces(this.fromText(text));
+      case 'digits':
+        // A spreadsheet drops the zero in front of 050314.
+        return /^\d{5,8}$/.test(text)
+          ? this.fromText(text.padStart(text.length + (text.length % 2), '0').replace(/(..)(..)/, '$1/$2/'))
+          : undefined;
       case 'epoch':
         return fromEpoch(text);
       case 'serial':
@@ -66,8 +71,10 @@ export class TimeParser {
       return { wall: daysToMs(text), offset: NaN, hasClock: true };
     }
     // A spreadsheet drops the zeros in front of 093000.
-    const digits = this.layout.clock === 'hhmm' ? 4 : 6;
-    const padded = /^\d+$/.test(text) ? text.padStart(digits, '0') : text;
+    const digits = this.layout.clock === 'hhmm' || this.layout.clock === 'hh' ? 4 : 6;
+    const padded = /^\d+$/.test(text)
+      ? (this.layout.clock === 'hh' ? `${text}00` : text).padStart(digits, '0')
+      : text;
     const clock = parseClock(padded.replace(/\s/g, ' '), 0);
     if (!clock) return undefined;
     const places = padded === String(cell) ? clock.places : undefined;
@@ -145,7 +152,8 @@ function withoutExponent(text: string): string {
 
 function fromSerial(text: string): ParsedTime | undefined {
   if (!/^[2-6]\d{4}([.,]\d+)?$/.test(text)) return undefined;
-  return { wall: SPREADSHEET_EPOCH + daysToMs(text), offset: NaN, hasClock: true };
+  const wall = SPREADSHEET_EPOCH + daysToMs(text);
+  return wall < LATEST_EPOCH ? { wall, offset: NaN, hasClock: true } : undefined;
 }
 
 function daysToMs(text: string): number {
