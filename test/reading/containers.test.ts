@@ -72,8 +72,8 @@ describe('Parquet', () => {
   test.each([
     ['instants and doubles', '*', {}],
     [
-      'wall times, decimals and integers',
-      'timestamp::timestamp_ns as time, open::decimal(12, 4) as open, high::decimal(38, 9) as high, low::text as low, close, volume::bigint as volume',
+      'wall times, decimals, integers and text as bytes',
+      'timestamp::timestamp_ns as time, open::decimal(12, 4) as open, high::decimal(38, 9) as high, low::text::blob as low, close, volume::bigint as volume',
       { tz: 'Asia/Kolkata' },
     ],
     [

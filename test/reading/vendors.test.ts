@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { symbolInPath } from '../../src/formats/detect/file-name.js';
-import { ASK, BID, PRICE, TIME, VOLUME } from '../../src/formats/rows.js';
+import { ASK, BID, PRICE, SIMULATED, TIME, VOLUME } from '../../src/formats/rows.js';
 import { read } from './read.js';
 
 const [DAY, START] = [Date.UTC(2024, 2, 14), Date.UTC(2024, 2, 14, 13, 30)];
@@ -94,7 +94,7 @@ test.each([
   [
     "the last trade's time beside the start",
     file(
-      'candle_date_time_utc,opening_price,high_price,low_price,trade_price,volume,timestamp',
+      'candle_date_time_utc,opening_price,high_price,low_price,close_price,volume,timestamp',
       `2024-03-14T13:{m}:00,${OHLC},{v},{s}731`,
     ),
   ],
@@ -268,6 +268,16 @@ describe('ticks', () => {
     ["an order book's events", file('time,action,price,size', '{s},A,{o},{v}')],
   ])('are refused for %s', async (_, content) => {
     expect((await readTicks(content)).error).toMatch(/--columns/);
+  });
+
+  test('take the mark of simulated ones from the column that --columns names', async () => {
+    const { rows } = await read(
+      file('time,price,fake', '{s},{o},{n}'),
+      { columns: 'simulated=fake' },
+      'AAPL.csv',
+      'ticks',
+    );
+    expect(rows.map((row) => row[SIMULATED] === 1)).toEqual([false, true, true, true]);
   });
 
   test('do not lose a volume under an unknown name in silence', async () => {

@@ -13,7 +13,7 @@ export function parseColumnOption(text: string, kind: RecordKind): ColumnOption 
   if (!text.includes('=')) return { list: entries.map((entry) => (IGNORED.test(entry) ? '' : entry)) };
   const places = entries.map((entry): [Role, string] => {
     const [, name = entry, column] = /^(.*?) *= *(.*)$/.exec(entry) ?? [];
-    const role = name === 'clock' ? 'clock' : matchName(name, kind)?.role;
+    const role = ROLES[kind].find((known) => known === name) ?? matchName(name, kind)?.role;
     if (role && column !== undefined) return [role, column];
     const roles = ROLES[kind].join(', ').replace('adjustedClose', 'adjusted_close');
     throw new UsageError(`In --columns, ${quoted(entry)} is not ROLE=COLUMN. The roles are ${roles}.`);
