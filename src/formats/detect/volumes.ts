@@ -68,7 +68,9 @@ export function volumeNotices(columns: Column[], rows: Cell[][], kind: RecordKin
   if (SCALED_NAME.test(name) && !columns[volumeAt].symbol) doubt = 'seems to count thousands or millions';
   else if (unitsAt !== undefined)
     doubt = `seems to be money: it is ${quoted(columns[unitsAt].name)} times the price`;
-  else if (onlyGrows(volumes.slice(0, LEADING_ROWS))) doubt = 'only grows, as a running total does';
+  // For ticks, `windows` looks for running totals itself, and can undo them.
+  else if (kind === 'bars' && onlyGrows(volumes.slice(0, LEADING_ROWS)))
+    doubt = 'only grows, as a running total does';
   if (!doubt) return [];
   return [
     `The volume in column ${quoted(name)} ${doubt}. It is read as written; --columns volume=NAME confirms it or takes another, and --columns volume=none leaves it out.`,
