@@ -3,10 +3,10 @@ import { addReadingOptions, addRejectedLimitOption } from './reading-options.js'
 
 /** For the commands that load bar files into the database. */
 export function addLoadingOptions(command: Command, symbolHelp?: string): Command {
-  command.addOption(
-    new Option('--on-conflict <policy>', 'what to do where a stored bar has other values')
-      .choices(['keep', 'update'])
-      .default('keep'),
-  );
+  command.addOption(conflictOption('what to do where a stored bar has other values'));
   return addReadingOptions(addRejectedLimitOption(command), symbolHelp);
+}
+
+export function conflictOption(help: string): Option {
+  return new Option('--on-conflict <policy>', help).choices(['keep', 'update']).default('keep');
 }

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Format, FORMATS } from '../sinks/destinations.js';
-import { collect, positiveInteger } from './options.js';
+import { collect, positiveIntegerUpTo } from './options.js';
 
 /** The options that resolveDestinations and topicOpener read. */
 export function addOutputOptions(command: Command): Command {
@@ -15,7 +15,11 @@ export function addOutputOptions(command: Command): Command {
       `${FORMATS.join(', ')}; repeatable for a folder (default: by extension; table on a terminal, csv in a pipe, parquet in a folder)`,
       collectFormat,
     )
-    .option('--partitions <count>', 'for a Kafka topic that has to be created (default: 3)', partitionCount);
+    .option(
+      '--partitions <count>',
+      'for a Kafka topic that has to be created (default: 3)',
+      positiveIntegerUpTo(10_000),
+    );
 }
 
 export function addPartitionOption(command: Command, byDefault: 'date' | 'symbol' | 'none'): Command {
@@ -24,11 +28,6 @@ export function addPartitionOption(command: Command, byDefault: 'date' | 'symbol
       .choices(['date', 'symbol', 'none'])
       .default(byDefault),
   );
-}
-
-function partitionCount(value: string): number {
-  if (positiveInteger(value) > 10_000) throw new InvalidArgumentError('Give at most 10000.');
-  return Number(value);
 }
 
 function collectFormat(value: string, earlier: Format[] = []): Format[] {

@@ -118,6 +118,11 @@ export function readingOptionsOf(flags: ReadingFlags): ReadingOptions {
 
 /** In minutes. */
 export function barLength(value: string): number {
+  // At Binance and in pandas, 1M is a month.
+  if (/\d ?M$/.test(value))
+    throw new InvalidArgumentError(
+      'A capital M may mean months. Write minutes as 1m or 5m; the longest bar is 1d.',
+    );
   const minutes = /^\d+$/.test(value)
     ? Number(value)
     : (parseDuration(value.toLowerCase().replace(/^daily$/, '1d')) ?? NaN) / MINUTE_MS;

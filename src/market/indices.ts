@@ -41,3 +41,8 @@ export function indexSymbol(text: string): string | undefined {
   if (!/^\^?[A-Z0-9][\w&^=+-]*(\.[\w-]+)*$/.test(symbol) || !isUsableSymbol(symbol)) return undefined;
   return exchangeOf(symbol) ? symbol : `${symbol.replace(/^\^/, '')}.INDX`;
 }
+
+/** The values of --index, each one index or a list with commas. What is no symbol stays, for an error to name. */
+export function indexSymbols(lists: string[]): string[] {
+  return lists.flatMap((list) => list.split(',')).map((text) => indexSymbol(text) ?? text);
+}

@@ -7,7 +7,7 @@ import { Database } from '../../src/db/connection.js';
 import { SessionLock } from '../../src/db/session-lock.js';
 import { anomaliesOfSeries } from '../../src/jobs/anomalies/series-anomalies.js';
 import { Staging } from '../../src/sinks/staging.js';
-import { migratedDatabase } from '../export/support.js';
+import { migratedDatabase } from '../support/database.js';
 import { startStandIn } from '../services/support/pubsub-stand-in.js';
 import { newPubSubTopic, subscribe } from '../services/support/pubsub.js';
 import { MINUTE, nseBars, nseCsv, nseName } from '../support/bars.js';

@@ -6,7 +6,7 @@ import { clockOfSymbol } from '../../src/jobs/bar-source/symbol-clock.js';
 import { isoInstant, MINUTE_MS } from '../../src/market/time.js';
 import { barhaul, barhaulJson, start } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
-import { migratedDatabase } from './support.js';
+import { migratedDatabase } from '../support/database.js';
 
 const HEADER = 'symbol,timestamp,open,high,low,close,volume';
 const bar = (symbol, minute, close = 2) =>

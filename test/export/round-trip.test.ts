@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { barhaul, barhaulJson } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
-import { migratedDatabase } from './support.js';
+import { migratedDatabase } from '../support/database.js';
 
 const SYMBOLS = [
   ...['NA', 'null', '=CMD', "'=CMD", '-1', 'BTC/USDT', 'M&M.NSE', 'A,B', 'A"B', 'A;B', 'Société.PA', '東証'],

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
+import { migrate } from '../../src/db/migrate.js';
 
 pg.types.setTypeParser(pg.types.builtins.DATE, (text) => text);
 pg.types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -25,4 +26,12 @@ export async function newDatabase() {
   const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
   const rows = (sql, values?) => query(url, sql, values);
   return { url, rows, one: async (sql, values?) => Object.values((await rows(sql, values))[0])[0] };
+}
+
+export async function migratedDatabase() {
+  const db = await newDatabase();
+  const client = new pg.Client(db.url);
+  await client.connect();
+  await migrate(client).finally(() => client.end());
+  return db;
 }

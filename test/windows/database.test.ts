@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { migratedDatabase } from '../export/support.js';
+import { migratedDatabase } from '../support/database.js';
 import { barhaulJson } from '../support/cli.js';
 import { event } from './support.js';
 

@@ -1,5 +1,6 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { ExportOptions } from '../../jobs/export/export-bars.js';
+import { conflictOption } from '../loading-options.js';
 import { addExamples, addReportingOptions } from '../options.js';
 import { addOutputOptions, addPartitionOption } from '../output-options.js';
 import {
@@ -21,11 +22,7 @@ export function registerExport(program: Command): void {
     )
     .option('--adjust', 'adjust prices and volume for the splits stored in the database')
     .option('--allow-partial', 'replace earlier output even if a source failed')
-    .addOption(
-      new Option('--on-conflict <policy>', 'with --out db, whether a stored bar with other values stays')
-        .choices(['keep', 'update'])
-        .default('keep'),
-    );
+    .addOption(conflictOption('with --out db, whether a stored bar with other values stays'));
   addReportingOptions(addRejectedLimitOption(addBarSourceOptions(command)));
   addExamples(
     command,

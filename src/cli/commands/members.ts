@@ -1,6 +1,6 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { MembersOptions } from '../../jobs/members.js';
-import { addExamples, addReportingOptions, isoDate } from '../options.js';
+import { addExamples, addReportingOptions, isoDate, rowFormatOption } from '../options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerMembers(program: Command): void {
@@ -13,12 +13,7 @@ export function registerMembers(program: Command): void {
     )
     .argument('<index>', 'a stored index, such as GSPC.INDX')
     .option('--on <date>', 'the day, as YYYY-MM-DD (default: today in UTC)', isoDate)
-    .addOption(
-      new Option('--format <format>', 'how to print the members')
-        .choices(['table', 'csv', 'jsonl'])
-        .default('table')
-        .conflicts('json'),
-    )
+    .addOption(rowFormatOption('how to print the members'))
     .action((index: string, options: MembersOptions & ReportingOptions) =>
       runCommand(options, async (run) =>
         (await import('../../jobs/members.js')).showMembers(run, index, options),

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ReportOptions } from '../../jobs/report/report.js';
-import { addExamples, addReportingOptions, collect } from '../options.js';
+import { addExamples, addReportingOptions, calendarOption, collect } from '../options.js';
 import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
 
@@ -14,11 +14,7 @@ export function registerReport(program: Command): void {
     )
     .option('--out <file>', 'the HTML file to write', 'barhaul-report.html')
     .option('--chart <symbol>', 'chart this symbol (repeatable; default: the six most worth a look)', collect)
-    .option(
-      '--calendar <file>',
-      'add holidays and hours from this CSV file (repeatable; or set BARHAUL_CALENDAR)',
-      collect,
-    );
+    .addOption(calendarOption());
   addExamples(
     addReportingOptions(addBarSourceOptions(command)),
     'barhaul report --out report.html',

@@ -1,6 +1,6 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { SqlOptions } from '../../jobs/sql.js';
-import { addExamples, addReportingOptions } from '../options.js';
+import { addExamples, addReportingOptions, rowFormatOption } from '../options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
 
 export function registerSql(program: Command): void {
@@ -8,12 +8,7 @@ export function registerSql(program: Command): void {
     .command('sql')
     .description('run SQL on the database and print the result')
     .argument('<query>', 'one statement, or several separated by semicolons')
-    .addOption(
-      new Option('--format <format>', 'how to print rows')
-        .choices(['table', 'csv', 'jsonl'])
-        .default('table')
-        .conflicts('json'),
-    )
+    .addOption(rowFormatOption('how to print rows'))
     .action((query: string, options: SqlOptions & ReportingOptions) =>
       runCommand(options, async (run) => (await import('../../jobs/sql.js')).runSql(run, query, options)),
     );

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { StatusOptions } from '../../jobs/status/status.js';
 import { parseDuration } from '../../market/time.js';
-import { addExamples, addReportingOptions, collect } from '../options.js';
+import { addExamples, addReportingOptions, calendarOption, collect } from '../options.js';
 import { barLength } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
 
@@ -17,11 +17,7 @@ export function registerStatus(program: Command): void {
     .option('--index <symbol>', 'only this index and its members (repeatable)', collect)
     .option('--symbol <symbol>', 'only this symbol (repeatable)', collect)
     .option('--interval <length>', 'only bars of this length, such as 1m or 1d', barLength)
-    .option(
-      '--calendar <file>',
-      'a CSV file of further holidays and trading days (repeatable; default: BARHAUL_CALENDAR)',
-      collect,
-    )
+    .addOption(calendarOption())
     .action((options: StatusOptions & ReportingOptions) =>
       runCommand(options, async (run) =>
         (await import('../../jobs/status/status.js')).showStatus(run, options),

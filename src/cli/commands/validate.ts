@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { DEFAULT_MAX_FINDINGS, RULE_NAMES, type RuleLevels, RULES } from '../../analysis/validation/rules.js';
 import type { ValidateOptions } from '../../jobs/validate/validate.js';
-import { addExamples, addReportingOptions, collect, positiveInteger } from '../options.js';
+import { addExamples, addReportingOptions, calendarOption, positiveInteger } from '../options.js';
 import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../reading-options.js';
 import { runCommand } from '../run-command.js';
 
@@ -11,11 +11,7 @@ export function registerValidate(program: Command): void {
     .description('check bars in files or the database, for CI')
     .option('--strict', 'fail on warnings too')
     .option('--rule <rule=level>', 'make a rule an error, a warning or off (repeatable)', ruleLevels)
-    .option(
-      '--calendar <file>',
-      'add holidays and hours from this CSV file (repeatable; or set BARHAUL_CALENDAR)',
-      collect,
-    )
+    .addOption(calendarOption())
     .option(
       '--max-findings <count>',
       `list this many findings of each rule (default: a few, or ${DEFAULT_MAX_FINDINGS} in JSON and JUnit)`,

@@ -2,7 +2,7 @@ import type { Database } from '../../db/connection.js';
 import { UsageError } from '../../errors.js';
 import type { ReadingOptions } from '../../formats/layout.js';
 import { DAILY, type SeriesKey, seriesId } from '../../market/bars.js';
-import { indexSymbol } from '../../market/indices.js';
+import { indexSymbols } from '../../market/indices.js';
 import { withExchange } from '../../market/symbols.js';
 import { DAY_MS, dayFromIso, MINUTE_MS, startOfDay } from '../../market/time.js';
 import type { Zone } from '../../market/zone.js';
@@ -70,12 +70,8 @@ async function openStoredBars(run: Run, selection: BarSelection): Promise<BarSou
   const named = (selection.symbols ?? []).map((symbol) => withExchange(symbol, reading.exchange));
   const members =
     indices.length > 0
-      ? await symbolsOfIndices(
-          database,
-          indices.map((index) => indexSymbol(index) ?? index),
-          selection,
-          run.signal,
-          (problem) => run.warn(problem),
+      ? await symbolsOfIndices(database, indexSymbols(indices), selection, run.signal, (problem) =>
+          run.warn(problem),
         )
       : [];
   const wanted = named.length + indices.length > 0 ? [...named, ...members] : undefined;

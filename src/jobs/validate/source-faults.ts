@@ -1,5 +1,5 @@
 import type { Database } from '../../db/connection.js';
-import { indexSymbol } from '../../market/indices.js';
+import { indexSymbols } from '../../market/indices.js';
 import { readRejected } from '../../reading/block-writer.js';
 import type { FileReading } from '../../reading/readings.js';
 import { reportReading } from '../../reading/report-reading.js';
@@ -40,10 +40,7 @@ export async function findMembersWithoutBars(
   if (symbols.length > 0 && indices.length === 0) return;
   const { symbolsOfIndices } = await import('../../db/index-symbols.js');
   const { storedIndices } = await import('../../db/index-members.js');
-  const wanted =
-    indices.length > 0
-      ? indices.map((index) => indexSymbol(index) ?? index)
-      : await storedIndices(database, run.signal);
+  const wanted = indices.length > 0 ? indexSymbols(indices) : await storedIndices(database, run.signal);
   const memberOf = new Map<string, string[]>();
   for (const index of new Set(wanted)) {
     for (const symbol of await symbolsOfIndices(database, [index], selection, run.signal))

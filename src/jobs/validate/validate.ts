@@ -56,7 +56,7 @@ function summaryOf(validation: Validation, maxFindings: number): Record<string, 
   return {
     findings,
     counts: { errors, warnings, omitted, rules: byRule },
-    max_findings: maxFindings,
+    maxFindings,
     checked,
     notes,
   };
