@@ -1,5 +1,5 @@
 /** Far above any real symbol, and far below what a Postgres index entry can hold. */
-export const LONGEST_SYMBOL = 100;
+const LONGEST_SYMBOL = 100;
 
 /** CODE.EXCHANGE as EODHD spells it: a dot inside the code becomes a dash. */
 export function joinSymbol(code: string, exchange: string): string {

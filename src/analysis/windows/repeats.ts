@@ -2,7 +2,7 @@ import { EVENT_ID, sliceTicks, TICK_VALUES, type TickBatch } from '../../market/
 import { MINUTE_MS } from '../../market/time.js';
 
 /** A trade id is remembered for this long after it was last seen, and for at most this many trades. */
-export const ID_HORIZON_MS = MINUTE_MS;
+const ID_HORIZON_MS = MINUTE_MS;
 export const MOST_REMEMBERED_IDS = 100_000;
 
 /** JSON has no NaN, so a null volume is saved as null. */

@@ -2,7 +2,7 @@ import { type Arena, takeFrom } from '../../market/arena.js';
 import type { BarBatch } from '../../market/bars.js';
 import { MINUTE_MS } from '../../market/time.js';
 
-export const WINDOW_VALUES = [
+const WINDOW_VALUES = [
   'start',
   'end',
   'average',

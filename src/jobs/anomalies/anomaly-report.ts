@@ -1,12 +1,17 @@
 import type { Run } from '../../run/run.js';
 import { counted } from '../../text.js';
-import { nameSymbols } from '../export/export-report.js';
+import { SymbolWarnings } from '../symbol-warnings.js';
 import type { ExaminedStretches } from './examine-stretches.task.js';
+
+const WARNINGS = {
+  conflicts: (count: number): string =>
+    `Left out ${counted(count, 'row')} with the time of another row but other values. barhaul validate lists them.`,
+};
 
 /** Counts what a search for anomalies does, and tells the user. */
 export class AnomalyReport {
   private readonly rows = { read: 0, conflicting: 0, duplicate: 0, rejected: 0 };
-  private readonly conflicted = new Set<string>();
+  private readonly warnings = new SymbolWarnings(WARNINGS);
   private examined = 0;
   private written = 0;
 
@@ -26,7 +31,7 @@ export class AnomalyReport {
       rows.conflicting += conflicts;
       rows.duplicate += duplicates;
       this.examined += newBars;
-      if (conflicts > 0) this.conflicted.add(symbol);
+      this.warnings.note('conflicts', symbol, conflicts);
     }
     run.summary.examined = this.examined;
     run.summary.written = this.written += encoded.rows;
@@ -34,13 +39,8 @@ export class AnomalyReport {
   }
 
   finish(hasCheckpoint: boolean): void {
-    const { run, examined, conflicted } = this;
-    if (conflicted.size > 0) {
-      run.warn({
-        source: nameSymbols([...conflicted]),
-        message: `Left out ${counted(this.rows.conflicting, 'row')} with the time of another row but other values. barhaul validate lists them.`,
-      });
-    }
+    const { run, examined } = this;
+    this.warnings.tell(run);
     const found = counted(this.written, 'anomaly', 'anomalies');
     run.info(`Found ${found} in ${counted(examined, hasCheckpoint ? 'new bar' : 'bar')}.`);
   }

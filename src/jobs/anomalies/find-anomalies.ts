@@ -5,7 +5,6 @@ import type { Database } from '../../db/connection.js';
 import { UsageError } from '../../errors.js';
 import { inBatches } from '../../in-batches.js';
 import { DAILY, intervalName } from '../../market/bars.js';
-import type { Split } from '../../market/splits.js';
 import { MINUTE_MS } from '../../market/time.js';
 import { PIECE_ROWS } from '../../reading/pieces.js';
 import { type RejectedLimit, reportReadings } from '../../reading/report-reading.js';
@@ -18,8 +17,9 @@ import { openOutput } from '../../sinks/output.js';
 import type { Partitioning } from '../../sinks/partitions.js';
 import { WorkerPool } from '../../workers/pool.js';
 import type { BarSeries } from '../bar-source/bar-pieces.js';
+import { connect, splitsOf } from '../bar-source/on-demand.js';
 import { type BarSelection, openBars } from '../bar-source/open-bars.js';
-import { nameSymbols } from '../export/export-report.js';
+import { nameSymbols } from '../symbol-warnings.js';
 import { AnomalyReport } from './anomaly-report.js';
 import type { Checkpoint } from './checkpoint.js';
 import type task from './examine-stretches.task.js';
@@ -71,7 +71,7 @@ export async function findAnomalies(
   const isStoring = destinations.some(({ kind }) => kind === 'db');
   const database = source.database ?? (isStoring || options.splits ? await connect(run) : undefined);
   const usesSplits = rule.method === 'robust' && (options.splits || 'url' in store);
-  const splits = usesSplits ? await storedSplits(run, database!, series) : undefined;
+  const splits = usesSplits ? await splitsOf(run, database!, series) : undefined;
   const checkpoint = await openCheckpoint(run, source.database, rule, options);
   const stretches = series
     .flatMap((each) => planStretches(each, rule.window, !!checkpoint))
@@ -151,20 +151,6 @@ function warnOfShortWindow(run: Run, series: BarSeries[], { method, window }: An
         ? `The window holds fewer than ${fewest} bars, so nothing can be flagged. Give a longer --window.`
         : 'The window is shorter than a bar, so no volume can be flagged. Give a longer --window.',
   });
-}
-
-async function connect(run: Run): Promise<Database> {
-  return (await import('../../db/open-database.js')).openDatabase(run);
-}
-
-async function storedSplits(
-  run: Run,
-  database: Database,
-  series: BarSeries[],
-): Promise<Map<string, Split[]>> {
-  const { readStoredSplits } = await import('../../db/stored-splits.js');
-  const symbols = series.map(({ symbol }) => symbol);
-  return readStoredSplits(database, symbols, run.signal);
 }
 
 /** A checkpoint lives with the bars' source: in `database` if they come from there. */

@@ -5,7 +5,6 @@ import { DAILY, type SeriesKey, seriesId } from '../../market/bars.js';
 import { indexSymbols } from '../../market/indices.js';
 import { withExchange } from '../../market/symbols.js';
 import { DAY_MS, dayFromIso, MINUTE_MS, startOfDay } from '../../market/time.js';
-import type { Zone } from '../../market/zone.js';
 import { checkReadingOptions } from '../../reading/check-options.js';
 import { type Piece, PIECE_ROWS, planPieces } from '../../reading/pieces.js';
 import { readSources } from '../../reading/read-sources.js';
@@ -51,11 +50,6 @@ export async function openBars(run: Run, pool: WorkerPool, selection: BarSelecti
     series: intoSeries(planPieces(readings.flatMap(({ tables }) => tables)), selection),
     readings,
   };
-}
-
-/** The zone in which a symbol's bars fall into days. */
-export function zoneOfSymbol(symbol: string, reading: ReadingOptions): Zone {
-  return clockOfSymbol(symbol, reading).zone;
 }
 
 async function openStoredBars(run: Run, selection: BarSelection): Promise<BarSource> {
@@ -117,7 +111,7 @@ function intoSeries(pieces: Piece[], selection: BarSelection): BarSeries[] {
 
 function windowOf({ symbol, minutes }: SeriesKey, { from, to, reading }: BarSelection): TimeWindow {
   const startOf = (day: number): number =>
-    minutes === DAILY ? day : zoneOfSymbol(symbol, reading).firstInstantOf(day);
+    minutes === DAILY ? day : clockOfSymbol(symbol, reading).zone.firstInstantOf(day);
   return {
     from: from ? startOf(dayFromIso(from)!) : -Infinity,
     to: to ? startOf(dayFromIso(to)! + DAY_MS) : Infinity,

@@ -18,11 +18,13 @@ import { openOutput } from '../../sinks/output.js';
 import type { Partitioning } from '../../sinks/partitions.js';
 import { WorkerPool } from '../../workers/pool.js';
 import { type BarSeries, piecesWithin } from '../bar-source/bar-pieces.js';
+import { connect } from '../bar-source/on-demand.js';
 import { type BarSelection, openBars } from '../bar-source/open-bars.js';
 import { clockOfSymbol } from '../bar-source/symbol-clock.js';
+import { nameSymbols } from '../symbol-warnings.js';
 import { barColumns } from './bar-columns.js';
 import type task from './export-pieces.task.js';
-import { ExportReport, nameSymbols } from './export-report.js';
+import { ExportReport } from './export-report.js';
 import { cutAtMidnights, seriesToResample } from './plan-resampling.js';
 import { splitsInForce } from './splits-in-force.js';
 
@@ -119,11 +121,6 @@ function planExport(
 
 function symbolsOf(items: { symbol: string }[]): string[] {
   return [...new Set(items.map(({ symbol }) => symbol))];
-}
-
-async function connect(run: Run): Promise<Database> {
-  const { openDatabase } = await import('../../db/open-database.js');
-  return openDatabase(run);
 }
 
 async function keepRejected(

@@ -1,6 +1,7 @@
 import type { Run } from '../../run/run.js';
 import { counted } from '../../text.js';
 import { describeRows, rowCountsOf } from '../backfill/load-report.js';
+import { SymbolWarnings } from '../symbol-warnings.js';
 import type { ExportedPieces } from './export-pieces.task.js';
 
 const WARNINGS = {
@@ -13,12 +14,11 @@ const WARNINGS = {
   storedConflicts: (count: number): string =>
     `Found ${counted(count, 'bar')} with other values than the stored ones. The stored bars stay; --on-conflict update overwrites them.`,
 };
-type Warning = keyof typeof WARNINGS;
 
 /** Counts what an export does, and tells the user. */
 export class ExportReport {
   private readonly rows: Record<string, number>;
-  private readonly found = new Map<Warning, { count: number; symbols: Set<string> }>();
+  private readonly warnings = new SymbolWarnings(WARNINGS);
   private written = 0;
 
   constructor(
@@ -43,34 +43,22 @@ export class ExportReport {
       this.count('duplicate', report.duplicates);
       this.count('conflicting', report.conflicts);
       for (const kind of ['conflicts', 'adjustedDaily', 'straddling'] as const)
-        this.note(kind, report.symbol, report[kind]);
+        this.warnings.note(kind, report.symbol, report[kind]);
     }
     for (const outcome of stored) {
       for (const fate of ['inserted', 'updated', 'unchanged', 'conflicting'] as const)
         this.count(fate, outcome[fate]);
-      this.note('storedConflicts', outcome.symbol, outcome.conflicting);
+      this.warnings.note('storedConflicts', outcome.symbol, outcome.conflicting);
     }
     this.run.progress({ text: `Exported ${counted(this.written, 'bar')}`, rows: this.written, share });
   }
 
   finish(): void {
     const { run } = this;
-    for (const [kind, { count, symbols }] of this.found)
-      run.warn({ source: nameSymbols([...symbols]), message: WARNINGS[kind](count) });
+    this.warnings.tell(run);
     if (this.written === 0) run.warn({ source: 'barhaul', message: 'Found no bars to export.' });
     // Standard output may hold the bars themselves.
     else run.info(`Exported ${counted(this.written, 'bar')}.`);
     if (this.isLoading) run.info(describeRows(rowCountsOf(run), false));
   }
-
-  private note(kind: Warning, symbol: string, count: number): void {
-    if (count === 0) return;
-    const sum = this.found.get(kind) ?? { count: 0, symbols: new Set() };
-    this.found.set(kind, { count: sum.count + count, symbols: sum.symbols.add(symbol) });
-  }
-}
-
-/** The source of a warning that is about several symbols. */
-export function nameSymbols([first, ...others]: string[]): string {
-  return others.length === 0 ? first : `${first} and ${counted(others.length, 'more symbol')}`;
 }

@@ -6,7 +6,7 @@ import { exchangeOf } from '../../market/symbols.js';
 import type { Run } from '../../run/run.js';
 import { counted, withCommas } from '../../text.js';
 import { clockOfSymbol } from '../bar-source/symbol-clock.js';
-import { nameSymbols } from './export-report.js';
+import { nameSymbols } from '../symbol-warnings.js';
 
 /** The stored splits whose day has come. Warns where having none may mean that none were fetched. */
 export async function splitsInForce(

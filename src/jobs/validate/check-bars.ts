@@ -6,16 +6,14 @@ import {
   type RuleName,
   type Severity,
 } from '../../analysis/validation/rules.js';
-import type { Database } from '../../db/connection.js';
 import { inBatches } from '../../in-batches.js';
-import type { Split } from '../../market/splits.js';
 import { isoDay } from '../../market/time.js';
 import { PIECE_ROWS } from '../../reading/pieces.js';
 import type { Run } from '../../run/run.js';
 import { inOrder } from '../../sinks/in-order.js';
 import { counted } from '../../text.js';
 import { WorkerPool } from '../../workers/pool.js';
-import type { BarSeries } from '../bar-source/bar-pieces.js';
+import { splitsOf } from '../bar-source/on-demand.js';
 import { type BarSelection, openBars } from '../bar-source/open-bars.js';
 import { readCalendarFiles } from './calendar-files.js';
 import { detailsOf, type Finding, Findings } from './findings.js';
@@ -98,15 +96,6 @@ export async function checkBars(
   const files = readings.filter((reading) => reading.tables.length + reading.errors.length > 0).length;
   const bars = outcomes.reduce((sum, outcome) => sum + outcome.bars, 0);
   return { checked: { files, symbols: symbols.size, bars }, rules: resultsOf(findings), notes };
-}
-
-async function splitsOf(run: Run, database: Database, series: BarSeries[]): Promise<Map<string, Split[]>> {
-  const { readStoredSplits } = await import('../../db/stored-splits.js');
-  return readStoredSplits(
-    database,
-    series.map(({ symbol }) => symbol),
-    run.signal,
-  );
 }
 
 function gatherNotes(outcomes: SeriesOutcome[]): Note[] {

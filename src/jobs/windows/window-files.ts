@@ -15,6 +15,7 @@ import { openOutput, type Output } from '../../sinks/output.js';
 import type { Partitioning } from '../../sinks/partitions.js';
 import { counted } from '../../text.js';
 import { WorkerPool } from '../../workers/pool.js';
+import { connect } from '../bar-source/on-demand.js';
 import { planWindows } from './plan-windows.js';
 import { holdsDataset, keepRejectedTicks } from './rejected-ticks.js';
 import { type PriceSource, tickTableOf } from './tick-pieces.js';
@@ -62,9 +63,7 @@ export async function windowFiles(
   const hasFailed = run.errors.length > 0;
   const usable =
     hasFailed && !options.allowPartial ? spareEarlierOutput(run, destinations, 'windows') : destinations;
-  const database = isLoading
-    ? await (await import('../../db/open-database.js')).openDatabase(run)
-    : undefined;
+  const database = isLoading ? await connect(run) : undefined;
   await keepRejectedTicks(run, tables, spool, { destinations: usable, named, database });
   if ((hasFailed && tasks.length === 0) || (usable.length === 0 && destinations.length > 0)) return;
 

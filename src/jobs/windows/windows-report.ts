@@ -1,7 +1,7 @@
 import { looksCumulative } from '../../analysis/windows/running-volume.js';
 import type { Run } from '../../run/run.js';
 import { counted, withCommas } from '../../text.js';
-import { nameSymbols } from '../export/export-report.js';
+import { SymbolWarnings } from '../symbol-warnings.js';
 import type { WindowedPieces } from './window-pieces.task.js';
 
 const WARNINGS = {
@@ -22,7 +22,6 @@ const WARNINGS = {
   storedConflicts: (count: number): string =>
     `Found ${counted(count, 'window')} with other values than the stored bar. The stored bars stay; --on-conflict update overwrites them. If files split a window, give them to one run.`,
 };
-type Warning = keyof typeof WARNINGS;
 
 /** Stale totals step back now and then; sizes of trades fall about as often as they rise. */
 const MOST_FALLS_PER_RISE = 0.5;
@@ -33,7 +32,7 @@ export class WindowsReport {
   /** The symbols whose repeats are told by a column that is only named "id". */
   readonly vagueSymbols = new Set<string>();
   private readonly bars = { inserted: 0, updated: 0, unchanged: 0, conflicting: 0 };
-  private readonly found = new Map<Warning, Map<string, number>>();
+  private readonly warnings = new SymbolWarnings(WARNINGS);
   private written = 0;
 
   constructor(
@@ -55,38 +54,30 @@ export class WindowsReport {
       this.count('used', report.used);
       this.count('duplicate', duplicate + conflicting);
       this.count('skipped', skipped);
-      this.note('conflicting', symbol, conflicting);
-      if (this.vagueSymbols.has(symbol)) this.note('vagueRepeats', symbol, duplicate);
-      this.note(report.source, symbol, skipped);
+      this.warnings.note('conflicting', symbol, conflicting);
+      if (this.vagueSymbols.has(symbol)) this.warnings.note('vagueRepeats', symbol, duplicate);
+      this.warnings.note(report.source, symbol, skipped);
       if (!this.options.cumulativeVolume)
-        this.note('looksCumulative', symbol, Number(looksCumulative(report)));
-      else if (volumeFalls > 1 + volumeRises * MOST_FALLS_PER_RISE) this.note('notCumulative', symbol, 1);
-      else this.note('oddRestarts', symbol, report.oddRestarts);
+        this.warnings.note('looksCumulative', symbol, Number(looksCumulative(report)));
+      else if (volumeFalls > 1 + volumeRises * MOST_FALLS_PER_RISE)
+        this.warnings.note('notCumulative', symbol, 1);
+      else this.warnings.note('oddRestarts', symbol, report.oddRestarts);
     }
     for (const outcome of stored) {
       for (const fate of ['inserted', 'updated', 'unchanged', 'conflicting'] as const)
         this.bars[fate] += outcome[fate];
-      this.note('storedConflicts', outcome.symbol, outcome.conflicting);
+      this.warnings.note('storedConflicts', outcome.symbol, outcome.conflicting);
     }
     this.run.progress({ text: `Made ${counted(this.written, 'window')}`, rows: this.rows.read, share });
   }
 
   finish(): void {
     const { run } = this;
-    for (const [kind, bySymbol] of this.found) {
-      const count = [...bySymbol.values()].reduce((sum, each) => sum + each);
-      run.warn({ source: nameSymbols([...bySymbol.keys()]), message: WARNINGS[kind](count) });
-    }
+    this.warnings.tell(run);
     if (this.written === 0) run.warn({ source: 'barhaul', message: 'Found no ticks to make windows of.' });
     // Standard output may hold the windows themselves.
     else run.info(`Made ${counted(this.written, 'window')}. Ticks: ${listCounts(this.rows)}.`);
     if (this.options.isLoading && this.written > 0) run.info(`Bars: ${listCounts(this.bars)}.`);
-  }
-
-  private note(kind: Warning, symbol: string, count: number): void {
-    if (count === 0) return;
-    const bySymbol = this.found.get(kind) ?? new Map<string, number>();
-    this.found.set(kind, bySymbol.set(symbol, (bySymbol.get(symbol) ?? 0) + count));
   }
 }
 
