@@ -7,6 +7,7 @@ import { addLoadingOptions } from '../loading-options.js';
 import { addExamples, addReportingOptions, collect, isoDate } from '../options.js';
 import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../reading-options.js';
 import { type ReportingOptions, runCommand } from '../run-command.js';
+import { addStreamOptions, readsTopic } from '../stream-options.js';
 
 type Flags = ReadingFlags & ReportingOptions & EodhdBackfillOptions & SubmitOptions & { queue?: boolean };
 
@@ -36,7 +37,7 @@ export function registerBackfill(program: Command): void {
     command,
     'the symbol to fetch from EODHD (repeatable), or that of files that do not make it clear',
   );
-  addReportingOptions(addEodhdOptions(command));
+  addStreamOptions(addReportingOptions(addEodhdOptions(command)));
   addExamples(
     command,
     'barhaul backfill ~/data/nse',
@@ -45,8 +46,13 @@ export function registerBackfill(program: Command): void {
     'barhaul backfill --symbol AAPL.US --from 2024-01-01 --to 2024-12-31',
     'barhaul backfill --index GSPC.INDX --from 2020-01-01 --interval 1d --dry-run',
     'barhaul backfill /mnt/vendor/us --tz America/New_York --queue --wait',
+    'barhaul backfill kafka://localhost:9092/stock-trades --follow',
   ).action((sources: string[], flags: Flags) =>
     runCommand(flags, async (run) => {
+      if (readsTopic(command, sources)) {
+        const { streamBackfill } = await import('../../jobs/streams/stream-backfill.js');
+        return streamBackfill(run, sources[0], readingOptionsOf(flags), flags);
+      }
       if (sources.length === 0) {
         if (!flags.symbol && !flags.index)
           throw new UsageError(
