@@ -7,7 +7,7 @@ import { Database } from '../../src/db/connection.js';
 import { SessionLock } from '../../src/db/session-lock.js';
 import { anomaliesOfSeries } from '../../src/jobs/anomalies/series-anomalies.js';
 import { Staging } from '../../src/sinks/staging.js';
-import { migratedDatabase } from '../support/database.js';
+import { newDatabase } from '../support/database.js';
 import { startStandIn } from '../services/support/pubsub-stand-in.js';
 import { newPubSubTopic, subscribe } from '../services/support/pubsub.js';
 import { MINUTE, nseBars, nseCsv, nseName } from '../support/bars.js';
@@ -56,7 +56,7 @@ test('history crosses pieces, files, workers and --from', async () => {
 });
 
 test('the database gives history from before a long hole, its splits, and one length a symbol', async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   const bars = [
     ...day(0),
     ...day(1).map((bar) => ({ ...bar, close: bar.close / 2, time: bar.time + 365 * 1440 * MINUTE })),
@@ -83,7 +83,7 @@ test('the database gives history from before a long hole, its splits, and one le
 });
 
 test('--out db keeps rules apart and drops what a correction made stale', async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   await insert(db, BARS);
   const store = async (...args) =>
     expect((await barhaul(['anomalies', '--out', 'db', ...args], { db })).code).toBe(0);
@@ -98,7 +98,7 @@ test('--out db keeps rules apart and drops what a correction made stale', async 
 });
 
 test('a checkpoint in the database reports new and backfilled bars once', async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   const args = ['--checkpoint', 'nightly'];
   await insert(db, [...day(0), ...day(2)]);
   expect(await rows(args, { db })).toEqual(detect([...day(0), ...day(2)]));
@@ -163,7 +163,7 @@ test('a checkpoint on files carries history, and a folder gains each row once', 
 });
 
 test('files replace stored anomalies only for the bars that they can judge', async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   const { path, write } = newFolder();
   for (const bars of [BARS.slice(0, 1125), [...day(1), ...day(2), ...day(3)]]) {
     const args = ['anomalies', write(nseName('A'), nseCsv(bars)), '--checkpoint', 'n', '--out', 'db'];

@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { addWorkersOption } from '../../src/cli/options.js';
 import { barLength } from '../../src/cli/reading-options.js';
-import { migratedDatabase } from '../support/database.js';
+import { newDatabase } from '../support/database.js';
 import { check } from '../validate/support.js';
 
 test('a bar length that may mean months is refused', () => {
@@ -20,7 +20,7 @@ test('--workers has a limit', () => {
 });
 
 test('--index takes a list with commas where it narrows the database, as it does for sync', async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   await db.rows(`
     insert into instruments (symbol) values ('X.INDX'), ('Y.INDX'), ('Z.INDX'), ('A.US'), ('B.US'), ('C.US');
     insert into indexes (symbol) values ('X.INDX'), ('Y.INDX'), ('Z.INDX');

@@ -1,16 +1,12 @@
 import { expect, test } from 'vitest';
 import { openDatabase } from '../../src/db/open-database.js';
 import { newDatabase } from '../support/database.js';
+import { quietRun } from '../support/quiet-run.js';
 
 async function failureOf(url) {
-  const cleanUps = [];
-  const run = {
-    settings: { DATABASE_URL: url },
-    signal: new AbortController().signal,
-    defer: (cleanUp) => cleanUps.push(cleanUp),
-  };
+  const run = quietRun({ DATABASE_URL: url });
   const error = await openDatabase(run).catch((error) => error);
-  for (const cleanUp of cleanUps) await cleanUp();
+  await run.end();
   return error;
 }
 

@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { Database } from '../../src/db/connection.js';
 import { migrate } from '../../src/db/migrate.js';
 import { packageFile } from '../../src/package-file.js';
-import { newDatabase } from '../support/database.js';
+import { blankDatabase } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
 
 const ALL = readdirSync(packageFile('sql'))
@@ -42,13 +42,13 @@ const migrated = (db, options?) => withClient(db, (client) => migrate(client, op
 
 describe('the runner', () => {
   test('applies each migration once when several commands start together', async () => {
-    const db = await newDatabase();
+    const db = await blankDatabase();
     const applied = await Promise.all([migrated(db), migrated(db), migrated(db)]);
     expect(applied.flat().sort()).toEqual(ALL);
   });
 
   test('needs one query and no rights when the database is up to date', async () => {
-    const db = await newDatabase();
+    const db = await blankDatabase();
     await migrated(db);
     await withClient(db, async (client) => {
       await client.query('set role pg_signal_backend; set default_transaction_read_only = on');
@@ -60,7 +60,7 @@ describe('the runner', () => {
   });
 
   test('fills a gap, and rolls back only the migration that fails', async () => {
-    const db = await newDatabase();
+    const db = await blankDatabase();
     const folder = newFolder();
     folder.write('0003_c.sql', 'create table c ()');
     await migrated(db, { folder: folder.path });
@@ -75,14 +75,14 @@ describe('the runner', () => {
   });
 
   test('refuses a database from a newer release', async () => {
-    const db = await newDatabase();
+    const db = await blankDatabase();
     await migrated(db);
     await db.rows(`insert into barhaul_migrations values ('9999_future')`);
     await expect(migrated(db)).rejects.toThrow(/newer release.*9999_future/);
   });
 
   test('refuses Postgres 13', async () => {
-    const db = await newDatabase();
+    const db = await blankDatabase();
     const old = (client) => ({
       query: (sql) => client.query(sql.replace('show server_version', `select '13.9' as server_version`)),
     });
@@ -90,7 +90,7 @@ describe('the runner', () => {
   });
 
   test('lets a dry run fill a blank database, and alter no other', async () => {
-    const [blank, tutorial] = [await newDatabase(), await newDatabase()];
+    const [blank, tutorial] = [await blankDatabase(), await blankDatabase()];
     expect(await migrated(blank, { dryRun: true })).toEqual(ALL);
     await blank.rows('delete from barhaul_migrations where name = $1', [ALL.at(-1)]);
     await tutorial.rows(TUTORIAL);
@@ -103,7 +103,7 @@ describe('the runner', () => {
 
 describe('tutorial tables', () => {
   test('keep their rows, and then take long symbols, new types and missing names', async () => {
-    const [db, fresh] = [await newDatabase(), await newDatabase()];
+    const [db, fresh] = [await blankDatabase(), await blankDatabase()];
     await db.rows(TUTORIAL);
     await Promise.all([migrated(db), migrated(fresh)]);
     expect(await db.rows('select * from instruments order by 1')).toMatchObject([
@@ -117,7 +117,7 @@ describe('tutorial tables', () => {
   });
 
   test('get the keys and the referenced rows that they lack', async () => {
-    const [db, fresh] = [await newDatabase(), await newDatabase()];
+    const [db, fresh] = [await blankDatabase(), await blankDatabase()];
     await db.rows(KEYLESS);
     await Promise.all([migrated(db), migrated(fresh)]);
     expect(await db.rows('select symbol, name from instruments order by 1')).toEqual([
@@ -130,7 +130,7 @@ describe('tutorial tables', () => {
   });
 
   test('are left alone when two rows disagree about a symbol', async () => {
-    const db = await newDatabase();
+    const db = await blankDatabase();
     await db.rows(`${KEYLESS} insert into instruments values ('AAA.US', 'Other', 'STOCK', null)`);
     await expect(migrated(db)).rejects.toThrow(/changed nothing.*AAA\.US/);
     expect(await db.one('select count(*) from instruments')).toBe(3);

@@ -6,7 +6,7 @@ import { clockOfSymbol } from '../../src/jobs/bar-source/symbol-clock.js';
 import { isoInstant, MINUTE_MS } from '../../src/market/time.js';
 import { barhaul, barhaulJson, start } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
-import { migratedDatabase } from '../support/database.js';
+import { newDatabase } from '../support/database.js';
 
 const HEADER = 'symbol,timestamp,open,high,low,close,volume';
 const bar = (symbol, minute, close = 2) =>
@@ -58,7 +58,7 @@ test('after a source fails, earlier output is replaced only with --allow-partial
 });
 
 test('--out db stores bars resampled across pieces once, and keeps rejected rows', async () => {
-  const [db, { write }] = [await migratedDatabase(), newFolder()];
+  const [db, { write }] = [await newDatabase(), newFolder()];
   const file = write('bars.csv', `${manyBars(200_000)}\n${bar('A.US', -1, 'x')}\n`);
   const run = () => barhaulJson(['export', file, '--resample', '1d', '--out', 'db'], { db });
   expect(await run()).toMatchObject({
@@ -73,7 +73,7 @@ test('--out db stores bars resampled across pieces once, and keeps rejected rows
 });
 
 test("--adjust agrees with the view, by the exchange's date, and leaves daily volume alone", async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   await db.rows(`
     insert into splits values ('A.US', '2020-01-07', 7, 1), ('A.US', '2020-01-09', 120.01, 100), ('A.US', '2020-01-10', 1, 3),
       ('A.US', '2999-01-01', 2, 1), ('B.NSE', '2020-01-07', 4, 1);
@@ -111,7 +111,7 @@ test("the view's zones are those of the exchange table", async () => {
   const source = readFileSync(new URL('../../src/market/calendar/exchanges.ts', import.meta.url), 'utf8');
   const symbols = [...source.match(/\b[A-Z]+\b/g).map((word) => `A.${word}`), 'US', '.US', 'a.b.us', 'A.'];
   const zones = await (
-    await migratedDatabase()
+    await newDatabase()
   ).one('select array_agg(exchange_zone(s)) from unnest($1::text[]) s', [symbols]);
   expect(zones).toEqual(symbols.map((symbol) => clockOfSymbol(symbol, {}).zone.name));
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { barhaul, barhaulJson } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
-import { migratedDatabase } from '../support/database.js';
+import { newDatabase } from '../support/database.js';
 
 const SYMBOLS = [
   ...['NA', 'null', '=CMD', "'=CMD", '-1', 'BTC/USDT', 'M&M.NSE', 'A,B', 'A"B', 'A;B', 'Société.PA', '東証'],
@@ -14,7 +14,7 @@ const VALUES = `0.1::float8 + 0.2 + n, 123456789.12345679, 1.2345678901234567e-9
 const TABLES = { minute_bars: '1, 2', intraday_bars: '1, 2, 3', daily_bars: '1, 2' };
 
 async function seeded() {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   // The first symbol has one row at each length, the second two, and so on up to four.
   const rows = `from unnest($1::text[]) with ordinality as s (symbol, i), generate_series(0, (i - 1) % 4) n`;
   const start = `timestamptz '2024-03-08 23:58Z'`;

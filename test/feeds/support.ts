@@ -1,8 +1,10 @@
-import { vi } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { beforeEach, vi } from 'vitest';
 import { backfillEodhd } from '../../src/jobs/backfill-eodhd/backfill-eodhd.js';
 import { newDatabase } from '../support/database.js';
 import { indexReply, newEodhd } from '../support/eodhd-server.js';
-import { quietRun, runSync } from '../sync/quiet-run.js';
+import { runJob } from '../support/quiet-run.js';
+import { runSync } from '../support/run-sync.js';
 
 // A thread for each of these many runs would take most of their time; the tests that spawn the command use real ones.
 // Passing the input through JSON also shows that a unit of work survives it.
@@ -18,6 +20,12 @@ vi.mock('../../src/workers/pool.js', () => ({
 }));
 
 export const DAY = 86_400_000;
+
+// What is due depends on the date, which must not change during a test.
+beforeEach(async () => {
+  const left = DAY - (Date.now() % DAY);
+  if (left < 60_000) await sleep(left + 100);
+});
 
 /** The date `days` from today. */
 export const day = (days) => new Date(Date.now() + days * DAY).toISOString().slice(0, 10);
@@ -65,13 +73,9 @@ export async function setUp(codes, replies = {}) {
     sync: (feeds, options = {}) =>
       watched(() => runSync(db, api, { index: ['I'], with: [feeds], ...options })),
     backfill: (options) =>
-      watched(async () => {
-        const run = quietRun({ DATABASE_URL: db.url, ...api.env });
-        const symbol = options.index ? undefined : ['A.US'];
-        await backfillEodhd(run, { symbol, workers: 1, requestsPerMinute: '600000', ...options });
-        await run.end();
-        return { ...run.summary, code: run.exitCode, warnings: run.warnings, errors: run.errors };
-      }),
+      watched(() =>
+        runJob(backfillEodhd, db, api, { symbol: options.index ? undefined : ['A.US'], ...options }),
+      ),
     /** As if the last fetches had been made that many days ago. */
     age: (days) =>
       db.rows(`update feed_fetches set fetched_at = fetched_at - $1 * interval '24 hours'`, [days]),

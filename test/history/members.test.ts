@@ -10,7 +10,8 @@ import { storeVendorHistory } from '../../src/jobs/sync/store-vendor-history.js'
 import { barhaul } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { indexReply, newEodhd } from '../support/eodhd-server.js';
-import { quietRun, runSync } from '../sync/quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
+import { runSync } from '../support/run-sync.js';
 
 const stay = (Code, StartDate, EndDate = null, IsActiveNow = EndDate ? 0 : 1) => ({
   Code,

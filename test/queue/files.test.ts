@@ -7,7 +7,7 @@ import { showStatus } from '../../src/jobs/status/status.js';
 import { nseBars, nseCsv, nseName, storedBars } from '../support/bars.js';
 import { start } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
-import { serve } from '../support/eodhd-server.js';
+import { serve } from '../support/loopback.js';
 import { newFolder } from '../support/folder.js';
 import { drain, files, jobs, started, until, worker } from './support.js';
 

@@ -2,7 +2,7 @@ import { vi } from 'vitest';
 import { queueEodhd } from '../../src/jobs/queue/queue-eodhd.js';
 import { queueFiles } from '../../src/jobs/queue/queue-files.js';
 import { runWorker } from '../../src/jobs/queue/worker.js';
-import { quietRun } from '../sync/quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
 
 /** A job in this process. `done` gives the summary's keys, with code, warnings and errors. */
 export function started(db, job, settings = {}) {

@@ -6,7 +6,7 @@ import { report } from '../../src/jobs/report/report.js';
 import { CELL } from '../../src/report-page/data.js';
 import { newDatabase } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
-import { quietRun } from '../sync/quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
 import { csv } from '../validate/support.js';
 
 const SIGNS = {

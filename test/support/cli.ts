@@ -16,6 +16,8 @@ export function environment({ db, env } = {}) {
     YAHOO_BASE_URL: 'http://127.0.0.1:1',
     PUBSUB_EMULATOR_HOST: '127.0.0.1:1',
     GITHUB_ACTIONS: '',
+    // Node would read the file at every start, and no test needs it.
+    NODE_EXTRA_CA_CERTS: undefined,
     ...env,
   };
 }

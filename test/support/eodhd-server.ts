@@ -1,18 +1,5 @@
-import { createServer } from 'node:http';
-import { onTestFinished } from 'vitest';
 import { TOKEN } from './cli.js';
-
-/** A loopback HTTP server that closes when the test ends; gives its origin. */
-export async function serve(handler, prepare?) {
-  const server = createServer(handler);
-  prepare?.(server);
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => {
-    server.closeAllConnections();
-    server.close();
-  });
-  return `http://127.0.0.1:${server.address().port}`;
-}
+import { serve } from './loopback.js';
 
 /**
  * A loopback EODHD. `replies` maps a path under /api to a JSON value, or to a function of

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
-import { createServer } from 'node:http';
-import { onTestFinished } from 'vitest';
+import { serve } from './loopback.js';
 
 export const md5 = (bytes, encoding = 'hex') => createHash('md5').update(bytes).digest(encoding);
 
@@ -12,7 +11,7 @@ export const md5 = (bytes, encoding = 'hex') => createHash('md5').update(bytes).
 export async function startServer(answer) {
   const calls = [];
   const queues = [];
-  const server = createServer((request, response) => {
+  const origin = await serve((request, response) => {
     const url = new URL(request.url, 'http://127.0.0.1');
     const { method, headers } = request;
     const call = { method, headers, path: url.pathname, query: Object.fromEntries(url.searchParams) };
@@ -22,10 +21,8 @@ export async function startServer(answer) {
     if (fault === 'reset') request.socket.destroy();
     else if (fault !== 'hang') send(call, response, fault?.status ? fault : { ...answer(call), ...fault });
   });
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void server.close().closeAllConnections());
   return {
-    url: `http://127.0.0.1:${server.address().port}`,
+    url: origin,
     calls,
     spoil: (matches, ...faults) => void queues.push({ matches, faults }),
   };

@@ -1,10 +1,27 @@
 import { execFileSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { Database } from '../../src/db/connection.js';
 import { startThrowawayServer } from '../../src/db/embedded/embedded-server.js';
+import { migrate } from '../../src/db/migrate.js';
 
 export default async function setUp(project) {
   execFileSync(process.execPath, ['scripts/build.js'], { stdio: 'inherit' });
   const given = process.env.TEST_DATABASE_URL;
   const server = given ? undefined : await startThrowawayServer();
-  project.provide('serverUrl', given || server.url);
-  return () => server?.close();
+  const serverUrl = given || server.url;
+
+  // Tests copy this database, so that the migrations run once.
+  const template = `test_template_${randomUUID().replaceAll('-', '')}`;
+  const templateUrl = Object.assign(new URL(serverUrl), { pathname: `/${template}` }).href;
+  await connected(serverUrl, (client) => client.query(`create database ${template}`));
+  await connected(templateUrl, (client) => migrate(client));
+
+  project.provide('serverUrl', serverUrl);
+  project.provide('migratedTemplate', template);
+  return () => server?.close() ?? connected(serverUrl, (client) => client.query(`drop database ${template}`));
+}
+
+function connected(url, work) {
+  const database = new Database(url);
+  return database.withClient(work).finally(() => database.close());
 }

@@ -5,7 +5,8 @@ import { eodhdSettings } from '../../src/eodhd/settings.js';
 import { download } from '../../src/http/request.js';
 import { retryAfterMs } from '../../src/http/retry.js';
 import { TOKEN } from '../support/cli.js';
-import { cutOff, hang, newEodhd, reset, serve, status } from '../support/eodhd-server.js';
+import { cutOff, hang, newEodhd, reset, status } from '../support/eodhd-server.js';
+import { serve } from '../support/loopback.js';
 
 const LIMITS = { timeoutMs: 30_000, maxBytes: 1000 };
 const gzipped = (bytes) => status(200, bytes, { 'content-encoding': 'gzip' });

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { sheetCsvUrl } from '../../src/sources/google-sheets.js';
 import { parseIndexList } from '../../src/sources/index-list-csv.js';
 import { readIndexList } from '../../src/sources/index-list.js';
-import { inTurn, serve, status } from '../support/eodhd-server.js';
+import { inTurn, status } from '../support/eodhd-server.js';
+import { serve } from '../support/loopback.js';
 import { newFolder } from '../support/folder.js';
 
 const BOTH = ['GSPC.INDX', 'NDX.INDX'];

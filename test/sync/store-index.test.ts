@@ -2,12 +2,12 @@ import { expect, test } from 'vitest';
 import { openDatabase } from '../../src/db/open-database.js';
 import { parseIndexReply } from '../../src/eodhd/index-reply.js';
 import { storeIndex } from '../../src/jobs/sync/store-index.js';
-import { newDatabase } from '../support/database.js';
+import { blankDatabase } from '../support/database.js';
 import { indexReply } from '../support/eodhd-server.js';
-import { quietRun } from './quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
 
 async function setUp(sqlBefore?) {
-  const db = await newDatabase();
+  const db = await blankDatabase();
   if (sqlBefore) await db.rows(sqlBefore);
   const database = await openDatabase(quietRun({ DATABASE_URL: db.url }));
   const store = (day, components, { symbol = 'X.INDX', ...options } = {}) =>

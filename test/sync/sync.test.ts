@@ -4,7 +4,7 @@ import { barhaul, barhaulJson, start, TOKEN } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { cutOff, hang, indexReply, inTurn, newEodhd, status } from '../support/eodhd-server.js';
 import { newFolder } from '../support/folder.js';
-import { runSync } from './quiet-run.js';
+import { runSync } from '../support/run-sync.js';
 
 /** A database, and an EODHD with a reply for each index code. */
 async function setUp(replies) {

@@ -1,6 +1,4 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { onTestFinished } from 'vitest';
+import { serve } from '../support/loopback.js';
 
 export const OPEN = Date.UTC(2026, 4, 29, 13, 30);
 
@@ -22,7 +20,7 @@ export function quote(symbol, second, price, volume) {
 export async function startYahoo(replies, { crumbRefusals = 0 } = {}) {
   const yahoo = { asked: [], crumbs: 0 };
   let valid;
-  const server = createServer((request, response) => {
+  const origin = await serve((request, response) => {
     const { pathname, searchParams } = new URL(request.url, 'http://127.0.0.1');
     const send = (status, body, headers) => void response.writeHead(status, headers).end(body);
     const hasCookie = request.headers.cookie?.includes('A3=visitor');
@@ -43,8 +41,6 @@ export async function startYahoo(replies, { crumbRefusals = 0 } = {}) {
       typeof reply === 'string' ? reply : JSON.stringify({ quoteResponse: { result: reply, error: null } }),
     );
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  yahoo.env = { YAHOO_BASE_URL: `http://127.0.0.1:${server.address().port}` };
+  yahoo.env = { YAHOO_BASE_URL: origin };
   return yahoo;
 }

@@ -3,7 +3,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { openDatabase } from '../../src/db/open-database.js';
 import { newDatabase } from '../support/database.js';
 import { indexReply, newEodhd } from '../support/eodhd-server.js';
-import { quietRun, runSync } from '../sync/quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
+import { runSync } from '../support/run-sync.js';
 
 const TABLES = ['instruments', 'indexes_components', 'index_memberships', 'splits'];
 

@@ -5,7 +5,7 @@ import { holdSyncLock } from '../../src/jobs/unattended/sync-lock.js';
 import { barhaul, barhaulJson, start } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { hang, indexReply, inTurn, newEodhd } from '../support/eodhd-server.js';
-import { quietRun } from '../sync/quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
 
 const PATIENTLY = { timeout: 20_000 };
 const LOCKS = `select pid from pg_locks join pg_database on database = pg_database.oid

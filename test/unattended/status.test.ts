@@ -6,7 +6,7 @@ import { Calendars } from '../../src/market/calendar/calendar.js';
 import { HOUR_MS } from '../../src/market/time.js';
 import { barhaul, barhaulJson } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
-import { quietRun } from '../sync/quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
 
 test.each([
   ['a weekend', 'US', '2024-06-07T19:59Z', 1, '2024-06-10T14:00Z', 8 + 10, 0],

@@ -1,6 +1,6 @@
 import { checkBars } from '../../src/jobs/validate/check-bars.js';
 import { newFolder } from '../support/folder.js';
-import { quietRun } from '../sync/quiet-run.js';
+import { quietRun } from '../support/quiet-run.js';
 
 export const HEADER = 'symbol,timestamp,open,high,low,close,volume';
 const minutesOf = (clock) => Number(clock.slice(0, 2)) * 60 + Number(clock.slice(3));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { migratedDatabase } from '../support/database.js';
+import { newDatabase } from '../support/database.js';
 import { barhaulJson } from '../support/cli.js';
 import { event } from './support.js';
 
@@ -9,7 +9,7 @@ const barsIn = async (db, table = 'minute_bars') =>
   (await db.rows(`select open, high, low, close, volume from ${table} order by 1`)).map(Object.values);
 
 test('a later run completes a partial window, but a shorter input does not undo it', async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   const ticks = [
     event('A', 0, 1),
     event('A', 60_000, 2),
@@ -35,7 +35,7 @@ test('a later run completes a partial window, but a shorter input does not undo 
 });
 
 test("a vendor's bar stays until --on-conflict update, even in place of a partial window", async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   await store(db, event('A', 0, 1), '--window', '5m');
   await db.rows('update intraday_bars set high = 9 where minutes = 5');
   const input = event('A', 0, 1) + event('A', 1, 2);
@@ -46,7 +46,7 @@ test("a vendor's bar stays until --on-conflict update, even in place of a partia
 });
 
 test('one simulated tick far down a file stops the load, unless it is allowed', async () => {
-  const db = await migratedDatabase();
+  const db = await newDatabase();
   const real = Array.from({ length: 3000 }, (_, ms) => event('A', ms, 1, null)).join('');
   const input = `${real}${event('A', 5000, 2, null, { source: 'simulated' })}oops\n`;
   const refused = await store(db, input, '--window', '1d');

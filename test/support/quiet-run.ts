@@ -1,5 +1,4 @@
 import { onTestFinished } from 'vitest';
-import { sync } from '../../src/jobs/sync/sync.js';
 
 /** A Run that keeps what it is told and prints nothing. */
 export function quietRun(settings = {}) {
@@ -28,10 +27,13 @@ export function quietRun(settings = {}) {
   return run;
 }
 
-/** The job in this process, with real workers: the summary's keys, with code, warnings and errors. */
-export async function runSync(db, api, options) {
+/** A job that calls `api`, in this process: the summary's keys, with code, warnings and errors. */
+export async function runJob(job, db, api, options) {
   const run = quietRun({ DATABASE_URL: db.url, ...api.env });
-  await sync(run, { workers: 1, requestsPerMinute: '600000', ...options });
-  await run.end();
+  try {
+    await job(run, { workers: 1, requestsPerMinute: '600000', ...options });
+  } finally {
+    await run.end();
+  }
   return { ...run.summary, code: run.exitCode, warnings: run.warnings, errors: run.errors };
 }
