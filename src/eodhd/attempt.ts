@@ -1,6 +1,7 @@
 import { DataError } from '../errors.js';
 import { download } from '../http/request.js';
 import { isTransientStatus, retryAfterMs, TransientError } from '../http/retry.js';
+import { SHORTEST_SECRET } from '../run/redact.js';
 import type { EodhdSettings } from './settings.js';
 
 /** One request, as the client hands it to a worker task. */
@@ -24,8 +25,6 @@ export type Outcome<T> =
 /** The largest reply known, 120 days of minute bars, is about 10 MB. */
 const MOST_BYTES = 128 * 2 ** 20;
 const LONGEST_EXCERPT = 200;
-/** Hiding the public token "demo" would garble real text. */
-const SHORTEST_SECRET = 6;
 
 /** For worker tasks: makes the request once, and gives a complete JSON reply to `use`. */
 export async function attemptCall<T>(

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.js';
 import { DEFAULT_RETRIES } from '../http/retry.js';
-import { dayFromIso, HOUR_MS, parseDuration } from '../market/time.js';
+import { dayFromIso, parseTimeout } from '../market/time.js';
 import type { Settings } from '../run/settings.js';
 import { quoted } from '../text.js';
 
@@ -69,7 +69,7 @@ export function eodhdLimits(settings: Settings, flags: EodhdFlags): EodhdLimits 
   return {
     concurrency: whole('concurrency', 1),
     requestsPerMinute: whole('requestsPerMinute', 1),
-    timeoutMs: limit('timeout', timeoutOf, 'a time of up to an hour, such as 30s or 2m'),
+    timeoutMs: limit('timeout', parseTimeout, 'a time of up to an hour, such as 30s or 2m'),
     retries: whole('retries', 0),
     maxCalls: isGiven('maxCalls') ? whole('maxCalls', 0) : Infinity,
   };
@@ -115,11 +115,6 @@ function limitsOf(settings: Settings, flags: EodhdFlags): Limits {
 function pastDayOf(text: string): number | undefined {
   const day = dayFromIso(text);
   return day !== undefined && day >= 0 && day <= Date.now() ? day : undefined;
-}
-
-function timeoutOf(text: string): number | undefined {
-  const ms = parseDuration(text) ?? parseDuration(`${text}s`);
-  return ms && ms <= HOUR_MS ? ms : undefined;
 }
 
 function baseUrlOf(settings: Settings): string {

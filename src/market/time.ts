@@ -46,3 +46,9 @@ export function parseDuration(text: string): number | undefined {
   if (parts.length === 0 || parts.map(([whole]) => whole).join('') !== text) return undefined;
   return Math.round(parts.reduce((sum, [, count, unit]) => sum + Number(count) * UNIT_MS[unit], 0));
 }
+
+/** A time-out of up to an hour, in milliseconds. A bare number is seconds. */
+export function parseTimeout(text: string): number | undefined {
+  const ms = parseDuration(text) ?? parseDuration(`${text}s`);
+  return ms && ms <= HOUR_MS ? ms : undefined;
+}

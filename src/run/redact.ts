@@ -3,7 +3,7 @@ const URL_PASSWORD = /(\b[a-z][a-z0-9+.-]{0,30}:\/\/[^\s/:@]*:)[^\s/]*@/gi;
 const SECRET_PARAMETER =
   /([?&][\w-]{0,40}(?:token|key|password|secret|signature|sig|credential)=)[^&\s"'#]+/gi;
 /** Hiding every "demo" or "test" would garble messages, and such a value is no secret. */
-const SHORTEST_SECRET = 6;
+export const SHORTEST_SECRET = 6;
 
 let secrets: string[] | undefined;
 

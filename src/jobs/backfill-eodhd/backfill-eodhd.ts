@@ -8,7 +8,7 @@ import { type Feed, isLatelyUnknown, planOptionsOf } from '../../eodhd/feed.js';
 import { type EodhdFlags, eodhdSettings, feedSettings } from '../../eodhd/settings.js';
 import { UsageError } from '../../errors.js';
 import { intervalName } from '../../market/bars.js';
-import { indexSymbol } from '../../market/indices.js';
+import { indexSymbols } from '../../market/indices.js';
 import { exchangeOf, joinSymbol, withExchange } from '../../market/symbols.js';
 import { dayFromIso, isoDay } from '../../market/time.js';
 import { checkReadingOptions } from '../../reading/check-options.js';
@@ -83,9 +83,7 @@ export async function wantedSymbols(
   indexLists: string[] | undefined,
   plan: BackfillPlan,
 ): Promise<string[]> {
-  const indices = (indexLists ?? [])
-    .flatMap((list) => list.split(','))
-    .map((text) => indexSymbol(text) ?? text);
+  const indices = indexSymbols(indexLists ?? []);
   const dates = { from: isoDay(plan.from), to: isoDay(plan.to) };
   const members =
     indices.length > 0

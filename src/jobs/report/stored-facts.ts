@@ -4,7 +4,7 @@ import { indexChanges, instrumentNames } from '../../db/report-queries.js';
 import type { RecordedRun } from '../../db/runs.js';
 import { standings } from '../../db/status-queries.js';
 import type { CalendarEntry } from '../../market/calendar/calendar.js';
-import { indexSymbol } from '../../market/indices.js';
+import { indexSymbols } from '../../market/indices.js';
 import { withExchange } from '../../market/symbols.js';
 import { SECOND_MS } from '../../market/time.js';
 import type { StoredData, Table } from '../../report-page/data.js';
@@ -31,7 +31,7 @@ export async function gatherStoredFacts(
   signal: AbortSignal,
 ): Promise<StoredFacts> {
   const { from, to, reading } = selection;
-  const indices = selection.indices?.map((index) => indexSymbol(index) ?? index);
+  const indices = selection.indices && indexSymbols(selection.indices);
   const symbols = selection.symbols?.map((symbol) => withExchange(symbol, reading.exchange));
   const scope = { now, indices, symbols, interval: reading.interval, calendar };
   const status = await gatherStatus(database, scope, signal);

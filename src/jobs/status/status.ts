@@ -1,5 +1,5 @@
 import { openDatabase } from '../../db/open-database.js';
-import { indexSymbol } from '../../market/indices.js';
+import { indexSymbols } from '../../market/indices.js';
 import type { Run } from '../../run/run.js';
 import { readCalendarFiles } from '../validate/calendar-files.js';
 import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
@@ -14,7 +14,7 @@ export interface StatusOptions extends Pick<StatusScope, 'maxAge' | 'interval'> 
 /** Shows what is stored and how fresh it is. With `maxAge`, whatever is stale fails the run. */
 export async function showStatus(run: Run, options: StatusOptions): Promise<void> {
   const { maxAge, interval, symbol: symbols } = options;
-  const indices = options.index?.map((index) => indexSymbol(index) ?? index);
+  const indices = options.index && indexSymbols(options.index);
   const calendar = await readCalendarFiles(run.settings, options.calendar);
   const database = await openDatabase(run);
   const scope = { now: Date.now(), maxAge, interval, indices, symbols, calendar };

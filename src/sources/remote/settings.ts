@@ -1,6 +1,6 @@
 import { UsageError } from '../../errors.js';
 import { DEFAULT_RETRIES } from '../../http/retry.js';
-import { HOUR_MS, parseDuration } from '../../market/time.js';
+import { parseTimeout } from '../../market/time.js';
 import { quoted } from '../../text.js';
 
 export interface Patience {
@@ -17,8 +17,8 @@ function setting(name: string): string | undefined {
 export function remotePatience(): Patience {
   const timeout = setting('BARHAUL_REMOTE_TIMEOUT') ?? '30s';
   const retries = setting('BARHAUL_REMOTE_RETRIES') ?? String(DEFAULT_RETRIES);
-  const timeoutMs = parseDuration(timeout) ?? parseDuration(`${timeout}s`);
-  if (!timeoutMs || timeoutMs > HOUR_MS)
+  const timeoutMs = parseTimeout(timeout);
+  if (!timeoutMs)
     throw new UsageError(
       `BARHAUL_REMOTE_TIMEOUT is ${quoted(timeout)}. Give up to an hour, such as 30s or 2m.`,
     );
