@@ -65,13 +65,11 @@ async function readStates(
 }
 
 function unitsOf(feed: Feed, symbol: string, state: FeedState, options: PlanOptions): FeedUnit[] {
-  return feed
-    .plan(state, options)
-    .map((ask) => ({
-      feed: feed.name,
-      symbol,
-      onConflict: 'update',
-      finalBefore: finalBefore(options),
-      ...ask,
-    }));
+  return feed.plan(state, options).map((ask) => ({
+    feed: feed.name,
+    symbol,
+    onConflict: 'update',
+    finalBefore: finalBefore(options),
+    ...ask,
+  }));
 }
