@@ -205,6 +205,12 @@ test.each([
   ],
   ['a volume in thousands', file("time,open,high,low,close,Volume ('000)", `{s},${OHLC},{v}`), /thousands/],
   [
+    'a volume named as money',
+    file('time,open,high,low,close,Volume USD', `{s},${OHLC},{q}`),
+    /named as money/,
+  ],
+  ['up and down volumes without a header', file('', `{s},${OHLC},{v},100{n}`), /rising trades/],
+  [
     'a volume that only grows',
     `time,open,high,low,close,volume\n${Array.from({ length: 30 }, (_, row) => `${START + row * 60_000},2,3,1,2,${row * row}\n`).join('')}`,
     /running total/,
@@ -221,6 +227,14 @@ test.each([
   ],
 ])('warns of %s', async (_, content, message) => {
   expect((await read(content)).warnings).toEqual([expect.stringMatching(message)]);
+});
+
+test('only a choice of the volume column silences a doubt about it', async () => {
+  const content = file("time,open,high,low,close,Volume ('000)", `{s},${OHLC},{v}`);
+  expect((await read(content, { columns: 'close=5' })).warnings).toEqual([
+    expect.stringMatching(/thousands/),
+  ]);
+  expect((await read(content, { columns: 'volume=6' })).warnings).toEqual([]);
 });
 
 test('rows that call themselves weekly are rejected', async () => {
@@ -290,6 +304,10 @@ test.each([
   ['NIFTY 50.csv', undefined],
   ['NIFTY_100_minute.csv', undefined],
   ['600519_SH.csv', undefined],
+  ['BTC-240329.csv', undefined],
+  ['BTCUSDT_240329-1m-2024-01.zip', undefined],
+  ['SBER_240101_240329.csv', 'SBER'],
+  ['KO_202403.csv', 'KO'],
   ['BTCUSDT2024-03-14.csv.gz', 'BTCUSDT'],
   ['BTCUSDT-aggTrades-2024-03.zip', 'BTCUSDT'],
   ['Quote-Equity-SBIN-EQ-14-03-2024-to-18-03-2024.csv', 'SBIN'],

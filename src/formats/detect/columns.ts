@@ -28,6 +28,8 @@ export interface DetectedColumns {
   columns: Column[];
   fewestFields: number;
   time: TimeColumns;
+  /** Whether --columns says where this role is, or that it is absent. */
+  isGiven: (role: Role) => boolean;
 }
 
 /** Gives each column its role: from --columns, else the vendor, else the header, else the position. */
@@ -84,7 +86,8 @@ export function detectColumns(
   const lastNeeded = columns.findLastIndex(
     ({ role }, index) => (role && role !== 'volume') || filledCells(rows, index).length > 0,
   );
-  return { columns, fewestFields: lastNeeded + 1, time };
+  const isGiven = (role: Role): boolean => settled.has(role) || (option !== undefined && 'list' in option);
+  return { columns, fewestFields: lastNeeded + 1, time, isGiven };
 }
 
 /** As many columns as the header names or most rows fill. Unnamed ones go by their number. */
@@ -144,6 +147,6 @@ function checkPrices(columns: Column[], kind: RecordKind, hasHeader: boolean, ha
   throw new ErrorClass(
     hasHeader
       ? `No column is named as the ${missing.join(', ')}; the columns are ${listNames(columns.map(({ name }) => name))}. Say which is which, as in --columns ${missing[0]}=NAME.`
-      : `Found neither a header nor rows with a time and ${kind === 'bars' ? 'four prices' : 'a price'}. If the file holds ${kind}, list its columns in order, as in --columns ${example}.`,
+      : `Found neither a header nor rows with a time and ${kind === 'bars' ? 'four prices' : 'a price'}, between commas, semicolons, tabs or pipes. If the file holds ${kind}, list its columns in order, as in --columns ${example}.`,
   );
 }

@@ -40,7 +40,8 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
   const { path, kind, sample } = facts;
   const { rows, syntax } = sample;
   const vendor = findVendor(kind, baseName(path), sample.names, rows);
-  const { columns, fewestFields, time: timeColumns } = detectColumns(sample, kind, options.columns, vendor);
+  const detected = detectColumns(sample, kind, options.columns, vendor);
+  const { columns, fewestFields, time: timeColumns, isGiven } = detected;
   const cellsOf = (wanted: (role: Role) => boolean): Cell[] =>
     columns.flatMap(({ role }, index) => (role && wanted(role) ? filledCells(rows, index) : []));
 
@@ -66,9 +67,10 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
     options,
   );
 
-  const notices = options.columns
-    ? []
-    : [...volumeNotices(columns, rows, kind), ...doubtfulSymbolNotice(facts, columns, options)];
+  const notices = [
+    ...(isGiven('volume') ? [] : volumeNotices(columns, rows, kind)),
+    ...(isGiven('symbol') ? [] : doubtfulSymbolNotice(facts, columns, options)),
+  ];
   const priceDivisor =
     options.priceDivisor ??
     vendorDivisor(

@@ -9,6 +9,8 @@ const COPY_MARK = /( ?\(\d+\)|[ -]+copy( \d+)?)+$/i;
 const NSE_NAME = /^(.+?)__[A-Z]+__[A-Z]+__([A-Z]+)__/;
 /** In 600519_SH the letters are the exchange, not the symbol. */
 const NUMBERED_LISTING = /^\d{4,6}[_ -][A-Z]{1,2}(?![A-Za-z])/;
+/** The 240329 of BTCUSDT_240329 may be a contract's expiry. A month, or a range of two such dates, is not. */
+const POSSIBLE_EXPIRY = /[A-Z][_-](?!(19|20)\d\d(0[1-9]|1[0-2]))\d{6}(?!\d|[_-]\d{6}(?!\d))/;
 const HIVE_SYMBOL = /(?:^|[\\/])(?:symbol|ticker)=([^\\/]+)[\\/]/i;
 
 /** Words that file names carry beside the symbol. Any other word makes the name unclear. */
@@ -47,7 +49,7 @@ export function symbolInPath(path: string, { symbolPattern }: ReadingOptions): s
   if (code) return joinSymbol(code, exchange);
   const [, stooqCode] = /^([a-z0-9-]+)(?:\.us|_us_d)$/.exec(stem) ?? [];
   if (stooqCode) return `${stooqCode.toUpperCase()}.US`;
-  if (NUMBERED_LISTING.test(stem)) return undefined;
+  if (NUMBERED_LISTING.test(stem) || POSSIBLE_EXPIRY.test(stem)) return undefined;
   // DAY, MAR and FULL are tickers too, when they stand alone.
   if (/^[A-Z]{1,4}$/.test(stem) && !/^(DATA|BARS|OHLC|TEST)$/.test(stem)) return stem;
 

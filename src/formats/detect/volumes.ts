@@ -6,6 +6,7 @@ import { LEADING_ROWS } from './sample.js';
 import { filledCells } from './time-columns.js';
 
 const SCALED_NAME = /000|thousand|million|lakh|\b(mln|mn|mio)\b|\([km]\)/i;
+const MONEY_NAME = /\b(usd[tc]?|eur|gbp|inr|jpy|krw|rs)\b|[$€£₹¥]/i;
 /** Real volumes do not rise this many times running, each time by another amount. */
 const RISES_OF_A_TOTAL = 20;
 
@@ -68,6 +69,10 @@ export function volumeNotices(columns: Column[], rows: Cell[][], kind: RecordKin
   if (SCALED_NAME.test(name) && !columns[volumeAt].symbol) doubt = 'seems to count thousands or millions';
   else if (unitsAt !== undefined)
     doubt = `seems to be money: it is ${quoted(columns[unitsAt].name)} times the price`;
+  else if (MONEY_NAME.test(name.replaceAll('_', ' ')) && !columns[volumeAt].symbol)
+    doubt = 'is named as money, and may not count units';
+  else if (kind === 'bars' && isOneOfTwoHalves(columns, rows, volumeAt))
+    doubt = 'may be only the volume of rising trades, since the next column is much like it';
   // For ticks, `windows` looks for running totals itself, and can undo them.
   else if (kind === 'bars' && onlyGrows(volumes.slice(0, LEADING_ROWS)))
     doubt = 'only grows, as a running total does';
@@ -89,6 +94,15 @@ function holdsCounts(rows: Cell[][], index: number): boolean {
 function isMoney(money: number[], units: number[], prices: number[]): boolean {
   const ratios = money.map((value, row) => value / (units[row] * prices[row])).filter(Number.isFinite);
   return ratios.filter((ratio) => Math.abs(ratio - 1) < 0.1).length > 0.8 * ratios.length;
+}
+
+/** Without a header, up and down volumes show only as two neighbours of one size, each now and then the larger. */
+function isOneOfTwoHalves(columns: Column[], rows: Cell[][], index: number): boolean {
+  const next = columns[index + 1];
+  if (!next || next.role || next.name !== String(index + 2)) return false;
+  const others = numbersAt(rows, index + 1);
+  const signs = numbersAt(rows, index).map((value, row) => Math.sign(value - others[row]));
+  return [1, -1].every((side) => signs.filter((sign) => sign === side).length > rows.length / 5);
 }
 
 function onlyGrows(values: number[]): boolean {
