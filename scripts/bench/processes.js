@@ -9,6 +9,8 @@ const ISOLATED = {
   EODHD_BASE_URL: 'http://127.0.0.1:1/api',
   EODHD_API_TOKEN: 'bench-token',
   METADATA_SERVER_DETECTION: 'none',
+  // Node would read the file at every start, and nothing here uses TLS.
+  NODE_EXTRA_CA_CERTS: undefined,
 };
 
 /** Runs a program to its end and gives its standard output; throws unless it exits with one of `codes`. */

@@ -1,0 +1,90 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { codedTextOf, numbersOf } from '../../src/market/columns.js';
+import { packageFile } from '../../src/package-file.js';
+import { CheckpointLog } from '../../src/streams/checkpoint-log.js';
+import { decodeCheckpoint } from '../../src/streams/checkpoint.js';
+import { MemoryLog } from '../streams/support.js';
+import { barhaulJson } from '../support/cli.js';
+import { blankDatabase } from '../support/database.js';
+import { newFolder } from '../support/folder.js';
+import { migrationHashes } from './migration-hashes.js';
+import { BAR_FILE, barFile, RECORDED_MESSAGES, RECORDED_ROWS, runStream, STREAM_NAMES } from './scenario.js';
+
+const RELEASES = readdirSync(packageFile('test/releases')).filter((name) => /^\d+\.\d+\.\d+$/.test(name));
+
+test('the first release is on record', () => {
+  expect(RELEASES).toContain('0.1.0');
+});
+
+describe.each(RELEASES)('what release %s stored', (release) => {
+  const recorded = (name) => readFileSync(packageFile(`test/releases/${release}/${name}`), 'utf8');
+
+  test('was made by migrations that have not changed since', () => {
+    expect(migrationHashes()).toMatchObject(JSON.parse(recorded('migrations.json')));
+  });
+
+  test('in its database is all there, and work carries on from it', async () => {
+    const [db, folder] = [await blankDatabase(), newFolder()];
+    await db.rows(recorded('database.sql').replaceAll("'/data/", `'${folder.path}/`));
+    const tables = await db.rows(`select tablename as name from pg_tables where schemaname = 'public'`);
+    const contents = () => Promise.all(tables.map(({ name }) => db.rows(`select * from ${name}`)));
+    const before = await contents();
+    const run = (...args) => barhaulJson(args, { db });
+
+    expect(await run('status')).toMatchObject({ code: 0 });
+    expect(await contents()).toEqual(
+      before.map((rows) => expect.arrayContaining(rows.map((row) => expect.objectContaining(row)))),
+    );
+    expect(await db.rows(`select * from members_on('KEPT.INDX', '2016-01-04')`)).toMatchObject([
+      { symbol: 'OLD.US', source: 'vendor' },
+    ]);
+
+    const copy = folder.write(`copy/${BAR_FILE}`, barFile(RECORDED_ROWS));
+    expect(await run('backfill', copy)).toMatchObject({ code: 0, files: { skipped: 1 } });
+    const grown = folder.write(BAR_FILE, barFile(RECORDED_ROWS + 5));
+    expect(await run('backfill', grown)).toMatchObject({ code: 0, rows: { read: 5, inserted: 5 } });
+    expect(
+      await run('anomalies', '--symbol', 'KEPT.NSE', '--checkpoint', 'kept', '--out', 'db'),
+    ).toMatchObject({
+      code: 0,
+      examined: 5,
+    });
+    expect(await db.one('select count(*) from anomalies')).toBe(RECORDED_ROWS + 5 - 2);
+  });
+
+  test('in a checkpoint file keeps examined bars from being reported again', async () => {
+    const folder = newFolder();
+    folder.write('checkpoints/kept/anomalies.json', recorded('anomalies.json'));
+    const file = folder.write(BAR_FILE, barFile(RECORDED_ROWS + 5));
+    const args = ['anomalies', file, '--checkpoint', 'kept', '--out', `${folder.path}/found.csv`];
+    const result = await barhaulJson(args, { env: { BARHAUL_DATA_DIR: folder.path } });
+    expect(result).toMatchObject({ code: 0, examined: 5, written: 5 });
+  });
+
+  test.each(STREAM_NAMES)('in the state topic of %s gives the results of an unbroken run', async (name) => {
+    const log = new MemoryLog();
+    const entries = JSON.parse(recorded(`stream-${name}.json`));
+    await log.append(entries.map(({ key, value }) => ({ key, value: Buffer.from(value, 'base64') })));
+    const to = 2 * RECORDED_MESSAGES;
+    const [first, whole] = [
+      runStream(name, { to: RECORDED_MESSAGES }),
+      runStream(name, { to }, { end: 'ever' }),
+    ];
+
+    const plan = { group: 'g', topic: 't', rule: whole.rule };
+    const { offset, state } = decodeCheckpoint(await new CheckpointLog(log).load(), plan);
+    const rest = runStream(name, { from: offset, to, state }, { end: 'ever' });
+    expect(first.batch.length).toBeGreaterThan(0);
+    expect([...rowsOf(first.batch), ...rowsOf(rest.batch)]).toEqual(rowsOf(whole.batch));
+  });
+});
+
+function rowsOf(batch) {
+  const columns = Object.entries(batch.columns).map(([name, column]) => {
+    if (column instanceof Float64Array) return numbersOf(batch, name);
+    const { codes, values } = codedTextOf(batch, name);
+    return Array.from(codes, (code) => values[code]);
+  });
+  return Array.from({ length: batch.length }, (_, row) => columns.map((column) => column[row]));
+}
