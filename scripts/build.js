@@ -25,6 +25,8 @@ const program = build({
   outdir: dist,
   bundle: true,
   splitting: true,
+  // Writes constants into the code. Bundling turns them into variables, which slows every loop over rows.
+  minifySyntax: true,
   external: [...Object.keys(dependencies).filter((name) => !INLINED.includes(name)), 'pg-native'],
   // The CommonJS packages among them require Node's own modules.
   banner: {

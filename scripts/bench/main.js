@@ -7,7 +7,7 @@ import { Bench } from './bench.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: 'string', default: '3' } },
+  options: { runs: { type: 'string', default: '5' } },
 });
 const known = readdirSync(new URL('suites', import.meta.url)).map((name) => name.replace(/\.js$/, ''));
 const unknown = positionals.find((name) => !known.includes(name));

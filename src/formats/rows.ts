@@ -59,6 +59,10 @@ export function copyRow(from: Float64Array, row: number, to: Float64Array, toRow
   to[target + 7] = from[source + 7];
 }
 
+export function shiftLines(rows: Float64Array, by: number): void {
+  for (let at = LINE; at < rows.length; at += ROW_WIDTH) rows[at] += by;
+}
+
 /** Sorts rows in place by time, then line. Says which way most of them ran before: 1, -1, or 0 for neither. */
 export function sortRows(rows: Float64Array): number {
   let [rises, falls, linesFall] = [0, 0, false];

@@ -16,14 +16,22 @@ export interface TickBatch extends Record<(typeof TICK_VALUES)[number], Float64A
 
 /** Every column is the caller's to fill. */
 export function newTickBatch(symbol: string, length: number, arena?: Arena): TickBatch {
-  const ticks = { symbol } as TickBatch;
-  for (const name of TICK_VALUES) ticks[name] = takeFrom(arena, length);
-  return ticks;
+  return ticksOf(symbol, () => takeFrom(arena, length));
 }
 
 /** A view of rows `start` up to `end`, without copying. */
 export function sliceTicks(ticks: TickBatch, start: number, end: number): TickBatch {
-  const slice = { symbol: ticks.symbol } as TickBatch;
-  for (const name of TICK_VALUES) slice[name] = ticks[name].subarray(start, end);
-  return slice;
+  return ticksOf(ticks.symbol, (name) => ticks[name].subarray(start, end));
+}
+
+/** One literal gives every batch the same shape, which the loops over them are compiled for. */
+function ticksOf(symbol: string, column: (name: (typeof TICK_VALUES)[number]) => Float64Array): TickBatch {
+  return {
+    symbol,
+    time: column('time'),
+    price: column('price'),
+    volume: column('volume'),
+    id: column('id'),
+    simulated: column('simulated'),
+  };
 }

@@ -54,8 +54,10 @@ export class Zone {
 
   /** The instants that show a wall time, earliest first: none if a clock change skips it, two if one repeats it. */
   instantsOf(wall: number): number[] {
-    const offsets = new Set([this.offsetAt(wall - DAY_MS), this.offsetAt(wall + DAY_MS)]);
-    return [...offsets].map((offset) => wall - offset).filter((instant) => this.wallTime(instant) === wall);
+    const before = this.offsetAt(wall - DAY_MS);
+    const after = this.offsetAt(wall + DAY_MS);
+    if (before === after) return [wall - before];
+    return [wall - before, wall - after].filter((instant) => this.wallTime(instant) === wall);
   }
 
   /** The first instant at or after a wall time, such as a day's midnight. */

@@ -1,7 +1,6 @@
 import type { Steps } from '../formats/detect/bar-length.js';
 import type { RowSink } from '../formats/parse/row-table.js';
 import {
-  copyRow,
   haveSameValues,
   PRICE,
   type RejectedRow,
@@ -11,6 +10,7 @@ import {
   TIME,
 } from '../formats/rows.js';
 import type { SeriesKey } from '../market/bars.js';
+import { groupByKey } from './group-by-key.js';
 import type { Block, RejectedBlock, SingleRow } from './readings.js';
 import { appendToSpool, readFromSpool, type Spool } from './spool.js';
 
@@ -119,51 +119,4 @@ function countTicks(rows: Float64Array, start: number, end: number): Pick<Block,
     if (rows[at + SIMULATED] === 1) simulated++;
   }
   return { trades, simulated };
-}
-
-interface Group {
-  key: number;
-  start: number;
-  end: number;
-}
-
-let scratch = new Float64Array(0);
-/** A prime, so that keys which differ only in their high bits spread out. */
-const RECENT_SLOTS = 1021;
-
-/** A counting sort, which keeps each key's rows in their order. */
-function groupByKey(rows: Float64Array, keys: Int32Array): { rows: Float64Array; groups: Group[] } {
-  const groups = new Map<number, Group>();
-  let group: Group = { key: -1, start: 0, end: 0 };
-  // Where symbols take turns, every row changes group, and this is quicker than the map.
-  const recent = new Array<Group>(RECENT_SLOTS).fill(group);
-  let changes = 0;
-  for (let row = 0; row < keys.length; row++) {
-    const key = keys[row];
-    if (key !== group.key) {
-      changes++;
-      group = recent[key % RECENT_SLOTS];
-      if (group.key !== key)
-        group = recent[key % RECENT_SLOTS] = groups.get(key) ?? { key, start: 0, end: 0 };
-      if (group.end === 0) groups.set(key, group);
-    }
-    group.end++;
-  }
-  const list = [...groups.values()];
-  const isGrouped = changes === list.length;
-  let start = 0;
-  for (const each of list) {
-    const count = each.end;
-    [each.start, each.end] = [start, isGrouped ? start + count : start];
-    start += count;
-  }
-  if (isGrouped) return { rows, groups: list };
-
-  if (scratch.length < rows.length) scratch = new Float64Array(rows.length);
-  for (let row = 0; row < keys.length; row++) {
-    group = recent[keys[row] % RECENT_SLOTS];
-    if (keys[row] !== group.key) group = groups.get(keys[row])!;
-    copyRow(rows, row, scratch, group.end++);
-  }
-  return { rows: scratch.subarray(0, rows.length), groups: list };
 }

@@ -1,4 +1,4 @@
-import { LINE, ROW_WIDTH, sortRows, TIME } from '../formats/rows.js';
+import { ROW_WIDTH, shiftLines, sortRows, TIME } from '../formats/rows.js';
 import { type Arena, takeFrom } from '../market/arena.js';
 import { compareSeries, type SeriesKey, seriesId } from '../market/bars.js';
 import { type Block, countRows, type SingleRow, type TableReading } from './readings.js';
@@ -83,7 +83,7 @@ function readRows(spool: Spool, blocks: TableBlock[], arena: Arena | undefined):
   for (const { position, count, lineBase } of blocks) {
     const own = rows.subarray(start, start + count * ROW_WIDTH);
     readFromSpool(spool, own, position);
-    if (lineBase !== 0) for (let at = LINE; at < own.length; at += ROW_WIDTH) own[at] += lineBase;
+    if (lineBase !== 0) shiftLines(own, lineBase);
     if (start > 0 && own[TIME] <= rows[start - ROW_WIDTH + TIME]) isSorted = false;
     start += own.length;
   }

@@ -21,13 +21,16 @@ export default async function pgloader(bench) {
     return path;
   });
 
-  const times = await bench.race({
-    barhaul: server.loading(() => barhaul(['backfill', folder], { env: server.env })),
-    pgloader: server.loading(() =>
-      Promise.all(
-        scripts.map((script) => run('pgloader', ['--quiet', '--root-dir', `${script}.work`, script])),
+  const times = await bench.race(
+    {
+      barhaul: server.loading(() => barhaul(['backfill', folder], { env: server.env })),
+      pgloader: server.loading(() =>
+        Promise.all(
+          scripts.map((script) => run('pgloader', ['--quiet', '--root-dir', `${script}.work`, script])),
+        ),
       ),
-    ),
-  });
+    },
+    Math.min(bench.runs, 3),
+  );
   bench.target('backfill, times as fast as pgloader', times.pgloader / times.barhaul, { atLeast: 5 });
 }

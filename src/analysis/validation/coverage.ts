@@ -52,8 +52,7 @@ export function checkCoverage(request: CoverageRequest, report: Report): Coverag
     coverage.isInferred ||= plan.isInferred;
     if (times.countIn(start + lag, end + lag) > 0) {
       absence = undefined;
-      const whole: Span = [Math.max(start, from), Math.min(end, to)];
-      checkHours(request, day, whole, plan, report);
+      checkHours(request, day, Math.max(start, from), Math.min(end, to), plan, report);
       if (!isDaily) checkGaps(request, day, owed, plan, report);
     } else if (isOver && isOwed(plan, (start + end) / 2, isDaily ? [-Infinity, Infinity] : owed)) {
       if (absence?.isInferred !== plan.isInferred)
@@ -92,34 +91,39 @@ function checkGaps(request: CoverageRequest, day: number, owed: Span, plan: DayP
 function checkHours(
   request: CoverageRequest,
   day: number,
-  [start, end]: Span,
+  start: number,
+  end: number,
   { allowed }: DayPlan,
   report: Report,
 ): void {
-  const { times, lag } = request;
-  const { zone } = request.timetable;
-  const isDaily = times.step === DAY_MS;
-  if (allowed && isDaily) return;
-  // A bar that reaches into the hours is in order, and so is one stamped at the very close.
-  const closed: Span[] = allowed
-    ? [
-        [start, Math.min(end, allowed.open - times.step + 1)],
-        [Math.max(start, allowed.close + 1), end],
-      ]
-    : [[start, end]];
-  const clock = (time: number): string => clockOf(zone.wallTime(time));
-  for (const [from, to] of closed) {
-    const count = times.countIn(from + lag, to + lag);
-    if (count === 0) continue;
-    report('outside-hours', () => {
-      const index = times.countBefore(from + lag);
-      const [time, until] = [times.at(index), times.at(index + count - 1)];
-      const clocks = count === 1 ? `at ${clock(time)}` : `from ${clock(time)} to ${clock(until)}`;
-      const when = isDaily ? `on ${isoDay(day)}` : `${clocks} on ${isoDay(day)} (${zone.name})`;
-      const why = allowed
-        ? `outside the hours of ${clock(allowed.open)} to ${clock(allowed.close)}`
-        : 'when the exchange was closed';
-      return { message: `${counted(count, 'bar')} ${when}, ${why}.`, time, until, barFrom: time - WANDER_MS };
-    });
+  const { step } = request.times;
+  if (!allowed) checkSilence(request, day, start, end, allowed, report);
+  else if (step !== DAY_MS) {
+    // A bar that reaches into the hours is in order, and so is one stamped at the very close.
+    checkSilence(request, day, start, Math.min(end, allowed.open - step + 1), allowed, report);
+    checkSilence(request, day, Math.max(start, allowed.close + 1), end, allowed, report);
   }
+}
+
+function checkSilence(
+  { times, lag, timetable: { zone } }: CoverageRequest,
+  day: number,
+  from: number,
+  to: number,
+  allowed: DayPlan['allowed'],
+  report: Report,
+): void {
+  const count = times.countIn(from + lag, to + lag);
+  if (count === 0) return;
+  report('outside-hours', () => {
+    const clock = (time: number): string => clockOf(zone.wallTime(time));
+    const index = times.countBefore(from + lag);
+    const [time, until] = [times.at(index), times.at(index + count - 1)];
+    const clocks = count === 1 ? `at ${clock(time)}` : `from ${clock(time)} to ${clock(until)}`;
+    const when = times.step === DAY_MS ? `on ${isoDay(day)}` : `${clocks} on ${isoDay(day)} (${zone.name})`;
+    const why = allowed
+      ? `outside the hours of ${clock(allowed.open)} to ${clock(allowed.close)}`
+      : 'when the exchange was closed';
+    return { message: `${counted(count, 'bar')} ${when}, ${why}.`, time, until, barFrom: time - WANDER_MS };
+  });
 }

@@ -39,29 +39,14 @@ export class Repeats {
 
   /** Moves the ticks that stay to the front of the batch, and returns them. */
   drop(ticks: TickBatch): TickBatch {
-    const { time, price, volume, id } = ticks;
-    const { lastEvent } = this;
-    const columns = TICK_VALUES.map((name) => ticks[name]);
-    let [kept, runStart] = [0, 0];
-    const keepUpTo = (end: number): void => {
-      if (kept < runStart) for (const column of columns) column.copyWithin(kept, runStart, end);
-      kept += end - runStart;
-      runStart = end + 1;
-    };
-    for (let row = 0; row < time.length; row++) {
-      if (id[row] !== EVENT_ID) {
-        if (id[row] >= 0 && this.isRepeatedTrade(sighting(id[row], time[row], price[row], volume[row])))
-          keepUpTo(row);
-      } else if (time[row] === lastEvent[0]) {
-        this.count(price[row] === lastEvent[1] && Object.is(volume[row] + 0, lastEvent[2] + 0));
-        keepUpTo(row);
-      } else {
-        lastEvent[0] = time[row];
-        lastEvent[1] = price[row];
-        lastEvent[2] = volume[row];
-      }
+    const { length } = ticks.time;
+    let kept = 0;
+    for (let start = 0; start < length;) {
+      const end = this.nextRepeat(ticks, start);
+      if (kept < start) for (const name of TICK_VALUES) ticks[name].copyWithin(kept, start, end);
+      kept += end - start;
+      start = end + 1;
     }
-    keepUpTo(time.length);
     return sliceTicks(ticks, 0, kept);
   }
 
@@ -82,6 +67,25 @@ export class Repeats {
       lastEvent: Number.isNaN(time) ? null : sighting(EVENT_ID, time, price, volume),
       trades: this.trades.slice(this.oldest),
     };
+  }
+
+  /** Takes note of the ticks from `start` up to the first repeat, and gives its row or else the batch's length. */
+  private nextRepeat({ time, price, volume, id }: TickBatch, start: number): number {
+    const { lastEvent } = this;
+    for (let row = start; row < time.length; row++) {
+      if (id[row] !== EVENT_ID) {
+        if (id[row] >= 0 && this.isRepeatedTrade(sighting(id[row], time[row], price[row], volume[row])))
+          return row;
+      } else if (time[row] === lastEvent[0]) {
+        this.count(price[row] === lastEvent[1] && Object.is(volume[row] + 0, lastEvent[2] + 0));
+        return row;
+      } else {
+        lastEvent[0] = time[row];
+        lastEvent[1] = price[row];
+        lastEvent[2] = volume[row];
+      }
+    }
+    return time.length;
   }
 
   private isRepeatedTrade(trade: Sighting): boolean {

@@ -34,11 +34,17 @@ const KINDS: Partial<Record<Role, Kind>> = {
 };
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
-interface Step {
-  kind: Kind;
-  /** The fixed text before the field, as whole words and then single bytes. */
+/** The text before a field, as whole words and then a part of one. */
+interface FixedText {
   words: Int32Array;
-  bytes: Uint8Array;
+  wordCount: number;
+  rest: number;
+  restMask: number;
+  restLength: number;
+}
+
+interface Step extends FixedText {
+  kind: Kind;
   slot: number;
   /** The decimal mark's byte, or -1 where it would end the field. */
   point: number;
@@ -126,10 +132,10 @@ export class ByteScanner {
     let at = start;
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index];
-      const { words, bytes: rest } = step;
-      for (let word = 0; word < words.length; word++, at += 4)
-        if (view.getInt32(at, true) !== words[word]) return -1;
-      for (let byte = 0; byte < rest.length; byte++) if (bytes[at++] !== rest[byte]) return -1;
+      for (let word = 0; word < step.wordCount; word++, at += 4)
+        if (view.getInt32(at, true) !== step.words[word]) return -1;
+      if ((view.getInt32(at, true) & step.restMask) !== step.rest) return -1;
+      at += step.restLength;
 
       const first = at;
       if (step.kind === Kind.Number) {
@@ -250,10 +256,12 @@ function fourDigits(word: number): number {
   return (pairs & 0xff) * 100 + (pairs >>> 16);
 }
 
-function fixedText(text: string): Pick<Step, 'words' | 'bytes'> {
+function fixedText(text: string): FixedText {
   const bytes = Buffer.from(text);
   const words = Int32Array.from({ length: bytes.length >> 2 }, (_, word) => bytes.readInt32LE(word * 4));
-  return { words, bytes: new Uint8Array(bytes.subarray(words.length * 4)) };
+  const restLength = bytes.length & 3;
+  const rest = restLength > 0 ? bytes.readUIntLE(words.length * 4, restLength) : 0;
+  return { words, wordCount: words.length, rest, restMask: (1 << (8 * restLength)) - 1, restLength };
 }
 
 const stopTables = new Map<string, Uint8Array>();

@@ -31,7 +31,11 @@ const MOST_SINGLE_LOOK_UPS = 16;
 export function readFileRows(spool: Spool, piece: Piece, arena: Arena): FileRows {
   const layers = readLayers(spool, piece, arena);
   const length = layers.reduce((sum, { rows }) => sum + rows.length / ROW_WIDTH, 0);
-  const all = { ...newBarBatch(piece, length, arena), table: arena.take(length), line: arena.take(length) };
+  // A spread would give the batches different shapes, and each would be compiled for.
+  const all = Object.assign(newBarBatch(piece, length, arena), {
+    table: arena.take(length),
+    line: arena.take(length),
+  });
   let [start, isSorted] = [0, true];
   for (const { table, rows } of layers) {
     if (start > 0 && rows[TIME] < all.time[start - 1]) isSorted = false;

@@ -1,12 +1,21 @@
 import { columnOf, type Layout } from '../../formats/layout.js';
-import * as Row from '../../formats/rows.js';
+import {
+  ASK,
+  BID,
+  hashId,
+  ID,
+  PRICE,
+  ROW_WIDTH,
+  shiftLines,
+  SIMULATED,
+  sortRows,
+  TIME,
+  VOLUME,
+} from '../../formats/rows.js';
 import type { Arena } from '../../market/arena.js';
 import { EVENT_ID, newTickBatch, sliceTicks, type TickBatch } from '../../market/ticks.js';
 import { type Layer, type Piece, readLayers } from '../../reading/pieces.js';
 import type { Spool } from '../../reading/spool.js';
-
-// Bound once, so that the loops below see constants.
-const { ASK, BID, ID, LINE, PRICE, ROW_WIDTH, SIMULATED, TIME, VOLUME } = Row;
 
 export type PriceSource = 'trades' | 'quotes';
 
@@ -43,7 +52,12 @@ export function readTicks(
   if (source === 'quotes') priceAtMid(rows, quote);
 
   const ticks = newTickBatch(piece.symbol, rows.length / ROW_WIDTH, arena);
-  const { time, price, volume, id, simulated } = ticks;
+  const count = intoColumns(rows, ticks);
+  return { ticks: sliceTicks(ticks, 0, count), skipped: ticks.time.length - count };
+}
+
+/** Takes the rows that have a price, and gives their number. */
+function intoColumns(rows: Float64Array, { time, price, volume, id, simulated }: TickBatch): number {
   let count = 0;
   for (let at = 0; at < rows.length; at += ROW_WIDTH) {
     if (Number.isNaN(rows[at + PRICE])) continue;
@@ -53,7 +67,7 @@ export function readTicks(
     id[count] = rows[at + ID];
     simulated[count++] = rows[at + SIMULATED] === 1 ? 1 : 0;
   }
-  return { ticks: sliceTicks(ticks, 0, count), skipped: time.length - count };
+  return count;
 }
 
 function applyTable(rows: Float64Array, { repeats, hasQuotes }: TickTable): void {
@@ -71,7 +85,7 @@ const hashedBytes = new Uint8Array(hashed.buffer);
 function hashWithValues(rows: Float64Array, at: number): number {
   // NaN has many bit patterns.
   for (let slot = 0; slot < hashed.length; slot++) hashed[slot] = rows[at + PRICE + slot] || 0;
-  return Row.hashId(hashedBytes, 0, hashedBytes.length);
+  return hashId(hashedBytes, 0, hashedBytes.length);
 }
 
 function merged(layers: Layer[], arena: Arena): Float64Array {
@@ -79,11 +93,11 @@ function merged(layers: Layer[], arena: Arena): Float64Array {
   const all = arena.take(layers.reduce((sum, { rows }) => sum + rows.length, 0));
   let start = 0;
   layers.forEach(({ rows }, place) => {
-    for (let at = LINE; at < rows.length; at += ROW_WIDTH) rows[at] += place * LINES_PER_TABLE;
+    shiftLines(rows, place * LINES_PER_TABLE);
     all.set(rows, start);
     start += rows.length;
   });
-  Row.sortRows(all);
+  sortRows(all);
   return all;
 }
 

@@ -11,6 +11,7 @@ import { type Dictionary, dictionaryOf, packedRun, repeatedRun, takeInt32 } from
 import { type ColumnChunk, dataPageHeader, dictionaryPageHeader, type RowGroup } from './metadata.js';
 
 const WORD = 2 ** 32;
+const PROBED_VALUES = 4000;
 
 /** The pages of a batch that is not empty, in bytes that own their buffer, and what the footer says of them. */
 export function encodeRowGroup(
@@ -41,7 +42,7 @@ function encodeColumn(
   const all = text ? arena.take(batch.length) : numbersOf(batch, name);
   if (text) all.set(text.codes);
   const { values, levels } = withoutNulls(all, arena);
-  const limit = text ? Math.min(text.values.length, values.length) : values.length >> 1;
+  const limit = text ? Math.min(text.values.length, values.length) : mostEntriesFor(values, arena);
   const dictionary = limit > 0 ? dictionaryOf(values, limit, arena) : undefined;
   const distinct = dictionary?.entries ?? values;
   const texts = text && Array.from(distinct, (code) => Buffer.from(text.values[code]));
@@ -57,6 +58,14 @@ function encodeColumn(
     nulls: all.length - values.length,
     range: texts ? rangeOfTexts(texts) : rangeOfNumbers(type, distinct, arena),
   };
+}
+
+/** A dictionary of numbers must halve them. None is tried where the first values hardly repeat. */
+function mostEntriesFor(values: Float64Array, arena: Arena): number {
+  const repeats =
+    values.length <= PROBED_VALUES ||
+    dictionaryOf(values.subarray(0, PROBED_VALUES), 0.95 * PROBED_VALUES, arena);
+  return repeats ? values.length >> 1 : 0;
 }
 
 /** `levels` tells for each row whether it has a value. */
