@@ -10,6 +10,8 @@ export class Bench {
   constructor(root, runs) {
     this.root = root;
     this.runs = runs;
+    /** For races that take most of a minute a round. */
+    this.fewRuns = Math.min(runs, 3);
   }
 
   /** A folder that lasts until the benchmark ends. */

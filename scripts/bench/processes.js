@@ -3,6 +3,9 @@ import { fileURLToPath } from 'node:url';
 
 export const BIN = fileURLToPath(new URL('../../bin/barhaul.js', import.meta.url));
 
+/** A peer that hangs must not hang the benchmark. */
+const LONGEST_RUN_MS = 15 * 60_000;
+
 /** Settings from the user's shell or .env must not lead a benchmark to their own database or account. */
 const ISOLATED = {
   DATABASE_URL: 'postgres://nobody@127.0.0.1:1/none',
@@ -15,7 +18,11 @@ const ISOLATED = {
 
 /** Runs a program to its end and gives its standard output; throws unless it exits with one of `codes`. */
 export function run(program, args, { env, input, cwd, codes = [0] } = {}) {
-  const child = spawn(program, args, { cwd, env: { ...process.env, ...ISOLATED, ...env } });
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, ...ISOLATED, ...env },
+    timeout: LONGEST_RUN_MS,
+  });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
     child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

@@ -32,6 +32,8 @@ public class Jobs {
   static void load(SparkSession spark, Dataset<Row> bars, String url) {
     Properties jdbc = new Properties();
     jdbc.put("reWriteBatchedInserts", "true");
+    // Longer statements make the driver and the server wait for each other on a Unix socket.
+    jdbc.put("reWriteBatchedInsertsSize", "512");
     Dataset<Row> stored = spark.read().jdbc(url, "minute_bars", jdbc).select("symbol", "ts");
     // The table starts empty, so a broadcast spares Spark the shuffle.
     bars.join(broadcast(stored), new String[] {"symbol", "ts"}, "left_anti")

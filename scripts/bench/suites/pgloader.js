@@ -30,7 +30,7 @@ export default async function pgloader(bench) {
         ),
       ),
     },
-    Math.min(bench.runs, 3),
+    bench.fewRuns,
   );
   bench.target('backfill, times as fast as pgloader', times.pgloader / times.barhaul, { atLeast: 5 });
 }

@@ -31,32 +31,38 @@ export default async function spark(bench) {
 
   const { username, pathname, port, searchParams } = new URL(server.url);
   const socket = `socketFactory=org.newsclub.net.unix.AFUNIXSocketFactory$FactoryArg&socketFactoryArg=${searchParams.get('host')}/.s.PGSQL.${port}`;
-  const load = await bench.race({
-    'barhaul backfill': server.loading(() => barhaul(['backfill', folder], { env: server.env })),
-    'Spark, JDBC': server.loading(() =>
-      job(
-        'load',
-        folder,
-        `jdbc:postgresql://localhost${pathname}?user=${username}&sslmode=disable&${socket}`,
+  const load = await bench.race(
+    {
+      'barhaul backfill': server.loading(() => barhaul(['backfill', folder], { env: server.env })),
+      'Spark, JDBC': server.loading(() =>
+        job(
+          'load',
+          folder,
+          `jdbc:postgresql://localhost${pathname}?user=${username}&sslmode=disable&${socket}`,
+        ),
       ),
-    ),
-  });
+    },
+    bench.fewRuns,
+  );
   bench.target('backfill, times as fast as Spark', load['Spark, JDBC'] / load['barhaul backfill'], {
     atLeast: 5,
   });
 
   const [ours, theirs] = [join(bench.folder('spark'), 'anomalies.csv'), bench.folder('spark/out')];
-  const found = await bench.race({
-    'barhaul anomalies': {
-      run: () => barhaul(['anomalies', folder, '--out', ours]),
-      result: () => digest([ours]),
+  const found = await bench.race(
+    {
+      'barhaul anomalies': {
+        run: () => barhaul(['anomalies', folder, '--out', ours]),
+        result: () => digest([ours]),
+      },
+      'Spark, window functions': {
+        run: () => job('anomalies', folder, theirs),
+        result: () =>
+          digest(readdirSync(theirs).flatMap((name) => (name.startsWith('part-') ? join(theirs, name) : []))),
+      },
     },
-    'Spark, window functions': {
-      run: () => job('anomalies', folder, theirs),
-      result: () =>
-        digest(readdirSync(theirs).flatMap((name) => (name.startsWith('part-') ? join(theirs, name) : []))),
-    },
-  });
+    bench.fewRuns,
+  );
   bench.target(
     'anomalies, times as fast as Spark',
     found['Spark, window functions'] / found['barhaul anomalies'],

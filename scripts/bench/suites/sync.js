@@ -18,17 +18,20 @@ export default async function sync(bench) {
     for (const rate of RATES) {
       const name = `${MEMBERS} profiles, ${CONCURRENCY} at once and ${rate} a minute`;
       const limits = ['--concurrency', String(CONCURRENCY), '--requests-per-minute', String(rate)];
-      const seconds = await bench.race({
-        [name]: {
-          before: server.reset,
-          run: () => barhaul(['sync', '--index', 'BENCH.INDX', '--with', 'profile', ...limits], { env }),
-          async result() {
-            const [{ count }] = await server.query('select count(*) from financial_ratios');
-            if (Number(count) !== MEMBERS) throw new Error(`${count} of ${MEMBERS} profiles were stored`);
-            return count;
+      const seconds = await bench.race(
+        {
+          [name]: {
+            before: server.reset,
+            run: () => barhaul(['sync', '--index', 'BENCH.INDX', '--with', 'profile', ...limits], { env }),
+            async result() {
+              const [{ count }] = await server.query('select count(*) from financial_ratios');
+              if (Number(count) !== MEMBERS) throw new Error(`${count} of ${MEMBERS} profiles were stored`);
+              return count;
+            },
           },
         },
-      });
+        bench.fewRuns,
+      );
       // The index's reply comes first.
       const fetching = Math.max(
         (MEMBERS / CONCURRENCY) * REPLY_MS,
