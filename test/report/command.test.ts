@@ -24,9 +24,18 @@ test('a run that fails leaves the earlier page, and nothing else', async () => {
   expect(readdirSync(folder.path)).toEqual(['r.html']);
 });
 
-test('it writes only HTML files, and cannot read standard input', async () => {
+test('it writes only HTML files', async () => {
   await expect(reportOn({ out: newFolder().write('bars.csv', '') })).rejects.toThrow(/not an HTML file/);
-  await expect(reportOn({ selection: { sources: ['-'] } })).rejects.toThrow(/twice/);
+});
+
+test('it validates and charts standard input', async () => {
+  const out = join(newFolder().path, 'r.html');
+  const input = 'symbol,date,open,high,low,close\nA,2024-01-10,1,2,1,1\nA,2024-01-11,1,2,1,3\n';
+  expect(await barhaulJson(['report', '-', '--out', out], { input })).toMatchObject({ code: 0 });
+  expect(dataOfPage(readFileSync(out, 'utf8'))).toMatchObject({
+    totals: { bars: 2, errors: 1 },
+    charts: [{ symbol: 'A' }],
+  });
 });
 
 test('a file that cannot be read fails the run, and the page says so', async () => {

@@ -1,8 +1,9 @@
+import { inBatches } from '../../in-batches.js';
 import type { Arena } from '../../market/arena.js';
 import { BarMerge } from '../../market/bar-merge.js';
 import { type BarBatch, newBarBatch, type SeriesKey } from '../../market/bars.js';
 import { barsOfRows } from '../../reading/layer-bars.js';
-import { type Piece, readLayers } from '../../reading/pieces.js';
+import { type Piece, PIECE_ROWS, readLayers } from '../../reading/pieces.js';
 import type { Spool } from '../../reading/spool.js';
 
 /** Where the bars are, as plain data for a worker. */
@@ -19,6 +20,11 @@ export interface BarSeries extends SeriesKey {
   window: TimeWindow;
   /** All of the series in time order, also outside the window, which an analysis may need as history. */
   pieces: Piece[];
+}
+
+/** Whole series for each task, with small ones together. */
+export function seriesBatches(series: BarSeries[]): BarSeries[][] {
+  return inBatches(series, ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0), PIECE_ROWS);
 }
 
 /** The parts of pieces that lie in a window. */

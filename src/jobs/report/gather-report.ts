@@ -1,25 +1,21 @@
-import { existsSync, statSync } from 'node:fs';
 import { RULES } from '../../analysis/validation/rules.js';
 import { readStoredSplits } from '../../db/stored-splits.js';
-import { UsageError } from '../../errors.js';
-import { inBatches } from '../../in-batches.js';
 import { intervalName } from '../../market/bars.js';
 import { Calendars } from '../../market/calendar/calendar.js';
 import { withExchange } from '../../market/symbols.js';
 import { DAY_MS, isoDay, SECOND_MS } from '../../market/time.js';
-import { PIECE_ROWS } from '../../reading/pieces.js';
 import { CELL, type CoverageRow, type ReportData, type RuleData } from '../../report-page/data.js';
-import { deriveRun } from '../../run/derive-run.js';
 import type { Run } from '../../run/run.js';
 import { inOrder } from '../../sinks/in-order.js';
 import { counted } from '../../text.js';
 import { WorkerPool } from '../../workers/pool.js';
+import { seriesBatches } from '../bar-source/bar-pieces.js';
 import { type BarSelection, openBars } from '../bar-source/open-bars.js';
 import type { Status } from '../status/gather-status.js';
 import { durationText, timeText } from '../status/wording.js';
 import { someOf } from '../sync/tally.js';
 import { readCalendarFiles } from '../validate/calendar-files.js';
-import { checkBars, type CheckOptions, type Validation } from '../validate/check-bars.js';
+import { checkOpenBars, type CheckOptions, type Validation } from '../validate/check-bars.js';
 import { countOf, describeNote, examplesOf, withPlace } from '../validate/summary.js';
 import type chartTask from './chart-series.task.js';
 import { mapCoverage } from './coverage-map.js';
@@ -46,17 +42,12 @@ export async function gatherReport(
   const { reading } = selection;
   const charted = [...new Set(options.chart?.map((symbol) => withExchange(symbol, reading.exchange)))];
   checkChartCount(charted);
-  if (selection.sources.some(isStream)) throw readTwiceError();
-  const validation = await checkBars(run, selection, options);
-
-  const pool = new WorkerPool(run, options);
-  // Validation has opened the same bars, and has said what there was to say about them.
-  const hushed = deriveRun(run, { warn: () => undefined, fail: () => undefined });
-  const { store, series, readings, database } = await openBars(hushed, pool, selection);
   const [calendar, now] = [await readCalendarFiles(run.settings, options.calendar), Date.now()];
+  const pool = new WorkerPool(run, options);
+  const source = await openBars(run, pool, selection);
+  const { store, series, readings, database } = source;
+  const validation = await checkOpenBars(run, { pool, source, selection, calendar }, options);
   const surveys = await surveyAll(run, pool, { store, series, reading, calendar, now });
-  const bars = surveys.reduce((sum, survey) => sum + survey.bars, 0);
-  if (!database && bars !== validation.checked.bars) throw readTwiceError();
 
   const membersWithoutBars = validation.rules
     .filter(({ rule }) => rule === 'no-bars')
@@ -108,24 +99,9 @@ export async function gatherReport(
   };
 }
 
-function isStream(source: string): boolean {
-  return source === '-' || (existsSync(source) && statSync(source).isFIFO());
-}
-
-function readTwiceError(): UsageError {
-  return new UsageError(
-    'A report reads its sources twice, so they must not be pipes or files that are changing. Save a copy and name that.',
-  );
-}
-
 async function surveyAll(run: Run, pool: WorkerPool, request: SurveyRequest): Promise<Survey[]> {
-  const batches = inBatches(
-    request.series,
-    ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0),
-    PIECE_ROWS,
-  );
   const surveys: Survey[] = [];
-  for await (const some of inOrder(batches, 4 * pool.size, (series) =>
+  for await (const some of inOrder(seriesBatches(request.series), 4 * pool.size, (series) =>
     pool.run<typeof surveyTask>('survey-series', { ...request, series }),
   )) {
     for (const survey of some) surveys.push(survey);

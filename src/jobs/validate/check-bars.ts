@@ -6,15 +6,15 @@ import {
   type RuleName,
   type Severity,
 } from '../../analysis/validation/rules.js';
-import { inBatches } from '../../in-batches.js';
+import type { CalendarEntry } from '../../market/calendar/calendar.js';
 import { isoDay } from '../../market/time.js';
-import { PIECE_ROWS } from '../../reading/pieces.js';
 import type { Run } from '../../run/run.js';
 import { inOrder } from '../../sinks/in-order.js';
 import { counted } from '../../text.js';
 import { WorkerPool } from '../../workers/pool.js';
+import { seriesBatches } from '../bar-source/bar-pieces.js';
 import { splitsOf } from '../bar-source/on-demand.js';
-import { type BarSelection, openBars } from '../bar-source/open-bars.js';
+import { type BarSelection, type BarSource, openBars } from '../bar-source/open-bars.js';
 import { readCalendarFiles } from './calendar-files.js';
 import { detailsOf, type Finding, Findings } from './findings.js';
 import { findFileFaults, findMembersWithoutBars } from './source-faults.js';
@@ -60,21 +60,33 @@ export async function checkBars(
   options: CheckOptions = {},
 ): Promise<Validation> {
   const calendar = await readCalendarFiles(run.settings, options.calendar);
+  const pool = new WorkerPool(run, options);
+  const source = await openBars(run, pool, selection);
+  return checkOpenBars(run, { pool, source, selection, calendar }, options).finally(() => pool.close());
+}
+
+export interface OpenBars {
+  pool: WorkerPool;
+  source: BarSource;
+  selection: BarSelection;
+  calendar: CalendarEntry[];
+}
+
+/** The same, for a caller that has more to do with the bars. */
+export async function checkOpenBars(
+  run: Run,
+  { pool, source, selection, calendar }: OpenBars,
+  options: CheckOptions,
+): Promise<Validation> {
   const limits = { levels: options.rule ?? {}, maxFindings: options.maxFindings ?? DEFAULT_MAX_FINDINGS };
   const findings = new Findings(limits);
-  const pool = new WorkerPool(run, options);
-  const { store, series, readings, database } = await openBars(run, pool, selection);
+  const { store, series, readings, database } = source;
   if ('spool' in store) findFileFaults(run, readings, store.spool, findings);
 
   const splits = database && (await splitsOf(run, database, series));
   const tables = readings.flatMap((reading) => reading.tables);
   const shared = { store, reading: selection.reading, calendar, limits, now: Date.now() };
-  const batches = inBatches(
-    series,
-    ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0),
-    PIECE_ROWS,
-  );
-  const results = inOrder(batches, 4 * pool.size, (own) => {
+  const results = inOrder(seriesBatches(series), 4 * pool.size, (own) => {
     const blocks = own.flatMap(({ pieces }) => pieces).flatMap((piece) => piece.blocks);
     return pool.run<typeof task>('validate-series', {
       ...shared,
@@ -88,7 +100,6 @@ export async function checkBars(
     for (const outcome of result.outcomes) outcomes.push(outcome);
     run.progress({ text: 'Checking bars', share: outcomes.length / series.length });
   }
-  await pool.close();
 
   const notes = [...gatherNotes(outcomes), ...findMissingDays(outcomes, findings)];
   const symbols = new Set(outcomes.filter(({ bars }) => bars > 0).map(({ symbol }) => symbol));
