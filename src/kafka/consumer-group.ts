@@ -99,7 +99,6 @@ export class ConsumerGroup {
     const protocols = [{ name: PROTOCOL.name, metadata: metadata.buffer }];
     const { memberId, generationId, members } = await joinGroupV7.api.async(
       connection,
-
       name,
       this.sessionMs,
       REBALANCE_MS,
@@ -119,7 +118,6 @@ export class ConsumerGroup {
     });
     const { assignment } = await syncGroupV5.api.async(
       connection,
-
       name,
       generationId,
       this.memberId,

@@ -1,13 +1,13 @@
 import { type Cell, isBlank, type ReadingOptions, type RecordKind, type Role } from '../formats/layout.js';
-import { isMarked, parseMinutes } from '../formats/parse/cell-decoder.js';
+import { parseMinutes } from '../formats/parse/cell-decoder.js';
 import { narrowed, parseNumber } from '../formats/parse/numbers.js';
 import { cleanCell } from '../formats/parse/split-line.js';
 import * as Row from '../formats/rows.js';
+import { SIMULATION_MARKS } from '../formats/simulated.js';
 import { DAILY, type SeriesKey } from '../market/bars.js';
 import { isUsableSymbol, withExchange } from '../market/symbols.js';
 import { EVENT_ID } from '../market/ticks.js';
 import { DAY_MS } from '../market/time.js';
-import { SIMULATED } from '../messages/shapes.js';
 import { quoted } from '../text.js';
 import { type Fields, MessageFields } from './message-fields.js';
 import { MessageTimes } from './message-times.js';
@@ -16,6 +16,7 @@ import type { Message } from './message.js';
 type Json = Record<string, unknown>;
 
 const PRICES: Record<RecordKind, Role[]> = { bars: ['open', 'high', 'low', 'close'], ticks: ['price'] };
+const MARKS = [...SIMULATION_MARKS];
 const MOST_SPELLINGS = 100_000;
 
 /** Turns JSON messages into rows. What it makes of a message depends on no other message. */
@@ -84,7 +85,7 @@ export class MessageDecoder {
     const idBytes = isBlank(id) ? undefined : Buffer.from(String(id));
     rows[at + Row.ID] = idBytes ? Row.hashId(idBytes, 0, idBytes.length) : fields.areEvents ? EVENT_ID : NaN;
     rows[at + Row.SIMULATED] = Number(
-      record.source === SIMULATED || isMarked(cellOf(record, fields.simulated)),
+      MARKS.some(([role, isMarked]) => isMarked(cellOf(record, fields[role!]))),
     );
     return undefined;
   }

@@ -1,8 +1,10 @@
 import { parseColumnOption } from '../formats/detect/column-option.js';
 import { matchName, wordSet, wordsOf } from '../formats/detect/header.js';
+import { namesMark } from '../formats/detect/tick-columns.js';
 import { WEAK_SYMBOL_NAMES } from '../formats/detect/vocabulary.js';
 import { UsageError } from '../errors.js';
 import type { RecordKind, Role } from '../formats/layout.js';
+import { SIMULATION_MARKS } from '../formats/simulated.js';
 
 /** The field that holds each role, in messages with the same names in the same order. One ruled out is undefined. */
 export type Fields = Partial<Record<Role, string>> & { names: string[]; areEvents: boolean };
@@ -50,7 +52,7 @@ export class MessageFields {
     });
     for (const { role, name } of matches.sort((a, b) => a.rank - b.rank)) fields[role] ??= name;
     fields.time = names.find((name) => plain(name) === 'tsepochms') ?? fields.time;
-    fields.simulated = names.find((name) => /^(is)?simulated$/.test(plain(name)));
+    for (const mark of SIMULATION_MARKS.keys()) fields[mark!] = names.find((name) => namesMark(name, mark!));
     for (const [role, wanted] of this.given) {
       fields[role] = names.includes(wanted) ? wanted : names.find((name) => plain(name) === plain(wanted));
       if (fields[role] === undefined && plain(wanted) !== 'none') delete fields[role];

@@ -1,5 +1,5 @@
+import { localStamp, UNCLEAR_DAY } from '../formats/daily-stamps.js';
 import type { Cell, ReadingOptions, TimeValue } from '../formats/layout.js';
-import { dailyStampNeedsZone } from '../formats/parse/row-table.js';
 import { LATEST_EPOCH, TimeParser } from '../formats/parse/time-parser.js';
 import { SECOND_MS, startOfDay } from '../market/time.js';
 import { Zone } from '../market/zone.js';
@@ -40,16 +40,11 @@ export class MessageTimes {
     return `a clock change ${instants.length === 0 ? 'skips' : 'repeats'} this time; send it with its offset`;
   }
 
-  /** A local stamp names its own date. One in UTC needs the zone, unless it is early in the day. */
   day(cell: Cell): number | string {
     const time = this.parse(cell);
     if (typeof time === 'string') return time;
-    const { wall, offset } = time;
-    if (!this.zone && dailyStampNeedsZone(wall, offset))
-      return "this time may fall on either of two dates; give the exchange's zone with --tz";
-    return startOfDay(
-      this.zone && offset === 0 && wall !== startOfDay(wall) ? this.zone.wallTime(wall) : wall,
-    );
+    const local = localStamp(time.wall, time.offset, this.zone);
+    return Number.isNaN(local) ? UNCLEAR_DAY : startOfDay(local);
   }
 
   private parse(cell: Cell): TimeValue | string {

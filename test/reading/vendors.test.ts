@@ -284,6 +284,13 @@ describe('ticks', () => {
     expect((await readTicks(content)).error).toMatch(/--columns/);
   });
 
+  test("are an order book's events only if --columns names their price", async () => {
+    const readWith = (columns) =>
+      read(file('time,action,price,size', '{s},A,{o},{v}'), { columns }, 'AAPL.csv', 'ticks');
+    expect((await readWith('volume=size')).error).toMatch(/not trades/);
+    expect((await readWith('price=price')).rows).toHaveLength(4);
+  });
+
   test('take the mark of simulated ones from the column that --columns names', async () => {
     const { rows } = await read(
       file('time,price,fake', '{s},{o},{n}'),

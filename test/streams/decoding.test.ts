@@ -104,7 +104,7 @@ test('ticks are events, trades with an id, or neither, and may be marked as simu
   expect(
     decode('ticks', `{"symbol":"A","price":1,"time":${TIME},"trade_id":12345678901234567891}`),
   ).toContain('too long');
-  const marks = [{}, { source: 'yahoo' }, { source: 'simulated' }, { simulated: true }, { simulated: false }];
+  const marks = [{}, { source: 'yahoo' }, { Source: 'Simulated' }, { simulated: true }, { simulated: false }];
   expect(
     marks.map((mark) => decode('ticks', { symbol: 'A', price: 1, time: TIME, ...mark }).values[3]),
   ).toEqual([0, 0, 1, 1, 0]);

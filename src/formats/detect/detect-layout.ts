@@ -82,7 +82,7 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
       `This looks like a ${vendor.name} file, so prices are divided by ${withCommas(vendor.priceDivisor)}. If it is not, give --price-divisor 1.`,
     );
   }
-  const repeats = kind === 'ticks' ? settleTickColumns(columns, sample, options, notices) : undefined;
+  const repeats = kind === 'ticks' ? settleTickColumns(detected, sample, options, notices) : undefined;
   const namesItsSymbols = columns.some(({ role, symbol }) => role === 'symbol' || (role && symbol));
   return {
     kind,

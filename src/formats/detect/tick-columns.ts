@@ -10,17 +10,18 @@ import {
   type Role,
 } from '../layout.js';
 import { SIMULATION_MARKS } from '../simulated.js';
+import type { DetectedColumns } from './columns.js';
 import { wordsOf } from './header.js';
 import type { Sample } from './sample.js';
 
 /** Finds the mark of simulated ticks, and says how repeats are told. An id that trades share loses its role. */
 export function settleTickColumns(
-  columns: Column[],
+  { columns, isGiven }: DetectedColumns,
   sample: Sample,
   options: ReadingOptions,
   notices: string[],
 ): Layout['repeats'] {
-  if (options.columns === undefined) checkAreTrades(columns, sample.rows);
+  if (!isGiven('price')) checkAreTrades(columns, sample.rows);
   for (const role of SIMULATION_MARKS.keys()) findMark(columns, sample, role!);
   const nameOf = (role: Role): string => wordsOf(columns[columnOf(columns, role)].name).join('');
   const isEvents = nameOf('time') === 'tsepochms';
@@ -49,9 +50,13 @@ function checkAreTrades(columns: Column[], rows: Cell[][]): void {
   );
 }
 
+export function namesMark(name: string, mark: Role): boolean {
+  return wordsOf(name).join('').replace(/^is/, '') === mark;
+}
+
 function findMark(columns: Column[], { syntax, names }: Sample, mark: Role): void {
   if (columnOf(columns, mark) >= 0) return;
-  const named = columns.find(({ name, role }) => !role && wordsOf(name).join('').replace(/^is/, '') === mark);
+  const named = columns.find(({ name, role }) => !role && namesMark(name, mark));
   if (named) named.role = mark;
   // In JSON only the marked ticks have the key, and the first of them may come long after the sample.
   else if (names && /^json/.test(syntax.format) && !names.includes(mark))

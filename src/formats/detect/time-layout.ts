@@ -12,7 +12,7 @@ import {
   type TimeLayout,
   type TimeValue,
 } from '../layout.js';
-import { dailyStampNeedsZone } from '../parse/row-table.js';
+import { localStamp } from '../daily-stamps.js';
 import { TimeParser } from '../parse/time-parser.js';
 import { filledCells, type TimeColumns, zoneInName } from './time-columns.js';
 
@@ -68,7 +68,7 @@ export function detectTimeLayout(
   const looksDaily = kind === 'bars' && (datesOnly || areDailyStamps(stamps, facts.minutesInName));
   const minutes = kind === 'bars' ? (options.interval ?? (looksDaily ? DAILY : undefined)) : undefined;
   if (minutes === DAILY) {
-    if (!zone && mostly(({ wall, offset }) => dailyStampNeedsZone(wall, offset))) {
+    if (!zone && mostly(({ wall, offset }) => Number.isNaN(localStamp(wall, offset, undefined)))) {
       throw new DataError(
         `These daily bars are stamped in UTC, as in ${example}, and their date depends on the exchange's zone. Give it with --tz, as in --tz America/New_York.`,
       );

@@ -18,8 +18,6 @@ import { parseNumber } from './numbers.js';
 import { RowTable, type RowSink } from './row-table.js';
 import { TimeParser } from './time-parser.js';
 
-export { isMarked } from '../simulated.js';
-
 /** The number columns of one symbol. A wide table has several such groups, each giving a bar a row. */
 interface Group {
   symbol?: string;

@@ -1,9 +1,10 @@
 import { DataError } from '../../errors.js';
 import { DAILY, type SeriesKey } from '../../market/bars.js';
 import { isUsableSymbol, withExchange } from '../../market/symbols.js';
-import { DAY_MS, HOUR_MS, startOfDay } from '../../market/time.js';
+import { DAY_MS, startOfDay } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';
 import { withCommas } from '../../text.js';
+import { localStamp, UNCLEAR_DAY } from '../daily-stamps.js';
 import type { Layout } from '../layout.js';
 import { LIMITS } from '../limits.js';
 import * as Row from '../rows.js';
@@ -35,8 +36,6 @@ export interface RowEvidence {
 const CAPACITY = 1 << 17;
 /** A key packs the symbol's number and the bar length. */
 const MINUTES_BITS = 11;
-/** Later than this in UTC, a daily stamp may be the next day's midnight somewhere in the east. */
-const LATEST_PLAIN_DAILY_STAMP = 10 * HOUR_MS;
 
 const PRICE_EMPTY = incomplete('a price is empty');
 const VOLUME_EMPTY = incomplete('the volume is empty');
@@ -44,11 +43,7 @@ const VOLUME_NEGATIVE = invalid('the volume is negative');
 const NO_CLOCK = invalid('the date has no time of day, unlike the other rows');
 const NO_ZONE = invalid('the time has no zone; give one with --tz');
 const SKIPPED_TIME = invalid('a clock change skips this time; is --tz right?');
-const UNCLEAR_DAY = invalid("this time may fall on either of two dates; give the exchange's zone with --tz");
-
-export function dailyStampNeedsZone(wall: number, offset: number): boolean {
-  return offset === 0 && wall - startOfDay(wall) > LATEST_PLAIN_DAILY_STAMP;
-}
+const NO_CLEAR_DAY = invalid(UNCLEAR_DAY);
 
 /** Tables are large and short-lived, so a thread keeps one for the next file. */
 let spare: { rows: Float64Array; keys: Int32Array } | undefined;
@@ -146,7 +141,7 @@ export class RowTable {
     let time = wall - offset;
     if (minutes === DAILY) {
       time = this.dayOf(wall, offset, key);
-      if (Number.isNaN(time)) return UNCLEAR_DAY;
+      if (Number.isNaN(time)) return NO_CLEAR_DAY;
     } else if (!hasClock) return NO_CLOCK;
     else if (Number.isNaN(offset)) {
       if (!this.zone) return NO_ZONE;
@@ -188,11 +183,9 @@ export class RowTable {
     for (const slot of slots) this.rows[this.next + slot] /= this.divisor;
   }
 
-  /** A local stamp names its own date. One in UTC needs the zone, unless it is early in the day. */
   private dayOf(wall: number, offset: number, key: number): number {
-    if (!this.zone && dailyStampNeedsZone(wall, offset)) return NaN;
-    const inUtc = offset === 0 && wall !== startOfDay(wall);
-    const local = inUtc && this.zone ? this.zone.wallTime(wall) : wall;
+    const local = localStamp(wall, offset, this.zone);
+    if (Number.isNaN(local)) return NaN;
     const before = this.lastDailyStamp.get(key) ?? NaN;
     if (before !== local && startOfDay(before) === startOfDay(local)) {
       this.evidence.sameDay++;
