@@ -1,14 +1,35 @@
 import { defineConfig } from 'vitest/config';
 
+/** What every suite has. */
+export const common = {
+  globalSetup: ['test/support/global-setup.ts'],
+  env: { METADATA_SERVER_DETECTION: 'none', TZ: 'Pacific/Chatham' },
+  testTimeout: 90_000,
+  hookTimeout: 90_000,
+  maxWorkers: '100%',
+};
+
+// These need Java or a browser, and have commands of their own.
+const ELSEWHERE = ['test/services/**', 'test/browser/**'];
+// These mock a module, or have helpers that keep state for one file. The rest share processes, which is quicker.
+const ISOLATED = ['test/{faults,feeds,remote}/*.test.ts', 'test/queue/eodhd.test.ts'];
+
+const { globalSetup, ...each } = common;
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
-    // These need Java or a browser, and have commands of their own.
-    exclude: ['test/services/**', 'test/browser/**'],
-    globalSetup: ['test/support/global-setup.ts'],
-    env: { METADATA_SERVER_DETECTION: 'none', TZ: 'Pacific/Chatham' },
-    testTimeout: 90_000,
-    hookTimeout: 90_000,
-    maxWorkers: '100%',
+    globalSetup,
+    projects: [
+      { test: { ...each, name: 'isolated', include: ISOLATED } },
+      {
+        test: {
+          ...each,
+          name: 'shared',
+          include: ['test/**/*.test.ts'],
+          exclude: [...ELSEWHERE, ...ISOLATED],
+          isolate: false,
+        },
+      },
+    ],
   },
 });

@@ -1,11 +1,10 @@
 import { defineConfig } from 'vitest/config';
-import base from '../../vitest.config.js';
+import { common } from '../../vitest.config.js';
 
 export default defineConfig({
   test: {
-    ...base.test,
+    ...common,
     include: ['test/browser/*.test.ts'],
-    exclude: [],
     testTimeout: 300_000,
     expect: { poll: { timeout: 30_000 } },
   },

@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
+import { isBuilt } from '../../scripts/freshness.js';
 import { Database } from '../../src/db/connection.js';
 import { startThrowawayServer } from '../../src/db/embedded/embedded-server.js';
 import { migrate } from '../../src/db/migrate.js';
 
 export default async function setUp(project) {
-  execFileSync(process.execPath, ['scripts/build.js'], { stdio: 'inherit' });
+  if (!isBuilt()) execFileSync(process.execPath, ['scripts/build.js'], { stdio: 'inherit' });
   const given = process.env.TEST_DATABASE_URL;
   const server = given ? undefined : await startThrowawayServer();
   const serverUrl = given || server.url;
