@@ -73,10 +73,12 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
   ];
   const priceDivisor =
     options.priceDivisor ??
-    vendorDivisor(
-      vendor,
-      prices.map((cell) => parseNumber(cell, decimal) ?? NaN),
-    );
+    (vendor
+      ? vendorDivisor(
+          vendor,
+          prices.map((cell) => parseNumber(cell, decimal) ?? NaN),
+        )
+      : 1);
   if (vendor?.priceDivisor && !options.priceDivisor && !vendor.fileName && !vendor.header) {
     notices.push(
       `This looks like a ${vendor.name} file, so prices are divided by ${withCommas(vendor.priceDivisor)}. If it is not, give --price-divisor 1.`,

@@ -23,14 +23,16 @@ export function namedTimeColumns(
   rows: Cell[][],
   kind: RecordKind,
 ): number[] {
-  const all = free
+  const matches = free
     .flatMap((index): NamedTime[] => {
       const match = matchName(names[index] === 'clock' ? 'time' : (names[index] ?? ''), kind);
       if (match?.role !== 'time') return [];
       const isWeak = weakNames.has(wordsOf(names[index]).join(''));
-      return [{ ...match, index, isWeak, walls: wallTimesAt(rows, index) }];
+      return [{ ...match, index, isWeak }];
     })
     .sort((a, b) => a.rank - b.rank);
+  if (matches.length < 2) return matches.map(({ index }) => index);
+  const all = matches.map((match): NamedTime => ({ ...match, walls: wallTimesAt(rows, match.index) }));
   const named = all.filter(({ isWeak, walls }) => !isWeak || walls || all.every((other) => other.isWeak));
   const best = named.find(({ walls }) => walls);
 

@@ -32,7 +32,7 @@ const FEWEST_FIELDS: Record<RecordKind, number> = { bars: 5, ticks: 2 };
 /** `text` is the start of a file, or all of it if `isWhole`. */
 export function sampleText(text: string, isWhole: boolean, kind: RecordKind): Sample {
   if (isJsonArray(text)) return sampleJsonArray(text);
-  const lines = text.split(/\r{0,2}\n|\r/);
+  const lines = text.split(text.includes('\r') ? /\r{0,2}\n|\r/ : '\n');
   if (!isWhole) lines.pop();
   const top = lines.slice(0, MOST_TITLE_LINES).filter((line) => line.trim() !== '');
   // A comment or a damaged line may come before the first object.

@@ -88,8 +88,7 @@ export interface VendorMatch extends Vendor {
   day?: string;
 }
 
-export function vendorDivisor(vendor: Vendor | undefined, prices: number[]): number {
-  const { priceDivisor = 1, leastScaledPrice } = vendor ?? {};
+export function vendorDivisor({ priceDivisor = 1, leastScaledPrice }: Vendor, prices: number[]): number {
   if (leastScaledPrice === undefined) return priceDivisor;
   const known = prices.filter((price) => price);
   const large = known.filter((price) => Math.abs(price) >= leastScaledPrice);

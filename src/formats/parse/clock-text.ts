@@ -27,8 +27,21 @@ const HALF_DAY = /^[- ]?([ap])\.?m\b\.?/i;
 const OFFSET =
   /^(?:[Zz]|(?:UTC|GMT)?(?:([+-])(\d\d?)(?::?(\d\d))?)?)(?: ?\([^)]*\)| ?\[[^\]]*\]| [A-Z]{3,4})?$/;
 
+/** Bars repeat the same clocks every day, in every file. */
+const remembered = new Map<string, { start: number; clock: Clock | undefined }>();
+const MOST_REMEMBERED = 5000;
+
 /** A time of day with whatever zone follows it. `start` is where this text lies in its field. */
-export function parseClock(text: string, start: number): Clock | undefined {
+export function parseClock(text: string, start: number): Readonly<Clock> | undefined {
+  let known = remembered.get(text);
+  if (known?.start !== start) {
+    if (remembered.size === MOST_REMEMBERED) remembered.clear();
+    remembered.set(text, (known = { start, clock: parseNewClock(text, start) }));
+  }
+  return known.clock;
+}
+
+function parseNewClock(text: string, start: number): Clock | undefined {
   const match = SEPARATED.exec(text) ?? COMPACT.exec(text) ?? HOUR_ONLY.exec(text);
   if (!match) return undefined;
   const [whole, hourText, separator = '', minuteText = '0', secondText, fractionText = ''] = match;

@@ -45,8 +45,9 @@ const NO_ZONE = invalid('the time has no zone; give one with --tz');
 const SKIPPED_TIME = invalid('a clock change skips this time; is --tz right?');
 const NO_CLEAR_DAY = invalid(UNCLEAR_DAY);
 
-/** Tables are large and short-lived, so a thread keeps one for the next file. */
-let spare: { rows: Float64Array; keys: Int32Array } | undefined;
+/** Tables are large and short-lived, so a thread keeps a few for the next files. */
+const spares: { rows: Float64Array; keys: Int32Array }[] = [];
+const MOST_SPARES = 2;
 
 /** The rules that every row passes, whichever parser read it, and the buffer it then lands in. */
 export class RowTable {
@@ -70,11 +71,10 @@ export class RowTable {
     private readonly layout: Layout,
     private readonly sink: RowSink,
   ) {
-    ({ rows: this.rows, keys: this.keys } = spare ?? {
+    ({ rows: this.rows, keys: this.keys } = spares.pop() ?? {
       rows: new Float64Array(CAPACITY * ROW_WIDTH),
       keys: new Int32Array(CAPACITY),
     });
-    spare = undefined;
     this.zone = layout.time.zone ? Zone.named(layout.time.zone) : undefined;
     this.isBars = layout.kind === 'bars';
     this.needsVolume = layout.volume === 'required';
@@ -162,7 +162,7 @@ export class RowTable {
 
   end(): void {
     this.flush();
-    spare = { rows: this.rows, keys: this.keys };
+    if (spares.length < MOST_SPARES) spares.push({ rows: this.rows, keys: this.keys });
   }
 
   private append(time: number, key: number): void {
