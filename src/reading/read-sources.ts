@@ -24,6 +24,7 @@ export async function readSources(
   );
   const spool = openSpool();
   const total = files.reduce((sum, { size }) => sum + size, 0);
+  pool.expect(total);
   let done = 0;
   const onBytes = (bytes: number): void =>
     run.progress({ text: `Reading ${counted(files.length, 'file')}`, share: (done += bytes) / total });

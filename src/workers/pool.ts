@@ -16,22 +16,33 @@ type Task = (input: never) => unknown;
 /** Past this, Postgres is the limit and each thread only adds memory and a connection. */
 const MOST_DEFAULT_WORKERS = 8;
 
-/** Worker threads that start with the first task and end with the run. */
+/** Starting a thread takes about as long as parsing a few times this. */
+const BYTES_WORTH_A_THREAD = 1 << 20;
+
+/** Worker threads that start when tasks need them, and end with the run. */
 export class WorkerPool {
   readonly size: number;
   private threads?: Promise<Piscina<TaskRequest, TaskReply>>;
   private closing?: Promise<void>;
+  private firstThreads: number;
 
   constructor(
     run: Pick<Run, 'signal' | 'defer'>,
     private readonly options: PoolOptions = {},
   ) {
     this.size = options.workers ?? Math.min(availableParallelism(), MOST_DEFAULT_WORKERS);
+    // piscina adds a thread only when the others can take no more tasks.
+    this.firstThreads = (options.tasksPerWorker ?? 1) > 1 ? this.size : 1;
     // Ending a thread closes its sockets, so Postgres rolls back whatever was not committed.
     const close = (): void => void this.close();
     if (run.signal.aborted) close();
     run.signal.addEventListener('abort', close, { once: true });
     run.defer(() => this.close());
+  }
+
+  /** Before the first task: starts as many threads with it as this much input will keep busy. */
+  expect(bytes: number): void {
+    this.firstThreads = Math.min(this.size, 1 + Math.floor(bytes / BYTES_WORTH_A_THREAD));
   }
 
   /** Runs the default export of `<name>.task.ts`; give that function's type as T. */
@@ -56,8 +67,9 @@ export class WorkerPool {
     const { Piscina } = await import('piscina');
     const threads = new Piscina<TaskRequest, TaskReply>({
       filename: packageFile('dist/worker.js'),
-      minThreads: this.size,
+      minThreads: this.firstThreads,
       maxThreads: this.size,
+      idleTimeout: Infinity,
       concurrentTasksPerWorker: this.options.tasksPerWorker ?? 1,
       // An idle thread must keep its event loop running, to notice a database connection that closes.
       atomics: 'disabled',

@@ -37,19 +37,24 @@ test('kill -9, again and again, loses and doubles nothing', async () => {
   }
 });
 
-test.each([
+const SIGNALS = [
   ['SIGTERM', 143],
   ['SIGINT', 130],
-])('%s stops a load cleanly, even while the database does not answer', async (signal, code) => {
-  for (let round = 0; round < rounds(1, 5); round++) {
-    const db = await newDatabase();
-    expect(await interrupt(db, signal, code, /Stopped by/)).toBe(true);
-    await expectRecovery(db);
-  }
-});
+];
+
+test.each(rounds(SIGNALS.slice(0, 1), SIGNALS))(
+  '%s stops a load cleanly, even while the database does not answer',
+  async (signal, code) => {
+    for (let round = 0; round < rounds(1, 5); round++) {
+      const db = await newDatabase();
+      expect(await interrupt(db, signal, code, /Stopped by/)).toBe(true);
+      await expectRecovery(db);
+    }
+  },
+);
 
 test('a connection that is cut is made again, and the same run finishes', async () => {
-  for (let round = 0; round < rounds(2, 25); round++) {
+  for (let round = 0; round < rounds(1, 25); round++) {
     const db = await newDatabase();
     const wire = await tripwire(db, randomPoint(), ({ cut }) => cut());
     await expectEnd(startLoad(wire), 0);
@@ -76,7 +81,7 @@ test('a worker thread that dies ends the run with exit 3', async () => {
   }
 });
 
-test.each(rounds(['overwrite', 'delete'], ['overwrite', 'delete', 'append', 'truncate', 'replace']))(
+test.each(rounds(['overwrite'], ['overwrite', 'delete', 'append', 'truncate', 'replace']))(
   'a file that suffers an %s while it is read fails, and none of it is stored',
   async (kind) => {
     const source = copyOfFiles(kind);

@@ -61,9 +61,8 @@ export async function loadListedFiles(
   const candidates = await triage.byVersion(files);
   for (const candidate of candidates) if (candidate.sameAs) report.skipped(candidate);
   const changed = candidates.filter(({ sameAs }) => !sameAs);
-  report.start(
-    files.length,
-    changed.reduce((sum, { file }) => sum + file.size, 0),
-  );
+  const bytes = changed.reduce((sum, { file }) => sum + file.size, 0);
+  report.start(files.length, bytes);
+  pool.expect(bytes);
   await new FileLoader(database, pool, triage, report, options).load(changed);
 }
