@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** What every suite has. */
@@ -6,7 +7,8 @@ export const common = {
   env: { METADATA_SERVER_DETECTION: 'none', TZ: 'Pacific/Chatham' },
   testTimeout: 90_000,
   hookTimeout: 90_000,
-  maxWorkers: '100%',
+  // Many tests wait for a process or a timer.
+  maxWorkers: availableParallelism() + 1,
 };
 
 // These need Java or a browser, and have commands of their own.
