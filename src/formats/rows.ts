@@ -2,7 +2,6 @@ import type { Role } from './layout.js';
 
 /** Parsed rows lie one after another in a Float64Array, this many numbers each. NaN is an empty value. */
 export const ROW_WIDTH = 8;
-export const ROW_BYTES = ROW_WIDTH * 8;
 
 /** Where each value lies in a row. */
 export const TIME = 0;

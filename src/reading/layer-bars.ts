@@ -17,7 +17,7 @@ export interface LayerBars {
   highBelowLow: Tally;
 }
 
-export function newTally(): Tally {
+function newTally(): Tally {
   return { count: 0, line: Infinity };
 }
 
