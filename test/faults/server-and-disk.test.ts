@@ -88,7 +88,8 @@ test.runIf(IS_LONG)(
       const disk = smallDisk(context, '1g');
       const data = join(disk.path, 'data');
       await barhaul(['db', 'migrate'], embedded(data));
-      disk.resize(`${disk.usedKb() + 300 + Math.floor(random() * 2500)}k`);
+      // The bars and their key take about 2 MB, and the write-ahead log already has its room.
+      disk.resize(`${disk.usedKb() + 300 + Math.floor(random() * 1200)}k`);
       await expectEnd(startLoad(undefined, embedded(data)), 3, /space|database/i);
       await expect.poll(() => isServerUp(data), { timeout: 60_000 }).toBe(false);
 
