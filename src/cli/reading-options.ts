@@ -58,7 +58,7 @@ export interface SelectionFlags extends ReadingFlags {
 export function addBarSourceOptions(command: Command): Command {
   return addReadingOptions(
     command
-      .argument('[source...]', `${SOURCE_HELP} (default: the database)`)
+      .argument('[source...]', `${SOURCE_HELP}; or kafka://host:port/topic (default: the database)`)
       .option('--index <symbol>', "only this index's members, from the database (repeatable)", collect)
       .option('--from <date>', 'the first date, as YYYY-MM-DD', isoDate)
       .option('--to <date>', 'the last date', isoDate),

@@ -123,7 +123,8 @@ class CommandRun implements Run {
   private record(list: Problem[], label: string, problem: Problem): void {
     const safe = { ...problem, source: redact(problem.source), message: redact(problem.message) };
     list.push(safe);
-    const place = safe.source === SELF ? '' : `${safe.source}${safe.line ? `:${safe.line}` : ''}: `;
+    const place =
+      safe.source === SELF ? '' : `${safe.source}${safe.line === undefined ? '' : `:${safe.line}`}: `;
     this.write(process.stderr, `${label}: ${place}${safe.message}`);
   }
 

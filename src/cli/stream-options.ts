@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../errors.js';
 import { parseDuration } from '../market/time.js';
+import { namesTopic } from '../sources/topic-source.js';
 import { positiveInteger } from './options.js';
 
 const HEADING = 'For a kafka://host:port/topic source:';
@@ -59,8 +60,7 @@ export function rejectedFolderOption(): Option {
 
 /** Tells whether the source is a topic, and refuses the options that do not suit it. */
 export function readsTopic(command: Command, sources: string[]): boolean {
-  const isTopic = sources.some((source) => /^kafka:\/\//i.test(source));
-  if (isTopic && sources.length > 1) throw new UsageError('A kafka:// source must be the only source.');
+  const isTopic = namesTopic(sources);
   for (const option of command.options) {
     if (command.getOptionValueSource(option.attributeName()) !== 'cli') continue;
     if (isTopic && NOT_FOR_TOPICS.test(option.long!))

@@ -49,6 +49,7 @@ async function listSource(run: Run, source: string): Promise<SourceFile[]> {
       stats.isFile() ? localFile(source, stats) : await keepStream(run, source, createReadStream(source)),
     ];
 
+  refuseAddress(source);
   const { glob, isDynamicPattern } = await import('tinyglobby');
   const pattern = process.platform === 'win32' ? source.replaceAll('\\', '/') : source;
   if (!isDynamicPattern(pattern)) throw new UsageError(`There is no file or folder ${source}.`);
@@ -60,6 +61,17 @@ async function listSource(run: Run, source: string): Promise<SourceFile[]> {
   if (matches.length === 0) throw new UsageError(`Nothing matches ${source}.`);
   const paths = matches.flatMap((path) => (path.endsWith('/') ? walk(run, path, new Set()) : [path]));
   return localDataFiles(run, source, [...new Set(paths)]);
+}
+
+/** Names only the scheme, since the rest may hold a password. */
+function refuseAddress(source: string): void {
+  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(source)?.[1]?.toLowerCase();
+  if (scheme === undefined) return;
+  throw new UsageError(
+    scheme === 'kafka'
+      ? 'A kafka:// source cannot go here. Give it to backfill, export, validate, anomalies, windows or report.'
+      : `A source cannot be ${scheme}://. Give a file, a folder, a glob, -, https://, gs://, gdrive:// or kafka://.`,
+  );
 }
 
 function localDataFiles(run: Run, source: string, paths: string[]): SourceFile[] {

@@ -18,6 +18,15 @@ type Json = Record<string, unknown>;
 const PRICES: Record<RecordKind, Role[]> = { bars: ['open', 'high', 'low', 'close'], ticks: ['price'] };
 const MARKS = [...SIMULATION_MARKS];
 const MOST_SPELLINGS = 100_000;
+const EMPTY = { time: 'the time is empty', price: 'a price is empty', volume: 'the volume is empty' };
+
+export const MISSED_VOLUME =
+  'Found messages with no field named as the volume, so they have none. Give --columns volume=NAME, or volume=none.';
+
+/** What kind of fault a reason from `decode` is. */
+export function faultOf(reason: string): Row.Fault {
+  return Object.values(EMPTY).includes(reason) ? Row.incomplete(reason) : Row.invalid(reason);
+}
 
 /** Turns JSON messages into rows. What it makes of a message depends on no other message. */
 export class MessageDecoder {
@@ -43,7 +52,7 @@ export class MessageDecoder {
     if (!record) return 'the message is not a JSON object';
     const fields = this.fields.of(record);
     const stamp = cellOf(record, fields.time);
-    if (isBlank(stamp)) return 'the time is empty';
+    if (isBlank(stamp)) return EMPTY.time;
     const minutes = this.kind === 'ticks' ? 0 : this.minutesOf(cellOf(record, fields.minutes), stamp);
     if (minutes < 0) return `${quoted(record[fields.minutes!])} is not a bar length from a minute to a day`;
     const time = minutes === DAILY ? this.times.day(stamp) : this.times.instant(stamp);
@@ -62,14 +71,14 @@ export class MessageDecoder {
     for (const { role, slot } of this.prices) {
       const price = parseNumber(cellOf(record, fields[role]), decimal);
       if (price === undefined) return notANumber(record, fields[role]);
-      if (Number.isNaN(price)) return 'a price is empty';
+      if (Number.isNaN(price)) return EMPTY.price;
       rows[at + slot] = price / priceDivisor;
     }
     const written = cellOf(record, fields.volume);
     const volume = parseNumber(written, decimal);
     if (volume === undefined) return notANumber(record, fields.volume);
     if (volume < 0) return 'the volume is negative';
-    if (Number.isNaN(volume) && written !== null && this.kind === 'bars') return 'the volume is empty';
+    if (Number.isNaN(volume) && written !== null && this.kind === 'bars') return EMPTY.volume;
     rows[at + Row.VOLUME] = volume;
     this.hasMissedVolume ||= !('volume' in fields);
     if (this.kind === 'bars') {

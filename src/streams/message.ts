@@ -1,3 +1,10 @@
+const LONGEST_KEPT_TEXT = 2 ** 20;
+
+/** Names a partition as a source. It leaves out the brokers, which processes may spell differently. */
+export function partitionName(topic: string, partition: number): string {
+  return `kafka:${topic}/${partition}`;
+}
+
 /** A message, as places in the bytes that it came in. A length of -1 stands for null. */
 export class Message {
   constructor(
@@ -19,6 +26,11 @@ export class Message {
 
   get text(): string {
     return this.source.toString('utf8', this.valueAt, this.valueAt + Math.max(this.valueLength, 0));
+  }
+
+  /** What is kept of a message that is left out. */
+  get keptText(): string {
+    return this.text.slice(0, LONGEST_KEPT_TEXT);
   }
 
   get bytes(): Buffer {

@@ -10,6 +10,7 @@ import { type Piece, PIECE_ROWS, planPieces } from '../../reading/pieces.js';
 import { readSources } from '../../reading/read-sources.js';
 import type { FileReading } from '../../reading/readings.js';
 import type { Run } from '../../run/run.js';
+import { namesTopic } from '../../sources/topic-source.js';
 import type { WorkerPool } from '../../workers/pool.js';
 import type { BarSeries, BarStore, TimeWindow } from './bar-pieces.js';
 import { clockOfSymbol } from './symbol-clock.js';
@@ -44,7 +45,9 @@ export async function openBars(run: Run, pool: WorkerPool, selection: BarSelecti
   if (sources.length === 0) return openStoredBars(run, selection);
   if (indices?.length)
     throw new UsageError('--index picks symbols from the database, so it cannot go with files.');
-  const { spool, readings } = await readSources(run, pool, sources, 'bars', reading);
+  const { spool, readings } = namesTopic(sources)
+    ? await (await import('./read-topic.js')).readTopic(run, sources[0], reading)
+    : await readSources(run, pool, sources, 'bars', reading);
   return {
     store: { spool },
     series: intoSeries(planPieces(readings.flatMap(({ tables }) => tables)), selection),

@@ -13,7 +13,6 @@ import type { Refused, StreamOutput } from './stream-output.js';
 import type { StreamReport } from './stream-report.js';
 
 const MOST_INHERITED = 100;
-const LONGEST_KEPT_TEXT = 2 ** 20;
 
 /** What the partitions of one process share. */
 export interface StreamContext<Results> {
@@ -81,8 +80,8 @@ export class PartitionRun<Results> {
           ? { fate: 'rejected', reason: series }
           : (strays?.get(series.symbol) ?? this.stage.add(series, rows, index * ROW_WIDTH, now));
       if (!refusal) return;
-      const { offset, text } = messages[index];
-      this.unsaved.refused.push({ ...refusal, line: offset, raw: text.slice(0, LONGEST_KEPT_TEXT) });
+      const { offset, keptText } = messages[index];
+      this.unsaved.refused.push({ ...refusal, line: offset, raw: keptText });
     });
     this.unsaved.read += messages.length;
     this.offset = messages.at(-1)!.offset + 1;

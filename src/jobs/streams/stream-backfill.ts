@@ -1,20 +1,17 @@
 import { inBarTransaction, storeBars } from '../../db/bars/store-bars.js';
-import { DataError } from '../../errors.js';
-import { detectBarLength, type Steps } from '../../formats/detect/bar-length.js';
 import type { ReadingOptions } from '../../formats/layout.js';
 import { ROW_WIDTH, sortRows, TIME } from '../../formats/rows.js';
 import type { ConflictPolicy, MergeOutcome } from '../../market/bar-merge.js';
-import { type BarBatch, intervalName, type SeriesKey, seriesId } from '../../market/bars.js';
-import { isoInstant, MINUTE_MS } from '../../market/time.js';
+import { type SeriesKey, seriesId } from '../../market/bars.js';
+import { isoInstant } from '../../market/time.js';
 import { barsOfRows, type LayerBars } from '../../reading/layer-bars.js';
 import type { Run } from '../../run/run.js';
+import { checkBarLength } from '../../streams/message-lengths.js';
 import { RowList } from '../../streams/reorder-buffer.js';
 import type { Stage } from '../../streams/stage.js';
 import { describeRows, rowCountsOf } from '../backfill/load-report.js';
 import { consume } from './consume.js';
 import type { StreamOptions } from './pipeline.js';
-
-const FEWEST_TELLING_BARS = 30;
 
 interface Results {
   /** By series, then by layer. */
@@ -51,7 +48,7 @@ export function streamBackfill(
       newResults: () => ({ series: [], outcomes: [] }),
       rowsOf: () => [],
       async store(results, database) {
-        if (!reading.interval) for (const [{ bars }] of results.series) checkBarLength(bars);
+        if (!reading.interval) for (const [{ bars }] of results.series) checkBarLength(bars, bars.time);
         results.outcomes = await inBarTransaction(database, (client) =>
           storeBars(client, results.series, { onConflict }),
         );
@@ -82,22 +79,6 @@ export function streamBackfill(
       report: () => run.print(describeRows(rows, false)),
     },
     options,
-  );
-}
-
-/** A message that gives no length is taken for one minute, which a long enough batch can prove wrong. */
-function checkBarLength({ symbol, minutes, time }: BarBatch): void {
-  if (minutes !== 1 || time.length < FEWEST_TELLING_BARS) return;
-  const steps: Steps = new Map();
-  for (let row = 1; row < time.length; row++) {
-    const step = time[row] - time[row - 1];
-    steps.set(step, (steps.get(step) ?? 0) + 1);
-  }
-  const length = detectBarLength(steps) ?? 1;
-  // Stricter than for a file, because among many batches a thin stock's would sometimes fit by chance.
-  if (length === 1 || [...steps.keys()].some((step) => step % (length * MINUTE_MS) !== 0)) return;
-  throw new DataError(
-    `The bars of ${symbol} are ${intervalName(length)} apart, but their messages give no length. Give it with --interval.`,
   );
 }
 

@@ -6,6 +6,7 @@ import { encodeBatch } from '../../sinks/encode-batch.js';
 import { topicOpener } from '../../sinks/open-topic.js';
 import { openOutput, type Output } from '../../sinks/output.js';
 import { type Part, PendingParts, prepareFolder } from '../../sinks/pending-parts.js';
+import { partitionName } from '../../streams/message.js';
 import type { Refusal } from '../../streams/stage.js';
 import { REJECTED } from '../windows/rejected-ticks.js';
 import type { Pipeline, StreamOptions } from './pipeline.js';
@@ -60,9 +61,8 @@ export class StreamOutput<Results> {
     return new StreamOutput(run, pipeline, plan, direct);
   }
 
-  /** Names a partition's messages in `rejected`. It leaves out the brokers, which processes may spell differently. */
   sourceOf(partition: number): string {
-    return `kafka:${this.plan.topic}/${partition}`;
+    return partitionName(this.plan.topic, partition);
   }
 
   partsOf(partition: number): PendingParts[] {

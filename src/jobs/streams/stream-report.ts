@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { failIfTooManyRejected } from '../../reading/report-reading.js';
 import type { Run } from '../../run/run.js';
+import { MISSED_VOLUME } from '../../streams/message-decoder.js';
 import type { Refusal } from '../../streams/stage.js';
 import { counted, withCommas } from '../../text.js';
 import { REJECTED } from '../windows/rejected-ticks.js';
@@ -70,11 +71,7 @@ export class StreamReport {
   missedVolume(): void {
     if (this.hasToldOfVolume) return;
     this.hasToldOfVolume = true;
-    this.run.warn({
-      source: this.plan.topic,
-      message:
-        'Found messages with no field named as the volume, so they have none. Give --columns volume=NAME, or volume=none.',
-    });
+    this.run.warn({ source: this.plan.topic, message: MISSED_VOLUME });
   }
 
   deleted(source: string, count: number): void {

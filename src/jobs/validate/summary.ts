@@ -23,7 +23,7 @@ export function describeFinding({ symbol, interval, timestamp, message }: Findin
 
 export function withPlace(finding: Finding): string {
   const { source, line } = finding;
-  return `${source ? `${source}${line ? `:${line}` : ''}: ` : ''}${describeFinding(finding)}`;
+  return `${source ? `${source}${line === undefined ? '' : `:${line}`}: ` : ''}${describeFinding(finding)}`;
 }
 
 /** Every symbol or file gets an example before any gets a second. */
