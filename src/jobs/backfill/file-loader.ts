@@ -16,6 +16,8 @@ import type { Candidate, Triage, TriageOptions } from './triage.js';
 const BYTES_PER_GROUP = 16 << 20;
 /** Keeps the number of files in a group within bounds too. */
 const FILE_OVERHEAD_BYTES = 4096;
+/** What a byte that need only be hashed counts for. */
+const HASHED_SHARE = 1 / 16;
 
 export interface LoaderOptions extends TriageOptions {
   dryRun?: boolean;
@@ -56,7 +58,7 @@ export class FileLoader {
     const limit = this.options.dryRun || this.options.job ? Number.MAX_VALUE : BYTES_PER_GROUP;
     const spools = new Set<Spool>();
     try {
-      const groups = inBatches(candidates, ({ file }) => file.size + FILE_OVERHEAD_BYTES, limit);
+      const groups = inBatches(candidates, likelyCost, limit);
       const hashed: Promise<void>[] = [];
       for (const [index, members] of groups.entries()) {
         // Hashing runs a little ahead, since for grown or copied files it is nearly all the work.
@@ -140,6 +142,13 @@ export class FileLoader {
     // A failed group stays in the map, where `load` meets its error.
     this.underWay.set(group, awaitedLater(done));
   }
+}
+
+/** A local file that is longer than at its last load has most likely only grown. */
+function likelyCost(candidate: Candidate): number {
+  const { size, earlierSize = 0 } = candidate.file;
+  const hashed = earlierSize < size && !isRemote(candidate) ? earlierSize : 0;
+  return size - hashed * (1 - HASHED_SHARE) + FILE_OVERHEAD_BYTES;
 }
 
 function isRemote({ file }: Candidate): boolean {
