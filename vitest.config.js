@@ -5,6 +5,7 @@ import { defineConfig } from 'vitest/config';
 export const common = {
   globalSetup: ['test/support/global-setup.ts'],
   env: { METADATA_SERVER_DETECTION: 'none', TZ: 'Pacific/Chatham' },
+  tags: [{ name: 'slow', description: 'Runs the command many times, so npm test leaves it to test:slow.' }],
   testTimeout: 90_000,
   hookTimeout: 90_000,
   // Many tests wait for a process or a timer.

@@ -82,7 +82,7 @@ test('the database gives history from before a long hole, its splits, and one le
   expect(rowsOf(await anomaliesOfSeries({ url: db.url }, series, anomalyRule()))).toEqual(wanted);
 });
 
-test('--out db keeps rules apart and drops what a correction made stale', async () => {
+test('--out db keeps rules apart and drops what a correction made stale', { tags: 'slow' }, async () => {
   const db = await newDatabase();
   await insert(db, BARS);
   const store = async (...args) =>
@@ -97,7 +97,7 @@ test('--out db keeps rules apart and drops what a correction made stale', async 
   expect(await stored(db, '% window=5')).toEqual(detect(BARS, { window: { bars: 5 } }));
 });
 
-test('a checkpoint in the database reports new and backfilled bars once', async () => {
+test('a checkpoint in the database reports new and backfilled bars once', { tags: 'slow' }, async () => {
   const db = await newDatabase();
   const args = ['--checkpoint', 'nightly'];
   await insert(db, [...day(0), ...day(2)]);
@@ -121,46 +121,50 @@ test('a checkpoint in the database reports new and backfilled bars once', async 
   );
 });
 
-test('a checkpoint on files carries history, and a folder gains each row once', async () => {
-  const { path, write } = newFolder();
-  const options = { env: { BARHAUL_DATA_DIR: join(path, 'data') } };
-  const state = join(path, 'data/checkpoints/n/anomalies.json');
-  const out = join(path, 'out/anomalies');
-  const run = async (bars, ...more) => {
-    const file = write(nseName('A'), nseCsv(bars));
-    const args = [
-      'anomalies',
-      file,
-      '--checkpoint',
-      'n',
-      '--out',
-      join(path, 'out/'),
-      '--format',
-      'jsonl',
-      ...more,
-    ];
-    return (await barhaul(args, options)).code;
-  };
-  const written = () =>
-    readdirSync(out)
-      .filter((name) => name.startsWith('part-'))
-      .flatMap((name) => jsonLines(readFileSync(join(out, name), 'utf8')));
+test(
+  'a checkpoint on files carries history, and a folder gains each row once',
+  { tags: 'slow' },
+  async () => {
+    const { path, write } = newFolder();
+    const options = { env: { BARHAUL_DATA_DIR: join(path, 'data') } };
+    const state = join(path, 'data/checkpoints/n/anomalies.json');
+    const out = join(path, 'out/anomalies');
+    const run = async (bars, ...more) => {
+      const file = write(nseName('A'), nseCsv(bars));
+      const args = [
+        'anomalies',
+        file,
+        '--checkpoint',
+        'n',
+        '--out',
+        join(path, 'out/'),
+        '--format',
+        'jsonl',
+        ...more,
+      ];
+      return (await barhaul(args, options)).code;
+    };
+    const written = () =>
+      readdirSync(out)
+        .filter((name) => name.startsWith('part-'))
+        .flatMap((name) => jsonLines(readFileSync(join(out, name), 'utf8')));
 
-  expect(await run(day(0))).toBe(0);
-  copyFileSync(state, `${state}.old`);
-  expect(await run(day(1))).toBe(0);
-  // As after a kill between the output and the checkpoint.
-  copyFileSync(`${state}.old`, state);
-  expect(await run([...day(1), ...day(2)])).toBe(0);
-  expect(await run(day(3), write('B.csv', 'nonsense\n1,2\n'))).toBe(1);
-  const rival = new Staging(join(state, '..'));
-  expect(await run(day(3)).finally(() => rival.remove())).toBe(3);
-  expect(await run(BARS.slice(1120))).toBe(0);
-  expect(written()).toEqual(detect(BARS));
+    expect(await run(day(0))).toBe(0);
+    copyFileSync(state, `${state}.old`);
+    expect(await run(day(1))).toBe(0);
+    // As after a kill between the output and the checkpoint.
+    copyFileSync(`${state}.old`, state);
+    expect(await run([...day(1), ...day(2)])).toBe(0);
+    expect(await run(day(3), write('B.csv', 'nonsense\n1,2\n'))).toBe(1);
+    const rival = new Staging(join(state, '..'));
+    expect(await run(day(3)).finally(() => rival.remove())).toBe(3);
+    expect(await run(BARS.slice(1120))).toBe(0);
+    expect(written()).toEqual(detect(BARS));
 
-  write('data/checkpoints/n/anomalies.json', '{"format":2}');
-  expect(await run(day(3))).toBe(2);
-});
+    write('data/checkpoints/n/anomalies.json', '{"format":2}');
+    expect(await run(day(3))).toBe(2);
+  },
+);
 
 test('files replace stored anomalies only for the bars that they can judge', async () => {
   const db = await newDatabase();

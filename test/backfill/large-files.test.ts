@@ -10,27 +10,31 @@ import { newDatabase } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
 import { backfill } from './support.js';
 
-test('a file of many ranges and transactions keeps its line numbers, its last duplicate and its place in path order', async () => {
-  const [db, folder] = [await newDatabase(), newFolder()];
-  const bars = nseBars(520_000);
-  const lines = bars.map(nseLine);
-  const [late, early] = [
-    { ...bars.at(-1), volume: 0.5 },
-    { ...bars[0], volume: 0.25 },
-  ];
-  lines[400_000] = 'damaged,1,2,3,4,5\n';
-  folder.write(`1/${nseName('X')}`, HEADER + lines.join('') + nseLine(early).replace('.25.0', '.25'));
-  folder.write(`2/${nseName('X')}`, HEADER + nseLine(late).replace('.5.0', '.5') + nseLine(bars[400_000]));
+test(
+  'a file of many ranges and transactions keeps its line numbers, its last duplicate and its place in path order',
+  { tags: 'slow' },
+  async () => {
+    const [db, folder] = [await newDatabase(), newFolder()];
+    const bars = nseBars(520_000);
+    const lines = bars.map(nseLine);
+    const [late, early] = [
+      { ...bars.at(-1), volume: 0.5 },
+      { ...bars[0], volume: 0.25 },
+    ];
+    lines[400_000] = 'damaged,1,2,3,4,5\n';
+    folder.write(`1/${nseName('X')}`, HEADER + lines.join('') + nseLine(early).replace('.25.0', '.25'));
+    folder.write(`2/${nseName('X')}`, HEADER + nseLine(late).replace('.5.0', '.5') + nseLine(bars[400_000]));
 
-  const { rows } = await backfill(db, folder.path, '--workers', '3');
-  expect(rows).toMatchObject({ inserted: 520_000, duplicate: 1, conflicting: 1, rejected: 1 });
-  const volume = bars.reduce((sum, bar) => sum + bar.volume, 0.25 - bars[0].volume);
-  expect(await db.rows('select count(*), sum(volume) from minute_bars')).toEqual([
-    { count: 520_000, sum: volume },
-  ]);
-  expect(await db.rows('select line from rejected_rows')).toEqual([{ line: 400_002 }]);
-  expect((await backfill(db, folder.path)).files.skipped).toBe(2);
-});
+    const { rows } = await backfill(db, folder.path, '--workers', '3');
+    expect(rows).toMatchObject({ inserted: 520_000, duplicate: 1, conflicting: 1, rejected: 1 });
+    const volume = bars.reduce((sum, bar) => sum + bar.volume, 0.25 - bars[0].volume);
+    expect(await db.rows('select count(*), sum(volume) from minute_bars')).toEqual([
+      { count: 520_000, sum: volume },
+    ]);
+    expect(await db.rows('select line from rejected_rows')).toEqual([{ line: 400_002 }]);
+    expect((await backfill(db, folder.path)).files.skipped).toBe(2);
+  },
+);
 
 test('a range may begin inside a quoted field', async () => {
   const note = `"${`${'x'.repeat(100)}\n`.repeat(40)}"`;

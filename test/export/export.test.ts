@@ -57,20 +57,24 @@ test('after a source fails, earlier output is replaced only with --allow-partial
   expect(sizes()).toEqual([1, 1, 1]);
 });
 
-test('--out db stores bars resampled across pieces once, and keeps rejected rows', async () => {
-  const [db, { write }] = [await newDatabase(), newFolder()];
-  const file = write('bars.csv', `${manyBars(200_000)}\n${bar('A.US', -1, 'x')}\n`);
-  const run = () => barhaulJson(['export', file, '--resample', '1d', '--out', 'db'], { db });
-  expect(await run()).toMatchObject({
-    code: 0,
-    rows: { read: 141, inserted: 140, conflicting: 0, rejected: 1 },
-  });
-  expect(await db.one('select sum(volume) from daily_bars')).toBe(2_000_000);
-  expect(await db.one("select volume from daily_bars where date = '2024-03-10'")).toBe(23 * 600);
-  await db.rows("update daily_bars set close = 9 where date = '2024-03-10'");
-  expect((await run()).rows).toMatchObject({ inserted: 0, unchanged: 139, conflicting: 1 });
-  expect(await db.one('select count(*) from rejected_rows')).toBe(1);
-});
+test(
+  '--out db stores bars resampled across pieces once, and keeps rejected rows',
+  { tags: 'slow' },
+  async () => {
+    const [db, { write }] = [await newDatabase(), newFolder()];
+    const file = write('bars.csv', `${manyBars(200_000)}\n${bar('A.US', -1, 'x')}\n`);
+    const run = () => barhaulJson(['export', file, '--resample', '1d', '--out', 'db'], { db });
+    expect(await run()).toMatchObject({
+      code: 0,
+      rows: { read: 141, inserted: 140, conflicting: 0, rejected: 1 },
+    });
+    expect(await db.one('select sum(volume) from daily_bars')).toBe(2_000_000);
+    expect(await db.one("select volume from daily_bars where date = '2024-03-10'")).toBe(23 * 600);
+    await db.rows("update daily_bars set close = 9 where date = '2024-03-10'");
+    expect((await run()).rows).toMatchObject({ inserted: 0, unchanged: 139, conflicting: 1 });
+    expect(await db.one('select count(*) from rejected_rows')).toBe(1);
+  },
+);
 
 test("--adjust agrees with the view, by the exchange's date, and leaves daily volume alone", async () => {
   const db = await newDatabase();

@@ -41,7 +41,7 @@ async function expectLoaded(db, source, expected, { input = undefined, names = u
   expect.soft(await tablesOf(db, names), source).toEqual(expected);
 }
 
-test('backfill reads every kind of export back unchanged', async () => {
+test('backfill reads every kind of export back unchanged', { tags: 'slow', timeout: 120_000 }, async () => {
   const [db, { path }] = [await seeded(), newFolder()];
   const expected = await tablesOf(db);
   const outs = ['a.csv', 'a.jsonl', 'a.parquet', 'plain/'].map((name) => join(path, name));
@@ -55,17 +55,21 @@ test('backfill reads every kind of export back unchanged', async () => {
   }
   for (const out of outs) await expectLoaded(db, out, expected);
   await expectLoaded(db, '-', expected, { input: piped.stdout });
-}, 120_000);
+});
 
-test('daily bars alone are written with dates, and read back unchanged', async () => {
-  const [db, { path }] = [await seeded(), newFolder()];
-  const names = ['daily_bars'];
-  const expected = await tablesOf(db, names);
-  const outs = ['a.csv', 'a.jsonl', 'a.parquet'].map((name) => join(path, name));
-  await barhaul(['export', '--interval', '1d', ...outs.flatMap((out) => ['--out', out])], { db });
-  expect(readFileSync(outs[0], 'utf8')).toContain('\nNA,1969-12-30,0.30000000000000004,');
-  for (const out of outs) await expectLoaded(db, out, expected, { names });
-}, 120_000);
+test(
+  'daily bars alone are written with dates, and read back unchanged',
+  { tags: 'slow', timeout: 120_000 },
+  async () => {
+    const [db, { path }] = [await seeded(), newFolder()];
+    const names = ['daily_bars'];
+    const expected = await tablesOf(db, names);
+    const outs = ['a.csv', 'a.jsonl', 'a.parquet'].map((name) => join(path, name));
+    await barhaul(['export', '--interval', '1d', ...outs.flatMap((out) => ['--out', out])], { db });
+    expect(readFileSync(outs[0], 'utf8')).toContain('\nNA,1969-12-30,0.30000000000000004,');
+    for (const out of outs) await expectLoaded(db, out, expected, { names });
+  },
+);
 
 test('bars of one length with no volume at all are read back unchanged', async () => {
   const db = await seeded();

@@ -30,38 +30,42 @@ async function webFile(code, bars) {
   return Object.assign(file, { url: `${origin}/${nseName(code)}` });
 }
 
-test('--wait sums the jobs and names failures, bad data is not retried, and a repeat changes nothing', async () => {
-  const [db, folder] = [await newDatabase(), newFolder()];
-  folder.write(nseName('A'), nseCsv(nseBars(6000)));
-  folder.write(nseName('B'), `${nseCsv(nseBars(100))}oops,1,1,1,1,1\n`);
-  const gone = folder.write(nseName('C'), nseCsv(nseBars(5)));
-  expect((await status(db)).queue).toBeNull();
-  expect(await db.one(`select to_regnamespace('barhaul_queue')`)).toBeNull();
+test(
+  '--wait sums the jobs and names failures, bad data is not retried, and a repeat changes nothing',
+  { tags: 'slow' },
+  async () => {
+    const [db, folder] = [await newDatabase(), newFolder()];
+    folder.write(nseName('A'), nseCsv(nseBars(6000)));
+    folder.write(nseName('B'), `${nseCsv(nseBars(100))}oops,1,1,1,1,1\n`);
+    const gone = folder.write(nseName('C'), nseCsv(nseBars(5)));
+    expect((await status(db)).queue).toBeNull();
+    expect(await db.one(`select to_regnamespace('barhaul_queue')`)).toBeNull();
 
-  const waiting = files(db, [folder.path], { wait: true });
-  await until(() => waiting.run.warnings.length > 0);
-  expect(waiting.run.warnings[0].message).toMatch(/No worker .* alive/);
-  rmSync(gone);
-  const again = files(db, [folder.path], { wait: true });
-  await until(async () => (await jobs(db)).length === 4);
-  expect(await drain(db)).toMatchObject({ code: 0, jobs: { done: 3, failed: 1 } });
+    const waiting = files(db, [folder.path], { wait: true });
+    await until(() => waiting.run.warnings.length > 0);
+    expect(waiting.run.warnings[0].message).toMatch(/No worker .* alive/);
+    rmSync(gone);
+    const again = files(db, [folder.path], { wait: true });
+    await until(async () => (await jobs(db)).length === 4);
+    expect(await drain(db)).toMatchObject({ code: 0, jobs: { done: 3, failed: 1 } });
 
-  expect(await waiting.done).toMatchObject({
-    code: 1,
-    files: { loaded: 2, skipped: 0, failed: 1 },
-    rows: { read: 6101, inserted: 6100, rejected: 1 },
-    jobs: { queued: 2, done: 1, failed: 1 },
-    warnings: [{ source: 'queue' }, { source: expect.stringContaining('B__'), line: 102 }],
-    errors: [{ source: gone, message: expect.stringMatching(/cannot find this file \(ENOENT\)/) }],
-  });
-  expect(await again.done).toMatchObject({ code: 0, files: { loaded: 0, skipped: 2 }, rows: { read: 0 } });
-  expect((await jobs(db)).map((job) => job.retry_count)).toEqual([0, 0, 0, 0]);
-  expect((await status(db)).queue).toMatchObject({
-    workers: [],
-    batches: [{ done: 2 }, { done: 1, failed: 1, rows: 6101 }],
-    failures: [{ source: gone }],
-  });
-});
+    expect(await waiting.done).toMatchObject({
+      code: 1,
+      files: { loaded: 2, skipped: 0, failed: 1 },
+      rows: { read: 6101, inserted: 6100, rejected: 1 },
+      jobs: { queued: 2, done: 1, failed: 1 },
+      warnings: [{ source: 'queue' }, { source: expect.stringContaining('B__'), line: 102 }],
+      errors: [{ source: gone, message: expect.stringMatching(/cannot find this file \(ENOENT\)/) }],
+    });
+    expect(await again.done).toMatchObject({ code: 0, files: { loaded: 0, skipped: 2 }, rows: { read: 0 } });
+    expect((await jobs(db)).map((job) => job.retry_count)).toEqual([0, 0, 0, 0]);
+    expect((await status(db)).queue).toMatchObject({
+      workers: [],
+      batches: [{ done: 2 }, { done: 1, failed: 1, rows: 6101 }],
+      failures: [{ source: gone }],
+    });
+  },
+);
 
 test.each(['keep', 'update'])(
   'a later file waits for an earlier one that is slow (%s)',

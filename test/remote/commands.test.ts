@@ -37,26 +37,30 @@ test('every service loads, is fetched once, and is then skipped by version', asy
   expect([web, bucket, drive].map((server) => server.downloads().length)).toEqual([1, 2, 1]);
 });
 
-test('content is known without a version or a length, and a cut last line is corrected', async () => {
-  const db = await newDatabase();
-  const bare = (body) => ({ body, headers: {}, framing: 'chunked' });
-  const web = await startWebServer({ 'AAPL.csv': bare(bars(10).slice(0, -3)), 'copy/AAPL.csv': bars(12) });
-  const load = (...paths) =>
-    barhaulJson(['backfill', ...paths.map((path) => `${web.url}/${path}`)], { db, env: OFFLINE });
-  const volume = () => db.one("select volume from minute_bars where ts = '2024-01-02 14:39Z'");
+test(
+  'content is known without a version or a length, and a cut last line is corrected',
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    const bare = (body) => ({ body, headers: {}, framing: 'chunked' });
+    const web = await startWebServer({ 'AAPL.csv': bare(bars(10).slice(0, -3)), 'copy/AAPL.csv': bars(12) });
+    const load = (...paths) =>
+      barhaulJson(['backfill', ...paths.map((path) => `${web.url}/${path}`)], { db, env: OFFLINE });
+    const volume = () => db.one("select volume from minute_bars where ts = '2024-01-02 14:39Z'");
 
-  await load('AAPL.csv');
-  expect(await volume()).toBe(10);
-  web.files['AAPL.csv'] = bare(bars(12));
-  expect((await load('AAPL.csv')).rows).toMatchObject({ inserted: 2, updated: 1, conflicting: 0 });
-  expect(await volume()).toBe(1009);
-  expect(await load('AAPL.csv', 'copy/AAPL.csv')).toMatchObject({
-    files: { loaded: 0, skipped: 2 },
-    rows: { read: 0 },
-  });
-  expect(await db.rows('select distinct size from loaded_files')).toEqual([{ size: bars(12).length }]);
-  expect(web.downloads()).toHaveLength(4);
-});
+    await load('AAPL.csv');
+    expect(await volume()).toBe(10);
+    web.files['AAPL.csv'] = bare(bars(12));
+    expect((await load('AAPL.csv')).rows).toMatchObject({ inserted: 2, updated: 1, conflicting: 0 });
+    expect(await volume()).toBe(1009);
+    expect(await load('AAPL.csv', 'copy/AAPL.csv')).toMatchObject({
+      files: { loaded: 0, skipped: 2 },
+      rows: { read: 0 },
+    });
+    expect(await db.rows('select distinct size from loaded_files')).toEqual([{ size: bars(12).length }]);
+    expect(web.downloads()).toHaveLength(4);
+  },
+);
 
 test('a stale download is not recorded as the version that was listed', async () => {
   const db = await newDatabase();

@@ -44,20 +44,24 @@ test('the lock is taken again after its connection is lost, and ends with the ru
   expect(first.run.warnings).toEqual([]);
 });
 
-test('an overlapping sync spends nothing, and a killed one shows as killed and blocks nobody', async () => {
-  const db = await newDatabase();
-  const api = await newEodhd({ '/fundamentals/X.INDX': inTurn(hang, indexReply(['A'])) });
-  const [args, options] = [['sync', '--index', 'X.INDX', '--quiet'], { db, env: api.env }];
-  const states = async () => (await barhaulJson(['status'], { db })).runs.map(({ state }) => state);
-  const first = start(args, options);
-  await expect.poll(() => api.requests.length, PATIENTLY).toBe(1);
-  const second = await barhaul(args, options);
-  expect([second.code, api.requests.length]).toEqual([3, 1]);
-  expect(second.stderr).toMatch(new RegExp(`already running .*process ${first.child.pid} `));
-  expect(await states()).toEqual(['failed', 'running']);
+test(
+  'an overlapping sync spends nothing, and a killed one shows as killed and blocks nobody',
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    const api = await newEodhd({ '/fundamentals/X.INDX': inTurn(hang, indexReply(['A'])) });
+    const [args, options] = [['sync', '--index', 'X.INDX', '--quiet'], { db, env: api.env }];
+    const states = async () => (await barhaulJson(['status'], { db })).runs.map(({ state }) => state);
+    const first = start(args, options);
+    await expect.poll(() => api.requests.length, PATIENTLY).toBe(1);
+    const second = await barhaul(args, options);
+    expect([second.code, api.requests.length]).toEqual([3, 1]);
+    expect(second.stderr).toMatch(new RegExp(`already running .*process ${first.child.pid} `));
+    expect(await states()).toEqual(['failed', 'running']);
 
-  first.child.kill('SIGKILL');
-  await expect.poll(() => db.rows(LOCKS), PATIENTLY).toEqual([]);
-  expect(await barhaul(args, options)).toMatchObject({ code: 0, stdout: '', stderr: '' });
-  expect(await states()).toEqual(['done', 'failed', 'killed']);
-});
+    first.child.kill('SIGKILL');
+    await expect.poll(() => db.rows(LOCKS), PATIENTLY).toEqual([]);
+    expect(await barhaul(args, options)).toMatchObject({ code: 0, stdout: '', stderr: '' });
+    expect(await states()).toEqual(['done', 'failed', 'killed']);
+  },
+);

@@ -8,31 +8,35 @@ const store = (db, input, ...args) =>
 const barsIn = async (db, table = 'minute_bars') =>
   (await db.rows(`select open, high, low, close, volume from ${table} order by 1`)).map(Object.values);
 
-test('a later run completes a partial window, but a shorter input does not undo it', async () => {
-  const db = await newDatabase();
-  const ticks = [
-    event('A', 0, 1),
-    event('A', 60_000, 2),
-    event('A', 61_000, 4),
-    event('A', 62_000, 3),
-    event('A', 120_000, 5),
-  ];
-  expect((await store(db, ticks.slice(0, 2).join(''))).bars).toMatchObject({ inserted: 2 });
-  // More ticks than the stored window has, but not the one that it was made from.
-  expect((await store(db, ticks.slice(2, 4).join(''))).bars).toMatchObject({ conflicting: 1 });
-  expect((await store(db, ticks.join(''))).bars).toEqual({
-    inserted: 1,
-    updated: 1,
-    unchanged: 1,
-    conflicting: 0,
-  });
-  expect((await store(db, ticks.slice(0, 3).join(''))).bars).toMatchObject({ updated: 0, conflicting: 1 });
-  expect(await barsIn(db)).toEqual([
-    [1, 1, 1, 1, 1],
-    [2, 4, 2, 3, 3],
-    [5, 5, 5, 5, 1],
-  ]);
-});
+test(
+  'a later run completes a partial window, but a shorter input does not undo it',
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    const ticks = [
+      event('A', 0, 1),
+      event('A', 60_000, 2),
+      event('A', 61_000, 4),
+      event('A', 62_000, 3),
+      event('A', 120_000, 5),
+    ];
+    expect((await store(db, ticks.slice(0, 2).join(''))).bars).toMatchObject({ inserted: 2 });
+    // More ticks than the stored window has, but not the one that it was made from.
+    expect((await store(db, ticks.slice(2, 4).join(''))).bars).toMatchObject({ conflicting: 1 });
+    expect((await store(db, ticks.join(''))).bars).toEqual({
+      inserted: 1,
+      updated: 1,
+      unchanged: 1,
+      conflicting: 0,
+    });
+    expect((await store(db, ticks.slice(0, 3).join(''))).bars).toMatchObject({ updated: 0, conflicting: 1 });
+    expect(await barsIn(db)).toEqual([
+      [1, 1, 1, 1, 1],
+      [2, 4, 2, 3, 3],
+      [5, 5, 5, 5, 1],
+    ]);
+  },
+);
 
 test("a vendor's bar stays until --on-conflict update, even in place of a partial window", async () => {
   const db = await newDatabase();

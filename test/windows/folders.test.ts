@@ -59,48 +59,53 @@ test('a folder has typed date partitions, and another run leaves only its own fi
   expect(filesIn(out)).toEqual(expected);
 });
 
-test('many pieces, any number of workers and a kill -9 all give the same windows', async () => {
-  const { path, write } = newFolder();
-  const random = seededRandom(7);
-  // One-sided quotes and a running total, so that each piece needs what the one before it left.
-  const lines = Array.from({ length: 200_000 }, (_, row) => {
-    const price = 100 + Math.floor(random() * 1000) / 100;
-    const sides = row < 10 ? `${price},${price}` : row % 70_000 === 0 ? `,${price}` : `${price},`;
-    return `${row % 5 ? 'A' : 'B'},${START + row * 100},${sides},${row}\n`;
-  });
-  const file = write('quotes.csv', `symbol,timestamp,bid,ask,volume\n${lines.join('')}`);
-  const command = (out, ...more) => [
-    'windows',
-    file,
-    '--cumulative-volume',
-    '--window',
-    '7m',
-    '--format',
-    'csv',
-    '--out',
-    join(path, out),
-    ...more,
-  ];
-  const windowsIn = (out) => readFileSync(join(path, out, 'windows/date=2026-05-29/part-0.csv'), 'utf8');
-  await barhaulJson(command('one', '--workers', '1'));
-  expect(await duck(`select sum(ticks)::int, sum(volume)::int from '${path}/one/windows/*/*.csv'`)).toEqual([
-    [200_000, 199_999 + 199_995],
-  ]);
+test(
+  'many pieces, any number of workers and a kill -9 all give the same windows',
+  { tags: 'slow' },
+  async () => {
+    const { path, write } = newFolder();
+    const random = seededRandom(7);
+    // One-sided quotes and a running total, so that each piece needs what the one before it left.
+    const lines = Array.from({ length: 200_000 }, (_, row) => {
+      const price = 100 + Math.floor(random() * 1000) / 100;
+      const sides = row < 10 ? `${price},${price}` : row % 70_000 === 0 ? `,${price}` : `${price},`;
+      return `${row % 5 ? 'A' : 'B'},${START + row * 100},${sides},${row}\n`;
+    });
+    const file = write('quotes.csv', `symbol,timestamp,bid,ask,volume\n${lines.join('')}`);
+    const command = (out, ...more) => [
+      'windows',
+      file,
+      '--cumulative-volume',
+      '--window',
+      '7m',
+      '--format',
+      'csv',
+      '--out',
+      join(path, out),
+      ...more,
+    ];
+    const windowsIn = (out) => readFileSync(join(path, out, 'windows/date=2026-05-29/part-0.csv'), 'utf8');
+    await barhaulJson(command('one', '--workers', '1'));
+    expect(await duck(`select sum(ticks)::int, sum(volume)::int from '${path}/one/windows/*/*.csv'`)).toEqual(
+      [[200_000, 199_999 + 199_995]],
+    );
 
-  // With --raw, a task takes fewer pieces.
-  const again = command('two', '--workers', '2', '--raw');
-  write('two/windows/mine.txt', 'mine');
-  const { child, done } = start(again);
-  const staging = join(path, 'two/ticks');
-  while (child.exitCode === null && !(existsSync(staging) && readdirSync(staging).length > 0)) await sleep(1);
-  child.kill('SIGKILL');
-  expect((await done).signal).toBe('SIGKILL');
-  expect((await barhaulJson(again)).code).toBe(0);
-  expect(filesIn(join(path, 'two'))).toEqual([
-    'ticks/date=2026-05-29/part-0.csv',
-    'windows/date=2026-05-29/part-0.csv',
-    'windows/mine.txt',
-  ]);
-  expect(windowsIn('two')).toBe(windowsIn('one'));
-  expect(await duck(`select count(*)::int from '${path}/two/ticks/*/*.csv'`)).toEqual([[200_000]]);
-});
+    // With --raw, a task takes fewer pieces.
+    const again = command('two', '--workers', '2', '--raw');
+    write('two/windows/mine.txt', 'mine');
+    const { child, done } = start(again);
+    const staging = join(path, 'two/ticks');
+    while (child.exitCode === null && !(existsSync(staging) && readdirSync(staging).length > 0))
+      await sleep(1);
+    child.kill('SIGKILL');
+    expect((await done).signal).toBe('SIGKILL');
+    expect((await barhaulJson(again)).code).toBe(0);
+    expect(filesIn(join(path, 'two'))).toEqual([
+      'ticks/date=2026-05-29/part-0.csv',
+      'windows/date=2026-05-29/part-0.csv',
+      'windows/mine.txt',
+    ]);
+    expect(windowsIn('two')).toBe(windowsIn('one'));
+    expect(await duck(`select count(*)::int from '${path}/two/ticks/*/*.csv'`)).toEqual([[200_000]]);
+  },
+);
