@@ -6,7 +6,7 @@ import { CheckpointLog } from '../../src/streams/checkpoint-log.js';
 import { decodeCheckpoint } from '../../src/streams/checkpoint.js';
 import { MemoryLog } from '../streams/support.js';
 import { barhaulJson } from '../support/cli.js';
-import { blankDatabase } from '../support/database.js';
+import { blankDatabase, query } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
 import { migrationHashes } from './migration-hashes.js';
 import { BAR_FILE, barFile, RECORDED_MESSAGES, RECORDED_ROWS, runStream, STREAM_NAMES } from './scenario.js';
@@ -26,7 +26,8 @@ describe.each(RELEASES)('what release %s stored', (release) => {
 
   test('in its database is all there, and work carries on from it', async () => {
     const [db, folder] = [await blankDatabase(), newFolder()];
-    await db.rows(recorded('database.sql').replaceAll("'/data/", `'${folder.path}/`));
+    // A dump changes its session's settings, so it gets a connection of its own.
+    await query(db.url, recorded('database.sql').replaceAll("'/data/", `'${folder.path}/`));
     const tables = await db.rows(`select tablename as name from pg_tables where schemaname = 'public'`);
     const contents = () => Promise.all(tables.map(({ name }) => db.rows(`select * from ${name}`)));
     const before = await contents();

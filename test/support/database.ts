@@ -26,8 +26,13 @@ async function copyOf(template) {
   const serverUrl = inject('serverUrl');
   const name = `test_${randomUUID().replaceAll('-', '')}`;
   await query(serverUrl, `create database ${name} template ${template}`);
-  onTestFinished(() => query(serverUrl, `drop database ${name} with (force)`));
   const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
-  const rows = (sql, values?) => query(url, sql, values);
+  // A connection costs more than most of the queries.
+  const pool = new pg.Pool({ connectionString: url, max: 1 }).on('error', () => undefined);
+  onTestFinished(async () => {
+    await query(serverUrl, `drop database ${name} with (force)`);
+    await pool.end();
+  });
+  const rows = async (sql, values?) => (await pool.query(sql, values)).rows;
   return { url, rows, one: async (sql, values?) => Object.values((await rows(sql, values))[0])[0] };
 }
