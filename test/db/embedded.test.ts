@@ -108,9 +108,10 @@ test.runIf(process.platform === 'linux')('a new keeper takes over from a killed 
   const first = await use();
   const { pid } = readPidFile(folder);
   process.kill(Number(/PPid:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]), 'SIGKILL');
-  const second = await use();
+  // Each starts a keeper, and no outcome of their election may stop the server.
+  const others = await Promise.all([use(), use(), use()]);
   expect(readPidFile(folder).pid).toBe(pid);
-  await Promise.all([first.close(), second.close()]);
+  await Promise.all([first, ...others].map((server) => server.close()));
   await expect.poll(() => isServerUp(data), PATIENTLY).toBe(false);
 });
 

@@ -79,7 +79,9 @@ async function askNewKeeper(
   try {
     while (!ended) {
       const socket = await connectToKeeper(socketPath(folder));
-      if (socket) return await converse(socket, request, signal);
+      // That may be a rival about to lose to ours, which would stop the server if we gave up on it now.
+      const answered = socket && (await converse(socket, request, signal));
+      if (answered) return answered;
       await sleep(5, undefined, { signal });
     }
     if (!complaint) return undefined;
