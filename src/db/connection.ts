@@ -112,6 +112,8 @@ export class Database {
 class TimedClient extends pg.Client {
   constructor(config?: pg.ClientConfig) {
     super({ ...config, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
+    // An error can come in the packet that ends the login, before the borrower listens. Its first query then fails.
+    this.on('error', () => undefined);
   }
 }
 
