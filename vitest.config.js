@@ -15,7 +15,10 @@ export const common = {
 // These need Java or a browser, and have commands of their own.
 const ELSEWHERE = ['test/services/**', 'test/browser/**'];
 // These mock a module, or have helpers that keep state for one file. The rest share processes, which is quicker.
-const ISOLATED = ['test/{faults,feeds,remote}/*.test.ts', 'test/queue/eodhd.test.ts'];
+const ISOLATED = [
+  'test/{faults,pipeline/feeds,sources/files/remote}/*.test.ts',
+  'test/pipeline/queue/eodhd.test.ts',
+];
 
 const { globalSetup, ...each } = common;
 

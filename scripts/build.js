@@ -10,8 +10,8 @@ const digest = sourcesDigest();
 const dist = join(root, 'dist');
 const entries = [
   'src/cli/main.ts',
-  'src/workers/worker.ts',
-  'src/db/embedded/postgres-keeper.ts',
+  'src/runtime/workers/worker.ts',
+  'src/store/embedded/postgres-keeper.ts',
   ...(await glob('src/**/*.task.ts', { cwd: root })),
 ];
 
@@ -48,7 +48,7 @@ const licences = ['echarts/NOTICE', 'echarts/LICENSE', 'echarts/licenses/LICENSE
 );
 const page = build({
   absWorkingDir: root,
-  entryPoints: [{ in: 'src/report-page/main.ts', out: 'report-page' }],
+  entryPoints: [{ in: 'src/commands/report/page/main.ts', out: 'report-page' }],
   outdir: dist,
   bundle: true,
   minify: true,

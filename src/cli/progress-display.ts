@@ -1,6 +1,6 @@
 import type { Ora } from 'ora';
-import type { Progress } from '../run/run.js';
-import { printable, withCommas } from '../text.js';
+import type { Progress } from '../runtime/run.js';
+import { printable, withCommas } from '../runtime/text.js';
 
 const LOG_EVERY_MS = 10_000;
 

@@ -1,8 +1,8 @@
-import { codeOf, EXIT, exitCodeOf, messageOf } from '../errors.js';
-import { redact } from '../run/redact.js';
-import type { Problem, Progress, Run } from '../run/run.js';
-import { loadSettings, type Settings } from '../run/settings.js';
-import { printable } from '../text.js';
+import { codeOf, EXIT, exitCodeOf, messageOf } from '../runtime/errors.js';
+import { redact } from '../runtime/redact.js';
+import type { Problem, Progress, Run } from '../runtime/run.js';
+import { loadSettings, type Settings } from '../runtime/settings.js';
+import { printable } from '../runtime/text.js';
 import { ProgressDisplay } from './progress-display.js';
 
 export interface ReportingOptions {

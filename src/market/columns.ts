@@ -84,3 +84,19 @@ function mapColumns(
   }
   return { length, columns };
 }
+
+/** By `date`, the UTC day of the first time column; by `symbol`, the column of that name. */
+export type Partitioning = 'date' | 'symbol';
+
+export interface Dataset {
+  /** Its subfolder in a folder: bars, anomalies, windows or ticks. */
+  name: string;
+  columns: readonly ColumnSpec[];
+  /** For folders only. */
+  partitionBy?: Partitioning | 'none';
+  /**
+   * Adds to a folder instead of replacing the dataset. The new files are part-NAME (letters, digits,
+   * dashes), and our earlier parts stay if `keeps` accepts their names.
+   */
+  part?: { name: string; keeps(name: string): boolean };
+}

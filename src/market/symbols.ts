@@ -1,3 +1,5 @@
+import { distinct } from '../runtime/lists.js';
+
 /** Far above any real symbol, and far below what a Postgres index entry can hold. */
 const LONGEST_SYMBOL = 100;
 
@@ -21,4 +23,9 @@ export function withExchange(code: string, exchange: string | undefined): string
 
 export function isUsableSymbol(symbol: string): boolean {
   return symbol.length > 0 && symbol.length <= LONGEST_SYMBOL && !/[\p{Cc}\p{Cs}\ufffd]/u.test(symbol);
+}
+
+/** Each symbol once, in the order in which they come. */
+export function symbolsOf(items: readonly { symbol: string }[]): string[] {
+  return distinct(items.map(({ symbol }) => symbol));
 }

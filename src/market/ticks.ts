@@ -35,3 +35,6 @@ function ticksOf(symbol: string, column: (name: (typeof TICK_VALUES)[number]) =>
     simulated: column('simulated'),
   };
 }
+
+/** The `source` of a tick that no market has seen. */
+export const SIMULATED_SOURCE = 'simulated';

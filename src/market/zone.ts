@@ -1,5 +1,5 @@
 import { tzOffset } from '@date-fns/tz/tzOffset';
-import { DAY_MS, MINUTE_MS, SECOND_MS } from './time.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../runtime/durations.js';
 
 const FIXED_OFFSET = /^(?:UTC|GMT)?([+-])(\d{1,2})(?::?(\d\d))?$/i;
 /** Offsets are looked up at the ends of spans this long; no zone changes its clock and back within one. */

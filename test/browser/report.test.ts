@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { LOOKS } from '../../src/report-page/cell-looks.js';
-import { addIndex, databaseWith, reportOn } from '../report/support.js';
+import { LOOKS } from '../../src/commands/report/page/cell-looks.js';
+import { addIndex, databaseWith, reportOn } from '../commands/report/support.js';
+import { bars, daily, without } from '../operators/validate/support.js';
 import { newDatabase } from '../support/database.js';
-import { bars, daily, without } from '../validate/support.js';
 import { launchChromium } from './chromium.js';
 
 const DAYS = '2024-01-11 2024-01-12 2024-01-16 2024-01-17';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { packageFile } from '../../src/package-file.js';
+import { packageFile } from '../../src/runtime/package-file.js';
 
 export function migrationHashes() {
   // Git may have changed the line ends.

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { codedTextOf, numbersOf } from '../../src/market/columns.js';
-import { packageFile } from '../../src/package-file.js';
-import { CheckpointLog } from '../../src/streams/checkpoint-log.js';
-import { decodeCheckpoint } from '../../src/streams/checkpoint.js';
-import { MemoryLog } from '../streams/support.js';
+import { decodeCheckpoint } from '../../src/pipeline/stream/checkpoint.js';
+import { CheckpointLog } from '../../src/pipeline/stream/checkpoint-log.js';
+import { packageFile } from '../../src/runtime/package-file.js';
+import { MemoryLog } from '../pipeline/stream/support.js';
 import { barhaulJson } from '../support/cli.js';
 import { blankDatabase, query } from '../support/database.js';
 import { newFolder } from '../support/folder.js';

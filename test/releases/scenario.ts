@@ -1,8 +1,8 @@
 // What each release is given to store. Every recording depends on these values, so they may only be added to.
-import { anomalyPipeline } from '../../src/jobs/streams/stream-anomalies.js';
-import { windowPipeline } from '../../src/jobs/streams/stream-windows.js';
-import { MessageDecoder } from '../../src/streams/message-decoder.js';
-import { messageOf } from '../streams/support.js';
+import { anomalyPipeline } from '../../src/commands/anomalies/stream-anomalies.js';
+import { windowPipeline } from '../../src/commands/windows/stream-windows.js';
+import { MessageDecoder } from '../../src/sources/kafka/message-decoder.js';
+import { messageOf } from '../pipeline/stream/support.js';
 
 export const BAR_FILE = 'KEPT__EQ__NSE__NSE__MINUTE.csv';
 const START = Date.UTC(2024, 2, 4, 3, 45);

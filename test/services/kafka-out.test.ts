@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { Admin } from '@platformatic/kafka';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { ANOMALIES, bar, datasetOf } from '../messages/datasets.js';
+import { ANOMALIES, bar, datasetOf } from '../destinations/topics/datasets.js';
 import { nseBars, nseCsv, nseName } from '../support/bars.js';
 import { barhaulJson } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';

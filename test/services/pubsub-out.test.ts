@@ -1,10 +1,10 @@
 import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
-import { ANOMALIES, bar, datasetOf } from '../messages/datasets.js';
+import { ANOMALIES, bar, datasetOf } from '../destinations/topics/datasets.js';
 import { nseBars, nseCsv, nseName } from '../support/bars.js';
 import { barhaulJson } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
-import { startStandIn, STATUS } from './support/pubsub-stand-in.js';
 import { newPubSubTopic, subscribe } from './support/pubsub.js';
+import { startStandIn, STATUS } from './support/pubsub-stand-in.js';
 import { openTopic } from './support/topic-output.js';
 
 async function publish(topic, { dataset, batch }, options = {}) {

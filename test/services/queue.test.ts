@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { expect, test } from 'vitest';
-import { jobs, until } from '../queue/support.js';
+import { jobs, until } from '../pipeline/queue/support.js';
 import { nseBars, nseCsv, nseName } from '../support/bars.js';
 import { barhaulJson, start } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';

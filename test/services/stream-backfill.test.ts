@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { disorderedBars } from '../streams/records.js';
+import { disorderedBars } from '../runtime/kafka/records.js';
 import { nseBars, nseCsv, nseName, storedBars } from '../support/bars.js';
 import { barhaulJson } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';

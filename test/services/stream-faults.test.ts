@@ -2,9 +2,9 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/market/random.js';
-import { disorderedBars, disorderedTicks, SYMBOLS, tick } from '../streams/records.js';
+import { disorderedBars, disorderedTicks, SYMBOLS, tick } from '../runtime/kafka/records.js';
 import { barhaulJson } from '../support/cli.js';
-import { readTopic, newTopic, startBroker, stopBroker } from './support/kafka.js';
+import { newTopic, readTopic, startBroker, stopBroker } from './support/kafka.js';
 import {
   batchResult,
   createTopic,

@@ -1,6 +1,6 @@
 import { Producer, stringSerializers } from '@platformatic/kafka';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { disorderedTicks, tick } from '../streams/records.js';
+import { disorderedTicks, tick } from '../runtime/kafka/records.js';
 import { barhaulJson } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
 import { broker, kcat, newTopic, writeTopic } from './support/kafka.js';

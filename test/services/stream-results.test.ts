@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, test } from 'vitest';
-import { disorderedBars, disorderedTicks, SYMBOLS, tick } from '../streams/records.js';
+import { disorderedBars, disorderedTicks, SYMBOLS, tick } from '../runtime/kafka/records.js';
 import { nseBars, nseCsv, nseName } from '../support/bars.js';
 import { startBucket } from '../support/bucket-server.js';
 import { barhaul, barhaulJson } from '../support/cli.js';

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
+import { quote, startYahoo } from '../sources/ticks/yahoo-server.js';
 import { start } from '../support/cli.js';
-import { quote, startYahoo } from '../ticks/yahoo-server.js';
 import { newTopic, readTopic } from './support/kafka.js';
 import { newPubSubTopic, subscribe } from './support/pubsub.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { disorderedBars, SYMBOLS } from '../streams/records.js';
+import { disorderedBars, SYMBOLS } from '../runtime/kafka/records.js';
 import { nseBars } from '../support/bars.js';
 import { barhaul, barhaulJson } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { isBuilt } from '../../scripts/freshness.js';
-import { Database } from '../../src/db/connection.js';
-import { startThrowawayServer } from '../../src/db/embedded/embedded-server.js';
-import { migrate } from '../../src/db/migrate.js';
+import { startThrowawayServer } from '../../src/store/embedded/embedded-server.js';
+import { Database } from '../../src/store/postgres/connection.js';
+import { migrate } from '../../src/store/postgres/migrate.js';
 
 export default async function setUp(project) {
   if (!isBuilt()) execFileSync(process.execPath, ['scripts/build.js'], { stdio: 'inherit' });

@@ -1,9 +1,9 @@
 import Papa from 'papaparse';
-import { UsageError } from '../../errors.js';
-import { quoted } from '../../text.js';
+import { UsageError } from '../../runtime/errors.js';
+import { quoted } from '../../runtime/text.js';
+import { findExchange } from '../exchanges.js';
 import { dayFromParts, isoDay } from '../time.js';
 import { BUILT_IN, type CalendarEntry, Calendars, isAboutOneDay } from './calendar.js';
-import { findExchange } from './exchanges.js';
 import { parseRule } from './schedule.js';
 
 const COLUMNS = ['exchange', 'date', 'hours'];

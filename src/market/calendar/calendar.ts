@@ -1,6 +1,6 @@
+import { findExchange } from '../exchanges.js';
 import { startOfDay } from '../time.js';
 import type { Zone } from '../zone.js';
-import { findExchange } from './exchanges.js';
 import type { Hours } from './hours.js';
 import { NSE } from './nse.js';
 import type { DatedRule, Schedule } from './schedule.js';

@@ -1,4 +1,5 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '../time.js';
+import { DAY_MS } from '../../runtime/durations.js';
+import { clockMs } from '../time.js';
 
 /** Start included, end excluded, in milliseconds after local midnight. */
 export type Hours = [open: number, close: number][];
@@ -7,11 +8,6 @@ export const ALL_DAY: Hours = [[0, DAY_MS]];
 
 const CLOCK = String.raw`\d\d?:[0-5]\d(?::00)?`;
 const RANGE = new RegExp(String.raw`(${CLOCK})\s*[-–—]\s*(${CLOCK})`, 'g');
-
-export function clockMs(clock: string): number {
-  const [hours, minutes] = clock.split(':').map(Number);
-  return hours * HOUR_MS + minutes * MINUTE_MS;
-}
 
 /** "09:30-13:00" or "09:15-10:00 11:30-12:30", if the times ascend within one day. */
 export function parseHours(text: string): Hours | undefined {

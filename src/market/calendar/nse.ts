@@ -1,4 +1,4 @@
-import { DAY_MS, MINUTE_MS } from '../time.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { datedRules, type Schedule } from './schedule.js';
 
 /** Weekdays without regular trading, as month and day. Most follow the moon or a decree, not a rule. */

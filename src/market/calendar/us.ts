@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS } from '../time.js';
+import { DAY_MS, HOUR_MS } from '../../runtime/durations.js';
 import { parseHours } from './hours.js';
 import { type DatedRule, datedRules, type Schedule } from './schedule.js';
 

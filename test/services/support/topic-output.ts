@@ -1,8 +1,8 @@
 import { onTestFinished } from 'vitest';
-import { resolveDestinations } from '../../../src/sinks/destinations.js';
-import { encodeBatch } from '../../../src/sinks/encode-batch.js';
-import { topicOpener } from '../../../src/sinks/open-topic.js';
-import { openOutput } from '../../../src/sinks/output.js';
+import { resolveDestinations } from '../../../src/destinations/destinations.js';
+import { encodeBatch } from '../../../src/destinations/encode-batch.js';
+import { topicOpener } from '../../../src/destinations/open-topic.js';
+import { openOutput } from '../../../src/destinations/output.js';
 
 /** Opens a topic in this process, as a job does: { run, write(batch) }. */
 export async function openTopic(url, dataset, { settings = {}, ...options } = {}) {

@@ -1,0 +1,162 @@
+import { intervalName } from '../../market/bars.js';
+import { indexSymbols } from '../../market/indices.js';
+import { exchangeOf, joinSymbol, withExchange } from '../../market/symbols.js';
+import { dayFromIso, isoDay } from '../../market/time.js';
+import { type FeedCounts, FeedReport } from '../../pipeline/feeds/feed-report.js';
+import { type BackfillPlan, backfillUnits } from '../../pipeline/feeds/plan-backfill.js';
+import { reportCalls } from '../../pipeline/feeds/report-calls.js';
+import { costOf, type FeedJob, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
+import { describeRows, type FileCounts } from '../../pipeline/load/load-report.js';
+import { UsageError } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import { quoted } from '../../runtime/text.js';
+import { EodhdClient } from '../../sources/eodhd/client.js';
+import { FEED_BY_BAR_LENGTH } from '../../sources/eodhd/feeds/all-feeds.js';
+import { type Feed, isLatelyUnknown, planOptionsOf } from '../../sources/eodhd/feeds/feed.js';
+import { type EodhdFlags, eodhdSettings, feedSettings } from '../../sources/eodhd/settings.js';
+import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
+import { readFetches } from '../../store/feeds/feed-fetches.js';
+import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
+import { openDatabase } from '../../store/open-database.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { recordRun } from '../../store/runs/record-run.js';
+import type { BackfillOptions } from './backfill-files.js';
+
+export interface EodhdBackfillOptions extends Omit<BackfillOptions, 'reading'>, EodhdFlags {
+  symbol?: string[];
+  index?: string[];
+  from?: string;
+  to?: string;
+  /** In minutes. */
+  interval?: number;
+  exchange?: string;
+  tz?: string;
+}
+
+/** Loads from EODHD the bars of a range that are not recorded as done. */
+export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Promise<void> {
+  const { dryRun = false, workers, maxRejected } = options;
+  const { plan, named } = await checkedRequest(run, options);
+  const { feed } = plan;
+  run.summary.dryRun = dryRun;
+  const report = backfillReport(run, feed, maxRejected);
+  const settings = dryRun ? undefined : eodhdSettings(run.settings, options);
+  const database = await openDatabase(run, { dryRun });
+  if (!dryRun) await recordRun(run, database, 'backfill');
+
+  const symbols = await wantedSymbols(run, database, named, options.index, plan);
+  const jobs = await dueJobs(run, database, symbols, plan, report);
+
+  let calls = { spent: 0 };
+  if (settings) {
+    const client = new EodhdClient(run, settings, { workers });
+    run.summary.calls = calls = client.budget.calls;
+    await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
+  } else report.feeds[feed.name].due = jobs.length;
+  for (const line of report.lines()) run.print(line);
+  if (!dryRun) run.print(describeRows(report.rows, false));
+  reportCalls(run, { ...calls, planned: costOf(jobs) }, dryRun);
+}
+
+/** What the options ask for, before the database is needed. `named` are the symbols of --symbol. */
+export async function checkedRequest(
+  run: Run,
+  options: EodhdBackfillOptions,
+): Promise<{ plan: BackfillPlan; named: string[] }> {
+  const plan = planOf(run, options);
+  const named = (options.symbol ?? []).map((symbol) => vendorSymbol(symbol, options.exchange));
+  await checkReadingOptions({ tz: options.tz }, 'bars', []);
+  return { plan, named };
+}
+
+export function backfillReport(run: Run, feed: Feed, maxRejected?: RejectedLimit): FeedReport {
+  const report = new FeedReport(run, [feed], { wantsAll: true, maxRejected });
+  run.summary.files = asFiles(report.feeds[feed.name]);
+  return report;
+}
+
+export async function wantedSymbols(
+  run: Run,
+  database: Database,
+  named: string[],
+  indexLists: string[] | undefined,
+  plan: BackfillPlan,
+): Promise<string[]> {
+  const indices = indexSymbols(indexLists ?? []);
+  const dates = { from: isoDay(plan.from), to: isoDay(plan.to) };
+  const members =
+    indices.length > 0
+      ? await symbolsOfIndices(database, indices, dates, run.signal, (problem) => run.warn(problem))
+      : [];
+  return [...new Set([...named, ...members])];
+}
+
+/** What the ledger lacks. Symbols that need no request go to the report. */
+export async function dueJobs(
+  run: Run,
+  database: Database,
+  symbols: string[],
+  plan: BackfillPlan,
+  report: FeedReport,
+): Promise<FeedJob[]> {
+  const { feed } = plan;
+  const fetches = await readFetches(database, feed.name, symbols);
+  const jobs: FeedJob[] = [];
+  for (const symbol of symbols) {
+    const fetch = fetches.get(symbol);
+    const units = backfillUnits(symbol, fetch, plan);
+    if (units.length === 0) report.count(feed, 'current');
+    else if (isLatelyUnknown({ fetch, adjustments: [] }, plan)) {
+      report.count(feed, 'unknown');
+      const message = `EODHD did not know this symbol on ${isoDay(fetch!.fetchedAt)}. --force asks again.`;
+      run.fail({ source: symbol, message });
+    } else jobs.push({ feed, symbol, units });
+  }
+  return jobs;
+}
+
+function planOf(run: Run, options: EodhdBackfillOptions): BackfillPlan {
+  const { interval: minutes = 1, onConflict = 'keep', tz } = options;
+  const feed = FEED_BY_BAR_LENGTH.get(minutes);
+  if (!feed) {
+    const lengths = [...FEED_BY_BAR_LENGTH.keys()].map(intervalName).join(', ');
+    throw new UsageError(`From EODHD, --interval can be one of ${lengths}.`);
+  }
+  if (!options.from) throw new UsageError('Give the first date to load from EODHD, as --from YYYY-MM-DD.');
+  const usual = planOptionsOf(feedSettings(run.settings, options), options.force);
+  const [from, to] = [dayFromIso(options.from)!, options.to ? dayFromIso(options.to)! : usual.today];
+  if (from > Math.min(to, usual.today))
+    throw new UsageError(
+      `--from ${options.from} is after ${from > to && options.to ? `--to ${options.to}` : 'today'}.`,
+    );
+  return { ...usual, feed, minutes, from, to, onConflict, tz };
+}
+
+/** Bars are stored under the symbol as asked for, so it must have EODHD's spelling: brk.b.us is BRK-B.US. */
+function vendorSymbol(typed: string, exchange: string | undefined): string {
+  const symbol = withExchange(typed.toUpperCase(), exchange);
+  const suffix = exchangeOf(symbol);
+  if (!suffix)
+    throw new UsageError(
+      `--symbol ${quoted(typed)} names no exchange. Write it like AAPL.US, or add --exchange US.`,
+    );
+  // The earlier holder of a ticker is spelled in lower case, as in APC_old.
+  const code = symbol.slice(0, -suffix.length - 1).replace(/_OLD(\d*)$/, '_old$1');
+  return joinSymbol(code, suffix);
+}
+
+/** The `files` of the summary, where each symbol stands for a file. */
+function asFiles(counts: FeedCounts): FileCounts {
+  return {
+    get loaded() {
+      return counts.fetched;
+    },
+    get skipped() {
+      return counts.current;
+    },
+    get failed() {
+      return counts.failed + counts.skipped + counts.unknown;
+    },
+  };
+}

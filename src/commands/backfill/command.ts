@@ -1,0 +1,73 @@
+import { type Command, Option } from 'commander';
+import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
+import type { SubmitOptions } from '../../pipeline/queue/submit.js';
+import { UsageError } from '../../runtime/errors.js';
+import { addEodhdOptions } from '../flags/eodhd-options.js';
+import { addLoadingOptions } from '../flags/loading-options.js';
+import { addExamples, addReportingOptions, collect, isoDate } from '../flags/options.js';
+import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../flags/reading-options.js';
+import { addStreamOptions, readsTopic } from '../flags/stream-options.js';
+import type { EodhdBackfillOptions } from './backfill-eodhd.js';
+
+type Flags = ReadingFlags & ReportingOptions & EodhdBackfillOptions & SubmitOptions & { queue?: boolean };
+
+export function registerBackfill(program: Command): void {
+  const command = program
+    .command('backfill')
+    .description('load bars into the database, from files or from EODHD')
+    .argument('[source...]', `${SOURCE_HELP} (default: EODHD, for --symbol or --index)`)
+    .option(
+      '--index <symbol>',
+      'from EODHD: all who were members of this index in the range (repeatable)',
+      collect,
+    )
+    .option('--from <date>', 'from EODHD: the first date, as YYYY-MM-DD', isoDate)
+    .option('--to <date>', 'from EODHD: the last date (default: today)', isoDate)
+    .option('--force', 'read files that have not changed, or ranges that are done, again')
+    .option('--dry-run', 'write nothing: report what files would change, or what EODHD would cost')
+    .addOption(
+      new Option('--queue', 'leave the work to barhaul worker, on any number of hosts').conflicts('dryRun'),
+    )
+    .addOption(
+      new Option('--wait', 'queue the work, follow it to its end and report its outcome')
+        .implies({ queue: true })
+        .conflicts('dryRun'),
+    );
+  addLoadingOptions(
+    command,
+    'the symbol to fetch from EODHD (repeatable), or that of files that do not make it clear',
+  );
+  addStreamOptions(addReportingOptions(addEodhdOptions(command)));
+  addExamples(
+    command,
+    'barhaul backfill ~/data/nse',
+    "barhaul backfill 'us/*_1min.csv' --tz America/New_York --exchange US",
+    'barhaul backfill corrections.csv --symbol AAPL.US --on-conflict update --dry-run',
+    'barhaul backfill --symbol AAPL.US --from 2024-01-01 --to 2024-12-31',
+    'barhaul backfill --index GSPC.INDX --from 2020-01-01 --interval 1d --dry-run',
+    'barhaul backfill /mnt/vendor/us --tz America/New_York --queue --wait',
+    'barhaul backfill kafka://localhost:9092/stock-trades --follow',
+  ).action((sources: string[], flags: Flags) =>
+    runCommand(flags, async (run) => {
+      if (readsTopic(command, sources)) {
+        const { streamBackfill } = await import('./stream-backfill.js');
+        return streamBackfill(run, sources[0], readingOptionsOf(flags), flags);
+      }
+      if (sources.length === 0) {
+        if (!flags.symbol && !flags.index)
+          throw new UsageError(
+            'Name the files to load, or --symbol or --index with --from to load from EODHD.',
+          );
+        if (flags.queue) return (await import('./queue-eodhd.js')).queueEodhd(run, flags);
+        const { backfillEodhd } = await import('./backfill-eodhd.js');
+        return backfillEodhd(run, flags);
+      }
+      if (flags.index ?? flags.from ?? flags.to)
+        throw new UsageError('--index, --from and --to are for loading from EODHD. Files are loaded whole.');
+      const options = { ...flags, reading: readingOptionsOf(flags) };
+      if (flags.queue) return (await import('./queue-files.js')).queueFiles(run, sources, options);
+      const { backfillFiles } = await import('./backfill-files.js');
+      await backfillFiles(run, sources, options);
+    }),
+  );
+}

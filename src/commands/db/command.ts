@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
+import { addExamples, addReportingOptions } from '../flags/options.js';
+import type * as jobs from './db.js';
+
+export function registerDb(program: Command): void {
+  const db = program.command('db').description('run the embedded Postgres server, or update the tables');
+  const add = (name: string, description: string, job: keyof typeof jobs): Command =>
+    addReportingOptions(db.command(name).description(description)).action((options: ReportingOptions) =>
+      runCommand(options, async (run) => {
+        const result = await (await import('./db.js'))[job](run);
+        if (result && !options.json) process.stdout.write(`${result}\n`);
+      }),
+    );
+  add('start', 'start the embedded server and keep it up, for psql or a notebook', 'startDb');
+  add('stop', 'stop the embedded server, as soon as no command is using it', 'stopDb');
+  add('status', 'say whether the embedded server is running, and where its data is', 'dbStatus');
+  add('url', 'print the URL of the embedded server', 'dbUrl');
+  add('migrate', 'create or update the tables now; other commands do so when they need to', 'migrateDb');
+  addExamples(db, 'barhaul db start', 'psql "$(barhaul db url)"', 'barhaul db stop');
+}

@@ -1,0 +1,61 @@
+import type { Run } from '../../runtime/run.js';
+import { counted } from '../../runtime/text.js';
+import { serverUrl } from '../../store/embedded/address.js';
+import { isServerUp, tellKeeper } from '../../store/embedded/embedded-server.js';
+import { dataFolder, makeServerFolder } from '../../store/embedded/folders.js';
+import { connectAndMigrate } from '../../store/open-database.js';
+
+export async function startDb(run: Run): Promise<void> {
+  const data = embeddedFolder(run);
+  const { database } = await connectAndMigrate(run, undefined);
+  await tellKeeper(data, 'keep', run.signal);
+  Object.assign(run.summary, { running: true, url: database.url });
+  run.info('The embedded server stays up until "barhaul db stop". Connect with: psql "$(barhaul db url)"');
+  run.print(database.url);
+}
+
+export async function stopDb(run: Run): Promise<void> {
+  const data = embeddedFolder(run);
+  run.summary.running = await isServerUp(data);
+  if (!run.summary.running) return run.print('The embedded server is not running.');
+  const { others } = await tellKeeper(data, 'release', run.signal);
+  run.summary.running = others > 0;
+  run.print(
+    others > 0
+      ? `The embedded server is in use by ${counted(others, 'command')}, and stops when the last one ends.`
+      : 'The embedded server has stopped.',
+  );
+}
+
+export async function dbStatus(run: Run): Promise<void> {
+  const data = embeddedFolder(run);
+  run.summary.running = await isServerUp(data);
+  run.print(
+    `The embedded server is ${run.summary.running ? 'running' : 'not running'}. Its data folder is ${data}`,
+  );
+}
+
+/** The URL is returned rather than printed, as printing would hide the password that it has on Windows. */
+export async function dbUrl(run: Run): Promise<string> {
+  const data = embeddedFolder(run);
+  const url = serverUrl(makeServerFolder(data));
+  Object.assign(run.summary, { running: await isServerUp(data), url });
+  if (!run.summary.running) run.info('The embedded server is not running. Start it with "barhaul db start".');
+  return url;
+}
+
+export async function migrateDb(run: Run): Promise<void> {
+  run.summary.applied = [];
+  const { applied } = await connectAndMigrate(run, run.settings.DATABASE_URL);
+  run.summary.applied = applied;
+  run.print(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
+}
+
+function embeddedFolder(run: Run): string {
+  if (run.settings.DATABASE_URL) {
+    run.info('DATABASE_URL is set, so other commands use that database and not the embedded server.');
+  }
+  const folder = dataFolder(run.settings);
+  run.summary.folder = folder;
+  return folder;
+}

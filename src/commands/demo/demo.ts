@@ -1,0 +1,103 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { deriveRun } from '../../runtime/derive-run.js';
+import { packageFile } from '../../runtime/package-file.js';
+import type { Problem, Run } from '../../runtime/run.js';
+import type { Settings } from '../../runtime/settings.js';
+import { startThrowawayServer } from '../../store/embedded/embedded-server.js';
+import { findAnomalies } from '../anomalies/find-anomalies.js';
+import { backfillFiles } from '../backfill/backfill-files.js';
+import { report } from '../report/report.js';
+import { runSql } from '../sql/sql.js';
+import { sync } from '../sync/sync.js';
+import { validate } from '../validate/validate.js';
+import { writeBarFiles } from './bar-files.js';
+import { serveIndex } from './fixture-server.js';
+import { MEMBER_HISTORY } from './story.js';
+
+const INDEX = 'DEMO.INDX';
+const QUERY = `select symbol, name, count(*) as bars, min(low) as low, max(high) as high
+    from minute_bars join instruments using (symbol) group by 1, 2 order by 1`;
+const STORED_BARS = { sources: [], reading: {} };
+/** So few bars do not repay the start of more threads. */
+const ONE_WORKER = { workers: 1 };
+
+/** The real commands on made-up data. It uses none of the user's settings, and so neither their database nor their token. */
+export async function demo(run: Run): Promise<void> {
+  run.print(
+    'This demo runs on synthetic data, in a throwaway database. The companies, prices and faults are made up.',
+  );
+  const folder = mkdtempSync(join(tmpdir(), 'barhaul-demo-'));
+  run.defer(() => rmSync(folder, { recursive: true, force: true }));
+  const index = JSON.parse(readFileSync(packageFile(`fixtures/${INDEX}.json`), 'utf8')) as {
+    Components: Record<string, { Code: string }>;
+  };
+  const everyMember = [...Object.values(index.Components), ...MEMBER_HISTORY];
+  writeBarFiles(folder, [...new Set(everyMember.map(({ Code }) => Code))]);
+  const server = await startThrowawayServer(run.signal);
+  run.defer(() => server.close());
+  const reply = JSON.stringify({ ...index, HistoricalTickerComponents: MEMBER_HISTORY });
+  const settings = {
+    DATABASE_URL: server.url,
+    EODHD_BASE_URL: await serveIndex(run, INDEX, reply),
+    EODHD_API_TOKEN: 'demo',
+  };
+
+  const step = (command: string, job: (step: Run) => Promise<void>): Promise<void> => {
+    run.print(`\n$ barhaul ${command}`);
+    return runStep(run, settings, job);
+  };
+  const load = (own: Run): Promise<void> => backfillFiles(own, [folder], ONE_WORKER);
+  await step(`sync --index ${INDEX}`, (own) => sync(own, { index: [INDEX] }));
+  await step(`backfill ${folder}`, load);
+  await step(`backfill ${folder}    # again: nothing is loaded twice`, load);
+  await step(`sql "${QUERY}"`, (own) => runSql(own, QUERY, { format: 'table' }));
+  await step('validate', (own) => validate(own, STORED_BARS, ONE_WORKER));
+  await step('anomalies --method robust --format table', (own) =>
+    findAnomalies(own, STORED_BARS, {
+      method: 'robust',
+      format: ['table'],
+      partitionBy: 'none',
+      ...ONE_WORKER,
+    }),
+  );
+  // A new folder outlives the demo and can hold no file of the user's.
+  const out = join(mkdtempSync(join(tmpdir(), 'barhaul-report-')), 'report.html');
+  await step(`report --out ${out}`, (own) => report(own, STORED_BARS, { out, ...ONE_WORKER }));
+  run.print(`Open it in a browser: ${pathToFileURL(out).href}`);
+  run.print(nextSteps(run.settings.npm_lifecycle_event === 'start' ? 'npm start --' : 'barhaul'));
+}
+
+/** Runs a job to its end as if it were a command of its own, so that it is on record as one. */
+async function runStep(run: Run, settings: Settings, job: (step: Run) => Promise<void>): Promise<void> {
+  const [warnings, cleanUps]: [Problem[], (() => unknown)[]] = [[], []];
+  const end = async (): Promise<void> => {
+    while (cleanUps.length > 0) await cleanUps.pop()!();
+  };
+  run.defer(end);
+  await job(
+    deriveRun(run, {
+      settings,
+      summary: {},
+      warnings,
+      warn(problem) {
+        warnings.push(problem);
+        run.warn(problem);
+      },
+      defer: (cleanUp) => void cleanUps.push(cleanUp),
+    }),
+  );
+  await end();
+}
+
+function nextSteps(barhaul: string): string {
+  return `
+Next, with your own token and files (barhaul keeps a database for you, unless you set DATABASE_URL):
+
+  export EODHD_API_TOKEN=your-token
+  ${barhaul} sync --index GSPC.INDX
+  ${barhaul} backfill path/to/your/files
+  ${barhaul} report --out report.html`;
+}

@@ -1,0 +1,61 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { dayFromIso } from '../../market/time.js';
+
+/** Each worker is a thread with its own heap, so a slip of the finger could use up all memory. */
+const MOST_WORKERS = 256;
+
+/** For an option that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function positiveInteger(value: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(value)) throw new InvalidArgumentError('Give a whole number from 1 up.');
+  return Number(value);
+}
+
+export function positiveIntegerUpTo(most: number): (value: string) => number {
+  return (value) => {
+    if (positiveInteger(value) > most) throw new InvalidArgumentError(`Give at most ${most}.`);
+    return Number(value);
+  };
+}
+
+/** Checks a date and keeps it as text. */
+export function isoDate(value: string): string {
+  if (dayFromIso(value) === undefined) throw new InvalidArgumentError('Give a real date as YYYY-MM-DD.');
+  return value;
+}
+
+export function addReportingOptions(command: Command): Command {
+  return command
+    .option('--json', 'print the summary as one JSON object, also when the run fails')
+    .option('--quiet', 'print only problems');
+}
+
+export function addWorkersOption(command: Command): Command {
+  return command.option(
+    '--workers <count>',
+    'worker threads (default: one a core, at most 8)',
+    positiveIntegerUpTo(MOST_WORKERS),
+  );
+}
+
+/** For the commands that print rows with printRows. */
+export function rowFormatOption(help: string): Option {
+  return new Option('--format <format>', help)
+    .choices(['table', 'csv', 'jsonl'])
+    .default('table')
+    .conflicts('json');
+}
+
+export function calendarOption(): Option {
+  return new Option(
+    '--calendar <file>',
+    'add holidays and hours from this CSV file (repeatable; or set BARHAUL_CALENDAR)',
+  ).argParser(collect);
+}
+
+export function addExamples(command: Command, ...examples: string[]): Command {
+  return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
+}

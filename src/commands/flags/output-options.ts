@@ -1,0 +1,37 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Format, FORMATS } from '../../destinations/files/formats.js';
+import { collect, positiveIntegerUpTo } from './options.js';
+
+/** The options that resolveDestinations and topicOpener read. */
+export function addOutputOptions(command: Command): Command {
+  return command
+    .option(
+      '--out <destination>',
+      '- (the default), a file, a folder, db, kafka://host:port/topic or pubsub://project/topic; repeatable',
+      collect,
+    )
+    .option(
+      '--format <format>',
+      `${FORMATS.join(', ')}; repeatable for a folder (default: by extension; table on a terminal, csv in a pipe, parquet in a folder)`,
+      collectFormat,
+    )
+    .option(
+      '--partitions <count>',
+      'for a Kafka topic that has to be created (default: 3)',
+      positiveIntegerUpTo(10_000),
+    );
+}
+
+export function addPartitionOption(command: Command, byDefault: 'date' | 'symbol' | 'none'): Command {
+  return command.addOption(
+    new Option('--partition-by <key>', 'split a folder into date=... or symbol=... subfolders')
+      .choices(['date', 'symbol', 'none'])
+      .default(byDefault),
+  );
+}
+
+function collectFormat(value: string, earlier: Format[] = []): Format[] {
+  const format = FORMATS.find((each) => each === value.toLowerCase());
+  if (!format) throw new InvalidArgumentError(`Give one of ${FORMATS.join(', ')}.`);
+  return [...earlier, format];
+}

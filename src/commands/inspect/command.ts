@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
+import { addExamples, addReportingOptions } from '../flags/options.js';
+import {
+  addReadingOptions,
+  type ReadingFlags,
+  readingOptionsOf,
+  SOURCE_HELP,
+} from '../flags/reading-options.js';
+
+export function registerInspect(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('show how a file will be read')
+    .argument('<source...>', SOURCE_HELP)
+    .option('--ticks', 'read trades or quotes, as windows does, instead of bars');
+  addExamples(
+    addReportingOptions(addReadingOptions(command)),
+    'barhaul inspect AAPL_1min.csv',
+    'barhaul inspect export.txt --symbol EURUSD --tz Europe/Athens --columns date,time,open,high,low,close,volume',
+  ).action((sources: string[], flags: ReadingFlags & ReportingOptions & { ticks?: boolean }) =>
+    runCommand(flags, async (run) => {
+      const { inspect } = await import('./inspect.js');
+      await inspect(run, sources, {
+        reading: readingOptionsOf(flags),
+        kind: flags.ticks ? 'ticks' : 'bars',
+        workers: flags.workers,
+      });
+    }),
+  );
+}

@@ -1,0 +1,129 @@
+import { DAILY, intervalName } from '../../market/bars.js';
+import { Calendars } from '../../market/calendar/calendar.js';
+import { exchangeOf } from '../../market/symbols.js';
+import { isoDay, isoInstant } from '../../market/time.js';
+import { durationText, SECOND_MS } from '../../runtime/durations.js';
+import type { Problem } from '../../runtime/run.js';
+import { counted, someOf, withCommas } from '../../runtime/text.js';
+import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
+import { listStoredSeries } from '../../store/bars/stored-series.js';
+import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
+import { type Standing, standings } from '../../store/status-queries.js';
+import { MarketClock } from './market-clock.js';
+import type { StatusScope, StatusSection } from './section.js';
+
+export interface SeriesStatus {
+  symbol: string;
+  interval: string;
+  /** Dates for daily bars, and instants for others. */
+  first: string;
+  last: string;
+  /** Since the end of the last bar, without the days on which the exchange is closed. */
+  ageSeconds: number;
+  /** Why no new bars are expected, if none are. */
+  ended: Exclude<Standing, 'member'> | null;
+  stale: boolean;
+}
+
+export interface BarsStatus {
+  /** Stalest first, and those that have ended last. */
+  series: SeriesStatus[];
+  /** The named symbols, or else today's members, that have no bars and are not delisted. */
+  missing: string[];
+}
+
+export const barsSection: StatusSection<BarsStatus> = {
+  async gather(database, scope, signal) {
+    const { indices, symbols = [], interval } = scope;
+    const standing = await standings(database, signal);
+    const members = indices ? await symbolsOfIndices(database, indices, {}, signal) : [];
+    const wanted = isNarrowed(scope) ? [...new Set([...symbols, ...members])] : undefined;
+    const clockOf = clocks(scope);
+    const series = (await listStoredSeries(database, wanted, signal))
+      .filter(({ minutes }) => minutes === (interval ?? minutes))
+      .map(({ symbol, minutes, first, last }): SeriesStatus => {
+        const [clock, text] = [clockOf(symbol), minutes === DAILY ? isoDay : isoInstant];
+        const age = clock.ageOf(last, minutes);
+        const ended = endOf(standing.get(symbol), symbols.includes(symbol));
+        return {
+          symbol,
+          interval: intervalName(minutes),
+          first: text(first),
+          last: text(last),
+          ageSeconds: Math.floor(age / SECOND_MS),
+          ended,
+          stale: !ended && age > (scope.maxAge ?? Infinity) + clock.allowance,
+        };
+      })
+      .sort(stalestFirst);
+    const stored = new Set(series.map(({ symbol }) => symbol));
+    const expected = wanted ?? [...standing.keys()].filter((symbol) => standing.get(symbol) === 'member');
+    const missing = expected.filter((symbol) => !stored.has(symbol) && standing.get(symbol) !== 'delisted');
+    return { series, missing: missing.sort() };
+  },
+
+  describe({ series, missing }) {
+    if (series.length === 0) return ['No bars are stored.'];
+    const symbols = new Set(series.map(({ symbol }) => symbol)).size;
+    const rows = series.map(({ symbol, interval, first, last, ageSeconds, ended, stale }) => [
+      ...[symbol, interval, first, last],
+      durationText(ageSeconds * SECOND_MS),
+      ended ?? (stale ? 'stale' : ''),
+    ]);
+    return [
+      `Bars of ${counted(symbols, 'symbol')}, stalest first (age leaves out days without trading)`,
+      ...tableLines(['symbol', 'interval', 'first', 'last', 'age', 'note'], rows),
+      ...(missing.length > 0 ? [missingText(missing)] : []),
+    ];
+  },
+
+  problems({ series, missing }, scope) {
+    const stale = series.filter(({ stale }) => stale);
+    const problems: Problem[] = stale.slice(0, MOST_LINES).map(({ symbol, interval, last, ageSeconds }) => ({
+      source: symbol,
+      message: `Its ${interval} bars are stale: they end at ${last} and are ${durationText(ageSeconds * SECOND_MS)} old, counting only trading days.`,
+    }));
+    if (stale.length > MOST_LINES) {
+      problems.push({
+        source: 'bars',
+        message: `${withCommas(stale.length - MOST_LINES)} more series are stale.`,
+      });
+    }
+    // Many keep only the members of an index, or bars for a few of them, so bars are owed only where asked about.
+    const owed = isNarrowed(scope) ? missing : [];
+    if (owed.length > 0) problems.push({ source: 'bars', message: missingText(owed) });
+    else if (scope.interval && series.length === 0) {
+      problems.push({ source: 'bars', message: `No ${intervalName(scope.interval)} bars are stored.` });
+    }
+    return problems;
+  },
+};
+
+function isNarrowed({ indices, symbols }: StatusScope): boolean {
+  return indices !== undefined || symbols !== undefined;
+}
+
+function clocks({ calendar, now }: StatusScope): (symbol: string) => MarketClock {
+  const calendars = new Calendars(calendar);
+  const made = new Map<string | undefined, MarketClock>();
+  return (symbol) => {
+    const exchange = exchangeOf(symbol);
+    if (!made.has(exchange)) made.set(exchange, new MarketClock(exchange, calendars, now));
+    return made.get(exchange)!;
+  };
+}
+
+/** Whoever names a symbol wants its bars, in an index or not. */
+function endOf(standing: Standing | undefined, isNamed: boolean): SeriesStatus['ended'] {
+  return standing === 'delisted' || (standing === 'departed' && !isNamed) ? standing : null;
+}
+
+function stalestFirst(a: SeriesStatus, b: SeriesStatus): number {
+  return (
+    Number(b.stale) - Number(a.stale) || Number(!!a.ended) - Number(!!b.ended) || b.ageSeconds - a.ageSeconds
+  );
+}
+
+function missingText(symbols: string[]): string {
+  return `No bars are stored for ${counted(symbols.length, 'symbol')}: ${someOf(symbols)}`;
+}

@@ -1,0 +1,51 @@
+import { timeText } from '../../market/time.js';
+import { errorsOf } from '../../pipeline/queue/job-reports.js';
+import type { Problem } from '../../runtime/run.js';
+import { counted } from '../../runtime/text.js';
+import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
+import { type Batch, hasQueue, lastFailedJobs, readBatches } from '../../store/queue/job-queries.js';
+import { liveWorkers, type QueueWorker } from '../../store/queue/workers.js';
+import type { StatusSection } from './section.js';
+
+interface QueueStatus {
+  workers: QueueWorker[];
+  batches: Batch[];
+  /** The first error of each of the last jobs to fail. */
+  failures: Problem[];
+}
+
+/** Null for a database whose queue has never been used. */
+export const queueSection: StatusSection<QueueStatus | null> = {
+  async gather(database, _, signal) {
+    if (!(await hasQueue(database, signal))) return null;
+    return {
+      workers: await liveWorkers(database, signal),
+      batches: await readBatches(database, signal),
+      failures: (await lastFailedJobs(database, MOST_LINES, signal)).map((job) => errorsOf(job)[0]),
+    };
+  },
+  describe(queue) {
+    if (!queue) return [];
+    const { workers, batches, failures } = queue;
+    const hosts = [...new Set(workers.map(({ host }) => host))].join(', ');
+    const deferredUntil = batches.find(({ deferred }) => deferred > 0)?.deferredUntil;
+    return [
+      `Queue: ${workers.length > 0 ? `${counted(workers.length, 'worker')}, on ${hosts}` : 'no worker is alive'}`,
+      ...tableLines(
+        ['queued', 'kind', 'waiting', 'deferred', 'active', 'done', 'failed', 'rows'],
+        batches.map(({ queuedAt, queue, waiting, deferred, active, done, failed, rows }) => [
+          timeText(queuedAt),
+          queue,
+          waiting,
+          deferred,
+          active,
+          done,
+          failed,
+          rows,
+        ]),
+      ),
+      ...(deferredUntil ? [`EODHD takes no calls until ${timeText(deferredUntil)}.`] : []),
+      ...failures.map(({ source, message }) => `failed: ${source}: ${message}`),
+    ];
+  },
+};

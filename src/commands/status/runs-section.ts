@@ -1,0 +1,51 @@
+import { timeText } from '../../market/time.js';
+import { durationText } from '../../runtime/durations.js';
+import { counted } from '../../runtime/text.js';
+import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
+import { lastFinishedSync, lastRuns, type RecordedRun } from '../../store/runs/runs.js';
+import { isTooOld, type StatusSection } from './section.js';
+
+const LONGEST_NOTE = 90;
+
+export const runsSection: StatusSection<RecordedRun[]> = {
+  gather: (database, _, signal) => lastRuns(database, MOST_LINES, signal),
+  describe: (runs) => [
+    runs.length > 0 ? 'Last runs' : 'No run is recorded.',
+    ...tableLines(
+      ['started', 'command', 'state', 'exit', 'took', 'problems'],
+      runs.map((run) => [
+        timeText(run.startedAt),
+        run.command,
+        run.state,
+        run.exitCode ?? '',
+        run.endedAt ? durationText(run.endedAt.getTime() - run.startedAt.getTime()) : '',
+        problemsText(run),
+      ]),
+    ),
+  ],
+};
+
+/** Null for a database that is only ever loaded by backfill, and so owes no sync. */
+export const lastSyncSection: StatusSection<{ endedAt: Date | null; stale: boolean } | null> = {
+  async gather(database, scope, signal) {
+    const sync = await lastFinishedSync(database, signal);
+    return sync ? { ...sync, stale: isTooOld(sync.endedAt, scope) } : null;
+  },
+  describe: (sync, { now }) => (sync ? [syncText(sync.endedAt, now)] : []),
+  problems: (sync, { now }) =>
+    sync?.stale
+      ? [{ source: 'sync', message: `${syncText(sync.endedAt, now)} Check its schedule and the last runs.` }]
+      : [],
+};
+
+function syncText(endedAt: Date | null, now: number): string {
+  if (!endedAt) return 'No sync has finished yet.';
+  return `The last sync to finish did so ${durationText(now - endedAt.getTime())} ago, at ${timeText(endedAt)}.`;
+}
+
+function problemsText({ errors, errorCount, warningCount }: RecordedRun): string {
+  if (!errors?.length) return warningCount ? counted(warningCount, 'warning') : '';
+  const { source, message } = errors[0];
+  const note = `${counted(errorCount!, 'error')}: ${source === 'barhaul' ? '' : `${source}: `}${message}`;
+  return note.length > LONGEST_NOTE ? `${note.slice(0, LONGEST_NOTE)}...` : note;
+}

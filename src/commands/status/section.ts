@@ -1,0 +1,28 @@
+import type { CalendarEntry } from '../../market/calendar/calendar.js';
+import type { Problem } from '../../runtime/run.js';
+import type { Database } from '../../store/postgres/connection.js';
+
+/** What to look at, and how to judge it. */
+export interface StatusScope {
+  now: number;
+  /** In milliseconds. Without it, nothing is stale. */
+  maxAge?: number;
+  indices?: string[];
+  symbols?: string[];
+  /** A bar length in minutes. */
+  interval?: number;
+  calendar?: CalendarEntry[];
+}
+
+/** One part of the status. Its data is plain, and is what --json shows. */
+export interface StatusSection<Data> {
+  gather(database: Database, scope: StatusScope, signal: AbortSignal): Promise<Data>;
+  /** Text for people; none leaves the section out. */
+  describe(data: Data, scope: StatusScope): string[];
+  /** What fails the check of --max-age. */
+  problems?(data: Data, scope: StatusScope): Problem[];
+}
+
+export function isTooOld(time: Date | null, { now, maxAge }: StatusScope): boolean {
+  return maxAge !== undefined && (time === null || now - time.getTime() > maxAge);
+}

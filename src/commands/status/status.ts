@@ -1,0 +1,25 @@
+import { indexSymbols } from '../../market/indices.js';
+import type { Run } from '../../runtime/run.js';
+import { readCalendarFiles } from '../../sources/files/calendar-files.js';
+import { openDatabase } from '../../store/open-database.js';
+import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
+import type { StatusScope } from './section.js';
+
+export interface StatusOptions extends Pick<StatusScope, 'maxAge' | 'interval'> {
+  index?: string[];
+  symbol?: string[];
+  calendar?: string[];
+}
+
+/** Shows what is stored and how fresh it is. With `maxAge`, whatever is stale fails the run. */
+export async function showStatus(run: Run, options: StatusOptions): Promise<void> {
+  const { maxAge, interval, symbol: symbols } = options;
+  const indices = options.index && indexSymbols(options.index);
+  const calendar = await readCalendarFiles(run.settings, options.calendar);
+  const database = await openDatabase(run);
+  const scope = { now: Date.now(), maxAge, interval, indices, symbols, calendar };
+  const status = await gatherStatus(database, scope, run.signal);
+  Object.assign(run.summary, status);
+  run.print(describeStatus(status, scope));
+  for (const problem of problemsOfStatus(status, scope)) run.fail(problem);
+}

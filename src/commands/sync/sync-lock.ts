@@ -1,0 +1,36 @@
+import { timeText } from '../../market/time.js';
+import { ServiceError } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { type LockKey, SessionLock } from '../../store/postgres/session-lock.js';
+import { liveRun } from '../../store/runs/runs.js';
+
+/** "bhsy" in ASCII. */
+const SYNC_LOCK: LockKey = [0x62687379, 0];
+
+/**
+ * Makes this the database's only sync until the run ends, or throws a ServiceError (exit 3). Call it before any
+ * paid request and after recordRun, so that a refused sync is on record too. A dry run needs no lock.
+ */
+export async function holdSyncLock(run: Run, database: Database): Promise<void> {
+  const lock = new SessionLock(database.url, SYNC_LOCK, () =>
+    run.warn({
+      source: 'database',
+      message:
+        'The connection was lost, and another session now has the sync lock. Carrying on is safe for the ' +
+        'data, but a second sync may pay for the same calls.',
+    }),
+  );
+  run.defer(() => lock.release());
+  if (await lock.take(run.signal)) return;
+  throw new ServiceError(
+    `Another sync is already running on this database${await describeRival(run, database)}, so this one ` +
+      'fetched nothing. Let it finish; barhaul status shows when it has.',
+  );
+}
+
+async function describeRival(run: Run, database: Database): Promise<string> {
+  const rival = await liveRun(database, 'sync', run.signal);
+  if (!rival || rival.pid === process.pid) return '';
+  return ` (process ${rival.pid} on ${rival.host}, since ${timeText(rival.startedAt)})`;
+}

@@ -1,0 +1,112 @@
+import { FeedReport } from '../../pipeline/feeds/feed-report.js';
+import { planFeeds } from '../../pipeline/feeds/plan-feeds.js';
+import { reportCalls } from '../../pipeline/feeds/report-calls.js';
+import { costOf, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
+import { describeRows } from '../../pipeline/load/load-report.js';
+import { exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import { EodhdClient } from '../../sources/eodhd/client.js';
+import { feedsIn } from '../../sources/eodhd/feeds/all-feeds.js';
+import { planOptionsOf } from '../../sources/eodhd/feeds/feed.js';
+import {
+  type EodhdFlags,
+  type EodhdSettings,
+  eodhdSettings,
+  feedSettings,
+} from '../../sources/eodhd/settings.js';
+import { storedIndices, storedMembers } from '../../store/indices/index-members.js';
+import { openDatabase } from '../../store/open-database.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { recordRun } from '../../store/runs/record-run.js';
+import type { BackfillOptions } from '../backfill/backfill-files.js';
+import { type IndexOptions, namedIndices } from './named-indices.js';
+import { INDEX_COST, syncIndices } from './sync-indices.js';
+import { holdSyncLock } from './sync-lock.js';
+import { SyncTally } from './tally.js';
+
+export interface SyncOptions extends IndexOptions, EodhdFlags, BackfillOptions {
+  /** Lists of feeds. */
+  with?: string[];
+  /** Sources of bar files. */
+  bars?: string[];
+}
+
+/** The nightly job: bar files, then the members of the named or stored indices, then the members' feeds. */
+export async function sync(run: Run, options: SyncOptions): Promise<void> {
+  const { force = false, dryRun = false, bars = [] } = options;
+  const tally = new SyncTally();
+  Object.assign(run.summary, { dryRun }, tally.counters);
+  const feeds = feedsIn(options.with ?? []);
+  const plan = planOptionsOf(feedSettings(run.settings, options), force);
+  // A wrong setting is refused before a database is started.
+  if (bars.length === 0) eodhdSettings(run.settings, options);
+  const database = await openDatabase(run, { dryRun });
+  if (!dryRun) await recordRun(run, database, 'sync');
+  const stored = await storedIndices(database, run.signal);
+  // Files alone need no token.
+  const isOnlyFiles =
+    bars.length > 0 && feeds.length + stored.length === 0 && !options.index && !options.indices;
+  const settings = isOnlyFiles ? undefined : eodhdSettings(run.settings, options);
+  const indices = settings ? await indicesToSync(run, options, settings, stored) : [];
+  if (!dryRun) await holdSyncLock(run, database);
+  if (bars.length > 0) await loadFiles(run, bars, options);
+  if (!settings) return;
+
+  // Each thread takes time to start, which a short list would not repay.
+  const workers = options.workers ?? (indices.length < 4 && feeds.length === 0 ? 1 : undefined);
+  const client = new EodhdClient(run, settings, { workers });
+  run.summary.calls = client.budget.calls;
+  const fresh = await syncIndices(run, client, tally, indices, { databaseUrl: database.url, force, dryRun });
+  if (dryRun) run.print('Dry run: nothing was written. A real run would give:');
+  for (const line of tally.lines()) run.print(line);
+
+  let planned = indices.length * INDEX_COST;
+  if (feeds.length > 0) {
+    const report = new FeedReport(run, feeds, options);
+    const jobs = await planFeeds(database, feeds, await membersOf(database, indices, fresh), plan, report);
+    planned += costOf(jobs);
+    if (dryRun) for (const { feed, units } of jobs) report.count(feed, units.length > 0 ? 'due' : 'current');
+    else await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
+    for (const line of report.lines()) run.print(line);
+    if (!dryRun && feeds.some(({ givesBars }) => givesBars)) run.print(describeRows(report.rows, false));
+  }
+  reportCalls(run, { ...client.budget.calls, planned }, dryRun);
+}
+
+/** Files that cannot be had do not cost the night's other data. */
+async function loadFiles(run: Run, sources: string[], options: SyncOptions): Promise<void> {
+  const { backfillFiles } = await import('../backfill/backfill-files.js');
+  try {
+    await backfillFiles(run, sources, options);
+  } catch (error) {
+    run.signal.throwIfAborted();
+    run.fail({ source: '--bars', message: messageOf(error) }, exitCodeOf(error));
+  }
+}
+
+async function indicesToSync(
+  run: Run,
+  options: SyncOptions,
+  settings: EodhdSettings,
+  stored: string[],
+): Promise<string[]> {
+  const named = await namedIndices(run, options, settings);
+  // Stalest first: those never stored come before all others.
+  if (named) return named.toSorted((a, b) => stored.indexOf(a) - stored.indexOf(b));
+  if (stored.length > 0) return stored;
+  throw new UsageError(
+    'No index is stored yet. Name one with --index GSPC.INDX, or a list with --indices FILE.',
+  );
+}
+
+/** An index that could not be fetched still has its stored members. */
+async function membersOf(
+  database: Database,
+  indices: string[],
+  fresh: Map<string, string[]>,
+): Promise<string[]> {
+  const members: string[][] = [];
+  for (const index of indices)
+    members.push(fresh.get(index) ?? (await database.transaction((client) => storedMembers(client, index))));
+  return [...new Set(members.flat())].sort();
+}

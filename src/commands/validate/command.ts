@@ -1,0 +1,52 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { runCommand } from '../../cli/run-command.js';
+import { DEFAULT_MAX_FINDINGS, RULE_NAMES, type RuleLevels, RULES } from '../../operators/validate/rules.js';
+import { addExamples, addReportingOptions, calendarOption, positiveInteger } from '../flags/options.js';
+import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../flags/reading-options.js';
+import type { ValidateOptions } from './validate.js';
+
+export function registerValidate(program: Command): void {
+  const command = program
+    .command('validate')
+    .description('check bars in files or the database, for CI')
+    .option('--strict', 'fail on warnings too')
+    .option('--rule <rule=level>', 'make a rule an error, a warning or off (repeatable)', ruleLevels)
+    .addOption(calendarOption())
+    .option(
+      '--max-findings <count>',
+      `list this many findings of each rule (default: a few, or ${DEFAULT_MAX_FINDINGS} in JSON and JUnit)`,
+      positiveInteger,
+    )
+    .option('--junit <file>', 'also write the findings as JUnit XML')
+    .option('--github', 'print GitHub annotations (default: on in GitHub Actions)')
+    .option('--no-github', 'print none');
+  const rules = RULE_NAMES.map(
+    (rule) => `  ${rule.padEnd(23)}${RULES[rule].severity.padEnd(9)}${RULES[rule].about}`,
+  );
+  addReportingOptions(addBarSourceOptions(command)).addHelpText('after', `\nRules:\n${rules.join('\n')}`);
+  addExamples(
+    command,
+    'barhaul validate data/ --exchange US --tz America/New_York',
+    'barhaul validate data/ --strict --rule gap=off --junit reports/bars.xml',
+    'barhaul validate --index GSPC.INDX --from 2025-01-02 --to 2025-01-31',
+  ).action((sources: string[], flags: ValidateOptions & SelectionFlags) =>
+    runCommand(flags, async (run) => {
+      const { validate } = await import('./validate.js');
+      await validate(run, barSelectionOf(sources, flags), flags);
+    }),
+  );
+}
+
+function ruleLevels(value: string, earlier: RuleLevels = {}): RuleLevels {
+  const levels = { ...earlier };
+  for (const setting of value.split(',')) {
+    const [, name, level] = /^\s*(.*)=(error|warning|off)\s*$/.exec(setting) ?? [];
+    const rule = RULE_NAMES.find((each) => each === name);
+    if (!rule)
+      throw new InvalidArgumentError(
+        `Give RULE=error, RULE=warning or RULE=off. The rules are ${RULE_NAMES.join(', ')}.`,
+      );
+    levels[rule] = level as RuleLevels[typeof rule];
+  }
+  return levels;
+}

@@ -1,0 +1,81 @@
+import { DEFAULT_MAX_FINDINGS } from '../../operators/validate/rules.js';
+import type { BarSelection } from '../../pipeline/input/open-bars.js';
+import { DataError } from '../../runtime/errors.js';
+import { redact } from '../../runtime/redact.js';
+import type { Run } from '../../runtime/run.js';
+import { printable } from '../../runtime/text.js';
+import { checkBars, type CheckOptions, type RuleResult, type Validation } from './check-bars.js';
+import { annotationsOf } from './github.js';
+import { writeJunit } from './junit.js';
+import { countOf, describeChecked, describeCounts, describeNote, describeRules } from './summary.js';
+
+export interface ValidateOptions extends CheckOptions {
+  strict?: boolean;
+  junit?: string;
+  /** Unset, it follows GITHUB_ACTIONS. */
+  github?: boolean;
+  json?: boolean;
+  quiet?: boolean;
+}
+
+export async function validate(run: Run, selection: BarSelection, options: ValidateOptions): Promise<void> {
+  const { strict = false, junit } = options;
+  let rules: RuleResult[] = [];
+  let problems = run.errors;
+  run.summary.findings = [];
+  // Also after a failure, or CI would show an earlier run's file.
+  if (junit) run.defer(() => writeJunit(junit, rules, problems, strict));
+
+  const validation = await checkBars(run, selection, options);
+  [rules, problems] = [validation.rules, [...run.errors]];
+  Object.assign(run.summary, summaryOf(validation, options.maxFindings ?? DEFAULT_MAX_FINDINGS));
+  if (validation.checked.bars === 0) run.warn({ source: 'barhaul', message: 'There were no bars to check.' });
+  print(run, validation, options);
+
+  const hasErrors = countOf(validation, 'error') > 0;
+  if (hasErrors || (strict && countOf(validation, 'warning') > 0))
+    throw new DataError(
+      `Validation failed with ${describeCounts(validation)}${hasErrors ? '' : ', as --strict is on'}.`,
+    );
+}
+
+function summaryOf(validation: Validation, maxFindings: number): Record<string, unknown> {
+  const { checked, rules, notes } = validation;
+  const findings = rules
+    .flatMap((result) => result.findings)
+    .map((finding) => ({
+      ...finding,
+      message: redact(finding.message),
+      source: finding.source && redact(finding.source),
+    }));
+  const [errors, warnings] = [countOf(validation, 'error'), countOf(validation, 'warning')];
+  const byRule = Object.fromEntries(
+    rules.filter(({ severity }) => severity !== 'off').map(({ rule, count }) => [rule, count]),
+  );
+  const omitted = errors + warnings - findings.length;
+  return {
+    findings,
+    counts: { errors, warnings, omitted, rules: byRule },
+    maxFindings,
+    checked,
+    notes,
+  };
+}
+
+function print(
+  run: Run,
+  validation: Validation,
+  { json, quiet, github, maxFindings }: ValidateOptions,
+): void {
+  const { GITHUB_ACTIONS, GITHUB_WORKSPACE = process.cwd() } = run.settings;
+  const lines = json ? [] : describeRules(validation, maxFindings);
+  if (!json && !quiet) lines.push(...validation.notes.map(describeNote), describeChecked(validation));
+  const annotations =
+    (github ?? GITHUB_ACTIONS === 'true') ? annotationsOf(validation, GITHUB_WORKSPACE) : [];
+  // A line end in a file's name must not start a line, which a CI runner could take for a command.
+  const safe = [...annotations, ...lines].map((line) => printable(redact(line)).replaceAll('\n', '\\n'));
+  if (safe.length === 0) return;
+  // Findings are problems, so --quiet keeps them. GitHub reads annotations from standard error too.
+  if (json || quiet) process.stderr.write(`${safe.join('\n')}\n`);
+  else run.print(safe.join('\n'));
+}

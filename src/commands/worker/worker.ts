@@ -1,0 +1,175 @@
+import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import { hostname } from 'node:os';
+import { attemptJob } from '../../pipeline/queue/attempt-job.js';
+import { EodhdJobs } from '../../pipeline/queue/eodhd-jobs.js';
+import { FileJobs } from '../../pipeline/queue/file-jobs.js';
+import { type JobKind, Unfit } from '../../pipeline/queue/job-kind.js';
+import { JobRun } from '../../pipeline/queue/job-run.js';
+import { outlastOutage, rest } from '../../pipeline/queue/outlast.js';
+import { LimitKeeper } from '../../pipeline/queue/shared-limits.js';
+import { abortable } from '../../runtime/abortable.js';
+import { EXIT } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import { counted, withCommas } from '../../runtime/text.js';
+import { eodhdAccess } from '../../sources/eodhd/settings.js';
+import { openDatabase } from '../../store/open-database.js';
+import type { Database } from '../../store/postgres/connection.js';
+import type { Hold, QueueName } from '../../store/queue/hold.js';
+import { hasWork } from '../../store/queue/job-queries.js';
+import { JobQueue, type TakenJob, type Verdict } from '../../store/queue/job-queue.js';
+import { announceWorker, forgetWorker } from '../../store/queue/workers.js';
+import { endOf } from '../../store/runs/run-end.js';
+
+export interface WorkerOptions {
+  /** In milliseconds. */
+  lease: number;
+  workers?: number;
+  exitWhenEmpty?: boolean;
+}
+
+const IDLE_POLL_MS = 500;
+const BEATS_PER_LEASE = 5;
+/** How long a worker that was told to stop tries to hand its jobs back. */
+const LONGEST_ENDING_MS = 8000;
+const FATES = { done: 'done', failed: 'failed', retry: 'interrupted', return: 'returned' } as const;
+
+/** Does queued jobs until it is stopped or, with `exitWhenEmpty`, until none is left. */
+export async function runWorker(run: Run, options: WorkerOptions): Promise<void> {
+  const jobs = (run.summary.jobs = { done: 0, failed: 0, interrupted: 0, returned: 0 });
+  const access = run.settings.EODHD_API_TOKEN ? eodhdAccess(run.settings) : undefined;
+  const database = await openDatabase(run);
+  const ending = new AbortController();
+  setMaxListeners(0, run.signal, ending.signal);
+  run.signal.addEventListener('abort', () => setTimeout(() => ending.abort(), LONGEST_ENDING_MS).unref());
+  const queue = await abortable(JobQueue.open(database, ending.signal), run.signal);
+  const keeper = new LimitKeeper(database, options.lease, ending.signal);
+  const kinds = new Map<QueueName, JobKind>([['files', new FileJobs(run, database, options.workers)]]);
+  if (access) kinds.set('eodhd', new EodhdJobs(run, database, keeper, access, options.workers));
+  run.info(`Taking ${access ? 'files and EODHD ranges' : 'only files, as EODHD_API_TOKEN is not set'}.`);
+
+  const count = (verdict: Verdict): void => void jobs[FATES[verdict]]++;
+  const worker = new Worker(
+    run,
+    { database, queue, keeper, kinds, count, lastSignal: ending.signal },
+    options,
+  );
+  await abortable(worker.work(), ending.signal);
+  run.print(`Did ${counted(jobs.done + jobs.failed, 'job')}, of which ${withCommas(jobs.failed)} failed.`);
+}
+
+interface Equipment {
+  database: Database;
+  queue: JobQueue;
+  keeper: LimitKeeper;
+  kinds: Map<QueueName, JobKind>;
+  count: (verdict: Verdict) => void;
+  /** Aborted a little after the run's own. */
+  lastSignal: AbortSignal;
+}
+
+class Worker {
+  private readonly id = randomUUID();
+  private readonly held = new Map<Hold, JobRun>();
+  /** Aborted when the worker is to end, for whatever reason. */
+  private readonly shift: JobRun;
+
+  constructor(
+    private readonly run: Run,
+    private readonly equipment: Equipment,
+    private readonly options: WorkerOptions,
+  ) {
+    this.shift = new JobRun(run);
+  }
+
+  async work(): Promise<void> {
+    const { database, kinds, lastSignal } = this.equipment;
+    const loops = [this.beat(), ...[...kinds].map(([name, kind]) => this.takeJobs(name, kind))];
+    const ends = await Promise.allSettled(loops.map((loop) => this.stopOnFailure(loop)));
+    await forgetWorker(database, this.id, lastSignal);
+    for (const end of ends) if (end.status === 'rejected') throw end.reason;
+  }
+
+  private async stopOnFailure(work: Promise<void>): Promise<void> {
+    try {
+      await work;
+    } catch (error) {
+      this.shift.abort();
+      throw error;
+    }
+  }
+
+  private async takeJobs(name: QueueName, kind: JobKind): Promise<void> {
+    const { database, queue, kinds, lastSignal } = this.equipment;
+    const { signal } = this.shift;
+    const underWay = new Set<Promise<void>>();
+    let wake = (): void => undefined;
+    while (!signal.aborted && kinds.has(name)) {
+      if (underWay.size >= kind.capacity) {
+        await new Promise<void>((resolve) => (wake = resolve));
+        continue;
+      }
+      const job = await outlastOutage(this.run, () => queue.take(name, this.options.lease));
+      if (job) {
+        const doing = this.stopOnFailure(this.doJob(kind, job));
+        underWay.add(doing);
+        // One that throws has stopped the worker, and stays in the set so that its error is met.
+        void doing
+          .then(
+            () => underWay.delete(doing),
+            () => undefined,
+          )
+          .then(() => wake());
+      } else if (
+        this.options.exitWhenEmpty &&
+        this.held.size === 0 &&
+        !(await outlastOutage(this.run, () => hasWork(database, [...kinds.keys()], lastSignal)))
+      )
+        this.shift.abort();
+      else await rest(IDLE_POLL_MS, signal);
+    }
+    await Promise.all(underWay);
+  }
+
+  private async doJob(kind: JobKind, job: TakenJob): Promise<void> {
+    const { queue, kinds, count } = this.equipment;
+    const { hold, data } = job;
+    const name = data.count > 1 ? `${data.source} and ${withCommas(data.count - 1)} more` : data.source;
+    const run = new JobRun(this.shift);
+    this.held.set(hold, run);
+    try {
+      const { verdict, handBack } = await attemptJob(run, kind, job);
+      if (handBack instanceof Unfit && kinds.delete(hold.queue)) {
+        const message = `${handBack.message} This worker leaves EODHD's jobs to others.`;
+        this.run.fail({ source: 'EODHD', message }, EXIT.couldNotRun);
+      }
+      await outlastOutage(this.run, () => queue.settle(hold, verdict, endOf(run), handBack?.notBefore));
+      count(verdict);
+      this.run.info(`${name}: ${FATES[verdict]}.${handBack ? ` ${handBack.message}` : ''}`);
+    } finally {
+      this.held.delete(hold);
+      await run.end();
+    }
+  }
+
+  /** Shows that this worker lives, and returns the jobs of those that do not. */
+  private async beat(): Promise<void> {
+    const { database, queue, keeper, kinds, lastSignal } = this.equipment;
+    const { lease } = this.options;
+    let [lastBeat, lastGap] = [performance.now(), -Infinity];
+    while (!this.shift.signal.aborted) {
+      await outlastOutage(this.run, async () => {
+        for (const [hold, run] of [...this.held]) if (!(await queue.renew(hold, lease))) run.abort();
+        await keeper.renew();
+        const worker = { id: this.id, host: hostname(), pid: process.pid, queues: [...kinds.keys()] };
+        await announceWorker(database, worker, lease, lastSignal);
+        const now = performance.now();
+        if (now - lastBeat > lease / 2) lastGap = now;
+        lastBeat = now;
+        // After an outage every lease is overdue, and the other workers need time to renew theirs.
+        if (now - lastGap > lease) await queue.expire();
+      });
+      await rest(lease / BEATS_PER_LEASE, this.shift.signal);
+    }
+  }
+}

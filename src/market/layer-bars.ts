@@ -1,0 +1,52 @@
+import type { Arena } from './arena.js';
+import { type BarBatch, DAILY, newBarBatch, type SeriesKey, sliceBars } from './bars.js';
+import * as Row from './rows.js';
+import { haveSameValues, LINE, ROW_WIDTH, TIME } from './rows.js';
+
+/** How often something was found, and where first. */
+export interface Tally {
+  count: number;
+  line: number;
+}
+
+export interface LayerBars {
+  bars: BarBatch;
+  duplicates: number;
+  /** Duplicates that a later row with other values replaced. */
+  revised: Tally;
+  highBelowLow: Tally;
+}
+
+function newTally(): Tally {
+  return { count: 0, line: Infinity };
+}
+
+/** Turns one table's rows into bars. Of several rows for one time, the last in the file wins. */
+export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena): LayerBars {
+  const bars = newBarBatch(series, rows.length / ROW_WIDTH, arena);
+  const { time, open, high, low, close, volume, adjustedClose } = bars;
+  const [revised, highBelowLow] = [newTally(), newTally()];
+  let count = 0;
+  for (let at = 0; at < rows.length; at += ROW_WIDTH) {
+    const next = at + ROW_WIDTH;
+    if (next < rows.length && rows[next + TIME] === rows[at + TIME]) {
+      if (!haveSameValues(rows, at, next)) add(revised, rows[next + LINE]);
+      continue;
+    }
+    if (rows[at + Row.HIGH] < rows[at + Row.LOW]) add(highBelowLow, rows[at + LINE]);
+    time[count] = rows[at + TIME];
+    open[count] = rows[at + Row.OPEN];
+    high[count] = rows[at + Row.HIGH];
+    low[count] = rows[at + Row.LOW];
+    close[count] = rows[at + Row.CLOSE];
+    volume[count] = rows[at + Row.VOLUME];
+    adjustedClose[count++] = rows[at + Row.ADJUSTED_CLOSE];
+  }
+  if (series.minutes !== DAILY) adjustedClose.fill(NaN);
+  return { bars: sliceBars(bars, 0, count), duplicates: time.length - count, revised, highBelowLow };
+}
+
+function add(tally: Tally, line: number): void {
+  tally.count++;
+  tally.line = Math.min(tally.line, line);
+}

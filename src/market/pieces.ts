@@ -1,0 +1,66 @@
+import { inBatches } from '../runtime/lists.js';
+import type { BarBatch, SeriesKey } from './bars.js';
+
+/** About 4 MB of rows: what one step of any job holds in memory. */
+export const PIECE_ROWS = 1 << 16;
+
+/** Consecutive rows of one table in the spool, with their first and last times. */
+export interface TableBlock {
+  table: number;
+  position: number;
+  count: number;
+  first: number;
+  last: number;
+  /** Add this to a row's line: a part of a file counts its own lines from 1. */
+  lineBase: number;
+}
+
+/** All rows of one series, from every table, with times from `from` up to but not including `to`. */
+export interface Piece extends SeriesKey {
+  from: number;
+  to: number;
+  /** An estimate, for sharing out work. */
+  rows: number;
+  blocks: TableBlock[];
+}
+
+/** One table's rows in a piece, sorted by time and then line, duplicates included. */
+export interface Layer {
+  /** The table's index in the list that the pieces were planned from. */
+  table: number;
+  rows: Float64Array;
+}
+
+/** Times from `from` up to but not including `to`. */
+export interface TimeWindow {
+  from: number;
+  to: number;
+}
+
+export interface BarSeries extends SeriesKey {
+  /** What --from and --to ask for. */
+  window: TimeWindow;
+  /** All of the series in time order, also outside the window, which an analysis may need as history. */
+  pieces: Piece[];
+}
+
+/** Whole series for each task, with small ones together. */
+export function seriesBatches(series: BarSeries[]): BarSeries[][] {
+  return inBatches(series, ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0), PIECE_ROWS);
+}
+
+/** The parts of pieces that lie in a window. */
+export function piecesWithin(pieces: Piece[], { from, to }: TimeWindow): Piece[] {
+  return pieces
+    .filter((piece) => piece.from < to && from < piece.to)
+    .map((piece) => ({ ...piece, from: Math.max(piece.from, from), to: Math.min(piece.to, to) }));
+}
+
+export interface PieceBars {
+  /** May be empty. */
+  bars: BarBatch;
+  /** Rows of files that lost to another row with other values for the same time. */
+  conflicts: number;
+  /** Rows of files that repeat another row exactly. */
+  duplicates: number;
+}

@@ -1,0 +1,24 @@
+import { findExchange } from './exchanges.js';
+import { exchangeOf } from './symbols.js';
+import { Zone } from './zone.js';
+
+/** The zone and the open of a symbol's exchange; failing that --tz or UTC, and midnight. */
+export function clockOfSymbol(
+  symbol: string,
+  { tz, exchange }: ClockOptions,
+): TradingClock & { isKnown: boolean } {
+  const known = findExchange(exchangeOf(symbol) ?? exchange);
+  return { zone: known?.zone ?? Zone.named(tz ?? 'UTC'), opensAt: known?.opensAt ?? 0, isKnown: !!known };
+}
+
+export interface TradingClock {
+  zone: Zone;
+  /** The open, in milliseconds after local midnight. */
+  opensAt: number;
+}
+
+/** What the user says of symbols that name no known exchange. */
+export interface ClockOptions {
+  tz?: string;
+  exchange?: string;
+}

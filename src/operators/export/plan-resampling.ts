@@ -1,0 +1,45 @@
+import { DAILY, intervalName } from '../../market/bars.js';
+import { type BarSeries, type Piece, piecesWithin } from '../../market/pieces.js';
+import { startOfDay } from '../../market/time.js';
+import type { Zone } from '../../market/zone.js';
+import { UsageError } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import { counted } from '../../runtime/text.js';
+
+/** One series for each symbol, or its trading would count twice: the shortest bars that fit into the length. */
+export function seriesToResample(run: Pick<Run, 'warn'>, series: BarSeries[], minutes: number): BarSeries[] {
+  const chosen = new Map<string, BarSeries>();
+  for (const each of series)
+    if (minutes % each.minutes === 0 && !chosen.has(each.symbol)) chosen.set(each.symbol, each);
+  const others = series.filter((each) => chosen.get(each.symbol) !== each);
+  const unfit = others.find(({ symbol }) => !chosen.has(symbol));
+  if (unfit) {
+    throw new UsageError(
+      `--resample ${intervalName(minutes)} is not a multiple of the ${intervalName(unfit.minutes)} bars of ${unfit.symbol}. Give one that is, or leave those bars out: for the database, with --interval or --symbol.`,
+    );
+  }
+  if (others.length > 0) {
+    const [{ symbol, minutes: leftOut }] = others;
+    const more = new Set(others.map((other) => other.symbol)).size - 1;
+    run.warn({
+      source: symbol,
+      message: `Resampled its ${intervalName(chosen.get(symbol)!.minutes)} bars and left out its ${intervalName(leftOut)} bars${more > 0 ? `, and likewise for ${counted(more, 'more symbol')}` : ''}. For the database, --interval picks the length to start from.`,
+    });
+  }
+  return [...chosen.values()];
+}
+
+/** Moves each cut between one series' pieces back to a local midnight, which no resampled bar crosses. */
+export function cutAtMidnights(pieces: Piece[], zone: Zone): Piece[] {
+  if (pieces[0].minutes === DAILY) return pieces;
+  const rowsByCut = new Map<number, number>();
+  for (const { from, rows } of pieces) {
+    const cut = zone.firstInstantOf(startOfDay(zone.wallTime(from)));
+    rowsByCut.set(cut, (rowsByCut.get(cut) ?? 0) + rows);
+  }
+  return [...rowsByCut].map(([from, rows], index, cuts) => {
+    const to = cuts[index + 1]?.[0] ?? pieces.at(-1)!.to;
+    const blocks = new Set(piecesWithin(pieces, { from, to }).flatMap((piece) => piece.blocks));
+    return { ...pieces[0], from, to, rows, blocks: [...blocks] };
+  });
+}

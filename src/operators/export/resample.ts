@@ -1,0 +1,78 @@
+import type { Arena } from '../../market/arena.js';
+import { type BarBatch, DAILY, newBarBatch, sliceBars } from '../../market/bars.js';
+import type { TradingClock } from '../../market/symbol-clock.js';
+import { startOfDay } from '../../market/time.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+
+export interface Resampled {
+  bars: BarBatch;
+  /** Source bars that end after the longer bar in which they start. */
+  straddling: number;
+}
+
+/**
+ * Joins bars into longer ones, counted both ways from the day's open and cut at local midnight.
+ * So batches that hold whole local days give the same bars, however the days are shared out.
+ */
+export function resampleBars(
+  source: BarBatch,
+  minutes: number,
+  clock: TradingClock,
+  arena?: Arena,
+): Resampled {
+  if (minutes === source.minutes) return { bars: source, straddling: 0 };
+  const { time, open, high, low, close, volume } = source;
+  const bars = newBarBatch({ symbol: source.symbol, minutes }, time.length, arena);
+  const slots = new Slots(minutes, clock);
+  // Some vendors stamp a bar with the last second of its first minute.
+  const lastMinute = (source.minutes - 1) * MINUTE_MS;
+  let [count, straddling] = [0, 0];
+  for (let row = 0; row < time.length; count++) {
+    bars.time[count] = slots.moveTo(time[row]);
+    bars.open[count] = open[row];
+    const { end } = slots;
+    let [highest, lowest, sum] = [high[row], low[row], volume[row]];
+    for (row++; row < time.length && time[row] < end; row++) {
+      if (high[row] > highest) highest = high[row];
+      if (low[row] < lowest) lowest = low[row];
+      // One unknown volume makes the sum unknown.
+      sum += volume[row];
+    }
+    if (time[row - 1] + lastMinute >= end) straddling++;
+    bars.high[count] = highest;
+    bars.low[count] = lowest;
+    bars.close[count] = close[row - 1];
+    bars.volume[count] = sum;
+  }
+  return { bars: sliceBars(bars, 0, count), straddling };
+}
+
+/** The spans of the longer bars, visited in time order. */
+class Slots {
+  end = -Infinity;
+  private day = { date: 0, start: 0, open: 0, end: -Infinity };
+
+  constructor(
+    private readonly minutes: number,
+    private readonly clock: TradingClock,
+  ) {}
+
+  /** Returns the time of the bar that holds an instant. */
+  moveTo(instant: number): number {
+    if (instant >= this.day.end) {
+      const { zone, opensAt } = this.clock;
+      const date = startOfDay(zone.wallTime(instant));
+      const [start, open, end] = [0, opensAt, DAY_MS].map((offset) => zone.firstInstantOf(date + offset));
+      this.day = { date, start, open, end };
+    }
+    const { day } = this;
+    if (this.minutes === DAILY) {
+      this.end = day.end;
+      return day.date;
+    }
+    const length = this.minutes * MINUTE_MS;
+    const start = day.open + Math.floor((instant - day.open) / length) * length;
+    this.end = Math.min(start + length, day.end);
+    return Math.max(start, day.start);
+  }
+}

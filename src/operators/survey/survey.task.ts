@@ -1,0 +1,97 @@
+import { Arena } from '../../market/arena.js';
+import { DAILY, type SeriesKey } from '../../market/bars.js';
+import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
+import { type BarSeries, piecesWithin } from '../../market/pieces.js';
+import type { ClockOptions } from '../../market/symbol-clock.js';
+import { Zone } from '../../market/zone.js';
+import { type BarStore, readPieces } from '../../pipeline/input/bar-pieces.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { BarTimes, type Span } from '../validate/bar-times.js';
+import { isStampedAtEnd } from '../validate/clock-faults.js';
+import { checkCoverage, type Coverage } from '../validate/coverage.js';
+import { timetableOf } from '../validate/series-timetable.js';
+import type { Timetable } from '../validate/timetable.js';
+import { CELL } from './cells.js';
+
+export interface SurveyRequest {
+  store: BarStore;
+  series: BarSeries[];
+  reading: ClockOptions;
+  calendar: CalendarEntry[];
+  now: number;
+}
+
+export interface Survey extends SeriesKey, Coverage {
+  market: string;
+  bars: number;
+  /** Its first bar comes after the dates asked for. */
+  startsLater: boolean;
+  /** A CELL for each of `days`. Absences are not marked yet, as other series may explain them. */
+  cells: Uint8Array;
+}
+
+/** Finds how each series stands on each of its days, by the timetables that validation uses. */
+export default async function surveySeries(request: SurveyRequest): Promise<Survey[]> {
+  const calendars = new Calendars(request.calendar);
+  const arena = new Arena();
+  const surveys: Survey[] = [];
+  for (const series of request.series) {
+    const times = new BarTimes(series.minutes * MINUTE_MS);
+    let bars = 0;
+    for (const piece of piecesWithin(series.pieces, series.window)) {
+      const [read] = await readPieces(request.store, [piece], arena);
+      times.add(read.bars.time);
+      bars += read.bars.time.length;
+      arena.release();
+    }
+    surveys.push({ ...surveyDays(series, times, calendars, request), bars });
+  }
+  return surveys;
+}
+
+function surveyDays(
+  { symbol, minutes, window }: BarSeries,
+  times: BarTimes,
+  calendars: Calendars,
+  { reading, now }: SurveyRequest,
+): Omit<Survey, 'bars'> {
+  const { timetable, calendar, market } = timetableOf({ symbol, minutes }, times, calendars, reading);
+  const hasHours = calendar !== undefined && minutes !== DAILY && times.count > 0;
+  const lag = hasHours && isStampedAtEnd(times, timetable) ? times.step : 0;
+  const asked: Span = [window.from, window.to];
+  const coverage = checkCoverage({ times, timetable, window: asked, lag, now }, () => undefined);
+  const [first, last] = coverage.days ?? [0, -DAY_MS];
+  const zone = minutes === DAILY ? Zone.named('UTC') : timetable.zone;
+  const cells = Uint8Array.from({ length: (last - first) / DAY_MS + 1 }, (_, index) => {
+    const day = first + index * DAY_MS;
+    const whole: Span = [zone.firstInstantOf(day) + lag, zone.firstInstantOf(day + DAY_MS) + lag];
+    return cellOf(times, timetable, day, whole, lag, now);
+  });
+  const startsLater = times.count === 0 && window.from === -Infinity;
+  return { symbol, minutes, market, ...coverage, startsLater, cells };
+}
+
+/** Unlike validation, this owes the whole of a series' first and last days, so that one cut short shows. */
+function cellOf(
+  times: BarTimes,
+  timetable: Timetable,
+  day: number,
+  whole: Span,
+  lag: number,
+  now: number,
+): number {
+  const { sessions, owesABar } = timetable.planOf(day);
+  const isOpen = sessions.length > 0 || owesABar;
+  if (times.countIn(...whole) === 0) return isOpen ? CELL.notOwed : CELL.closed;
+  if (!isOpen) return CELL.extra;
+  if (times.step === DAY_MS) return CELL.complete;
+  const until = (sessions.at(-1)?.close ?? 0) > now ? times.last + times.step : Infinity;
+  let [owed, lacking] = [0, 0];
+  for (const { open, close } of sessions) {
+    const [from, to] = [open + lag, Math.min(close + lag, until)];
+    if (from >= to) continue;
+    owed += to - from;
+    for (const [start, end] of times.holesIn(from, to)) lacking += end - start;
+  }
+  return lacking === 0 ? CELL.complete : CELL.partial + Math.floor((100 * (owed - lacking)) / owed);
+}

@@ -1,0 +1,43 @@
+import { DAILY, type SeriesKey } from '../../market/bars.js';
+import type { Calendar, Calendars } from '../../market/calendar/calendar.js';
+import { findExchange } from '../../market/exchanges.js';
+import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
+import { exchangeOf } from '../../market/symbols.js';
+import { isoDay } from '../../market/time.js';
+import { Zone } from '../../market/zone.js';
+import type { BarTimes } from './bar-times.js';
+import { inferTimetable, likelyZones } from './infer-timetable.js';
+import { calendarTimetable, ROUND_THE_CLOCK, type Timetable } from './timetable.js';
+
+export interface SeriesTimetable {
+  timetable: Timetable;
+  calendar?: Calendar;
+  /** Series of one market share their holidays. */
+  market: string;
+  /** What to tell the user if any day has to be inferred. */
+  caveat: string;
+}
+
+export function timetableOf(
+  { symbol, minutes }: SeriesKey,
+  times: BarTimes,
+  calendars: Calendars,
+  reading: ClockOptions,
+): SeriesTimetable {
+  const suffix = exchangeOf(symbol) ?? reading.exchange;
+  const market = findExchange(suffix)?.code ?? suffix ?? '';
+  const calendar = calendars.find(suffix);
+  if (calendar) {
+    const range = `${isoDay(calendar.firstDay)} to ${isoDay(calendar.lastDay)}`;
+    const caveat = `The ${market} calendar covers ${range}. Trading days outside it are inferred from the data; --calendar adds dates.`;
+    return { timetable: calendarTimetable(calendar), calendar, market, caveat };
+  }
+  if (market === 'CC') return { timetable: ROUND_THE_CLOCK, market, caveat: '' };
+  const { zone, isKnown } = clockOfSymbol(symbol, reading);
+  const zones =
+    minutes === DAILY ? [Zone.named('UTC')] : isKnown && market !== 'FOREX' ? [zone] : likelyZones(zone);
+  const caveat = isKnown
+    ? `There is no calendar for ${market}, so trading days and hours are inferred from the data. --calendar can give one.`
+    : 'The exchange is not known, so trading days and hours are inferred from the data. --exchange US, NSE or CC (round the clock) gives a calendar.';
+  return { timetable: inferTimetable(times, zones), market, caveat };
+}

@@ -1,0 +1,59 @@
+import type { Calendar, Session } from '../../market/calendar/calendar.js';
+import { startOfDay } from '../../market/time.js';
+import { Zone } from '../../market/zone.js';
+import { DAY_MS } from '../../runtime/durations.js';
+
+/** What is expected of a series on one local day. */
+export interface DayPlan {
+  /** Bars are owed in these. */
+  sessions: Session[];
+  /** Bars are in order here. Missing if the exchange is closed. */
+  allowed?: Session;
+  /** No calendar covers the day, so it may be a holiday. */
+  isInferred: boolean;
+  /** Some bar is owed, though there are no sessions to say when. */
+  owesABar?: boolean;
+}
+
+export interface Timetable {
+  zone: Zone;
+  planOf(day: number): DayPlan;
+}
+
+export const ANY_TIME: Session = { open: -Infinity, close: Infinity };
+
+export function calendarTimetable(calendar: Calendar): Timetable {
+  return {
+    zone: calendar.zone,
+    planOf(day) {
+      const trading = calendar.tradingDay(day);
+      const isInferred = !calendar.covers(day);
+      return {
+        sessions: trading && !trading.special ? trading.sessions : [],
+        allowed: trading?.extended ?? (isInferred ? ANY_TIME : undefined),
+        isInferred,
+      };
+    },
+  };
+}
+
+export const ROUND_THE_CLOCK: Timetable = {
+  zone: Zone.named('UTC'),
+  planOf: (day) => ({ sessions: [{ open: day, close: day + DAY_MS }], allowed: ANY_TIME, isInferred: false }),
+};
+
+/** The local days from that of one instant to that of another. */
+export function daysBetween(zone: Zone, first: number, last: number): number[] {
+  const [start, end] = [startOfDay(zone.wallTime(first)), startOfDay(zone.wallTime(last))];
+  return Array.from({ length: (end - start) / DAY_MS + 1 }, (_, index) => start + index * DAY_MS);
+}
+
+/** 0 is Sunday. */
+export function weekdayOf(day: number): number {
+  return new Date(day).getUTCDay();
+}
+
+/** 09:30, for a wall time or a time of day. */
+export function clockOf(wall: number): string {
+  return new Date(wall).toISOString().slice(11, 16);
+}

@@ -1,0 +1,172 @@
+import { Arena } from '../../market/arena.js';
+import { type BarBatch, DAILY, firstAtOrAfter, type SeriesKey } from '../../market/bars.js';
+import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
+import { type BarSeries, type Piece, piecesWithin } from '../../market/pieces.js';
+import type { Split } from '../../market/splits.js';
+import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
+import { type BarStore, readPieces } from '../../pipeline/input/bar-pieces.js';
+import { MINUTE_MS } from '../../runtime/durations.js';
+import { BarTimes, WANDER_MS } from './bar-times.js';
+import { describeWrongZone, isStampedAtEnd } from './clock-faults.js';
+import { checkCoverage, type Coverage } from './coverage.js';
+import { dropRepeats, type FileRows, type Place, placesOf, readFileRows } from './file-rows.js';
+import { detailsOf, type Finding, type FindingLimits, Findings, type RuleFindings } from './findings.js';
+import { FlatlineFinder } from './flatlines.js';
+import { JumpFinder, LONGEST_COMPARED_MS, type PriceChange } from './jumps.js';
+import { checkDuplicates, checkOhlc } from './row-rules.js';
+import type { Observation, Report, RuleName } from './rules.js';
+import { timetableOf } from './series-timetable.js';
+
+export interface SeriesRequest {
+  store: BarStore;
+  series: (BarSeries & { splits: Split[] })[];
+  /** The names of the tables that the series lie in, by index. */
+  sources: Map<number, string>;
+  reading: ClockOptions;
+  calendar: CalendarEntry[];
+  limits: FindingLimits;
+  now: number;
+}
+
+export interface SeriesOutcome extends SeriesKey, Coverage {
+  bars: number;
+  market: string;
+  notes: string[];
+  /** The file, if there is only one. */
+  source?: string;
+}
+
+export interface CheckedSeries {
+  findings: Map<RuleName, RuleFindings>;
+  outcomes: SeriesOutcome[];
+}
+
+/** Kept from task to task, with the days that it has worked out. */
+const BUILT_IN_CALENDARS = new Calendars();
+
+/** One worker takes a series from end to end, so that no verdict depends on where its pieces are cut. */
+export default async function validateSeries(request: SeriesRequest): Promise<CheckedSeries> {
+  const findings = new Findings(request.limits);
+  const calendars = request.calendar.length > 0 ? new Calendars(request.calendar) : BUILT_IN_CALENDARS;
+  const outcomes: SeriesOutcome[] = [];
+  for (const series of request.series)
+    outcomes.push(await new SeriesCheck(request, series, findings).run(calendars));
+  return { findings: findings.byRule, outcomes };
+}
+
+class SeriesCheck {
+  private rows?: FileRows;
+  private readonly unplaced: { finding: Finding; barFrom: number }[] = [];
+
+  constructor(
+    private readonly request: SeriesRequest,
+    private readonly series: SeriesRequest['series'][number],
+    private readonly findings: Findings,
+  ) {}
+
+  async run(calendars: Calendars): Promise<SeriesOutcome> {
+    const { symbol, minutes, window } = this.series;
+    const times = new BarTimes(minutes * MINUTE_MS);
+    const jumps = new JumpFinder(this.priceChanges(), this.reportInWindow);
+    const flatlines = new FlatlineFinder(minutes, this.reportInWindow);
+    const arena = new Arena();
+    let count = 0;
+    // The bars just before the window are what its first ones are compared with.
+    const pieces = piecesWithin(this.series.pieces, { ...window, from: window.from - LONGEST_COMPARED_MS });
+    for (const piece of pieces) {
+      const bars = await this.checkRows(piece, arena);
+      for (const finder of [jumps, flatlines]) finder.add(bars);
+      times.add(bars.time);
+      count += bars.time.length - firstAtOrAfter(bars.time, window.from);
+      arena.release();
+    }
+    flatlines.end();
+    const outcome = this.checkTimes(times, calendars);
+    this.placeFindings(pieces);
+    const tables = new Set(this.series.pieces.flatMap(({ blocks }) => blocks.map(({ table }) => table)));
+    const source = tables.size === 1 ? this.request.sources.get([...tables][0]) : undefined;
+    return { symbol, minutes, bars: count, source, ...outcome };
+  }
+
+  private async checkRows(piece: Piece, arena: Arena): Promise<BarBatch> {
+    const { store, sources } = this.request;
+    if (!('spool' in store)) {
+      const [{ bars }] = await readPieces(store, [piece], arena);
+      checkOhlc(bars, this.reportInWindow);
+      return bars;
+    }
+    const rows = (this.rows = readFileRows(store.spool, piece, arena));
+    const nameRow = (row: number, seenFrom: number): string =>
+      `line ${rows.line[row]}${rows.table[row] === rows.table[seenFrom] ? '' : ` of ${sources.get(rows.table[row])}`}`;
+    checkOhlc(rows, this.reportInWindow);
+    return checkDuplicates(rows, nameRow, this.reportInWindow) ? dropRepeats(rows) : rows;
+  }
+
+  private checkTimes(times: BarTimes, calendars: Calendars): Coverage & { market: string; notes: string[] } {
+    const { reading, now } = this.request;
+    const { minutes, window } = this.series;
+    const { timetable, calendar, market, caveat } = timetableOf(this.series, times, calendars, reading);
+    const hasHours = calendar !== undefined && minutes !== DAILY && times.count > 0;
+    const stampLag = hasHours && isStampedAtEnd(times, timetable) ? times.step : 0;
+    const wrongZone = hasHours ? describeWrongZone(times, timetable, stampLag) : undefined;
+    const lag = wrongZone ? 0 : stampLag;
+    if (wrongZone) {
+      const [time, until] = [times.first, times.last];
+      this.report('outside-hours', () => ({ message: wrongZone, time, until, barFrom: time - WANDER_MS }));
+    }
+    const coverage = checkCoverage(
+      { times, timetable, window: [window.from, window.to], lag, now },
+      this.report,
+    );
+    const notes = [
+      wrongZone,
+      lag > 0 &&
+        'The bars seem to be stamped at their end, and are checked as such. barhaul stores stamps as written.',
+      coverage.isInferred && caveat,
+    ].filter((note) => typeof note === 'string');
+    return { ...coverage, market, notes };
+  }
+
+  private readonly report: Report = (rule, observe) => {
+    let seen: Observation | undefined;
+    const finding = this.findings.add(rule, this.series.symbol, () =>
+      detailsOf(this.series, (seen = observe())),
+    );
+    if (!finding || !seen) return;
+    const { row, barFrom } = seen;
+    if (barFrom !== undefined) this.unplaced.push({ finding, barFrom });
+    else if (this.rows && row !== undefined)
+      this.place(finding, { table: this.rows.table[row], line: this.rows.line[row] });
+  };
+
+  private readonly reportInWindow: Report = (rule, observe) => {
+    const { from } = this.series.window;
+    if (from === -Infinity) return this.report(rule, observe);
+    const seen = observe();
+    if ((seen.until ?? seen.time) >= from) this.report(rule, () => seen);
+  };
+
+  private placeFindings(pieces: Piece[]): void {
+    const { store } = this.request;
+    if (!('spool' in store)) return;
+    const places = placesOf(
+      store.spool,
+      pieces,
+      this.unplaced.map(({ barFrom }) => barFrom),
+    );
+    for (const { finding, barFrom } of this.unplaced)
+      if (places.has(barFrom)) this.place(finding, places.get(barFrom)!);
+  }
+
+  private place(finding: Finding, { table, line }: Place): void {
+    Object.assign(finding, { source: this.request.sources.get(table), line });
+  }
+
+  private priceChanges(): PriceChange[] {
+    const { symbol, minutes, splits } = this.series;
+    return splits.map(({ day, newShares, oldShares }) => ({
+      time: minutes === DAILY ? day : clockOfSymbol(symbol, this.request.reading).zone.firstInstantOf(day),
+      factor: oldShares / newShares,
+    }));
+  }
+}

@@ -1,0 +1,51 @@
+import { type Arena, takeFrom } from '../../market/arena.js';
+import type { BarBatch } from '../../market/bars.js';
+import { MINUTE_MS } from '../../runtime/durations.js';
+
+const WINDOW_VALUES = [
+  'start',
+  'end',
+  'average',
+  'min',
+  'max',
+  'first',
+  'last',
+  'pctChange',
+  'volume',
+  'ticks',
+  'firstTime',
+  'lastTime',
+] as const;
+
+/** Windows of one symbol as columns of equal length, in time order. `volume` and `pctChange` are NaN for null. */
+export interface WindowBatch extends Record<(typeof WINDOW_VALUES)[number], Float64Array> {
+  symbol: string;
+}
+
+export function newWindowBatch(symbol: string, length: number, arena?: Arena): WindowBatch {
+  const windows = { symbol } as WindowBatch;
+  for (const name of WINDOW_VALUES) windows[name] = takeFrom(arena, length);
+  return windows;
+}
+
+/** A view of rows `start` up to `end`, without copying. */
+export function sliceWindows(windows: WindowBatch, start: number, end: number): WindowBatch {
+  const slice = { symbol: windows.symbol } as WindowBatch;
+  for (const name of WINDOW_VALUES) slice[name] = windows[name].subarray(start, end);
+  return slice;
+}
+
+/** For one window or more, of whole minutes up to a day. */
+export function barsOfWindows({ symbol, start, end, first, max, min, last, volume }: WindowBatch): BarBatch {
+  return {
+    symbol,
+    minutes: (end[0] - start[0]) / MINUTE_MS,
+    time: start,
+    open: first,
+    high: max,
+    low: min,
+    close: last,
+    volume,
+    adjustedClose: new Float64Array(start.length).fill(NaN),
+  };
+}

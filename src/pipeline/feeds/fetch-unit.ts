@@ -1,0 +1,50 @@
+import { cutSpan } from '../../market/spans.js';
+import { DAY_MS } from '../../runtime/durations.js';
+import { DataError } from '../../runtime/errors.js';
+import type { EodhdClient } from '../../sources/eodhd/client.js';
+import { feedNamed } from '../../sources/eodhd/feeds/all-feeds.js';
+import { type FeedUnit, UNKNOWN_DAYS } from '../../sources/eodhd/feeds/feed.js';
+import { SpanTooLong, UnknownSymbol } from '../../sources/eodhd/refusals.js';
+import { recordFetch } from '../../store/feeds/feed-fetches.js';
+import type { Database } from '../../store/postgres/connection.js';
+import type fetchFeed from './fetch-feed.task.js';
+import type { UnitResult } from './fetch-feed.task.js';
+
+export interface FetchContext {
+  client: EodhdClient;
+  database: Database;
+}
+
+/** If EODHD calls even this too long, the length is not what is wrong. */
+const SHORTEST_SPLIT_DAYS = 10;
+
+/** Does one unit to its end, further pages included. `onStored` hears of each reply once it is committed. */
+export async function fetchUnit(
+  context: FetchContext,
+  unit: FeedUnit,
+  onStored: (result: UnitResult, unit: FeedUnit) => void,
+): Promise<void> {
+  const { client, database } = context;
+  const { symbol, span, since } = unit;
+  const feed = feedNamed(unit.feed);
+  const request = { endpoint: feed.endpoint, cost: feed.cost, ...feed.request(unit) };
+  let result: UnitResult;
+  try {
+    result = await client.call<typeof fetchFeed>('fetch-feed', request, { unit, databaseUrl: database.url });
+  } catch (error) {
+    if (error instanceof UnknownSymbol) {
+      const record = { feed: feed.name, symbol, since, fetchedAt: Date.now(), outcome: 'unknown' as const };
+      await database.transaction((connection) => recordFetch(connection, record));
+      throw new DataError(
+        `${error.message} It is not asked for again for ${UNKNOWN_DAYS} days, unless with --force.`,
+      );
+    }
+    const days = span && feed.longestMs ? (span.end - span.start) / DAY_MS : 0;
+    if (!(error instanceof SpanTooLong) || days <= SHORTEST_SPLIT_DAYS) throw error;
+    for (const half of cutSpan(span!, Math.ceil(days / 2) * DAY_MS))
+      await fetchUnit(context, { ...unit, span: half }, onStored);
+    return;
+  }
+  onStored(result, unit);
+  if (result.next) await fetchUnit(context, result.next, onStored);
+}

@@ -1,0 +1,84 @@
+import pLimit from 'p-limit';
+import { EXIT, exitCodeOf } from '../../runtime/errors.js';
+import type { Feed, FeedUnit } from '../../sources/eodhd/feeds/feed.js';
+import { CallsEnded } from '../../sources/eodhd/refusals.js';
+import type { FeedReport } from './feed-report.js';
+import { type FetchContext, fetchUnit } from './fetch-unit.js';
+
+/** What a run wants of one feed for one symbol. */
+export interface FeedJob {
+  feed: Feed;
+  symbol: string;
+  units: FeedUnit[];
+  /** Earlier jobs that must end first, and how to plan again once they have. */
+  waits?: { jobs: FeedJob[]; replan: () => Promise<FeedUnit[]> };
+}
+
+/** A job that waits for another, or for a retry, makes no call; the spare ones keep the client busy. */
+const JOBS_PER_CALL = 3;
+/** After this many symbols in a row, it is the service or the database that is down. */
+const MOST_FAILURES = 20;
+
+export function costOf(jobs: FeedJob[]): number {
+  return jobs.reduce((sum, { feed, units }) => sum + feed.cost * units.length, 0);
+}
+
+/** Throws the first error, once all the units have ended. */
+export async function fetchUnits(
+  context: FetchContext,
+  job: FeedJob,
+  [first, ...others]: FeedUnit[],
+  report: FeedReport,
+): Promise<void> {
+  const fetch = (unit: FeedUnit): Promise<void> =>
+    fetchUnit(context, unit, (result, asked) => report.stored(job, asked, result));
+  // The first goes alone, so that an unknown symbol is paid for once.
+  await fetch(first);
+  const results = await Promise.allSettled(others.map(fetch));
+  for (const result of results) if (result.status === 'rejected') throw result.reason;
+}
+
+/** Starts the jobs in order. Whatever goes wrong goes to the report. */
+export async function runFeedJobs(
+  context: FetchContext,
+  jobs: FeedJob[],
+  report: FeedReport,
+  { concurrency, signal }: { concurrency: number; signal: AbortSignal },
+): Promise<void> {
+  const limit = pLimit(concurrency * JOBS_PER_CALL);
+  const endings = new Map<FeedJob, Promise<void>>();
+  const failuresInARow = new Map<Feed, number>();
+  const givenUp = new Map<Feed, CallsEnded>();
+
+  async function fetchAll(job: FeedJob): Promise<void> {
+    const { feed, waits } = job;
+    if (waits) await Promise.all(waits.jobs.map((earlier) => endings.get(earlier)!));
+    signal.throwIfAborted();
+    const units = waits ? await waits.replan() : job.units;
+    if (units.length === 0) return report.count(feed, 'current');
+    if (givenUp.has(feed)) throw givenUp.get(feed)!;
+    await fetchUnits(context, job, units, report);
+    failuresInARow.delete(feed);
+    report.finished(job);
+  }
+
+  function fail(job: FeedJob, error: unknown): void {
+    const { feed } = job;
+    report.failed(job, error);
+    if (error instanceof CallsEnded || exitCodeOf(error) !== EXIT.couldNotRun) return;
+    const failures = (failuresInARow.get(feed) ?? 0) + 1;
+    failuresInARow.set(feed, failures);
+    if (failures !== MOST_FAILURES) return;
+    const message = `Gave up on ${feed.name} after ${failures} symbols failed in a row. Run the command again later.`;
+    givenUp.set(feed, new CallsEnded(message, 'endpoint'));
+  }
+
+  report.start(jobs.length);
+  for (const job of jobs)
+    endings.set(
+      job,
+      limit(() => fetchAll(job).catch((error: unknown) => fail(job, error))).then(() => report.advance()),
+    );
+  await Promise.all(endings.values());
+  report.end();
+}

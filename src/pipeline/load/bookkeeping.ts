@@ -1,0 +1,123 @@
+import { seriesId } from '../../market/bars.js';
+import type { Piece } from '../../market/pieces.js';
+import { TIME } from '../../market/rows.js';
+import { readRejected } from '../../sources/files/read/block-writer.js';
+import { readLayers } from '../../sources/files/read/pieces.js';
+import {
+  type FileReading,
+  type RejectedBlock,
+  rowsOfFile,
+  type SingleRow,
+  type TableReading,
+} from '../../sources/files/read/readings.js';
+import type { Spool } from '../../sources/files/read/spool.js';
+import type { LedgerEntry } from '../../store/ledger.js';
+import { type Continuation, CONTINUATION_FORMAT, continuationOf } from './continuation.js';
+import type { Candidate } from './triage.js';
+
+/** All that a load writes beside its bars. */
+export interface Bookkeeping {
+  ledger: LedgerEntry[];
+  rejected: { source: string; forgetFromLine?: number; blocks: RejectedBlock[] }[];
+  /** Bars from a line that was cut short in its symbol or time, and so were never real. */
+  retractions: SingleRow[];
+}
+
+export interface LoadedFile {
+  candidate: Candidate;
+  reading: FileReading;
+}
+
+/** The bar that an earlier load took from this file's last line, which has since gone on. */
+export function provisionalRow({ hasGrown, previous }: Candidate): SingleRow | undefined {
+  return hasGrown ? continuationOf(previous)?.unfinishedRow : undefined;
+}
+
+export function bookkeepingFor(files: LoadedFile[], pieces: Piece[], spool: Spool): Bookkeeping {
+  const books: Bookkeeping = { ledger: [], rejected: [], retractions: [] };
+  for (const { candidate, reading } of files) {
+    const entry = ledgerEntryFor(candidate, reading, spool);
+    // A file with a member that failed is read again next time.
+    if (reading.errors.length === 0 && candidate.content) books.ledger.push(entry);
+    const forgetFromLine = reading.resumedAt?.line ?? (supersedes(entry, candidate) ? 0 : undefined);
+    for (const { id, rejected } of reading.tables) {
+      if (rejected.length > 0 || forgetFromLine !== undefined)
+        books.rejected.push({ source: id, forgetFromLine, blocks: rejected });
+    }
+    const provisional = reading.tables.length > 0 && provisionalRow(candidate);
+    if (provisional && !comesAgain(provisional, pieces, spool)) books.retractions.push(provisional);
+  }
+  return books;
+}
+
+/** Lets the next run skip a copied or touched file without hashing it. */
+export function ledgerEntryForTwin({ file, sameAs }: Candidate): LedgerEntry {
+  return { ...sameAs!, source: file.id, version: file.isFresh ? null : (file.version ?? null) };
+}
+
+/** The rows of the whole file, counting those that an earlier load read. */
+export function totalsOf({ previous }: Candidate, reading: FileReading): { read: number; rejected: number } {
+  const before = reading.resumedAt ? continuationOf(previous)!.resume! : { read: 0, rejected: 0 };
+  const { read, rejected } = rowsOfFile(reading);
+  return { read: before.read + read, rejected: before.rejected + rejected };
+}
+
+function ledgerEntryFor(candidate: Candidate, reading: FileReading, spool: Spool): LedgerEntry {
+  const { file, optionsHash, content, previous } = candidate;
+  const totals = totalsOf(candidate, reading);
+  const before = reading.resumedAt && previous;
+  let [first, last] = [before?.first_ts?.getTime() ?? Infinity, before?.last_ts?.getTime() ?? -Infinity];
+  for (const block of reading.tables.flatMap(({ blocks }) => blocks))
+    [first, last] = [Math.min(first, block.first), Math.max(last, block.last)];
+  return {
+    source: file.id,
+    options_hash: optionsHash,
+    content_hash: content?.hash ?? '',
+    size: content?.size ?? file.size,
+    version: file.isFresh ? null : (file.version ?? null),
+    rows_read: totals.read,
+    rows_rejected: totals.rejected,
+    first_ts: first <= last ? new Date(first) : null,
+    last_ts: first <= last ? new Date(last) : null,
+    continuation: reading.tables.length === 1 ? continuationFor(reading.tables[0], totals, spool) : null,
+  };
+}
+
+function continuationFor(
+  { resume, unfinishedRow, rejected }: TableReading,
+  totals: { read: number; rejected: number },
+  spool: Spool,
+): Continuation {
+  // An unfinished last line is read again, and must not count twice.
+  const again =
+    resume && rejected.length > 0
+      ? readRejected(spool, rejected.at(-1)!).filter(({ line }) => line >= resume.line).length
+      : 0;
+  const counts = { read: totals.read - again - (unfinishedRow ? 1 : 0), rejected: totals.rejected - again };
+  // Postgres cannot store a NUL in JSON.
+  const isStorable = !JSON.stringify(resume ?? '').includes('\\u0000');
+  return {
+    format: CONTINUATION_FORMAT,
+    resume: resume && isStorable ? { ...resume, ...counts } : undefined,
+    unfinishedRow,
+  };
+}
+
+/**
+ * A mended or longer file replaces the rejected rows of its earlier self.
+ * Another day's data under the same name does not: those rows exist nowhere else now.
+ */
+function supersedes(entry: LedgerEntry, { latest, hasGrown }: Candidate): boolean {
+  if (!latest || latest.rows_rejected === 0) return false;
+  if (hasGrown || latest.content_hash === entry.content_hash) return true;
+  if (!latest.first_ts || !entry.first_ts || entry.source === '-') return false;
+  return entry.first_ts <= latest.first_ts && entry.last_ts! >= latest.last_ts!;
+}
+
+function comesAgain(row: SingleRow, pieces: Piece[], spool: Spool): boolean {
+  const time = row.values[TIME];
+  const piece = pieces.find(
+    (each) => each.from <= time && time < each.to && seriesId(each) === seriesId(row),
+  );
+  return piece !== undefined && readLayers(spool, { ...piece, from: time, to: time + 1 }).length > 0;
+}

@@ -1,0 +1,122 @@
+import type { LimitFunction } from 'p-limit';
+import { seriesId } from '../../market/bars.js';
+import type { Piece } from '../../market/pieces.js';
+import type { WorkerPool } from '../../runtime/workers/pool.js';
+import { holdsTimeOf, planPieces } from '../../sources/files/read/pieces.js';
+import type { SingleRow, TableReading } from '../../sources/files/read/readings.js';
+import type { Spool } from '../../sources/files/read/spool.js';
+import type { StoreOptions } from '../../store/bars/store-bars.js';
+import type { Hold } from '../../store/queue/hold.js';
+import {
+  type Bookkeeping,
+  bookkeepingFor,
+  ledgerEntryForTwin,
+  type LoadedFile,
+  provisionalRow,
+} from './bookkeeping.js';
+import type { LoadReport } from './load-report.js';
+import { addOutcome, type TableOutcomes } from './outcomes.js';
+import type { Candidate } from './triage.js';
+import type writePieces from './write-pieces.task.js';
+
+/** A group up to this size is one transaction. A larger one is several, so that all connections can share it. */
+const ROWS_PER_TRANSACTION = 500_000;
+
+export interface Writing extends StoreOptions {
+  url: string;
+  pool: WorkerPool;
+  /** Limits the transactions under way. */
+  connections: LimitFunction;
+  report: LoadReport;
+  hold?: Hold;
+}
+
+/** Consecutive files that have been parsed into one spool, ready to be stored. */
+export class LoadGroup {
+  private readonly tables: TableReading[];
+  private readonly pieces: Piece[];
+  private readonly spans = new Map<string, { from: number; to: number }>();
+
+  constructor(
+    private readonly files: LoadedFile[],
+    private readonly twins: Candidate[],
+    private readonly spool: Spool,
+  ) {
+    this.tables = files.flatMap(({ reading }) => reading.tables);
+    this.pieces = planPieces(this.tables);
+    for (const piece of this.pieces) {
+      this.spans.set(seriesId(piece), {
+        from: this.spans.get(seriesId(piece))?.from ?? piece.from,
+        to: piece.to,
+      });
+    }
+  }
+
+  /** Groups that may share a bar must be stored in path order; others can go side by side. */
+  overlaps(other: LoadGroup): boolean {
+    return [...this.spans].some(([id, { from, to }]) => {
+      const span = other.spans.get(id);
+      return span !== undefined && span.from < to && from < span.to;
+    });
+  }
+
+  /** The ledger is never ahead of the bars: it commits with them, or with the last of them. */
+  async store(writing: Writing): Promise<void> {
+    const books = bookkeepingFor(this.files, this.pieces, this.spool);
+    books.ledger.push(...this.twins.map(ledgerEntryForTwin));
+    const rows = rowsIn(this.pieces);
+    const bytes = [...this.files.map(({ candidate }) => candidate), ...this.twins].reduce(
+      (sum, { file }) => sum + file.size,
+      0,
+    );
+    const write = async (pieces: Piece[], withBooks?: Bookkeeping): Promise<TableOutcomes> => {
+      const outcomes = await this.write(writing, pieces, withBooks);
+      writing.report.committed(outcomes.values());
+      writing.report.advance(rowsIn(pieces), rows === 0 ? bytes : (bytes * rowsIn(pieces)) / rows);
+      return outcomes;
+    };
+    const { shares, last } = this.transactions(rows, writing.pool.size);
+    const results = await Promise.all(shares.map((pieces) => write(pieces)));
+    results.push(await write(last, books));
+
+    const outcomes: TableOutcomes = new Map();
+    for (const result of results) for (const [table, outcome] of result) addOutcome(outcomes, table, outcome);
+    const byTable = new Map(this.tables.map((table, index) => [table, outcomes.get(index)]));
+    for (const file of this.files) writing.report.loaded(file, (table) => byTable.get(table), this.spool);
+  }
+
+  /** Equal shares, so that the connections finish together, and what goes last, with the ledger. */
+  private transactions(rows: number, connections: number): { shares: Piece[][]; last: Piece[] } {
+    if (rows <= ROWS_PER_TRANSACTION) return { shares: [], last: this.pieces };
+    const count = Math.ceil(rows / ROWS_PER_TRANSACTION / connections) * connections;
+    const shares: Piece[][] = Array.from({ length: count }, () => []);
+    const last: Piece[] = [];
+    // Only the ledger can tell a later run that a bar came from an unfinished line.
+    const unfinished = this.tables.flatMap(({ unfinishedRow }) => unfinishedRow ?? []);
+    let before = 0;
+    for (const piece of this.pieces) {
+      const share = shares[Math.floor(((before + piece.rows / 2) / rows) * count)];
+      (unfinished.some((row) => holdsTimeOf(piece, row)) ? last : share).push(piece);
+      before += piece.rows;
+    }
+    return { shares: shares.filter((pieces) => pieces.length > 0), last };
+  }
+
+  private write(
+    { url, pool, connections, onConflict, dryRun, hold }: Writing,
+    pieces: Piece[],
+    books?: Bookkeeping,
+  ): Promise<TableOutcomes> {
+    const provisional = new Map<number, SingleRow>();
+    for (const { candidate, reading } of this.files) {
+      const row = provisionalRow(candidate);
+      if (row) provisional.set(this.tables.indexOf(reading.tables[0]), row);
+    }
+    const request = { url, spool: this.spool, pieces, provisional, books, onConflict, dryRun, hold };
+    return connections(() => pool.run<typeof writePieces>('write-pieces', request));
+  }
+}
+
+function rowsIn(pieces: Piece[]): number {
+  return pieces.reduce((sum, { rows }) => sum + rows, 0);
+}

@@ -1,0 +1,145 @@
+import { DAILY } from '../../market/bars.js';
+import { isoDay, isoInstant } from '../../market/time.js';
+import type { Run } from '../../runtime/run.js';
+import { counted, withCommas } from '../../runtime/text.js';
+import { countRows, type TableReading } from '../../sources/files/read/readings.js';
+import {
+  failIfTooManyRejected,
+  type RejectedLimit,
+  reportReading,
+} from '../../sources/files/read/report-reading.js';
+import type { Spool } from '../../sources/files/read/spool.js';
+import { type LoadedFile, totalsOf } from './bookkeeping.js';
+import { BAR_FATES, type TableOutcome } from './outcomes.js';
+import type { Candidate } from './triage.js';
+
+export type RowCounts = Record<'read' | (typeof BAR_FATES)[number] | 'rejected', number>;
+
+/** The run's `rows` counters, which every load in it adds to. `read` is always the sum of the others. */
+export function rowCountsOf(run: Run): RowCounts {
+  return (run.summary.rows ??= {
+    read: 0,
+    inserted: 0,
+    updated: 0,
+    unchanged: 0,
+    conflicting: 0,
+    duplicate: 0,
+    rejected: 0,
+  }) as RowCounts;
+}
+
+export type FileCounts = Record<'loaded' | 'skipped' | 'failed', number>;
+
+export function describeFiles({ loaded, skipped, failed }: FileCounts, dryRun: boolean | undefined): string {
+  const parts = [`${withCommas(loaded)} ${dryRun ? 'read' : 'loaded'}`];
+  if (skipped > 0) parts.push(`${withCommas(skipped)} skipped as unchanged (--force reads them again)`);
+  if (failed > 0) parts.push(`${withCommas(failed)} failed`);
+  return `Files: ${parts.join(', ')}.`;
+}
+
+export function describeRows(rows: RowCounts, dryRun: boolean | undefined): string {
+  const fates = ([...BAR_FATES, 'rejected'] as const).filter((fate) => fate === 'inserted' || rows[fate] > 0);
+  const list = fates.map((fate) => `${withCommas(rows[fate])} ${fate}`).join(', ');
+  return `Rows: ${withCommas(rows.read)} read, ${list}.${dryRun ? ' This was a dry run: nothing was written.' : ''}`;
+}
+
+/** Counts what a load of files does, and tells the user. */
+export class LoadReport {
+  readonly files = { loaded: 0, skipped: 0, failed: 0 };
+  readonly rows: RowCounts;
+  private total = { files: 0, bytes: 0 };
+  private done = { rows: 0, bytes: 0 };
+
+  constructor(
+    private readonly run: Run,
+    private readonly limit: RejectedLimit,
+  ) {
+    run.summary.files = this.files;
+    this.rows = rowCountsOf(run);
+  }
+
+  start(files: number, bytesToLoad: number): void {
+    this.total = { files, bytes: bytesToLoad };
+    this.advance(0, 0);
+  }
+
+  advance(rows: number, bytes: number): void {
+    this.done = { rows: this.done.rows + rows, bytes: this.done.bytes + bytes };
+    const { loaded, skipped, failed } = this.files;
+    const text = `${withCommas(loaded + skipped + failed)} of ${counted(this.total.files, 'file')}, ${counted(this.done.rows, 'row')}`;
+    this.run.progress({ text, rows: this.done.rows, share: this.done.bytes / this.total.bytes });
+  }
+
+  /** A file with too many bad rows goes on failing, so that running again does not hide it. */
+  skipped({ file, sameAs }: Candidate): void {
+    this.files.skipped++;
+    if (sameAs)
+      failIfTooManyRejected(
+        this.run,
+        file.name,
+        { read: sameAs.rows_read, rejected: sameAs.rows_rejected },
+        this.limit,
+      );
+  }
+
+  loaded(
+    { candidate, reading }: LoadedFile,
+    outcomeOf: (table: TableReading) => TableOutcome | undefined,
+    spool: Spool,
+  ): void {
+    reportReading(this.run, reading, spool);
+    for (const table of reading.tables) {
+      const rejected = countRows(table.rejected);
+      this.rows.read += rejected;
+      this.rows.rejected += rejected;
+      const outcome = outcomeOf(table);
+      if (outcome) this.warnAbout(table.name, outcome);
+    }
+    const hasTooManyRejected = failIfTooManyRejected(
+      this.run,
+      reading.file.name,
+      totalsOf(candidate, reading),
+      this.limit,
+    );
+    if (hasTooManyRejected || reading.errors.length > 0) this.files.failed++;
+    else if (reading.tables.length > 0) this.files.loaded++;
+  }
+
+  /** Called as each transaction commits, so that an interrupted run reports what it stored. */
+  committed(outcomes: Iterable<TableOutcome>): void {
+    for (const outcome of outcomes) {
+      for (const fate of BAR_FATES) {
+        this.rows[fate] += outcome[fate];
+        this.rows.read += outcome[fate];
+      }
+    }
+  }
+
+  private warnAbout(
+    source: string,
+    { conflicting, firstConflict, revised, highBelowLow }: TableOutcome,
+  ): void {
+    if (firstConflict) {
+      const { symbol, minutes, time } = firstConflict;
+      const first = `${symbol} at ${minutes === DAILY ? isoDay(time) : isoInstant(time)}`;
+      this.run.warn({
+        source,
+        message: `Found ${counted(conflicting, 'bar')} with other values than the stored ones, first ${first}. The stored bars stay; --on-conflict update overwrites them.`,
+      });
+    }
+    if (revised.count > 0) {
+      this.run.warn({
+        source,
+        line: revised.line,
+        message: `Found ${counted(revised.count, 'row')} repeating an earlier row's time with other values. The last one in the file wins.`,
+      });
+    }
+    if (highBelowLow.count > 0) {
+      this.run.warn({
+        source,
+        line: highBelowLow.line,
+        message: `Found ${counted(highBelowLow.count, 'bar')} with the high below the low, loaded as written. barhaul validate lists them.`,
+      });
+    }
+  }
+}

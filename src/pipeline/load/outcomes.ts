@@ -1,0 +1,30 @@
+import type { SeriesKey } from '../../market/bars.js';
+import type { Tally } from '../../market/layer-bars.js';
+
+export const BAR_FATES = ['inserted', 'updated', 'unchanged', 'conflicting', 'duplicate'] as const;
+
+/** What became of a table's good rows. */
+export interface TableOutcome extends Record<(typeof BAR_FATES)[number], number> {
+  revised: Tally;
+  highBelowLow: Tally;
+  firstConflict?: SeriesKey & { time: number };
+}
+
+/** By the table's index in its load. */
+export type TableOutcomes = Map<number, TableOutcome>;
+
+export function addOutcome(outcomes: TableOutcomes, table: number, outcome: TableOutcome): void {
+  const sum = outcomes.get(table);
+  if (!sum) {
+    outcomes.set(table, outcome);
+    return;
+  }
+  for (const fate of BAR_FATES) sum[fate] += outcome[fate];
+  for (const name of ['revised', 'highBelowLow'] as const) {
+    sum[name] = {
+      count: sum[name].count + outcome[name].count,
+      line: Math.min(sum[name].line, outcome[name].line),
+    };
+  }
+  sum.firstConflict ??= outcome.firstConflict;
+}

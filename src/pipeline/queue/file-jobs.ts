@@ -1,0 +1,108 @@
+import { statSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { loadListedFiles, TASKS_PER_WORKER } from '../../commands/backfill/backfill-files.js';
+import { seriesId } from '../../market/bars.js';
+import type { Span } from '../../market/spans.js';
+import { codeOf } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import { WorkerPool } from '../../runtime/workers/pool.js';
+import { listSources } from '../../sources/files/find/list-sources.js';
+import { missingFile } from '../../sources/files/location.js';
+import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import type { FileReading } from '../../sources/files/read/readings.js';
+import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
+import type { SourceFile } from '../../sources/files/source-file.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { endEarlierWriters } from '../../store/queue/hold.js';
+import { publishSpans } from '../../store/queue/job-queries.js';
+import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
+import { LoadReport } from '../load/load-report.js';
+import type { TriageOptions } from '../load/triage.js';
+import { awaitTurn } from './await-turn.js';
+import type { JobKind } from './job-kind.js';
+import { JobRun } from './job-run.js';
+
+export interface FileJob extends JobData {
+  files: SourceFile[];
+  options: TriageOptions & { maxRejected: RejectedLimit };
+}
+
+/** Loads queued files, one job at a time, on threads that last until a job is cut short. */
+export class FileJobs implements JobKind<FileJob> {
+  readonly capacity = 1;
+  private threads?: { pool: WorkerPool; owner: JobRun };
+
+  constructor(
+    private readonly worker: Run,
+    private readonly database: Database,
+    private readonly workers: number | undefined,
+  ) {
+    worker.defer(() => this.stopThreads());
+  }
+
+  async work(run: Run, { hold, data }: TakenJob<FileJob>): Promise<void> {
+    const { database } = this;
+    const { signal } = run;
+    const report = new LoadReport(run, data.options.maxRejected);
+    await checkReadingOptions(data.options.reading, 'bars', []);
+    await endEarlierWriters(database, hold, signal);
+    const files = await Promise.all(data.files.map((file) => asSeenHere(run, file)));
+    const inTurn = async (readings: FileReading[]): Promise<void> => {
+      const spans = spansOf(readings);
+      await publishSpans(database, hold, spans, signal);
+      await awaitTurn(database, hold, spans, signal);
+    };
+    const { pool, owner } = (this.threads ??= this.startThreads());
+    const stop = (): void => owner.abort();
+    signal.addEventListener('abort', stop);
+    try {
+      const options = { ...data.options, job: { hold, awaitTurn: inTurn } };
+      await loadListedFiles(files, { database, pool, report, signal }, options);
+      signal.throwIfAborted();
+    } catch (error) {
+      await this.stopThreads();
+      throw error;
+    } finally {
+      signal.removeEventListener('abort', stop);
+    }
+  }
+
+  private startThreads(): { pool: WorkerPool; owner: JobRun } {
+    const owner = new JobRun(this.worker);
+    return {
+      owner,
+      pool: new WorkerPool(owner, { workers: this.workers, tasksPerWorker: TASKS_PER_WORKER }),
+    };
+  }
+
+  private async stopThreads(): Promise<void> {
+    await this.threads?.owner.end();
+    this.threads = undefined;
+  }
+}
+
+/** A file's inode and times differ from host to host, and it may have changed since it was queued. */
+async function asSeenHere(run: Run, file: SourceFile): Promise<SourceFile> {
+  if (file.location.kind !== 'path') return file;
+  const { path } = file.location;
+  let cause = 'not a file';
+  try {
+    if (statSync(path).isFile())
+      return { ...(await listSources(run, [path]))[0], mayBeStray: file.mayBeStray };
+  } catch (error) {
+    cause = codeOf(error) ?? 'gone';
+  }
+  return missingFile(
+    path,
+    `The worker on ${hostname()} cannot find this file (${cause}). Every worker must see it at this path: mount it there, or use a URL, and queue it again.`,
+  );
+}
+
+function spansOf(readings: FileReading[]): Record<string, Span> {
+  const spans: Record<string, Span> = {};
+  for (const block of readings.flatMap(({ tables }) => tables).flatMap(({ blocks }) => blocks)) {
+    const { start = Infinity, end = -Infinity } = spans[seriesId(block)] ?? {};
+    spans[seriesId(block)] = { start: Math.min(start, block.first), end: Math.max(end, block.last + 1) };
+  }
+  return spans;
+}

@@ -1,0 +1,26 @@
+import type { Run } from '../../runtime/run.js';
+import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
+
+/** How a worker does the jobs of one queue. */
+export interface JobKind<Data extends JobData = JobData> {
+  /** How many it can have under way. */
+  readonly capacity: number;
+  /** Reports to `run`, whose exit code decides whether the job is done, has failed or is tried again. */
+  work(run: Run, job: TakenJob<Data>): Promise<void>;
+}
+
+/** Sends a job back to the queue, at no cost in retries. */
+export class HandBack extends Error {
+  constructor(
+    message: string,
+    readonly notBefore?: Date,
+  ) {
+    super(message);
+  }
+}
+
+/** Fails a job for good, although its data is not at fault. */
+export class GiveUp extends Error {}
+
+/** This worker can do no job of this kind, though another may. */
+export class Unfit extends HandBack {}

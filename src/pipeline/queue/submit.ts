@@ -1,0 +1,108 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isoInstant } from '../../market/time.js';
+import { EXIT, ServiceError } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import { counted, withCommas } from '../../runtime/text.js';
+import type { Database } from '../../store/postgres/connection.js';
+import type { QueueName } from '../../store/queue/hold.js';
+import {
+  deferEodhdJobs,
+  type JobCounts,
+  readBatches,
+  reportsOfBatch,
+} from '../../store/queue/job-queries.js';
+import { type JobData, JobQueue } from '../../store/queue/job-queue.js';
+import { liveWorkers } from '../../store/queue/workers.js';
+import { describeFiles, describeRows, type FileCounts, rowCountsOf } from '../load/load-report.js';
+import { addReports } from './job-reports.js';
+import { outlastOutage } from './outlast.js';
+
+export interface SubmitOptions {
+  wait?: boolean;
+}
+
+const POLL_MS = { first: 100, longest: 2000 };
+/** Workers that were started together with this command need a moment. */
+const QUIET_START_MS = 3000;
+
+/** Queues the jobs as one batch, whose id it gives. With `wait`, follows them and reports as a backfill does. */
+export async function submit(
+  run: Run,
+  database: Database,
+  name: QueueName,
+  jobs: JobData[],
+  { wait }: SubmitOptions,
+): Promise<string> {
+  const files = (run.summary.files = {
+    loaded: 0,
+    skipped: 0,
+    failed: 0,
+    ...(run.summary.files as Partial<FileCounts>),
+  });
+  const rows = rowCountsOf(run);
+  const queue = await JobQueue.open(database, run.signal);
+  // The quota may have been raised, and new jobs would wait for deferred ones.
+  if (name === 'eodhd') await deferEodhdJobs(database, run.signal);
+  const batch = await queue.add(name, jobs);
+  const counts = { queued: jobs.length, waiting: jobs.length, deferred: 0, active: 0, done: 0, failed: 0 };
+  Object.assign(run.summary, { dryRun: false, batch, jobs: counts });
+  const sources = jobs.reduce((sum, { count }) => sum + count, 0);
+  const queued = `Queued ${counted(sources, name === 'files' ? 'file' : 'symbol')} as ${counted(jobs.length, 'job')}.`;
+  if (!wait) {
+    run.print(
+      jobs.length > 0
+        ? `${queued} barhaul worker does them, and barhaul status shows how they stand.`
+        : queued,
+    );
+    return batch;
+  }
+  run.info(`${queued} Stopping this command leaves them queued.`);
+  if (jobs.length > 0) await follow(run, database, batch, counts);
+  addReports(run, files, await outlastOutage(run, () => reportsOfBatch(database, batch, run.signal)));
+  run.print(describeFiles(files, false));
+  run.print(describeRows(rows, false));
+  return batch;
+}
+
+async function follow(
+  run: Run,
+  database: Database,
+  id: string,
+  counts: JobCounts & { queued: number },
+): Promise<void> {
+  const { signal } = run;
+  const startedAt = performance.now();
+  let hasWarned = false;
+  for (let pollMs = POLL_MS.first; ; pollMs = Math.min(pollMs * 1.2, POLL_MS.longest)) {
+    const [[batch], everyone] = await outlastOutage(run, () =>
+      Promise.all([readBatches(database, signal, id), liveWorkers(database, signal)]),
+    );
+    const { waiting = 0, deferred = 0, active = 0, done = 0, failed = 0 } = batch ?? {};
+    if (waiting + deferred + active + done + failed < counts.queued)
+      throw new ServiceError(
+        'Some of the jobs have been removed from the queue. Run the command again to queue what is left.',
+      );
+    Object.assign(counts, { waiting, deferred, active, done, failed });
+    if (waiting + active === 0) {
+      if (deferred === 0) return;
+      const message = `The quota is spent, or EODHD asked for a long pause, so ${counted(deferred, 'job')} will wait until ${isoInstant(batch.deferredUntil!.getTime())}. Workers that are running then will carry on.`;
+      return run.fail({ source: 'EODHD', message }, EXIT.couldNotRun);
+    }
+    const workers = everyone.filter(({ queues }) => queues.includes(batch.queue)).length;
+    if (workers > 0) hasWarned = false;
+    else if (!hasWarned && performance.now() - startedAt > QUIET_START_MS) {
+      hasWarned = true;
+      const need = batch.queue === 'eodhd' ? ' and an EODHD_API_TOKEN that EODHD accepts' : '';
+      run.warn({
+        source: 'queue',
+        message: `No worker for these jobs seems to be alive. Start barhaul worker with the same database${need}. Still waiting.`,
+      });
+    }
+    run.progress({
+      text: `${withCommas(done + failed)} of ${counted(counts.queued, 'job')}, ${withCommas(failed)} failed, ${counted(workers, 'worker')}`,
+      share: (done + failed) / counts.queued,
+      rows: batch.rows,
+    });
+    await sleep(pollMs, undefined, { signal });
+  }
+}

@@ -1,0 +1,143 @@
+import { randomBytes } from 'node:crypto';
+import type { SeriesKey } from '../../market/bars.js';
+import { ROW_WIDTH } from '../../market/rows.js';
+import { DataError } from '../../runtime/errors.js';
+import type { Message } from '../../runtime/kafka/message.js';
+import type { MessageDecoder } from '../../sources/kafka/message-decoder.js';
+import { type Checkpoint, encodeCheckpoint } from './checkpoint.js';
+import type { CheckpointLog } from './checkpoint-log.js';
+import type { Pipeline } from './pipeline.js';
+import type { Flush, Refusal, Stage } from './stage.js';
+import type { Refused, StreamOutput } from './stream-output.js';
+import type { StreamReport } from './stream-report.js';
+import type { SymbolHomes } from './symbol-homes.js';
+
+const MOST_INHERITED = 100;
+
+/** What the partitions of one process share. */
+export interface StreamContext<Results> {
+  pipeline: Pipeline<Results>;
+  decoder: MessageDecoder;
+  output: StreamOutput<Results>;
+  report: StreamReport;
+  /** Only where a symbol must keep to one partition. */
+  homes?: SymbolHomes;
+  skipStrays?: boolean;
+}
+
+/** Another process has saved a checkpoint for the partition, so all that this one has not saved is void. */
+export class Overtaken extends Error {}
+
+/** One partition while this process has it: messages in, and batches out together with their checkpoints. */
+export class PartitionRun<Results> {
+  /** The next message to take. */
+  offset: number;
+  private readonly stage: Stage<Results>;
+  private unsaved = { read: 0, tombstones: 0, refused: [] as Refused[] };
+
+  /** Without a log nothing is saved. */
+  constructor(
+    private readonly context: StreamContext<Results>,
+    readonly partition: number,
+    private checkpoint: Checkpoint,
+    private readonly log?: CheckpointLog,
+  ) {
+    this.offset = checkpoint.offset;
+    this.stage = context.pipeline.newStage(checkpoint.state);
+    context.report.holding(partition, this.stage.held);
+  }
+
+  get unsavedMessages(): number {
+    return this.unsaved.read;
+  }
+
+  /** Finishes the files that earlier owners' checkpoints name, shuts those owners out, and removes their other files. */
+  async takeOver(): Promise<void> {
+    const { pending, inherited, ...rest } = this.checkpoint;
+    const named = [...inherited, ...(pending ? [pending] : [])].slice(-MOST_INHERITED);
+    // Listed before the save, which is what makes them void. One that appears later may be a successor's.
+    const waiting = this.context.output
+      .partsOf(this.partition)
+      .flatMap((parts) => parts.waiting().map((id) => ({ parts, id })));
+    for (const { parts, id } of waiting) if (named.includes(id)) await parts.publish(id);
+    await this.save({ ...rest, inherited: named });
+    for (const { parts, id } of waiting) parts.drop(id);
+  }
+
+  async take(messages: Message[]): Promise<void> {
+    const { decoder, homes } = this.context;
+    const now = Date.now();
+    const rows = new Float64Array(messages.length * ROW_WIDTH);
+    const decoded = messages.map((message, index) =>
+      message.isTombstone ? undefined : decoder.decode(message, rows, index * ROW_WIDTH, now),
+    );
+    if (decoder.hasMissedVolume) this.context.report.missedVolume();
+    const strays = homes && (await this.findStrays(homes, decoded));
+    decoded.forEach((series, index) => {
+      if (series === undefined) return void this.unsaved.tombstones++;
+      const refusal: Refusal | undefined =
+        typeof series === 'string'
+          ? { fate: 'rejected', reason: series }
+          : (strays?.get(series.symbol) ?? this.stage.add(series, rows, index * ROW_WIDTH, now));
+      if (!refusal) return;
+      const { offset, keptText } = messages[index];
+      this.unsaved.refused.push({ ...refusal, line: offset, raw: keptText });
+    });
+    this.unsaved.read += messages.length;
+    this.offset = messages.at(-1)!.offset + 1;
+  }
+
+  /** Ends the batch, if there is one, and tells whether there was. */
+  async commit(flush: Flush): Promise<boolean> {
+    const { context, partition, stage, offset, checkpoint } = this;
+    const { pipeline, output, report } = context;
+    if (offset === checkpoint.offset && !stage.isDue(flush)) return false;
+    const { read, tombstones, refused } = this.unsaved;
+    const results = pipeline.newResults();
+    stage.release(flush, results);
+    const batch = { partition, results, rows: pipeline.rowsOf(results), refused };
+
+    // After a failure the checkpoint may still have been saved, so the files are left to the next owner.
+    const id = randomBytes(8).toString('hex');
+    const staged = await output.stage(batch, id, checkpoint.batch + 1).catch(async (error) => {
+      throw (await this.log?.isOvertaken()) ? new Overtaken() : error;
+    });
+    await output.send(batch);
+    const files = staged.length > 0 ? { batch: checkpoint.batch + 1, pending: id } : { pending: undefined };
+    await this.save({ ...checkpoint, ...files, offset, state: this.log && stage.save() });
+    for (const parts of staged) await parts.publish(id);
+
+    this.unsaved = { read: 0, tombstones: 0, refused: [] };
+    pipeline.count(results, refused.length);
+    report.holding(partition, stage.held);
+    report.saved(output.sourceOf(partition), read, tombstones, refused);
+    return true;
+  }
+
+  private async save(checkpoint: Checkpoint): Promise<void> {
+    if (this.log && !(await this.log.save(encodeCheckpoint(checkpoint)))) throw new Overtaken();
+    this.checkpoint = checkpoint;
+  }
+
+  /** The symbols that were first seen in another partition. */
+  private async findStrays(
+    homes: SymbolHomes,
+    decoded: (SeriesKey | string | undefined)[],
+  ): Promise<Map<string, Refusal>> {
+    const symbols = new Set<string>();
+    for (const series of decoded) if (typeof series === 'object') symbols.add(series.symbol);
+    await homes.claim(symbols, this.partition);
+    const strays = [...symbols].filter((symbol) => homes.of(symbol) !== this.partition);
+    if (strays.length > 0 && !this.context.skipStrays) {
+      throw new DataError(
+        `${strays[0]} is in both partition ${homes.of(strays[0])} and partition ${this.partition} of ${this.checkpoint.topic}, so its results would be wrong, and any written so far may be. Have the producer key its messages by symbol. If only a few went astray, --skip-strays rejects them.`,
+      );
+    }
+    return new Map(
+      strays.map((symbol) => [
+        symbol,
+        { fate: 'rejected', reason: `the symbol belongs in partition ${homes.of(symbol)}` },
+      ]),
+    );
+  }
+}

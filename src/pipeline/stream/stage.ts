@@ -1,0 +1,28 @@
+import type { SeriesKey } from '../../market/bars.js';
+
+/** Why a message was not used. `closed` is late only because its symbol's results were written early. */
+export interface Refusal {
+  fate: 'rejected' | 'late' | 'closed';
+  reason: string;
+}
+
+/** What may be let go beyond what the watermarks have passed. */
+export interface Flush {
+  /** Given if nothing was left to read at the time `now`, and the broker has answered ever `since`. */
+  caughtUp?: { now: number; since: number };
+  /** The run is over: for `now`, or for `ever` if it saves no checkpoint. */
+  end?: 'now' | 'ever';
+}
+
+/** What a command does with one partition's rows. It gathers each batch's results in a `Results`. */
+export interface Stage<Results> {
+  /** The rows that wait for their watermark. */
+  readonly held: number;
+  /** Takes the row that starts at `at`, in the layout of formats/rows.ts with its offset for a line. */
+  add(series: SeriesKey, rows: Float64Array, at: number, now: number): Refusal | undefined;
+  /** Whether this flush would let anything go. */
+  isDue(flush: Flush): boolean;
+  release(flush: Flush, results: Results): void;
+  /** Plain JSON. Call it after `release`. */
+  save(): unknown;
+}

@@ -1,0 +1,113 @@
+import { join } from 'node:path';
+import type { Run } from '../../runtime/run.js';
+import { counted, withCommas } from '../../runtime/text.js';
+import { failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
+import { MISSED_VOLUME } from '../../sources/kafka/message-decoder.js';
+import { REJECTED } from '../batch/keep-rejected.js';
+import type { StreamOptions } from './pipeline.js';
+import type { Refusal } from './stage.js';
+import type { Refused } from './stream-output.js';
+import type { StreamPlan } from './stream-plan.js';
+
+/** Counts the messages of the batches that were saved, and tells the user. */
+export class StreamReport {
+  private readonly messages = { read: 0, accepted: 0, late: 0, rejected: 0, tombstones: 0, deleted: 0 };
+  private readonly heldBy = new Map<number, number>();
+  private readonly fates = new Set<Refusal['fate']>();
+  private readonly keptIn: string;
+  private hasToldOfVolume = false;
+
+  constructor(
+    private readonly run: Run,
+    private readonly plan: StreamPlan,
+    private readonly options: StreamOptions,
+  ) {
+    Object.assign(run.summary, { group: plan.group ?? null, messages: this.messages, held: 0, batches: 0 });
+    const folders = plan.rejectedFolders.map((folder) => join(folder, REJECTED.name));
+    this.keptIn = [...folders, ...(plan.database ? ['the table rejected_rows'] : [])].join(' and ');
+  }
+
+  private get held(): number {
+    return [...this.heldBy.values()].reduce((sum, rows) => sum + rows, 0);
+  }
+
+  assigned(partitions: number[]): void {
+    const { group, topic } = this.plan;
+    for (const partition of this.heldBy.keys())
+      if (!partitions.includes(partition)) this.holding(partition, 0);
+    const share =
+      partitions.length === 0
+        ? 'no partition'
+        : `partition${partitions.length > 1 ? 's' : ''} ${partitions.join(', ')}`;
+    this.run.info(
+      `Reading ${share} of ${topic}${group ? ` in the group ${group}` : ', saving no place (--group saves one)'}.`,
+    );
+  }
+
+  holding(partition: number, rows: number): void {
+    this.heldBy.set(partition, rows);
+    this.run.summary.held = this.held;
+  }
+
+  saved(source: string, read: number, tombstones: number, refused: Refused[]): void {
+    const { messages, run } = this;
+    messages.read += read;
+    messages.tombstones += tombstones;
+    messages.accepted += read - tombstones - refused.length;
+    run.summary.batches = (run.summary.batches as number) + 1;
+    for (const { fate, reason, line } of refused) {
+      messages[fate === 'rejected' ? 'rejected' : 'late']++;
+      // A run may last for months, so only the first of each kind gets a line.
+      if (this.fates.has(fate)) continue;
+      this.fates.add(fate);
+      run.warn({
+        source,
+        message: `Left out the message at offset ${line} (${reason}). Such messages are kept in ${this.keptIn}.`,
+      });
+    }
+    run.progress({ text: this.describe(), rows: messages.read });
+  }
+
+  missedVolume(): void {
+    if (this.hasToldOfVolume) return;
+    this.hasToldOfVolume = true;
+    this.run.warn({ source: this.plan.topic, message: MISSED_VOLUME });
+  }
+
+  deleted(source: string, count: number): void {
+    this.messages.deleted += count;
+    this.run.warn({
+      source,
+      message: `Kafka deleted up to ${counted(count, 'message')} before they were read. Results near the gap may be incomplete.`,
+    });
+  }
+
+  finish(): void {
+    const { run, messages, held } = this;
+    const { follow, keepOpen, maxRejected = { percent: 5 } } = this.options;
+    const source = this.plan.topic;
+    run.info(`${this.describe()}.`);
+    if (follow || run.exitCode !== 0) return;
+    failIfTooManyRejected(run, source, messages, maxRejected);
+    if (this.fates.has('closed') && !keepOpen) {
+      run.fail({
+        source,
+        message:
+          'Messages came for times whose results an earlier run wrote as it ended, so unless they are repeats those results are incomplete. On a live topic give every run --keep-open, or use --follow.',
+      });
+    }
+    if (held > 0 && !keepOpen) {
+      run.warn({
+        source,
+        message: `Held back ${counted(held, 'message')} with a time far beyond those that came later. The checkpoint keeps them until their symbols get there.`,
+      });
+    }
+  }
+
+  private describe(): string {
+    const { read, late, rejected, tombstones } = this.messages;
+    const others = Object.entries({ late, rejected, empty: tombstones, 'held for now': this.held });
+    const parts = others.flatMap(([fate, count]) => (count > 0 ? `${withCommas(count)} ${fate}` : []));
+    return [`Read ${counted(read, 'message')}`, ...parts].join(', ');
+  }
+}

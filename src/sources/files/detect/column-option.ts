@@ -1,0 +1,38 @@
+import { DataError, UsageError } from '../../../runtime/errors.js';
+import { quoted } from '../../../runtime/text.js';
+import { matchName, wordsOf } from '../header.js';
+import { type RecordKind, type Role, ROLES } from '../layout.js';
+
+/** --columns either lists every column in order, or says where some roles are. */
+export type ColumnOption = { list: string[] } | { places: [role: Role, column: string][] };
+
+const IGNORED = /^(|-|_|skip|ignore|none)$/i;
+
+export function parseColumnOption(text: string, kind: RecordKind): ColumnOption {
+  const entries = text.split(',').map((entry) => entry.trim());
+  if (!text.includes('=')) return { list: entries.map((entry) => (IGNORED.test(entry) ? '' : entry)) };
+  const places = entries.map((entry): [Role, string] => {
+    const [, name = entry, column] = /^(.*?) *= *(.*)$/.exec(entry) ?? [];
+    const role = ROLES[kind].find((known) => known === name) ?? matchName(name, kind)?.role;
+    if (role && column !== undefined) return [role, column];
+    const roles = ROLES[kind].join(', ').replace('adjustedClose', 'adjusted_close');
+    throw new UsageError(`In --columns, ${quoted(entry)} is not ROLE=COLUMN. The roles are ${roles}.`);
+  });
+  return { places };
+}
+
+/** The index of a column given by name or by its number from 1; -1 for "none". */
+export function findColumn(column: string, names: string[]): number {
+  const byExactName = names.indexOf(column);
+  if (byExactName >= 0 && column !== '') return byExactName;
+  if (IGNORED.test(column)) return -1;
+  const key = wordsOf(column).join('');
+  const byName = names.findIndex((name) => wordsOf(name).join('') === key);
+  if (byName >= 0) return byName;
+  if (/^[1-9]\d*$/.test(column) && Number(column) <= names.length) return Number(column) - 1;
+  throw new DataError(`--columns names ${quoted(column)}, but the columns are ${listNames(names)}.`);
+}
+
+export function listNames(names: string[]): string {
+  return names.slice(0, 15).map(quoted).join(', ') + (names.length > 15 ? ' and more' : '');
+}

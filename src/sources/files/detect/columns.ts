@@ -1,0 +1,152 @@
+import { DataError } from '../../../runtime/errors.js';
+import {
+  type Cell,
+  type Column,
+  columnOf,
+  isBlank,
+  NotMarketDataError,
+  OHLC,
+  type RecordKind,
+  type Role,
+} from '../layout.js';
+import { TimeParser } from '../parse/time-parser.js';
+import { findColumn, listNames, parseColumnOption } from './column-option.js';
+import { assignByName } from './named-columns.js';
+import { datedColumns, namedTimeColumns } from './named-times.js';
+import { checkWidth, type Sample } from './sample.js';
+import {
+  chooseDigitDates,
+  chooseTimeColumns,
+  filledCells,
+  noTimeError,
+  type TimeColumns,
+} from './time-columns.js';
+import { assignByPosition } from './unnamed-columns.js';
+import type { Vendor } from './vendors.js';
+
+export interface DetectedColumns {
+  columns: Column[];
+  fewestFields: number;
+  time: TimeColumns;
+  /** Whether --columns says where this role is, or that it is absent. */
+  isGiven: (role: Role) => boolean;
+}
+
+/** Gives each column its role: from --columns, else the vendor, else the header, else the position. */
+export function detectColumns(
+  sample: Sample,
+  kind: RecordKind,
+  given: string | undefined,
+  vendor: Vendor | undefined,
+): DetectedColumns {
+  const { rows } = sample;
+  const option = given === undefined ? undefined : parseColumnOption(given, kind);
+  const list = option && 'list' in option ? option.list : vendor?.columns?.split(',');
+  const columns = blankColumns(sample);
+  const shownNames = columns.map(({ name }) => name);
+  if (list && list.length > columns.length) {
+    throw new DataError(`--columns lists ${list.length} columns, but the rows have ${columns.length}.`);
+  }
+  const names = list ?? sample.names;
+
+  const places = (option && 'places' in option ? option.places : []).map(([role, name]) => ({
+    role,
+    index: findColumn(name, shownNames),
+  }));
+  const isTimeRole = ({ role }: { role: Role }): boolean => role === 'time' || role === 'clock';
+  const settled = new Set(places.map(({ role }) => role));
+  for (const { role, index } of places.filter((place) => place.index >= 0 && !isTimeRole(place)))
+    columns[index].role = role;
+
+  const givenTimes = places
+    .filter((place) => isTimeRole(place) && place.index >= 0)
+    .map(({ index }) => index);
+  const free = [...columns.keys()].filter((index) => !columns[index].role);
+  const candidates = settled.has('time')
+    ? givenTimes
+    : [...givenTimes, ...namedTimeColumns(names ?? [], free, rows, kind)];
+  const time: TimeColumns | undefined =
+    vendor?.timeSinceMidnight && !settled.has('time')
+      ? { timeAt: candidates[0], format: 'sinceMidnight' }
+      : (findTime(rows, columns, candidates, names !== undefined) ??
+        chooseDigitDates(rows, candidates, names ?? []) ??
+        (candidates.length === 0 && !list
+          ? chooseTimeColumns(rows, datedColumns(names ?? [], rows, kind), false)
+          : undefined));
+  if (time) columns[time.timeAt].role = 'time';
+  if (time?.clockAt !== undefined) columns[time.clockAt].role = 'clock';
+
+  if (names) assignByName(columns, names, rows, kind, settled);
+  else if (time) assignByPosition(columns, rows, kind, settled, timesRise(rows, time));
+  checkPrices(columns, kind, sample.names !== undefined, time !== undefined);
+  if (!time) {
+    const index = candidates[0] ?? 0;
+    throw noTimeError(rows, index, shownNames[index], sample.firstLine);
+  }
+  const lastNeeded = columns.findLastIndex(
+    ({ role }, index) => (role && role !== 'volume') || filledCells(rows, index).length > 0,
+  );
+  const isGiven = (role: Role): boolean => settled.has(role) || (option !== undefined && 'list' in option);
+  return { columns, fewestFields: lastNeeded + 1, time, isGiven };
+}
+
+/** As many columns as the header names or most rows fill. Unnamed ones go by their number. */
+function blankColumns({ names = [], symbols, rows }: Sample): Column[] {
+  const widths = rows.map((cells) => cells.findLastIndex((cell) => !isBlank(cell)) + 1).sort((a, b) => a - b);
+  const width = Math.max(names.length, names.length > 0 ? 0 : (widths[Math.floor(widths.length * 0.6)] ?? 0));
+  checkWidth(width);
+  return Array.from({ length: width }, (_, index) => {
+    const symbol = (index > 0 && symbols?.[index]) || undefined;
+    return { name: names[index] || String(index + 1), ...(symbol && { symbol }) };
+  });
+}
+
+function findTime(
+  rows: Cell[][],
+  columns: Column[],
+  named: number[],
+  hasNames: boolean,
+): TimeColumns | undefined {
+  const byName = chooseTimeColumns(rows, named, true);
+  if (byName) return byName;
+  // A data frame's index is often saved without a name, or under the name of something else.
+  const leading = columns.slice(0, hasNames ? 2 : 4).flatMap(({ role }, index) => (role ? [] : [index]));
+  const unnamed = chooseTimeColumns(rows, leading, false);
+  return unnamed && named.length > 0 ? chooseTimeColumns(rows, [unnamed.timeAt, ...named], true) : unnamed;
+}
+
+function timesRise(rows: Cell[][], { timeAt, clockAt, format, clock }: TimeColumns): boolean {
+  const parsers = (['dmy', 'mdy'] as const).map((dateOrder) => new TimeParser({ format, clock, dateOrder }));
+  const walls = rows.map((cells) => {
+    const time = parsers[0].time(cells[timeAt]) ?? parsers[1].time(cells[timeAt]);
+    return (
+      (time?.wall ?? NaN) + (clockAt === undefined ? 0 : (parsers[0].clock(cells[clockAt])?.wall ?? NaN))
+    );
+  });
+  return (
+    walls.filter((wall, row) => wall > walls[row - 1]).length >=
+    walls.filter((wall, row) => wall < walls[row - 1]).length
+  );
+}
+
+function checkPrices(columns: Column[], kind: RecordKind, hasHeader: boolean, hasTime: boolean): void {
+  const has = (role: Role): boolean => columnOf(columns, role) >= 0;
+  const needed: readonly Role[] =
+    kind === 'bars' ? OHLC : has('bid') || has('ask') ? ['bid', 'ask'] : ['price'];
+  const symbols = new Set(
+    columns.flatMap(({ role, symbol }) => (role && needed.includes(role) ? [symbol] : [])),
+  );
+  const found = new Set(columns.map(({ role, symbol }) => `${role} ${symbol}`));
+  const missing = needed.filter(
+    (role) => !has(role) || [...symbols].some((symbol) => !found.has(`${role} ${symbol}`)),
+  );
+  if (missing.length === 0 || (kind === 'ticks' && has('price'))) return;
+
+  const ErrorClass = missing.length === needed.length && !hasTime ? NotMarketDataError : DataError;
+  const example = kind === 'bars' ? 'time,open,high,low,close,volume' : 'time,price,volume';
+  throw new ErrorClass(
+    hasHeader
+      ? `No column is named as the ${missing.join(', ')}; the columns are ${listNames(columns.map(({ name }) => name))}. Say which is which, as in --columns ${missing[0]}=NAME.`
+      : `Found neither a header nor rows with a time and ${kind === 'bars' ? 'four prices' : 'a price'}, between commas, semicolons, tabs or pipes. If the file holds ${kind}, list its columns in order, as in --columns ${example}.`,
+  );
+}

@@ -1,0 +1,99 @@
+import { DataError } from '../../../runtime/errors.js';
+import { looksLikeTicker, matchName, type NameMatch, wordSet, wordsOf } from '../header.js';
+import { type Cell, type Column, OHLC, type RecordKind, type Role, ROLES } from '../layout.js';
+import { parseMinutes } from '../parse/cell-decoder.js';
+import { WEAK_SYMBOL_NAMES } from '../vocabulary.js';
+import { listNames } from './column-option.js';
+import { filledCells } from './time-columns.js';
+import { realVolumes } from './volumes.js';
+
+interface Candidate extends NameMatch {
+  index: number;
+}
+
+const weakSymbolNames = wordSet(WEAK_SYMBOL_NAMES);
+const NOT_A_SYMBOL = /^(BID|ASK|MID|ADJ|ADJUSTED|PREV|TRADE)$/;
+/** Asian exchanges number their listings: 7203, sh.600000. */
+const NUMERIC_CODE = /^([a-z]{2}\.?)?\d{4,6}$/;
+/** Such rows must be rejected for their length, not pass for daily bars. */
+const LONGER_THAN_A_DAY = /^[WMQY]$/i;
+
+/** Gives roles, other than the time's, to the columns that have none yet, going by their names. */
+export function assignByName(
+  columns: Column[],
+  names: string[],
+  rows: Cell[][],
+  kind: RecordKind,
+  settled: Set<Role>,
+): void {
+  const candidates = names.flatMap((name, index): Candidate[] => {
+    // Polygon's JSON has T for the ticker beside t for the time.
+    const match = name === 'T' && kind === 'bars' ? matchName('s', kind) : matchName(name, kind);
+    return match && index < columns.length && !columns[index].role && !settled.has(match.role)
+      ? [{ ...match, index }]
+      : [];
+  });
+  const hasPlainPrices = candidates.some(({ role, qualifier }) => role === 'high' && qualifier === undefined);
+  const groups =
+    kind === 'bars' && !hasPlainPrices && !settled.has('high')
+      ? qualifiedGroups(candidates, columns)
+      : undefined;
+  const usable = candidates.filter(({ index, qualifier, needsGroup }) =>
+    qualifier === undefined ? true : groups ? groups.has(qualifier) : !needsGroup && !columns[index].symbol,
+  );
+
+  for (const symbol of new Set(usable.map(({ index }) => columns[index].symbol))) {
+    const own = usable
+      .filter(({ index }) => columns[index].symbol === symbol)
+      .sort((a, b) => a.rank - b.rank);
+    for (const role of ROLES[kind]) {
+      let choices = own.filter(
+        (candidate) =>
+          candidate.role === role && fits(role, names[candidate.index], filledCells(rows, candidate.index)),
+      );
+      if (role === 'volume') choices = realVolumes(choices, rows, columns);
+      if (choices.length === 0) continue;
+      const tied = choices.filter(({ rank }) => rank === choices[0].rank).map(({ index }) => index);
+      if (rows.some((cells) => tied.some((index) => !Object.is(cells[index], cells[tied[0]])))) {
+        throw new DataError(
+          `Columns ${listNames(tied.map((index) => names[index]))} could each be the ${role}. Choose one by name or number, as in --columns ${role}=${tied[0] + 1}.`,
+        );
+      }
+      columns[tied[0]].role = role;
+    }
+  }
+}
+
+/** Names such as AAPL_Open or "Bid Open": the qualifiers that have all four prices. Tickers become symbols. */
+function qualifiedGroups(candidates: Candidate[], columns: Column[]): Set<string> {
+  const has = new Set(candidates.map(({ role, qualifier }) => `${role} ${qualifier}`));
+  const complete = new Set(
+    candidates.flatMap(({ qualifier }) =>
+      qualifier !== undefined && OHLC.every((role) => has.has(`${role} ${qualifier}`)) ? [qualifier] : [],
+    ),
+  );
+  if ([...complete].every((qualifier) => looksLikeTicker(qualifier) && !NOT_A_SYMBOL.test(qualifier))) {
+    for (const { index, qualifier } of candidates)
+      if (qualifier && complete.has(qualifier)) columns[index].symbol = qualifier;
+  } else if (complete.size > 1) {
+    throw new DataError(
+      `There are several sets of prices (${listNames([...complete])}). Choose one with --columns open=NAME,high=NAME,low=NAME,close=NAME.`,
+    );
+  }
+  return complete;
+}
+
+function fits(role: Role, name: string, cells: Cell[]): boolean {
+  const mostly = (test: (cell: Cell) => boolean): boolean => cells.filter(test).length * 2 > cells.length;
+  if (role === 'time') return false;
+  if (role === 'minutes')
+    return mostly((cell) => parseMinutes(cell) > 0 || LONGER_THAN_A_DAY.test(String(cell)));
+  if (role !== 'symbol') return true;
+  if (!isWeakSymbolName(name)) return cells.length > 0;
+  const isCode = (text: string): boolean => /code/i.test(name) && NUMERIC_CODE.test(text);
+  return mostly((cell) => looksLikeTicker(String(cell)) || isCode(String(cell)));
+}
+
+export function isWeakSymbolName(name: string): boolean {
+  return weakSymbolNames.has(wordsOf(name).join(''));
+}

@@ -1,0 +1,112 @@
+import { DataError } from '../../../runtime/errors.js';
+import { looksLikeTicker } from '../header.js';
+import { type Cell, type Column, OHLC, type RecordKind, type Role } from '../layout.js';
+import { LEADING_ROWS } from './sample.js';
+import { filledCells } from './time-columns.js';
+import { isTotalOf, numbersAt } from './volumes.js';
+
+const LIST_THEM =
+  'List the columns in order, as in --columns time,open,high,low,close,volume (a dash skips one).';
+
+/** Without a header, the usual order is taken only where the numbers bear it out. */
+export function assignByPosition(
+  columns: Column[],
+  rows: Cell[][],
+  kind: RecordKind,
+  settled: Set<Role>,
+  timesRise: boolean,
+): void {
+  const free = columns.flatMap(({ role }, index) => (role ? [] : [index]));
+  const isNumeric = (index: number): boolean =>
+    numbersAt(rows, index).filter(Number.isFinite).length * 2 > rows.length;
+  const assign = (role: Role, index: number | undefined): void => {
+    if (index !== undefined && !settled.has(role)) columns[index].role = role;
+  };
+  const isTickers = (index: number): boolean =>
+    filledCells(rows, index).filter((cell) => looksLikeTicker(String(cell))).length * 2 > rows.length;
+
+  const timeAt = columns.findIndex(({ role }) => role === 'time');
+  const numeric = free.filter((index) => index > timeAt && isNumeric(index));
+  assign(
+    'symbol',
+    free.find((index) => !(index > numeric[0]) && isTickers(index) && !isNumeric(index)),
+  );
+  const values = numeric.slice(0, 6).map((index) => numbersAt(rows, index));
+  if (kind === 'ticks') {
+    if (settled.has('price') || settled.has('bid')) return;
+    tickRoles(values).forEach((role, place) => assign(role, numeric[place]));
+  } else if (numeric.length >= 4 && !OHLC.some((role) => settled.has(role))) {
+    checkUsualOrder(values, timesRise, settled.has('volume'));
+    [...OHLC, 'volume' as const].forEach((role, place) => assign(role, numeric[place]));
+  }
+}
+
+function tickRoles(values: number[][]): Role[] {
+  const [first = [], second, third] = values;
+  const isAbove = (upper: number[] | undefined, lower: number[]): boolean =>
+    !!upper && share(lower, (value, row) => Math.abs(upper[row] / value - 1.009) < 0.01) > 0.9;
+  const isPrice = (other: number[] | undefined): boolean =>
+    !!other && share(first, (value, row) => Math.abs(other[row] / value - 1) < 0.02) > 0.9;
+  const startsWithId =
+    !!third && first.length > 3 && first.every((id, row) => Number.isInteger(id) && !(id <= first[row - 1]));
+  if (!isPrice(third)) {
+    // Lots of 100 at a price of 101 are no quote.
+    if (
+      isPrice(second) &&
+      second.some((value) => value % 1) &&
+      share(first, (value, row) => value > second[row]) > 0.9
+    )
+      return ['ask', 'bid'];
+    if (isAbove(second, first)) return ['bid', 'ask'];
+    if (values.length <= 3 && !startsWithId) return ['price', 'volume'];
+  }
+  throw new DataError(
+    'There is no header, and the numbers do not tell the columns apart. List them in order, as in --columns time,price,bid,ask,volume (a dash skips one).',
+  );
+}
+
+function share(values: number[], test: (value: number, row: number) => boolean): number {
+  return (
+    values.filter((value, row) => Number.isFinite(value) && test(value, row)).length /
+    values.filter(Number.isFinite).length
+  );
+}
+
+function checkUsualOrder(
+  [open, high, low, close, fifth, sixth]: number[][],
+  timesRise: boolean,
+  hasVolume: boolean,
+): void {
+  const fitsRange = share(
+    high,
+    (top, row) => !(top < Math.max(open[row], close[row]) || low[row] > Math.min(open[row], close[row])),
+  );
+  // A bar opens near the last close. If it is the other way round, the two columns are swapped.
+  let [asAssumed, swapped] = [0, 0];
+  for (let row = 1; row < Math.min(open.length, LEADING_ROWS); row++) {
+    const [before, after] = timesRise ? [row - 1, row] : [row, row - 1];
+    const difference = Math.abs(open[after] - close[before]) - Math.abs(close[after] - open[before]);
+    if (difference < 0) asAssumed++;
+    else if (difference > 0) swapped++;
+  }
+  if (fitsRange < 0.75 || (swapped >= 10 && swapped > 4 * asAssumed)) {
+    throw new DataError(
+      `There is no header, and the numbers do not fit the usual order of open, high, low, close. ${LIST_THEM}`,
+    );
+  }
+  if (!sixth || hasVolume || new Set(fifth).size < 2) return;
+  if (isTotalOf(fifth, sixth))
+    throw new DataError(
+      `There is no header, and the column after the close is a running total, not a bar's volume. ${LIST_THEM}`,
+    );
+  const ratio = fifth[0] / close[0];
+  if (
+    ratio > 0.01 &&
+    ratio < 1.1 &&
+    share(fifth, (value, row) => Math.abs(value / close[row] / ratio - 1) < 0.05) > 0.9
+  ) {
+    throw new DataError(
+      `There is no header, and the column after the close looks like a price, not a volume. ${LIST_THEM}`,
+    );
+  }
+}

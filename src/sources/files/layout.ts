@@ -1,0 +1,119 @@
+import { ADJUSTED_CLOSE, ASK, BID, CLOSE, HIGH, LOW, OPEN, PRICE, VOLUME } from '../../market/rows.js';
+import { DataError } from '../../runtime/errors.js';
+
+export type RecordKind = 'bars' | 'ticks';
+export type DateOrder = 'dmy' | 'mdy' | 'ymd';
+export type DecimalMark = '.' | ',';
+
+export const ROLES = {
+  bars: ['time', 'clock', 'symbol', 'minutes', 'open', 'high', 'low', 'close', 'volume', 'adjustedClose'],
+  ticks: ['time', 'clock', 'symbol', 'price', 'bid', 'ask', 'volume', 'id', 'simulated', 'source'],
+} as const;
+/** What a column holds. `clock` is the time of day, where `time` holds only the date. */
+export type Role = (typeof ROLES)[RecordKind][number];
+export const OHLC = ['open', 'high', 'low', 'close'] as const;
+
+/** What the user says about the files. Each option overrides what would be detected. */
+export interface ReadingOptions {
+  tz?: string;
+  symbol?: string;
+  /** A regular expression whose first group takes the symbol from a file's path. */
+  symbolPattern?: string;
+  exchange?: string;
+  dateOrder?: DateOrder;
+  /** The bar length in minutes. */
+  interval?: number;
+  columns?: string;
+  encoding?: string;
+  decimal?: DecimalMark;
+  priceDivisor?: number;
+}
+
+/** A moment as a file gives it. */
+export interface TimeValue {
+  wall: number;
+  /** Milliseconds east of UTC, or NaN where the file does not say. */
+  offset: number;
+  hasClock: boolean;
+}
+
+/** Text files give text; JSON and Parquet give typed values too. */
+export type Cell = string | number | null | undefined | TimeValue;
+
+export interface Column {
+  name: string;
+  role?: Role;
+  /** Where the header names the symbol of each column, as when several stand side by side. */
+  symbol?: string;
+}
+
+export interface Dialect {
+  delimiter: string;
+  quote: string;
+}
+
+export type Syntax = ({ format: 'csv' } & Dialect) | { format: 'jsonl' | 'json' | 'parquet' };
+
+export interface TimeLayout {
+  /** `serial` is a spreadsheet's count of days; `sinceMidnight` is milliseconds into `day`; `digits` is 240314 or 14032024. */
+  format: 'text' | 'digits' | 'epoch' | 'serial' | 'sinceMidnight';
+  clock?: 'text' | 'hh' | 'hhmm' | 'hhmmss' | 'fraction';
+  day?: number;
+  dateOrder: DateOrder;
+  /** Set while the order is a trial that the whole file has yet to prove. */
+  dateOrderOnTrial: boolean;
+  /** For times that carry no offset. */
+  zone?: string;
+}
+
+/** All that parsing needs to know about a table. Detection writes it, parsing reads it; it is plain data. */
+export interface Layout {
+  kind: RecordKind;
+  syntax: Syntax;
+  encoding: string;
+  /** The code page was guessed, so a symbol outside ASCII cannot be trusted. */
+  encodingGuessed: boolean;
+  vendor?: string;
+  /** The title and header lines above the data. Where one comes again, it is passed over. */
+  preamble: string[];
+  columns: Column[];
+  /** Rows may leave out trailing columns down to this many, because those are empty anyway. */
+  fewestFields: number;
+  decimal: DecimalMark;
+  time: TimeLayout;
+  /** The symbol, for a table that does not name its own. */
+  symbol?: string;
+  exchange?: string;
+  /** The bar length, once it is known. */
+  minutes?: number;
+  priceDivisor: number;
+  /** `absent` holds until a row shows a volume. */
+  volume: 'required' | 'absent' | 'optional';
+  /** How a repeated tick is told: by its time, by its trade id, or by an id that may be something else. */
+  repeats?: 'time' | 'tradeId' | 'anyId';
+  /** What the user should know about how the table is read. */
+  notices: string[];
+}
+
+/** Nothing in the file resembles market data, so in a folder it may be just a stray. */
+export class NotMarketDataError extends DataError {}
+
+export function columnOf(columns: Column[], role: Role): number {
+  return columns.findIndex((column) => column.role === role);
+}
+
+export function isBlank(cell: Cell): boolean {
+  return cell === null || cell === undefined || cell === '';
+}
+
+export const NUMBER_SLOT: Partial<Record<Role, number>> = {
+  open: OPEN,
+  high: HIGH,
+  low: LOW,
+  close: CLOSE,
+  volume: VOLUME,
+  adjustedClose: ADJUSTED_CLOSE,
+  price: PRICE,
+  bid: BID,
+  ask: ASK,
+};

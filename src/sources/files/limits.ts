@@ -1,0 +1,19 @@
+import { DataError } from '../../runtime/errors.js';
+import { withCommas } from '../../runtime/text.js';
+
+/** Far above real use. Past a limit the file is refused at once, before it can fill memory. */
+export const LIMITS = {
+  lineBytes: 1 << 20,
+  columns: 20_000,
+  /** Line breaks inside one quoted field. Past this the quote is taken for a stray one. */
+  linesPerRow: 100,
+  jsonDepth: 32,
+  archiveDepth: 3,
+  symbols: 1_000_000,
+} as const;
+
+export function lineTooLong(line: number): DataError {
+  return new DataError(
+    `Line ${line} is longer than the limit of ${withCommas(LIMITS.lineBytes)} bytes. Is this a table with one row a line?`,
+  );
+}

@@ -1,0 +1,41 @@
+import { LINE } from '../../../market/rows.js';
+import type { Part } from './readings.js';
+
+/** Makes one part of a file's consecutive ranges, numbering their lines on from `linesBefore`. */
+export function joinParts(parts: Part[], linesBefore: number): Part {
+  let lines = linesBefore;
+  for (const part of parts) {
+    for (const block of [...part.blocks, ...part.rejected]) block.lineBase += lines;
+    for (const { values } of [...part.repeated, ...(part.lastRow ? [part.lastRow] : [])])
+      values[LINE] += lines;
+    lines += part.lines;
+  }
+  const sum = (count: (part: Part) => number): number =>
+    parts.reduce((total, part) => total + count(part), 0);
+  const steps = new Map<number, number>();
+  for (const part of parts)
+    for (const [step, count] of part.steps) steps.set(step, (steps.get(step) ?? 0) + count);
+  return {
+    ...parts.at(-1)!,
+    blocks: parts.flatMap(({ blocks }) => blocks),
+    rejected: parts.flatMap(({ rejected }) => rejected),
+    repeated: parts.flatMap(({ repeated }) => repeated),
+    evidence: {
+      withVolume: sum(({ evidence }) => evidence.withVolume),
+      withoutVolume: sum(({ evidence }) => evidence.withoutVolume),
+      sameDay: sum(({ evidence }) => evidence.sameDay),
+      sameDayWithoutZone: sum(({ evidence }) => evidence.sameDayWithoutZone),
+    },
+    dates: {
+      dmy: new Set(parts.flatMap(({ dates }) => [...dates.dmy])),
+      mdy: new Set(parts.flatMap(({ dates }) => [...dates.mdy])),
+      unclear: parts.find(({ dates }) => dates.unclear)?.dates.unclear,
+    },
+    steps,
+    steadySteps: new Map(parts.flatMap(({ steadySteps }) => [...steadySteps]).reverse()),
+    clashes: sum(({ clashes }) => clashes),
+    direction: sum(({ direction }) => direction),
+    slowRows: sum(({ slowRows }) => slowRows),
+    lines,
+  };
+}

@@ -1,0 +1,111 @@
+import type { SeriesKey } from '../../../market/bars.js';
+import type { Problem } from '../../../runtime/run.js';
+import type { Steps } from '../detect/bar-length.js';
+import type { Layout, ReadingOptions, RecordKind } from '../layout.js';
+import type { RepeatedRow, RowEvidence } from '../parse/row-table.js';
+import type { DateOrderEvidence } from '../parse/time-parser.js';
+import type { Fetched, SourceFile } from '../source-file.js';
+import type { Spool } from './spool.js';
+
+/** A plain file larger than this is cut into ranges, which all workers share. */
+export const RANGE_BYTES = 8 << 20;
+
+/** What every reading task is told. */
+export interface ReadingContext {
+  kind: RecordKind;
+  options: ReadingOptions;
+  spool: Spool;
+}
+
+/** Rows of one series in the spool, sorted by time and then line, duplicates included. Ticks have 0 minutes. */
+export interface Block extends SeriesKey {
+  position: number;
+  count: number;
+  first: number;
+  last: number;
+  /** Add this to a row's line: a part of a file counts its own lines from 1. */
+  lineBase: number;
+  /** For ticks: how many have a price other than 0, and how many are simulated. */
+  trades?: number;
+  simulated?: number;
+}
+
+/** Rejected rows in the spool, as JSON. */
+export interface RejectedBlock {
+  position: number;
+  bytes: number;
+  count: number;
+  lineBase: number;
+}
+
+export interface SingleRow extends SeriesKey {
+  values: number[];
+}
+
+/** What parsing a table, or a range of one, gave. */
+export interface Part {
+  blocks: Block[];
+  rejected: RejectedBlock[];
+  repeated: RepeatedRow[];
+  evidence: RowEvidence;
+  dates: DateOrderEvidence;
+  steps: Steps;
+  /** Steps that came many times running, and the time where each first did. */
+  steadySteps: Map<number, number>;
+  /** Rows that repeat another's time with other values. */
+  clashes: number;
+  /** Above 0 if times mostly rise through the file. */
+  direction: number;
+  lines: number;
+  slowRows: number;
+  endedInQuote: boolean;
+  /** The bytes after the last line end. */
+  unfinishedBytes: number;
+  lastRow?: SingleRow;
+}
+
+/** A table, read to its end: a file, or one member of an archive. */
+export interface TableReading {
+  /** The id of its file, followed by the member's name. */
+  id: string;
+  name: string;
+  /** Missing for a table without rows. */
+  layout?: Layout;
+  blocks: Block[];
+  rejected: RejectedBlock[];
+  warnings: Omit<Problem, 'source'>[];
+  /** Rows that the byte scanner left to the general parser. */
+  slowRows: number;
+  /** Where reading could go on if the file grows: after its last line end. */
+  resume?: ResumePoint;
+  /** The bar on a last line that has no line end, and so may have been cut short. */
+  unfinishedRow?: SingleRow;
+}
+
+export interface ResumePoint {
+  offset: number;
+  line: number;
+  layout: Layout;
+}
+
+export interface FileReading {
+  file: SourceFile;
+  fetched?: Fetched;
+  tables: TableReading[];
+  /** The file, or members of it, that could not be read. Nothing of those is in `tables`. */
+  errors: Problem[];
+  /** Files and members that turned out not to be market data. */
+  strays: string[];
+  /** Set if only the part after this point was read. */
+  resumedAt?: ResumePoint;
+}
+
+export function countRows(blocks: { count: number }[]): number {
+  return blocks.reduce((sum, { count }) => sum + count, 0);
+}
+
+/** `read` counts the rejected rows too. */
+export function rowsOfFile({ tables }: FileReading): { read: number; rejected: number } {
+  const rejected = countRows(tables.flatMap((table) => table.rejected));
+  return { read: rejected + countRows(tables.flatMap((table) => table.blocks)), rejected };
+}

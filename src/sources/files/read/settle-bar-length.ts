@@ -1,0 +1,55 @@
+import { DAILY, intervalName } from '../../../market/bars.js';
+import { isoInstant } from '../../../market/time.js';
+import { MINUTE_MS } from '../../../runtime/durations.js';
+import { DataError } from '../../../runtime/errors.js';
+import { counted } from '../../../runtime/text.js';
+import { checkDailySteps, countSteps, detectBarLength } from '../detect/bar-length.js';
+import { minutesInName } from '../detect/file-name.js';
+import type { Layout } from '../layout.js';
+import type { Part } from './readings.js';
+
+export interface BarLength {
+  minutes: number;
+  /** The rows were too few to tell. */
+  isAssumed: boolean;
+  warning?: string;
+}
+
+/** The one length of a table's bars. `isGiven` says that --interval has the last word. */
+export function settleBarLength(
+  layout: Layout,
+  { steps, steadySteps }: Part,
+  path: string,
+  isGiven: boolean,
+): BarLength {
+  if (layout.minutes === DAILY)
+    return { minutes: DAILY, isAssumed: false, warning: isGiven ? undefined : checkDailySteps(steps) };
+  const detected = layout.minutes ?? detectBarLength(steps);
+  if (detected === undefined) {
+    const named = minutesInName(path) ?? 1;
+    const minutes =
+      named < DAILY && countSteps(steps, (step) => step % (named * MINUTE_MS) !== 0) === 0 ? named : 1;
+    const isStated =
+      minutes > 1 || /(?<![a-z0-9])(1 ?m(in(ute)?)?|m1|(?<!\d[ _-])minutes?)(?![a-z0-9])/i.test(path);
+    const warning =
+      'There are too few rows to tell the bar length, so they are taken as one-minute bars. If they are not, give --interval.';
+    return { minutes, isAssumed: true, warning: isStated ? undefined : warning };
+  }
+
+  const length = detected * MINUTE_MS;
+  const [otherStep, since] = [...steadySteps].find(([step]) => step !== length) ?? [];
+  if (otherStep !== undefined && !isGiven) {
+    const other =
+      otherStep < MINUTE_MS ? 'less than a minute' : intervalName(Math.round(otherStep / MINUTE_MS));
+    throw new DataError(
+      `The file mixes bar lengths: most rows are ${intervalName(detected)} apart, but from ${isoInstant(since!)} a run of them is ${other} apart. Split the file, or give --interval if all are one length.`,
+    );
+  }
+  // A trading day that is not a whole number of bars long may begin or end with a short one.
+  const tooClose = countSteps(steps, (step) => step < (detected < 30 ? 0.9 : 0.24) * length);
+  const warning =
+    tooClose > 0
+      ? `Found ${counted(tooClose, 'bar')} less than ${intervalName(detected)} after the one before. Is the bar length right? See --interval.`
+      : undefined;
+  return { minutes: detected, isAssumed: false, warning };
+}

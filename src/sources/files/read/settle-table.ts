@@ -1,0 +1,158 @@
+import { LINE } from '../../../market/rows.js';
+import { withExchange } from '../../../market/symbols.js';
+import { Zone } from '../../../market/zone.js';
+import { DataError } from '../../../runtime/errors.js';
+import { counted, quoted } from '../../../runtime/text.js';
+import { UTF8 } from '../encoding.js';
+import { wordSet, wordsOf } from '../header.js';
+import { columnOf, type Layout, type ReadingOptions } from '../layout.js';
+import { LISTING_NAMES } from '../vocabulary.js';
+import { type Block, countRows, type Part, type ReadingContext, type TableReading } from './readings.js';
+import { settleRepeatedTimes } from './repeated-times.js';
+import { reviseLayout } from './revise-layout.js';
+import { settleBarLength } from './settle-bar-length.js';
+
+const listingNames = wordSet(LISTING_NAMES);
+
+export interface TableName {
+  name: string;
+  path: string;
+  /** Set if the table is a whole plain file, which may grow. */
+  size?: number;
+}
+
+/** Parses a whole table, again if it proves its layout wrong, and settles what only all its rows can tell. */
+export async function readWholeTable(
+  table: TableName,
+  first: Layout,
+  context: ReadingContext,
+  parse: (layout: Layout) => Promise<Part>,
+): Promise<TableReading> {
+  for (let layout = first; ;) {
+    const part = await parse(layout);
+    const revised = reviseLayout(layout, part, context.options);
+    if (!revised) return settleTable(table, layout, part, context);
+    layout = revised;
+  }
+}
+
+export function settleTable(
+  { name, path, size }: TableName,
+  layout: Layout,
+  part: Part,
+  { options, spool }: ReadingContext,
+): TableReading {
+  checkListingsAreDistinct(layout, part, options);
+  if (options.columns === undefined) checkRowsAreDistinct(layout, part);
+  const warnings: TableReading['warnings'] = layout.notices.map((message) => ({ message }));
+  if (part.repeated.length > 0)
+    warnings.push(...settleRepeatedTimes(part, Zone.named(layout.time.zone!), spool, layout.kind === 'bars'));
+
+  const isUnfinished = part.unfinishedBytes > 0;
+  const unfinishedRow = isUnfinished && part.lastRow?.values[LINE] === part.lines ? part.lastRow : undefined;
+  if (unfinishedRow && layout.syntax.format === 'csv' && layout.columns.at(-1)!.role) {
+    const cure = 'If the file was cut short, so may its last value be; loading the whole file corrects it.';
+    warnings.push({ line: part.lines, message: `The last line has no line end. ${cure}` });
+  }
+  const rows = [...part.blocks, ...(unfinishedRow ? [unfinishedRow] : [])];
+
+  let canResume =
+    size !== undefined &&
+    layout.encoding === UTF8 &&
+    part.lines > 0 &&
+    !part.endedInQuote &&
+    part.repeated.length === 0;
+  let { minutes } = layout;
+  if (layout.kind === 'bars' && columnOf(layout.columns, 'minutes') < 0 && part.blocks.length > 0) {
+    const length = settleBarLength(layout, part, path, options.interval !== undefined);
+    for (const row of rows) row.minutes = minutes = length.minutes;
+    if (length.warning) warnings.push({ message: length.warning });
+    canResume &&= !length.isAssumed;
+  }
+
+  let { blocks } = part;
+  if (layout.symbol === undefined) warnings.push(...lookAlikeWarnings(blocks));
+  if (options.symbol && layout.symbol === undefined && blocks.length > 0) {
+    const { from, to } = chooseSymbol(new Set(blocks.map(({ symbol }) => symbol)), options);
+    blocks = blocks.filter(({ symbol }) => symbol === from);
+    const leftOut = countRows(part.blocks) - countRows(blocks);
+    if (leftOut > 0)
+      warnings.push({ message: `--symbol leaves out ${counted(leftOut, 'row')} of other symbols.` });
+    if (from !== to)
+      warnings.push({
+        message: `The file names its symbol ${quoted(from)}; --symbol makes it ${quoted(to)}.`,
+      });
+    for (const row of rows) if (row.symbol === from) row.symbol = to;
+    canResume = false;
+  }
+
+  const dateOrderOnTrial = layout.time.dateOrderOnTrial && part.dates.dmy.size + part.dates.mdy.size === 0;
+  const settled = { ...layout, time: { ...layout.time, dateOrderOnTrial }, minutes, notices: [] };
+  const resume =
+    canResume && blocks.length > 0
+      ? { offset: size! - part.unfinishedBytes, line: part.lines + (isUnfinished ? 0 : 1), layout: settled }
+      : undefined;
+  return {
+    id: path,
+    name,
+    layout: settled,
+    blocks,
+    rejected: part.rejected,
+    warnings,
+    slowRows: part.slowRows,
+    resume,
+    unfinishedRow,
+  };
+}
+
+/** An exchange's daily file lists a company's bonds under the symbol of its shares. */
+function checkListingsAreDistinct({ columns }: Layout, { clashes }: Part, options: ReadingOptions): void {
+  // A list of all columns, or one that places the symbol, has the last word.
+  if (options.columns !== undefined && /^[^=]*$|(symbol|ticker) *=/i.test(options.columns)) return;
+  const listing = columns.find(({ name, role }) => !role && listingNames.has(wordsOf(name).join('')));
+  if (listing && clashes > 0) {
+    throw new DataError(
+      `Rows with one symbol and time have different values, and column ${quoted(listing.name)} suggests that they are different listings or contracts. Keep the rows of one kind, or name a column that tells them apart, such as an ISIN, with --columns symbol=NAME. Naming the present one keeps the last row of each.`,
+    );
+  }
+}
+
+/** Letting the last duplicate win would here make one bar of many, and lose the rest. */
+function checkRowsAreDistinct({ columns, symbol }: Layout, { clashes, blocks }: Part): void {
+  const rows = countRows(blocks);
+  // Two symbols under an unknown name clash in only half of the rows.
+  const mayHideSymbols =
+    symbol !== undefined && columns.some(({ role }) => !role) && clashes >= 3 && clashes * 3 > rows;
+  if (!mayHideSymbols && (clashes < 10 || clashes * 2 <= rows)) return;
+  throw new DataError(
+    "Most rows repeat another row's time with other values, so a column with the symbol or the time of day has probably been missed. Name it with --columns symbol=NAME or --columns clock=NAME. If they are all revisions, --columns symbol=none keeps the last of each.",
+  );
+}
+
+/** For a file that names its own symbols, --symbol picks one of several, or renames the only one. */
+function chooseSymbol(symbols: Set<string>, options: ReadingOptions): { from: string; to: string } {
+  const wanted = withExchange(options.symbol!, options.exchange);
+  const [only] = symbols;
+  if (symbols.has(wanted) || symbols.size === 1)
+    return { from: symbols.has(wanted) ? wanted : only, to: wanted };
+  throw new DataError(
+    `The file holds ${counted(symbols.size, 'symbol')}, such as ${quoted(only)}, and ${quoted(wanted)} is not among them. Leave out --symbol to read them all.`,
+  );
+}
+
+/** Symbols stay as written, since BCpC and BCPC are two listings. More often such a pair is a slip. */
+function lookAlikeWarnings(blocks: Block[]): TableReading['warnings'] {
+  const spellings = new Map<string, string>();
+  for (const symbol of new Set(blocks.map((block) => block.symbol))) {
+    const key = symbol.toUpperCase().replace(/[\s.,;]+$/, '');
+    const other = spellings.get(key);
+    if (other)
+      return [
+        {
+          message: `${quoted(other)} and ${quoted(symbol)} are read as two symbols. If they are one, mend the spelling.`,
+        },
+      ];
+    spellings.set(key, symbol);
+  }
+  return [];
+}

@@ -1,0 +1,63 @@
+import { UsageError } from '../../runtime/errors.js';
+import { parseColumnOption } from '../files/detect/column-option.js';
+import { namesMark } from '../files/detect/tick-columns.js';
+import { matchName, wordSet, wordsOf } from '../files/header.js';
+import type { RecordKind, Role } from '../files/layout.js';
+import { SIMULATION_MARKS } from '../files/simulated.js';
+import { WEAK_SYMBOL_NAMES } from '../files/vocabulary.js';
+
+/** The field that holds each role, in messages with the same names in the same order. One ruled out is undefined. */
+export type Fields = Partial<Record<Role, string>> & { names: string[]; areEvents: boolean };
+
+const MOST_SHAPES = 1000;
+/** One message cannot show whether a field of such a name is what it might be. */
+const VAGUE_NAMES = new Set([...wordSet(WEAK_SYMBOL_NAMES), 'id', 'per']);
+
+/** Finds the fields of messages by their names, as the reader finds the columns of files. */
+export class MessageFields {
+  private readonly given: [Role, string][] = [];
+  private readonly known = new Map<string, Fields>();
+  private last: Fields = { names: [], areEvents: false };
+
+  constructor(
+    private readonly kind: RecordKind,
+    columns: string | undefined,
+  ) {
+    if (columns === undefined) return;
+    const option = parseColumnOption(columns, kind);
+    if ('list' in option)
+      throw new UsageError('The fields of messages have no order. Give --columns by name, as in time=when.');
+    this.given = option.places;
+  }
+
+  of(record: object): Fields {
+    let count = 0;
+    let isSame = true;
+    for (const name in record) isSame &&= name === this.last.names[count++];
+    if (isSame && count === this.last.names.length) return this.last;
+    const names = Object.keys(record);
+    const shape = JSON.stringify(names);
+    if (this.known.size === MOST_SHAPES) this.known.clear();
+    if (!this.known.has(shape)) this.known.set(shape, this.find(names));
+    return (this.last = this.known.get(shape)!);
+  }
+
+  private find(names: string[]): Fields {
+    const plain = (name: string | undefined): string => wordsOf(name ?? '').join('');
+    const fields: Fields = { names, areEvents: false };
+    const matches = names.flatMap((name) => {
+      const match = matchName(name, this.kind);
+      const isSure = match && !match.needsGroup && (match.role === 'time' || !VAGUE_NAMES.has(plain(name)));
+      return isSure ? [{ ...match, name }] : [];
+    });
+    for (const { role, name } of matches.sort((a, b) => a.rank - b.rank)) fields[role] ??= name;
+    fields.time = names.find((name) => plain(name) === 'tsepochms') ?? fields.time;
+    for (const mark of SIMULATION_MARKS.keys()) fields[mark!] = names.find((name) => namesMark(name, mark!));
+    for (const [role, wanted] of this.given) {
+      fields[role] = names.includes(wanted) ? wanted : names.find((name) => plain(name) === plain(wanted));
+      if (fields[role] === undefined && plain(wanted) !== 'none') delete fields[role];
+    }
+    fields.areEvents = plain(fields.time) === 'tsepochms' && fields.id === undefined;
+    return fields;
+  }
+}

@@ -1,0 +1,94 @@
+import { pipeline } from 'node:stream/promises';
+import { from as copyFrom } from 'pg-copy-streams';
+import { Arena } from '../../market/arena.js';
+import type { BarMerge } from '../../market/bar-merge.js';
+import { type BarBatch, DAILY } from '../../market/bars.js';
+import type { Client } from '../postgres/connection.js';
+import { type BarTable, DAILY_BARS, INTRADAY_BARS } from './bar-tables.js';
+import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from './binary-format.js';
+
+/** Encoding the next chunk overlaps with Postgres storing this one. */
+const ROWS_PER_CHUNK = 2048;
+
+/** COPYs the merged bars that are in `state` into `target`, which has the columns of `table`. */
+export async function copyBarsIn(
+  client: Client,
+  target: string,
+  table: BarTable,
+  merges: BarMerge[],
+  state: number,
+): Promise<void> {
+  const columns = [...table.key, ...table.values].join(', ');
+  const arena = new Arena();
+  const copy = client.query(copyFrom(`copy ${target} (${columns}) from stdin (format binary)`));
+  await pipeline(chunks(table, merges, state, arena), copy);
+  arena.release();
+}
+
+function* chunks(table: BarTable, merges: BarMerge[], state: number, arena: Arena): Generator<Buffer> {
+  yield COPY_HEADER;
+  for (const merge of merges) {
+    const prefix = rowPrefix(table, merge.bars);
+    for (let start = 0; start < merge.times.length; start += ROWS_PER_CHUNK) {
+      const end = Math.min(start + ROWS_PER_CHUNK, merge.times.length);
+      const chunk = arena.takeBytes((end - start) * (prefix.length + 8 + table.values.length * 12));
+      const size = encodeRows(merge, state, start, end, prefix, chunk);
+      if (size > 0) yield chunk.subarray(0, size);
+    }
+  }
+  yield COPY_TRAILER;
+}
+
+/** What every row of a series starts with: the field count, the symbol, perhaps the length, and the size of the time. */
+function rowPrefix(table: BarTable, { symbol, minutes }: BarBatch): Buffer {
+  const size = Buffer.byteLength(symbol);
+  const prefix = Buffer.alloc(6 + size + (table === INTRADAY_BARS ? 8 : 0) + 4);
+  let at = prefix.writeInt32BE(size, prefix.writeInt16BE(table.key.length + table.values.length));
+  at += prefix.write(symbol, at);
+  if (table === INTRADAY_BARS) at = prefix.writeInt32BE(minutes, prefix.writeInt32BE(4, at));
+  prefix.writeInt32BE(table === DAILY_BARS ? 4 : 8, at);
+  return prefix;
+}
+
+/** Returns the bytes written. */
+function encodeRows(
+  { bars, states }: BarMerge,
+  state: number,
+  start: number,
+  end: number,
+  prefix: Buffer,
+  chunk: Buffer,
+): number {
+  const { time, open, high, low, close, volume, adjustedClose } = bars;
+  const isDaily = bars.minutes === DAILY;
+  const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
+  // The prefix goes in as whole words; the time overwrites the excess.
+  const words = new Int32Array((prefix.length + 3) >> 2);
+  const padded = Buffer.concat([prefix], words.length * 4);
+  for (let word = 0; word < words.length; word++) words[word] = padded.readInt32BE(word * 4);
+  let at = 0;
+  for (let row = start; row < end; row++) {
+    if (states[row] !== state) continue;
+    for (let word = 0; word < words.length; word++) view.setInt32(at + word * 4, words[word]);
+    at += prefix.length;
+    if (isDaily) setDate(view, at, time[row]);
+    else setTimestamp(view, at, time[row]);
+    at = putDouble(view, at + (isDaily ? 4 : 8), open[row]);
+    at = putDouble(view, at, high[row]);
+    at = putDouble(view, at, low[row]);
+    at = putDouble(view, at, close[row]);
+    at = putDouble(view, at, volume[row]);
+    if (isDaily) at = putDouble(view, at, adjustedClose[row]);
+  }
+  return at;
+}
+
+function putDouble(view: DataView, at: number, value: number): number {
+  if (Number.isNaN(value)) {
+    view.setInt32(at, -1);
+    return at + 4;
+  }
+  view.setInt32(at, 8);
+  view.setFloat64(at + 4, value);
+  return at + 12;
+}

@@ -1,0 +1,73 @@
+import pg from 'pg';
+import { to as copyTo } from 'pg-copy-streams';
+import type { BarBatch, SeriesKey } from '../../market/bars.js';
+import type { Client } from '../postgres/connection.js';
+import { type BarTable, DAILY_BARS, INTRADAY_BARS, timeColumn, timeText } from './bar-tables.js';
+import { COPY_HEADER, getDate, getTimestamp } from './binary-format.js';
+
+/** The bars of a series from `first` to `last`, both included. */
+export interface BarRange extends SeriesKey {
+  first: number;
+  last: number;
+}
+
+/** Says where a stored bar should go: its row in `bars`, or -1 to pass it over. */
+export interface BarTarget {
+  rowFor(time: number): number;
+  readonly bars: BarBatch;
+}
+
+/** Statistics lag behind a bulk load, and would have Postgres scan the whole table for each range. */
+export const USE_THE_KEY =
+  'set local enable_seqscan = off; set local enable_bitmapscan = off; set local jit = off';
+
+/** Streams the stored bars of each range, in time order, into its target. Run USE_THE_KEY earlier in the transaction. */
+export async function copyBarsOut(
+  client: Client,
+  table: BarTable,
+  ranges: BarRange[],
+  targets: BarTarget[],
+): Promise<void> {
+  const time = timeColumn(table);
+  const wanted = ranges.map(
+    ({ symbol, minutes, first, last }, index) =>
+      `(${index}, ${pg.escapeLiteral(symbol)}, ${minutes}, ${table.timeType} '${timeText(table, first)}', ${table.timeType} '${timeText(table, last)}')`,
+  );
+  // NaN for null gives every row the same size.
+  const sql = `copy (
+    select wanted.n, bars.* from (values ${wanted.join(', ')}) wanted (n, symbol, minutes, first, last)
+    cross join lateral (
+      select ${time}, ${table.values.map((column) => `coalesce(${column}, 'NaN')`).join(', ')} from ${table.name} stored
+      where stored.symbol = wanted.symbol ${table === INTRADAY_BARS ? 'and stored.minutes = wanted.minutes' : ''}
+        and ${time} between first and last
+      order by ${time} offset 0
+    ) bars
+  ) to stdout (format binary)`;
+
+  const isDaily = table === DAILY_BARS;
+  const valuesAt = 14 + (isDaily ? 4 : 8) + 4;
+  const rowBytes = valuesAt - 4 + table.values.length * 12;
+  let rest: Buffer = Buffer.alloc(0);
+  let skip = COPY_HEADER.length;
+  for await (const chunk of client.query(copyTo(sql))) {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk as Buffer]) : (chunk as Buffer);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let at = Math.min(skip, bytes.length);
+    skip -= at;
+    for (; at + rowBytes <= bytes.length; at += rowBytes) {
+      const target = targets[view.getInt32(at + 6)];
+      const row = target.rowFor(isDaily ? getDate(view, at + 14) : getTimestamp(view, at + 14));
+      if (row >= 0) readValues(view, at + valuesAt, target.bars, row, isDaily);
+    }
+    rest = bytes.subarray(at);
+  }
+}
+
+function readValues(view: DataView, at: number, bars: BarBatch, row: number, isDaily: boolean): void {
+  bars.open[row] = view.getFloat64(at);
+  bars.high[row] = view.getFloat64(at + 12);
+  bars.low[row] = view.getFloat64(at + 24);
+  bars.close[row] = view.getFloat64(at + 36);
+  bars.volume[row] = view.getFloat64(at + 48);
+  if (isDaily) bars.adjustedClose[row] = view.getFloat64(at + 60);
+}

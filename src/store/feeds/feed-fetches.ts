@@ -1,0 +1,86 @@
+import type { Span } from '../../market/spans.js';
+import type { Client, Database } from '../postgres/connection.js';
+
+export type FetchOutcome = 'complete' | 'empty' | 'partial' | 'unknown';
+
+/** A row of the ledger; sql/0005_feeds.sql says what each field means. Times are instants. */
+export interface FeedFetch {
+  fetchedAt: number;
+  outcome: FetchOutcome;
+  since: number | null;
+  covered: Span[];
+  conflicting: Span[];
+  asked: Span[];
+}
+
+export interface FetchRecord extends Pick<FeedFetch, 'fetchedAt' | 'outcome'> {
+  feed: string;
+  symbol: string;
+  since?: number;
+  covered?: Span;
+  asked?: Span;
+  /** What was compared with the stored bars, and whether any with other values were kept. */
+  compared?: Span;
+  hasConflicts?: boolean;
+}
+
+const instant = (column: string): string => `round(extract(epoch from ${column}) * 1000)::float8`;
+const spans = (column: string): string =>
+  `array(select json_build_object('start', ${instant('lower(span)')}, 'end', ${instant('upper(span)')})
+         from unnest(${column}) span) as ${column}`;
+
+/** One feed's ledger, by symbol. */
+export async function readFetches(
+  database: Database,
+  feed: string,
+  symbols: string[],
+): Promise<Map<string, FeedFetch>> {
+  const rows = await database.query<FeedFetch & { symbol: string }>(
+    `select symbol, outcome, ${instant('fetched_at')} as "fetchedAt", ${instant('since')} as since,
+       ${['covered', 'conflicting', 'asked'].map(spans).join(', ')}
+     from feed_fetches where feed = $1 and symbol = any($2)`,
+    [feed, symbols],
+  );
+  return new Map(rows.map((row) => [row.symbol, row]));
+}
+
+/** Adds one reply to the ledger. Call it in the transaction that stores the reply. */
+export async function recordFetch(client: Client, record: FetchRecord): Promise<void> {
+  const { feed, symbol, fetchedAt, outcome, since, covered, asked, compared, hasConflicts } = record;
+  await client.query(
+    `insert into feed_fetches as old (feed, symbol, fetched_at, outcome, since, covered, asked, conflicting)
+     values ($1, $2, $3, $4, $5, $6, $7, $8)
+     on conflict (feed, symbol) do update set
+       fetched_at = excluded.fetched_at,
+       outcome = excluded.outcome,
+       since = least(old.since, excluded.since),
+       covered = old.covered + excluded.covered,
+       conflicting = old.conflicting - $9::tstzmultirange + excluded.conflicting,
+       asked = case when date_trunc('day', old.fetched_at, 'UTC') = date_trunc('day', excluded.fetched_at, 'UTC')
+         then old.asked + excluded.asked else excluded.asked end`,
+    [
+      feed,
+      symbol,
+      timeText(fetchedAt),
+      outcome,
+      since === undefined ? null : timeText(since),
+      ...[covered, asked, hasConflicts ? compared : undefined, compared].map(multirange),
+    ],
+  );
+}
+
+export async function wasFetchedInFull(client: Client, feed: string, symbol: string): Promise<boolean> {
+  const { rowCount } = await client.query(
+    `select from feed_fetches where feed = $1 and symbol = $2 and outcome in ('complete', 'empty')`,
+    [feed, symbol],
+  );
+  return rowCount === 1;
+}
+
+function multirange(span: Span | undefined): string {
+  return span && span.start < span.end ? `{[${timeText(span.start)},${timeText(span.end)})}` : '{}';
+}
+
+function timeText(ms: number): string {
+  return new Date(ms).toISOString();
+}
