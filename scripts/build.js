@@ -10,6 +10,7 @@ const digest = sourcesDigest();
 const dist = join(root, 'dist');
 const entries = [
   'src/cli/main.ts',
+  'src/index.ts',
   'src/runtime/workers/worker.ts',
   'src/store/embedded/postgres-keeper.ts',
   ...(await glob('src/**/*.task.ts', { cwd: root })),
@@ -58,9 +59,22 @@ const page = build({
   logLevel: 'warning',
   write: false,
 });
+// The library's types import nothing else, so each file's declarations can be made without checking the program.
+const { default: ts } = await import('typescript');
+const declarations = [
+  'src/index.ts',
+  'src/commands/library/options.ts',
+  'src/commands/library/summaries.ts',
+].map((path) => ({
+  path: join(dist, basename(path).replace(/ts$/, 'd.ts')),
+  contents: ts
+    .transpileDeclaration(readFileSync(join(root, path), 'utf8'), {})
+    .outputText.replaceAll('/commands/library', ''),
+}));
 const results = await Promise.all([program, page]);
 const outputFiles = [
   ...results.flatMap((result) => result.outputFiles),
+  ...declarations,
   { path: join(dist, 'LICENCES.txt'), contents: licencesOfBundled(results[0].metafile) },
 ];
 

@@ -1,6 +1,6 @@
 // An ESLint rule: imports run down through the layers of src/, and no folders import each other, at any depth.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { root } from './freshness.js';
 
 const SOURCE = join(root, 'src');
@@ -19,6 +19,9 @@ const BELOW = {
   market: ['runtime'],
   runtime: [],
 };
+
+/** Folders that others reach through one file only. */
+const DOORS = { 'store/bars': 'bar-store.js' };
 
 const folderOf = (path) => relative(SOURCE, path).split(sep).slice(0, -1).join('/');
 const boxOf = (folder) => folder.split('/')[0];
@@ -46,8 +49,10 @@ function chain(from, to) {
   return chains.get(to);
 }
 
-function faultOf(from, to) {
+function faultOf(importer, target) {
+  const [from, to] = [importer, target].map(folderOf);
   if (from === to) return undefined;
+  if (to in DOORS && basename(target) !== DOORS[to]) return `Import src/${to} through its ${DOORS[to]}.`;
   const [box, other] = [from, to].map(boxOf);
   if (box !== other)
     return BELOW[box]?.includes(other) ? undefined : `src/${box} may not import src/${other}.`;
@@ -61,7 +66,7 @@ export default {
     const check = ({ source }) => {
       if (typeof source?.value !== 'string' || !source.value.startsWith('.')) return;
       const target = join(dirname(context.filename), source.value);
-      const message = faultOf(folderOf(context.filename), folderOf(target));
+      const message = faultOf(context.filename, target);
       if (message) context.report({ node: source, message });
     };
     return { 'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration': check };

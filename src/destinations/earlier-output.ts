@@ -13,7 +13,7 @@ export function spareEarlierOutput(
   return destinations.filter((destination) => {
     if (destination.kind !== 'file' && destination.kind !== 'folder') return true;
     const { kind, path } = destination;
-    if (!existsSync(kind === 'file' ? path : join(path, dataset, MANIFEST))) return true;
+    if (!(kind === 'file' ? existsSync(path) : holdsDataset(path, dataset))) return true;
     run.fail({
       source: path,
       message:
@@ -21,4 +21,9 @@ export function spareEarlierOutput(
     });
     return false;
   });
+}
+
+/** Whether an earlier run wrote this dataset to the folder. */
+export function holdsDataset(folder: string, dataset: string): boolean {
+  return existsSync(join(folder, dataset, MANIFEST));
 }

@@ -9,8 +9,7 @@ import { encodeMessages, type MessagePlan, type Parcel } from './topics/encode-m
 export interface OutputPlan {
   columns: readonly ColumnSpec[];
   encodings: Encoding[];
-  /** Whether a destination takes the batch itself. */
-  keepsBatch: boolean;
+
   topics?: MessagePlan[];
 }
 
@@ -21,22 +20,11 @@ export interface EncodedBatch {
   pieces: EncodedPiece[][];
   /** One list for each of the plan's topics. */
   parcels: Parcel[][];
-  batch?: ColumnBatch;
 }
 
 export async function encodeBatch(plan: OutputPlan, batch: ColumnBatch): Promise<EncodedBatch> {
   const pieces = plan.encodings.map((encoding) => encodePieces(plan.columns, batch, encoding));
   for (const { bytes } of pieces.flat()) handOver(bytes);
   const parcels = await Promise.all((plan.topics ?? []).map((topic) => encodeMessages(topic, batch)));
-  return { rows: batch.length, pieces, parcels, batch: plan.keepsBatch ? ownCopy(batch) : undefined };
-}
-
-/** A view would take all of its buffer across threads, and an arena's may be lent again before it has gone. */
-function ownCopy({ length, columns }: ColumnBatch): ColumnBatch {
-  const copies = Object.entries(columns).map(([name, column]) => {
-    if (typeof column === 'string') return [name, column];
-    if (column instanceof Float64Array) return [name, handOver(column.slice(0, length))];
-    return [name, { values: column.values, codes: handOver(column.codes.slice(0, length)) }];
-  });
-  return { length, columns: Object.fromEntries(copies) };
+  return { rows: batch.length, pieces, parcels };
 }

@@ -1,35 +1,36 @@
 import type { Dataset } from '../market/columns.js';
 import { UsageError } from '../runtime/errors.js';
 import type { Run } from '../runtime/run.js';
-import type { ServiceOpener } from './output.js';
+import type { ServiceDestination } from './destinations.js';
 import type { MessageSink } from './topics/encode-messages.js';
 import type { ShapeName } from './topics/shapes.js';
 
 export interface TopicOptions {
   /** For a Kafka topic that has to be created. */
   partitions?: number;
-  /** Whether Pub/Sub gets the anomalies of price too. */
-  allAnomalies?: boolean;
 }
 
-/** openOutput's `openService` for Kafka and Pub/Sub. The summary's `published` counts what they confirm. */
-export function topicOpener(run: Run, dataset: Dataset, options: TopicOptions = {}): ServiceOpener {
-  return async (destination) => {
-    if (destination.kind === 'db')
-      throw new UsageError(`The database has no table for ${dataset.name}. Give another --out.`);
-    const shape = { name: shapeOf(dataset.name, destination.kind, options), columns: dataset.columns };
-    if (destination.kind === 'kafka') {
-      const { openKafkaSink } = await import('./topics/kafka-sink.js');
-      return counting(run, 'kafka', await openKafkaSink(run, destination, shape, options.partitions));
-    }
-    const { openPubSubSink } = await import('./topics/pubsub-sink.js');
-    return counting(run, 'pubsub', await openPubSubSink(run, destination, shape, dataset.name));
-  };
+/** The summary's `published` counts what they confirm. */
+export async function openTopic(
+  run: Run,
+  dataset: Dataset,
+  destination: ServiceDestination,
+  options: TopicOptions,
+): Promise<MessageSink> {
+  if (destination.kind === 'db')
+    throw new UsageError(`The database has no table for ${dataset.name}. Give another --out.`);
+  const shape = { name: shapeOf(dataset, destination.kind), columns: dataset.columns };
+  if (destination.kind === 'kafka') {
+    const { openKafkaSink } = await import('./topics/kafka-sink.js');
+    return counting(run, 'kafka', await openKafkaSink(run, destination, shape, options.partitions));
+  }
+  const { openPubSubSink } = await import('./topics/pubsub-sink.js');
+  return counting(run, 'pubsub', await openPubSubSink(run, destination, shape, dataset.name));
 }
 
-function shapeOf(dataset: string, service: 'kafka' | 'pubsub', { allAnomalies }: TopicOptions): ShapeName {
-  if (dataset === 'bars' || dataset === 'ticks') return dataset;
-  if (dataset === 'anomalies' && service === 'pubsub') return allAnomalies ? 'alerts' : 'volume-alerts';
+function shapeOf({ name, alerts }: Dataset, service: 'kafka' | 'pubsub'): ShapeName {
+  if (name === 'bars' || name === 'ticks') return name;
+  if (alerts && service === 'pubsub') return alerts === 'all' ? 'alerts' : 'volume-alerts';
   return 'rows';
 }
 

@@ -1,5 +1,5 @@
 import type { Arena } from './arena.js';
-import { type BarBatch, firstAtOrAfter, newBarBatch } from './bars.js';
+import { type BarBatch, firstAtOrAfter, newBarBatch, type SeriesKey } from './bars.js';
 
 export type ConflictPolicy = 'keep' | 'update';
 
@@ -17,6 +17,8 @@ export interface MergeOutcome {
   conflicting: number;
   firstConflict?: number;
 }
+
+export type WriteOutcome = MergeOutcome & SeriesKey;
 
 export const BarState = { absent: 0, stored: 1, toInsert: 2, toUpdate: 3 } as const;
 

@@ -1,4 +1,6 @@
+import { sumOf } from '../runtime/lists.js';
 import { type Arena, takeFrom } from './arena.js';
+import { isoDay, isoInstant } from './time.js';
 
 /** The length, in minutes, of a daily bar. */
 export const DAILY = 1440;
@@ -70,4 +72,34 @@ export function firstAtOrAfter(times: Float64Array, time: number): number {
     else high = middle;
   }
   return low;
+}
+
+/** The bars of a series from `first` to `last`, both included. */
+export interface BarRange extends SeriesKey {
+  first: number;
+  last: number;
+}
+
+/** For a batch that is not empty. */
+export function rangeOf({ symbol, minutes, time }: Pick<BarBatch, keyof SeriesKey | 'time'>): BarRange {
+  return { symbol, minutes, first: time[0], last: time[time.length - 1] };
+}
+
+/** A date for a daily bar, and otherwise an instant. */
+export function barTime(time: number, minutes: number): string {
+  return minutes === DAILY ? isoDay(time) : isoInstant(time);
+}
+
+/** A copy of consecutive batches of one series. */
+export function joinBars(series: SeriesKey, parts: BarBatch[]): BarBatch {
+  const bars = newBarBatch(
+    series,
+    sumOf(parts, ({ time }) => time.length),
+  );
+  let at = 0;
+  for (const part of parts) {
+    for (const name of ['time', ...BAR_VALUES] as const) bars[name].set(part[name], at);
+    at += part.time.length;
+  }
+  return bars;
 }

@@ -1,3 +1,6 @@
+import { entryOf, sumOf } from '../runtime/lists.js';
+import { type Arena, takeFrom } from './arena.js';
+
 export type ColumnType = 'text' | 'instant' | 'day' | 'double' | 'integer';
 
 export interface ColumnSpec {
@@ -94,9 +97,36 @@ export interface Dataset {
   columns: readonly ColumnSpec[];
   /** For folders only. */
   partitionBy?: Partitioning | 'none';
+  /** For anomalies: those that Pub/Sub gets, as alerts. */
+  alerts?: 'volume' | 'all';
   /**
    * Adds to a folder instead of replacing the dataset. The new files are part-NAME (letters, digits,
    * dashes), and our earlier parts stay if `keeps` accepts their names.
    */
   part?: { name: string; keeps(name: string): boolean };
+}
+
+/** The rows of batches with the same columns, one batch after another. A single batch is not copied. */
+export function joinColumns(batches: ColumnBatch[], arena?: Arena): ColumnBatch {
+  if (batches.length <= 1) return batches[0] ?? { length: 0, columns: {} };
+  const length = sumOf(batches, (batch) => batch.length);
+  const columns: ColumnBatch['columns'] = {};
+  for (const [name, first] of Object.entries(batches[0].columns)) {
+    const joined = first instanceof Float64Array ? takeFrom(arena, length) : new Int32Array(length);
+    const known = new Map<string, number>();
+    const codeOf = (text: string): number => entryOf(known, text, () => known.size);
+    let at = 0;
+    for (const batch of batches) {
+      const column = batch.columns[name];
+      if (typeof column === 'string') joined.fill(codeOf(column), at, at + batch.length);
+      else if (column instanceof Float64Array) joined.set(column.subarray(0, batch.length), at);
+      else {
+        const codes = column.values.map(codeOf);
+        for (let row = 0; row < batch.length; row++) joined[at + row] = codes[column.codes[row]];
+      }
+      at += batch.length;
+    }
+    columns[name] = joined instanceof Float64Array ? joined : { values: [...known.keys()], codes: joined };
+  }
+  return { length, columns };
 }

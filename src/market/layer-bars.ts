@@ -4,7 +4,7 @@ import * as Row from './rows.js';
 import { haveSameValues, LINE, ROW_WIDTH, TIME } from './rows.js';
 
 /** How often something was found, and where first. */
-export interface Tally {
+export interface Sightings {
   count: number;
   line: number;
 }
@@ -13,11 +13,11 @@ export interface LayerBars {
   bars: BarBatch;
   duplicates: number;
   /** Duplicates that a later row with other values replaced. */
-  revised: Tally;
-  highBelowLow: Tally;
+  revised: Sightings;
+  highBelowLow: Sightings;
 }
 
-function newTally(): Tally {
+function noSightings(): Sightings {
   return { count: 0, line: Infinity };
 }
 
@@ -25,7 +25,7 @@ function newTally(): Tally {
 export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena): LayerBars {
   const bars = newBarBatch(series, rows.length / ROW_WIDTH, arena);
   const { time, open, high, low, close, volume, adjustedClose } = bars;
-  const [revised, highBelowLow] = [newTally(), newTally()];
+  const [revised, highBelowLow] = [noSightings(), noSightings()];
   let count = 0;
   for (let at = 0; at < rows.length; at += ROW_WIDTH) {
     const next = at + ROW_WIDTH;
@@ -46,7 +46,7 @@ export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena)
   return { bars: sliceBars(bars, 0, count), duplicates: time.length - count, revised, highBelowLow };
 }
 
-function add(tally: Tally, line: number): void {
+function add(tally: Sightings, line: number): void {
   tally.count++;
   tally.line = Math.min(tally.line, line);
 }

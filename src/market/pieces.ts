@@ -1,4 +1,5 @@
-import { inBatches } from '../runtime/lists.js';
+import { inBatches, sumOf } from '../runtime/lists.js';
+import { counted } from '../runtime/text.js';
 import type { BarBatch, SeriesKey } from './bars.js';
 
 /** About 4 MB of rows: what one step of any job holds in memory. */
@@ -46,7 +47,7 @@ export interface BarSeries extends SeriesKey {
 
 /** Whole series for each task, with small ones together. */
 export function seriesBatches(series: BarSeries[]): BarSeries[][] {
-  return inBatches(series, ({ pieces }) => pieces.reduce((sum, { rows }) => sum + rows, 0), PIECE_ROWS);
+  return inBatches(series, ({ pieces }) => rowsIn(pieces), PIECE_ROWS);
 }
 
 /** The parts of pieces that lie in a window. */
@@ -63,4 +64,23 @@ export interface PieceBars {
   conflicts: number;
   /** Rows of files that repeat another row exactly. */
   duplicates: number;
+}
+
+/** What an operator may know of a file, or of a member of an archive. */
+export interface TableFacts {
+  name: string;
+  /** How a repeated tick is told: by its time, by its trade id, or by an id that may be something else. */
+  repeats?: 'time' | 'tradeId' | 'anyId';
+  hasQuotes: boolean;
+  /** For ticks: how many have a price other than 0, and how many are simulated. */
+  blocks: { symbol: string; trades?: number; simulated?: number }[];
+}
+
+export function rowsIn(pieces: Piece[]): number {
+  return sumOf(pieces, ({ rows }) => rows);
+}
+
+/** The warning for the `conflicts` of PieceBars. */
+export function describeLeftOut(count: number): string {
+  return `Left out ${counted(count, 'row')} with the time of another row but other values. The last in a file wins, and the first file by path. barhaul validate lists them.`;
 }

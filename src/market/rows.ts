@@ -87,3 +87,5 @@ export function haveSameValues(rows: Float64Array, one: number, other: number): 
   }
   return true;
 }
+
+export type RecordKind = 'bars' | 'ticks';

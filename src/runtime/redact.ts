@@ -5,14 +5,19 @@ const SECRET_PARAMETER =
 /** Hiding every "demo" or "test" would garble messages, and such a value is no secret. */
 export const SHORTEST_SECRET = 6;
 
-let secrets: string[] | undefined;
+const secrets = new Set<string>();
+learnSecrets(process.env);
+
+/** From now on, the tokens and passwords among these settings are hidden. */
+export function learnSecrets(settings: NodeJS.ReadOnlyDict<string>): void {
+  for (const [name, value = ''] of Object.entries(settings))
+    if (SECRET_SETTING.test(name) && value.length >= SHORTEST_SECRET)
+      secrets.add(value).add(encodeURIComponent(value));
+}
 
 /** Hides tokens and passwords. Whatever is logged, reported or stored about a run passes through here. */
 export function redact(text: string): string {
-  secrets ??= Object.entries(process.env).flatMap(([name, value = '']) =>
-    SECRET_SETTING.test(name) && value.length >= SHORTEST_SECRET ? [value, encodeURIComponent(value)] : [],
-  );
-  return secrets
+  return [...secrets]
     .reduce((rest, secret) => rest.replaceAll(secret, '***'), text)
     .replace(URL_PASSWORD, '$1***@')
     .replace(SECRET_PARAMETER, '$1***');

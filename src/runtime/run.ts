@@ -1,3 +1,6 @@
+import { addAbortListener, setMaxListeners } from 'node:events';
+import { EXIT, exitCodeOf, messageOf } from './errors.js';
+import { redact } from './redact.js';
 import type { Settings } from './settings.js';
 
 export interface Problem {
@@ -16,25 +19,114 @@ export interface Progress {
   rows?: number;
 }
 
-/** What a job knows of the command that runs it. */
-export interface Run {
-  /** Aborted by SIGINT or SIGTERM. */
-  readonly signal: AbortSignal;
-  readonly settings: Settings;
+/** Who hears of a run. Text reaches it without secrets. */
+export interface Audience {
+  write?(text: string, kind: 'info' | 'result' | 'problem'): void;
+  progress?(progress: Progress): void;
+  warning?(problem: Problem): void;
+}
+
+/** Problems with barhaul itself, rather than with one of its sources, carry this source. */
+export const SELF = 'barhaul';
+
+/** One command, library call or queued job: what it counts and reports, and what it must clean up. */
+export class Run {
   /** Keys of the --json object. Set counters early and count in place, so that a failed run shows them too. */
-  readonly summary: Record<string, unknown>;
-  readonly warnings: readonly Problem[];
-  readonly errors: readonly Problem[];
+  readonly summary: Record<string, unknown> = {};
+  readonly warnings: Problem[] = [];
+  readonly errors: Problem[] = [];
   /** The exit code as things stand. */
-  readonly exitCode: number;
+  exitCode: number = EXIT.done;
+  private readonly aborter = new AbortController();
+  readonly signal = this.aborter.signal;
+  private readonly cleanUps: (() => unknown)[] = [];
+
+  /** It is aborted together with `outer`. */
+  constructor(
+    public settings: Settings,
+    readonly audience: Audience = {},
+    outer?: AbortSignal,
+  ) {
+    setMaxListeners(0, this.signal);
+    if (outer?.aborted) this.abort();
+    const listener = outer && addAbortListener(outer, () => this.abort());
+    this.defer(() => listener?.[Symbol.dispose]());
+  }
+
+  /** The --json object. */
+  get outcome(): Record<string, unknown> {
+    return { ok: this.exitCode === EXIT.done, ...this.summary, warnings: this.warnings, errors: this.errors };
+  }
+
+  /** A run within this one, whose counts go when it does. Its problems are only logged here. */
+  inner(): Run {
+    return new Run(
+      this.settings,
+      { write: (text, kind) => kind !== 'result' && this.info(text) },
+      this.signal,
+    );
+  }
+
   /** A log line on standard error; --quiet drops it. */
-  info(message: string): void;
+  info(message: string): void {
+    this.audience.write?.(redact(message), 'info');
+  }
+
   /** A line of the result for people, on standard output; --json and --quiet drop it. */
-  print(message: string): void;
-  progress(progress: Progress): void;
-  warn(problem: Problem): void;
-  /** Records a failure that does not stop the run. The highest exit code wins; the default is 1. */
-  fail(problem: Problem, exitCode?: number): void;
+  print(message: string): void {
+    this.audience.write?.(redact(message), 'result');
+  }
+
+  /** Text on standard error that no flag drops. */
+  alert(message: string): void {
+    this.audience.write?.(redact(message), 'problem');
+  }
+
+  progress(progress: Progress): void {
+    this.audience.progress?.(progress);
+  }
+
+  warn(problem: Problem): void {
+    this.record(this.warnings, 'warning', problem);
+    this.audience.warning?.(this.warnings.at(-1)!);
+  }
+
+  /** Records a failure that does not stop the run. The highest exit code wins. */
+  fail(problem: Problem, exitCode: number = EXIT.badData): void {
+    this.exitCode = Math.max(this.exitCode, exitCode);
+    this.record(this.errors, 'error', problem);
+  }
+
   /** Clean-ups run in reverse order when the run ends, after an error that ended it has been recorded. */
-  defer(cleanUp: () => unknown): void;
+  defer(cleanUp: () => unknown): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  abort(): void {
+    this.aborter.abort();
+  }
+
+  /** Records what the step throws. */
+  async attempt(step: () => unknown): Promise<void> {
+    try {
+      await step();
+    } catch (error) {
+      if (this.settings.BARHAUL_DEBUG && error instanceof Error) this.alert(`${error.stack}`);
+      // After an abort, errors are only its echoes.
+      if (!this.signal.aborted) this.fail({ source: SELF, message: messageOf(error) }, exitCodeOf(error));
+    }
+  }
+
+  async end(): Promise<void> {
+    while (this.cleanUps.length > 0) await this.attempt(this.cleanUps.pop()!);
+  }
+
+  private record(list: Problem[], label: string, problem: Problem): void {
+    list.push({ ...problem, source: redact(problem.source), message: redact(problem.message) });
+    this.alert(`${label}: ${describeProblem(problem)}`);
+  }
+}
+
+export function describeProblem({ source, line, message }: Problem): string {
+  return source === SELF ? message : `${source}${line === undefined ? '' : `:${line}`}: ${message}`;
 }

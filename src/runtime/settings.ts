@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parseEnv } from 'node:util';
 import { codeOf, messageOf, UsageError } from './errors.js';
+import { learnSecrets } from './redact.js';
 
 /** Settings by name, such as DATABASE_URL. An empty value counts as unset. */
 export type Settings = Readonly<Record<string, string | undefined>>;
@@ -10,7 +11,15 @@ export function loadSettings(): Settings {
   for (const [name, value] of Object.entries(readDotEnv())) {
     if (value) process.env[name] ||= value;
   }
-  return Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== ''));
+  return settingsWith({});
+}
+
+/** The environment, with these settings in place of its own. */
+export function settingsWith(given: Settings): Settings {
+  const entries = [...Object.entries(process.env), ...Object.entries(given)];
+  const settings = Object.fromEntries(entries.filter(([, value]) => value));
+  learnSecrets(settings);
+  return settings;
 }
 
 function readDotEnv(): NodeJS.Dict<string> {

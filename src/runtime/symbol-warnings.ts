@@ -1,5 +1,9 @@
+import { entryOf } from './lists.js';
 import type { Run } from './run.js';
 import { counted } from './text.js';
+
+/** By kind, the warning for this many findings. `first` is what was noted with the first of them. */
+export type Remarks = Record<string, (count: number, first?: string) => string>;
 
 /** The source of a warning that is about several symbols. */
 export function nameSymbols([first, ...others]: string[]): string {
@@ -7,19 +11,30 @@ export function nameSymbols([first, ...others]: string[]): string {
 }
 
 /** Gathers what many symbols may have into one warning of each kind. */
-export class SymbolWarnings<Kind extends string> {
-  private readonly found = new Map<Kind, { count: number; symbols: Set<string> }>();
+export class SymbolWarnings {
+  private readonly found = new Map<
+    string,
+    { count: number; symbols: Set<string>; first?: string; isTold?: true }
+  >();
 
-  constructor(private readonly messages: Record<Kind, (count: number) => string>) {}
+  constructor(private readonly messages: Remarks) {}
 
-  note(kind: Kind, symbol: string, count: number): void {
+  note(kind: string, symbol: string, count: number, first?: string): void {
     if (count === 0) return;
-    const sum = this.found.get(kind) ?? { count: 0, symbols: new Set() };
-    this.found.set(kind, { count: sum.count + count, symbols: sum.symbols.add(symbol) });
+    const sum = entryOf(this.found, kind, () => ({ count: 0, symbols: new Set<string>(), first }));
+    sum.count += count;
+    sum.symbols.add(symbol);
   }
 
+  /** Warns of the kinds that it has not warned of before. */
   tell(run: Pick<Run, 'warn'>): void {
-    for (const [kind, { count, symbols }] of this.found)
-      run.warn({ source: nameSymbols([...symbols]), message: this.messages[kind](count) });
+    for (const [kind, sum] of this.found) {
+      if (!sum.isTold)
+        run.warn({
+          source: nameSymbols([...sum.symbols]),
+          message: this.messages[kind](sum.count, sum.first),
+        });
+      sum.isTold = true;
+    }
   }
 }

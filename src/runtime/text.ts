@@ -24,3 +24,10 @@ export function counted(count: number, noun: string, plural: string = `${noun}s`
 export function someOf(symbols: string[]): string {
   return (symbols.length > 5 ? [...symbols.slice(0, 4), '...'] : symbols).join(', ');
 }
+
+/** "5 read, 2 duplicate": the counts that are not 0. */
+export function listCounts(counts: Record<string, number>): string {
+  return Object.entries(counts)
+    .flatMap(([name, count]) => (count > 0 ? `${withCommas(count)} ${name}` : []))
+    .join(', ');
+}

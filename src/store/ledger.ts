@@ -32,12 +32,10 @@ export function findLedgerEntries(
   database: Database,
   column: 'source' | 'content_hash',
   values: string[],
-  signal: AbortSignal,
 ): Promise<LedgerEntry[]> {
   return database.query<LedgerEntry>(
     `select ${COLUMNS.join(', ')} from loaded_files where ${column} = any($1) order by loaded_at desc`,
     [values],
-    signal,
   );
 }
 

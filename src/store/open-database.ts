@@ -28,12 +28,12 @@ export async function connectAndMigrate(
 ): Promise<{ database: Database; applied: string[] }> {
   const url = givenUrl ?? (await embeddedUrl(run));
   const address = serverAddress(url);
-  const database = new Database(url);
+  const database = new Database(url).until(run.signal);
   run.defer(() => database.close());
   try {
     // Our own server is worth waiting for while it recovers from a crash. Another that is not there at the
     // start is more often a wrong setting, and is reported at once.
-    if (!givenUrl) await database.query('select', [], run.signal);
+    if (!givenUrl) await database.query('select');
     const applied = await database.withClient((client) => abortable(migrate(client, options), run.signal));
     return { database, applied };
   } catch (error) {

@@ -1,21 +1,14 @@
-import type { SeriesKey } from '../market/bars.js';
+import { codedTextOf, numbersOf } from '../market/columns.js';
 import { isoInstant } from '../market/time.js';
-import { ANOMALY_TYPES, ANOMALY_VALUES, type AnomalyRows } from '../operators/anomalies/anomaly-rows.js';
+import type { Verdicts } from '../market/to-store.js';
 import type { Client } from './postgres/connection.js';
 import { copyRows, type CopyValue } from './postgres/copy-rows.js';
 
-/** The verdicts on a series' bars from `from` up to but not including `to`. */
-export interface Verdicts extends SeriesKey {
-  from: number;
-  to: number;
-  /** The bars that were judged, if the span may have others, whose stored anomalies then stay. */
-  times?: number[];
-  found: AnomalyRows;
-}
+const VALUES = ['close', 'volume', 'prev_close', 'avg_volume', 'price_change_pct', 'volume_change_pct'];
 
-/** Puts new verdicts in place of the rule's earlier ones. Run it in `inBarTransaction`, which settles a race. */
-export async function replaceAnomalies(client: Client, rule: string, all: Verdicts[]): Promise<void> {
-  for (const { symbol, minutes, from, to, times } of all) {
+/** Puts new verdicts in place of the rule's earlier ones. Run it in `withBars`, which settles a race. */
+export async function replaceAnomalies(client: Client, all: Verdicts[]): Promise<void> {
+  for (const { symbol, minutes, rule, from, to, times } of all) {
     await client.query(
       `delete from anomalies where symbol = $1 and minutes = $2 and rule = $3
          and ts >= to_timestamp($4::float8 / 1000) and ts < to_timestamp($5::float8 / 1000)
@@ -23,17 +16,18 @@ export async function replaceAnomalies(client: Client, rule: string, all: Verdic
       [symbol, minutes, rule, from, to, times?.map(Math.floor)],
     );
   }
-  const target = `anomalies (symbol, minutes, rule, ts, ${ANOMALY_VALUES.join(', ')}, anomaly_type)`;
-  await copyRows(client, target, rowsOf(rule, all));
+  const target = `anomalies (symbol, minutes, rule, ts, ${VALUES.join(', ')}, anomaly_type)`;
+  await copyRows(client, target, rowsOf(all));
 }
 
-function* rowsOf(rule: string, all: Verdicts[]): Generator<CopyValue[]> {
-  for (const { symbol, minutes, found } of all) {
-    const columns = ANOMALY_VALUES.map((name) => found.numbers[name]);
+function* rowsOf(all: Verdicts[]): Generator<CopyValue[]> {
+  for (const { symbol, minutes, rule, found } of all) {
+    const [times, ...columns] = ['timestamp', ...VALUES].map((name) => numbersOf(found, name));
+    const types = codedTextOf(found, 'anomaly_type');
     for (let row = 0; row < found.length; row++) {
       const values = columns.map((column) => (Number.isNaN(column[row]) ? null : column[row]));
-      const time = isoInstant(found.numbers.timestamp[row]);
-      yield [symbol, minutes, rule, time, ...values, ANOMALY_TYPES[found.types[row]]];
+
+      yield [symbol, minutes, rule, isoInstant(times[row]), ...values, types.values[types.codes[row]]];
     }
   }
 }

@@ -47,11 +47,11 @@ async function setUp(rows = HISTORY) {
   if (rows.length > 0) await store(rows);
   const codes = (symbols) => symbols.join(' ').replaceAll('.US', '');
   const on = async (day) => {
-    const members = await membersOn(database, 'X.INDX', day, run.signal);
+    const members = await membersOn(database, 'X.INDX', day);
     return `${[...new Set(members.map(({ source }) => source))]}: ${codes(members.map(({ symbol }) => symbol))}`;
   };
   const between = async (from, to) =>
-    codes((await symbolsOfIndices(database, ['X.INDX'], { from, to }, run.signal, run.warn)).sort());
+    codes((await symbolsOfIndices(database, ['X.INDX'], { from, to }, run.warn)).sort());
   return { db, run, store, on, between };
 }
 

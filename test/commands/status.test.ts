@@ -41,7 +41,7 @@ async function setUp() {
     insert into rejected_rows values ('a.csv', 1, 'no time', ''), ('b.csv', 1, 'no open', ''), ('b.csv', 2, 'no open', '')`);
   async function look({ now = '2024-06-10T14:00Z', ...narrowing } = {}) {
     const scope = { now: Date.parse(now), maxAge: 36 * HOUR_MS, ...narrowing };
-    const status = await gatherStatus(database, scope, run.signal);
+    const status = await gatherStatus(database, scope);
     const failing = problemsOfStatus(status, scope).map(({ source }) => source);
     return { ...status, failing, text: describeStatus(status, scope) };
   }

@@ -104,12 +104,8 @@ test.runIf(existsSync('/dev/full'))('a full disk is exit 3', async () => {
   });
 });
 
-test('a service gets the batches, or is refused', async () => {
-  const seen = [];
-  const sink = { write: (batch) => seen.push(batch.columns.symbol), finish: () => seen.push('end') };
-  await write({ out: ['db'] }, [batchOf('A', 1)], {}, () => sink);
-  expect(seen).toEqual(['A', 'end']);
-  await expect(write({ out: ['db'] }, [])).rejects.toThrow('cannot write to db');
+test('rows that have no table are refused the database', async () => {
+  await expect(write({ out: ['db'] }, [])).rejects.toThrow('The database has no table for bars');
 });
 
 test.each([

@@ -26,21 +26,21 @@ export function batchOf(symbol, length, { first = 0, step = 60_000 } = {}) {
 }
 
 /** Writes batches as a job does, cloning what would cross between threads. */
-export async function write(options, batches, dataset = {}, openService = undefined) {
+export async function write(options, batches, dataset = {}) {
   const cleanUps = [];
   const run = { signal: new AbortController().signal, defer: (cleanUp) => cleanUps.push(cleanUp) };
   try {
     const destinations = resolveDestinations(options, false);
-    const output = await openOutput(
-      run,
-      { name: 'bars', columns: COLUMNS, ...dataset },
-      destinations,
-      openService,
-    );
+    const output = await openOutput(run, { name: 'bars', columns: COLUMNS, ...dataset }, destinations);
     const plan = structuredClone(output.plan);
-    for (const batch of batches) await output.write(structuredClone(await encodeBatch(plan, batch)));
+    let rows = 0;
+    for (const batch of batches) {
+      const encoded = structuredClone(await encodeBatch(plan, batch));
+      await output.write(encoded);
+      rows += encoded.rows;
+    }
     await output.finish();
-    return output.rows;
+    return rows;
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();
   }

@@ -1,6 +1,8 @@
 // What each release is given to store. Every recording depends on these values, so they may only be added to.
-import { anomalyPipeline } from '../../src/commands/anomalies/stream-anomalies.js';
-import { windowPipeline } from '../../src/commands/windows/stream-windows.js';
+import { anomaliesOperator } from '../../src/operators/anomalies/anomalies.js';
+import { Results } from '../../src/operators/results.js';
+import { windowsOperator } from '../../src/operators/windows/windows.js';
+import { newStage } from '../../src/pipeline/stream/new-stage.js';
 import { MessageDecoder } from '../../src/sources/kafka/message-decoder.js';
 import { messageOf } from '../pipeline/stream/support.js';
 
@@ -20,14 +22,14 @@ export const RECORDED_ROWS = 24;
 
 const STREAMS = {
   anomalies: {
-    pipeline: (run) => anomalyPipeline(run, {}, {}),
+    operator: (run) => anomaliesOperator(run, {}, {}),
     record: (step) => {
       const values = { open: 100, high: 105, low: 99, close: priceAt(step), volume: volumeAt(step) };
       return { stock_ticker: 'KEPT', timestamp: timeAt(step * 60), ...values };
     },
   },
   windows: {
-    pipeline: (run) => windowPipeline(run, {}, { window: 60_000 }),
+    operator: (run) => windowsOperator(run, {}, { window: 60_000 }),
     record: (step) => ({
       symbol: 'KEPT',
       price: priceAt(step),
@@ -41,14 +43,14 @@ export const RECORDED_MESSAGES = 30;
 
 /** Takes a stream's messages from one offset to another, and gives its results and the state to save. */
 export function runStream(name, { from = 0, to, state }, flush = {}) {
-  const pipeline = STREAMS[name].pipeline({ summary: {} });
-  const [stage, results] = [pipeline.newStage(state), pipeline.newResults()];
-  const decoder = new MessageDecoder(pipeline.kind, {});
+  const operator = STREAMS[name].operator({ summary: {} });
+  const [stage, results] = [newStage(operator.stream, {}, state), new Results()];
+  const decoder = new MessageDecoder(operator.kind, {});
   for (let offset = from; offset < to; offset++) {
     const row = new Float64Array(8);
     const message = messageOf(offset, 'KEPT', JSON.stringify(STREAMS[name].record(offset)));
     stage.add(decoder.decode(message, row, 0, Date.now()), row, 0, 0);
   }
   stage.release(flush, results);
-  return { rule: pipeline.rule, batch: pipeline.rowsOf(results)[0], state: stage.save() };
+  return { rule: operator.rule, batch: results.rowsOf(0), state: stage.save() };
 }

@@ -1,29 +1,10 @@
 import { onTestFinished } from 'vitest';
+import { Run } from '../../src/runtime/run.js';
 
 /** A Run that keeps what it is told and prints nothing. */
 export function quietRun(settings = {}) {
-  const cleanUps = [];
-  const run = {
-    signal: new AbortController().signal,
-    settings,
-    summary: {},
-    warnings: [],
-    errors: [],
-    exitCode: 0,
-    info() {},
-    print() {},
-    progress() {},
-    warn: (problem) => run.warnings.push(problem),
-    fail(problem, exitCode = 1) {
-      run.errors.push(problem);
-      run.exitCode = Math.max(run.exitCode, exitCode);
-    },
-    defer: (cleanUp) => cleanUps.push(cleanUp),
-    async end() {
-      while (cleanUps.length > 0) await cleanUps.pop()();
-    },
-  };
-  onTestFinished(run.end);
+  const run = new Run(settings);
+  onTestFinished(() => run.end());
   return run;
 }
 

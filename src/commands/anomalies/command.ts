@@ -1,19 +1,25 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
+import type { AnomalyOptions } from '../../operators/anomalies/anomalies.js';
 import { type AnomalyWindow, METHODS, TYPE_FILTERS } from '../../operators/anomalies/rule.js';
+import type { RunnerOptions } from '../../pipeline/run-operator.js';
 import { parseDuration } from '../../runtime/durations.js';
-import { addExamples, addReportingOptions, positiveInteger } from '../flags/options.js';
+import { operate } from '../flags/operate.js';
+import {
+  addExamples,
+  addReportingOptions,
+  type Execute,
+  positiveInteger,
+  type ReportingOptions,
+} from '../flags/options.js';
 import { addOutputOptions, addPartitionOption } from '../flags/output-options.js';
 import {
   addBarSourceOptions,
   addRejectedLimitOption,
-  barSelectionOf,
   type SelectionFlags,
 } from '../flags/reading-options.js';
 import { addStreamOptions, readsTopic, rejectedFolderOption } from '../flags/stream-options.js';
-import type { AnomalyOptions } from './find-anomalies.js';
 
-export function registerAnomalies(program: Command): void {
+export function registerAnomalies(program: Command, execute: Execute): void {
   const command = program
     .command('anomalies')
     .description('find bars with unusual changes in price or volume')
@@ -48,14 +54,15 @@ export function registerAnomalies(program: Command): void {
     'barhaul anomalies --symbol AAPL.US --from 2026-01-01 --window 30m --volume-pct 200 --type volume',
     'barhaul anomalies --index GSPC.INDX --checkpoint nightly --out alerts/',
     'barhaul anomalies kafka://localhost:9092/stock-trades --follow --out pubsub://project/alerts',
-  ).action((sources: string[], flags: AnomalyOptions & SelectionFlags & ReportingOptions) =>
-    runCommand(flags, async (run) => {
-      if (readsTopic(command, sources)) {
-        const { streamAnomalies } = await import('./stream-anomalies.js');
-        return streamAnomalies(run, sources[0], barSelectionOf(sources, flags).reading, flags);
-      }
-      const { findAnomalies } = await import('./find-anomalies.js');
-      await findAnomalies(run, barSelectionOf(sources, flags), flags);
+  ).action((sources: string[], flags: AnomalyOptions & RunnerOptions & SelectionFlags & ReportingOptions) =>
+    execute(flags, (run) => {
+      readsTopic(command, sources);
+      return operate(
+        run,
+        sources,
+        flags,
+        async () => (await import('../../operators/anomalies/anomalies.js')).anomaliesOperator,
+      );
     }),
   );
 }

@@ -2,21 +2,18 @@ import { intervalName } from '../../market/bars.js';
 import { indexSymbols } from '../../market/indices.js';
 import { exchangeOf, joinSymbol, withExchange } from '../../market/symbols.js';
 import { dayFromIso, isoDay } from '../../market/time.js';
-import { type FeedCounts, FeedReport } from '../../pipeline/feeds/feed-report.js';
-import { type BackfillPlan, backfillUnits } from '../../pipeline/feeds/plan-backfill.js';
+import { describeRows } from '../../pipeline/counts/row-counts.js';
+import { type BackfillPlan, backfillReport, dueJobs } from '../../pipeline/feeds/plan-backfill.js';
 import { reportCalls } from '../../pipeline/feeds/report-calls.js';
-import { costOf, type FeedJob, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
-import { describeRows, type FileCounts } from '../../pipeline/load/load-report.js';
+import { costOf, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { quoted } from '../../runtime/text.js';
 import { EodhdClient } from '../../sources/eodhd/client.js';
 import { FEED_BY_BAR_LENGTH } from '../../sources/eodhd/feeds/all-feeds.js';
-import { type Feed, isLatelyUnknown, planOptionsOf } from '../../sources/eodhd/feeds/feed.js';
+import { planOptionsOf } from '../../sources/eodhd/feeds/feed.js';
 import { type EodhdFlags, eodhdSettings, feedSettings } from '../../sources/eodhd/settings.js';
 import { checkReadingOptions } from '../../sources/files/read/check-options.js';
-import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
-import { readFetches } from '../../store/feeds/feed-fetches.js';
 import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
 import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
@@ -70,12 +67,6 @@ export async function checkedRequest(
   return { plan, named };
 }
 
-export function backfillReport(run: Run, feed: Feed, maxRejected?: RejectedLimit): FeedReport {
-  const report = new FeedReport(run, [feed], { wantsAll: true, maxRejected });
-  run.summary.files = asFiles(report.feeds[feed.name]);
-  return report;
-}
-
 export async function wantedSymbols(
   run: Run,
   database: Database,
@@ -87,33 +78,9 @@ export async function wantedSymbols(
   const dates = { from: isoDay(plan.from), to: isoDay(plan.to) };
   const members =
     indices.length > 0
-      ? await symbolsOfIndices(database, indices, dates, run.signal, (problem) => run.warn(problem))
+      ? await symbolsOfIndices(database, indices, dates, (problem) => run.warn(problem))
       : [];
   return [...new Set([...named, ...members])];
-}
-
-/** What the ledger lacks. Symbols that need no request go to the report. */
-export async function dueJobs(
-  run: Run,
-  database: Database,
-  symbols: string[],
-  plan: BackfillPlan,
-  report: FeedReport,
-): Promise<FeedJob[]> {
-  const { feed } = plan;
-  const fetches = await readFetches(database, feed.name, symbols);
-  const jobs: FeedJob[] = [];
-  for (const symbol of symbols) {
-    const fetch = fetches.get(symbol);
-    const units = backfillUnits(symbol, fetch, plan);
-    if (units.length === 0) report.count(feed, 'current');
-    else if (isLatelyUnknown({ fetch, adjustments: [] }, plan)) {
-      report.count(feed, 'unknown');
-      const message = `EODHD did not know this symbol on ${isoDay(fetch!.fetchedAt)}. --force asks again.`;
-      run.fail({ source: symbol, message });
-    } else jobs.push({ feed, symbol, units });
-  }
-  return jobs;
 }
 
 function planOf(run: Run, options: EodhdBackfillOptions): BackfillPlan {
@@ -144,19 +111,4 @@ function vendorSymbol(typed: string, exchange: string | undefined): string {
   // The earlier holder of a ticker is spelled in lower case, as in APC_old.
   const code = symbol.slice(0, -suffix.length - 1).replace(/_OLD(\d*)$/, '_old$1');
   return joinSymbol(code, suffix);
-}
-
-/** The `files` of the summary, where each symbol stands for a file. */
-function asFiles(counts: FeedCounts): FileCounts {
-  return {
-    get loaded() {
-      return counts.fetched;
-    },
-    get skipped() {
-      return counts.current;
-    },
-    get failed() {
-      return counts.failed + counts.skipped + counts.unknown;
-    },
-  };
 }

@@ -1,17 +1,24 @@
 import { type Command, Option } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
 import type { SubmitOptions } from '../../pipeline/queue/submit.js';
 import { UsageError } from '../../runtime/errors.js';
 import { addEodhdOptions } from '../flags/eodhd-options.js';
 import { addLoadingOptions } from '../flags/loading-options.js';
-import { addExamples, addReportingOptions, collect, isoDate } from '../flags/options.js';
+import { operate } from '../flags/operate.js';
+import {
+  addExamples,
+  addReportingOptions,
+  collect,
+  type Execute,
+  isoDate,
+  type ReportingOptions,
+} from '../flags/options.js';
 import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../flags/reading-options.js';
 import { addStreamOptions, readsTopic } from '../flags/stream-options.js';
 import type { EodhdBackfillOptions } from './backfill-eodhd.js';
 
 type Flags = ReadingFlags & ReportingOptions & EodhdBackfillOptions & SubmitOptions & { queue?: boolean };
 
-export function registerBackfill(program: Command): void {
+export function registerBackfill(program: Command, execute: Execute): void {
   const command = program
     .command('backfill')
     .description('load bars into the database, from files or from EODHD')
@@ -48,10 +55,14 @@ export function registerBackfill(program: Command): void {
     'barhaul backfill /mnt/vendor/us --tz America/New_York --queue --wait',
     'barhaul backfill kafka://localhost:9092/stock-trades --follow',
   ).action((sources: string[], flags: Flags) =>
-    runCommand(flags, async (run) => {
+    execute(flags, async (run) => {
       if (readsTopic(command, sources)) {
-        const { streamBackfill } = await import('./stream-backfill.js');
-        return streamBackfill(run, sources[0], readingOptionsOf(flags), flags);
+        return operate(
+          run,
+          sources,
+          { ...flags, out: ['db'] },
+          async () => (await import('../../operators/load/load.js')).loadOperator,
+        );
       }
       if (sources.length === 0) {
         if (!flags.symbol && !flags.index)

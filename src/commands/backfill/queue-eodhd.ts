@@ -1,4 +1,5 @@
 import { seriesId } from '../../market/bars.js';
+import { backfillReport, dueJobs } from '../../pipeline/feeds/plan-backfill.js';
 import { reportCalls } from '../../pipeline/feeds/report-calls.js';
 import { costOf } from '../../pipeline/feeds/run-feed-jobs.js';
 import type { EodhdJob } from '../../pipeline/queue/eodhd-jobs.js';
@@ -8,13 +9,7 @@ import { eodhdLimits } from '../../sources/eodhd/settings.js';
 import { openDatabase } from '../../store/open-database.js';
 import { callsSpent } from '../../store/queue/eodhd-limits.js';
 import { recordRun } from '../../store/runs/record-run.js';
-import {
-  backfillReport,
-  checkedRequest,
-  dueJobs,
-  type EodhdBackfillOptions,
-  wantedSymbols,
-} from './backfill-eodhd.js';
+import { checkedRequest, type EodhdBackfillOptions, wantedSymbols } from './backfill-eodhd.js';
 
 /** Queues a job for each symbol that lacks part of the range. Only the workers need a token. */
 export async function queueEodhd(run: Run, options: EodhdBackfillOptions & SubmitOptions): Promise<void> {
@@ -39,6 +34,5 @@ export async function queueEodhd(run: Run, options: EodhdBackfillOptions & Submi
   });
   const calls = (run.summary.calls = { spent: 0, planned: costOf(due) });
   const batch = await submit(run, database, 'eodhd', jobs, options);
-  if (options.wait)
-    reportCalls(run, { ...calls, spent: await callsSpent(database, batch, run.signal) }, false);
+  if (options.wait) reportCalls(run, { ...calls, spent: await callsSpent(database, batch) }, false);
 }

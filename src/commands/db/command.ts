@@ -1,13 +1,12 @@
 import type { Command } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
-import { addExamples, addReportingOptions } from '../flags/options.js';
+import { addExamples, addReportingOptions, type Execute, type ReportingOptions } from '../flags/options.js';
 import type * as jobs from './db.js';
 
-export function registerDb(program: Command): void {
+export function registerDb(program: Command, execute: Execute): void {
   const db = program.command('db').description('run the embedded Postgres server, or update the tables');
   const add = (name: string, description: string, job: keyof typeof jobs): Command =>
     addReportingOptions(db.command(name).description(description)).action((options: ReportingOptions) =>
-      runCommand(options, async (run) => {
+      execute(options, async (run) => {
         const result = await (await import('./db.js'))[job](run);
         if (result && !options.json) process.stdout.write(`${result}\n`);
       }),

@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
-import { runCommand } from '../../cli/run-command.js';
-import { addExamples } from '../flags/options.js';
+import { addExamples, type Execute } from '../flags/options.js';
 
-export function registerDemo(program: Command): void {
+export function registerDemo(program: Command, execute: Execute): void {
   const command = program
     .command('demo')
     .description('take a tour on synthetic data, in a throwaway database');
   addExamples(command, 'barhaul demo').action(() =>
-    runCommand({}, async (run) => (await import('./demo.js')).demo(run)),
+    execute({}, async (run) => (await import('./demo.js')).demo(run)),
   );
 }

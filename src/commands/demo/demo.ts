@@ -2,12 +2,12 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { deriveRun } from '../../runtime/derive-run.js';
+import { anomaliesOperator } from '../../operators/anomalies/anomalies.js';
+import { runOperator } from '../../pipeline/run-operator.js';
 import { packageFile } from '../../runtime/package-file.js';
-import type { Problem, Run } from '../../runtime/run.js';
+import { Run } from '../../runtime/run.js';
 import type { Settings } from '../../runtime/settings.js';
 import { startThrowawayServer } from '../../store/embedded/embedded-server.js';
-import { findAnomalies } from '../anomalies/find-anomalies.js';
 import { backfillFiles } from '../backfill/backfill-files.js';
 import { report } from '../report/report.js';
 import { runSql } from '../sql/sql.js';
@@ -56,10 +56,8 @@ export async function demo(run: Run): Promise<void> {
   await step(`sql "${QUERY}"`, (own) => runSql(own, QUERY, { format: 'table' }));
   await step('validate', (own) => validate(own, STORED_BARS, ONE_WORKER));
   await step('anomalies --method robust --format table', (own) =>
-    findAnomalies(own, STORED_BARS, {
-      method: 'robust',
+    runOperator(own, STORED_BARS, anomaliesOperator(own, {}, { method: 'robust' }), {
       format: ['table'],
-      partitionBy: 'none',
       ...ONE_WORKER,
     }),
   );
@@ -72,24 +70,11 @@ export async function demo(run: Run): Promise<void> {
 
 /** Runs a job to its end as if it were a command of its own, so that it is on record as one. */
 async function runStep(run: Run, settings: Settings, job: (step: Run) => Promise<void>): Promise<void> {
-  const [warnings, cleanUps]: [Problem[], (() => unknown)[]] = [[], []];
-  const end = async (): Promise<void> => {
-    while (cleanUps.length > 0) await cleanUps.pop()!();
-  };
-  run.defer(end);
-  await job(
-    deriveRun(run, {
-      settings,
-      summary: {},
-      warnings,
-      warn(problem) {
-        warnings.push(problem);
-        run.warn(problem);
-      },
-      defer: (cleanUp) => void cleanUps.push(cleanUp),
-    }),
-  );
-  await end();
+  const step = new Run(settings, run.audience, run.signal);
+  run.defer(() => step.end());
+  await job(step);
+  await step.end();
+  run.exitCode = Math.max(run.exitCode, step.exitCode);
 }
 
 function nextSteps(barhaul: string): string {

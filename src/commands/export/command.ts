@@ -1,18 +1,18 @@
 import type { Command } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
+import type { ExportRule } from '../../operators/export/export.js';
+import type { RunnerOptions } from '../../pipeline/run-operator.js';
 import { conflictOption } from '../flags/loading-options.js';
-import { addExamples, addReportingOptions } from '../flags/options.js';
+import { operate } from '../flags/operate.js';
+import { addExamples, addReportingOptions, type Execute, type ReportingOptions } from '../flags/options.js';
 import { addOutputOptions, addPartitionOption } from '../flags/output-options.js';
 import {
   addBarSourceOptions,
   addRejectedLimitOption,
   barLength,
-  barSelectionOf,
   type SelectionFlags,
 } from '../flags/reading-options.js';
-import type { ExportOptions } from './export-bars.js';
 
-export function registerExport(program: Command): void {
+export function registerExport(program: Command, execute: Execute): void {
   const command = program.command('export').description('write clean bars, sorted by symbol and time');
   addPartitionOption(addOutputOptions(command), 'none')
     .option(
@@ -29,10 +29,14 @@ export function registerExport(program: Command): void {
     'barhaul export ~/data/nse --out clean.parquet',
     'barhaul export --symbol AAPL.US --from 2020-01-01 --adjust --resample 1h',
     'barhaul export --index GSPC.INDX --interval 1m --out lake/ --partition-by date',
-  ).action((sources: string[], flags: ExportOptions & SelectionFlags & ReportingOptions) =>
-    runCommand(flags, async (run) => {
-      const { exportBars } = await import('./export-bars.js');
-      await exportBars(run, barSelectionOf(sources, flags), flags);
-    }),
+  ).action((sources: string[], flags: ExportRule & RunnerOptions & SelectionFlags & ReportingOptions) =>
+    execute(flags, (run) =>
+      operate(
+        run,
+        sources,
+        flags,
+        async () => (await import('../../operators/export/export.js')).exportOperator,
+      ),
+    ),
   );
 }

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { dayFromIso } from '../../market/time.js';
+import type { Run } from '../../runtime/run.js';
 
 /** Each worker is a thread with its own heap, so a slip of the finger could use up all memory. */
 const MOST_WORKERS = 256;
@@ -59,3 +60,11 @@ export function calendarOption(): Option {
 export function addExamples(command: Command, ...examples: string[]): Command {
   return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
 }
+
+export interface ReportingOptions {
+  json?: boolean;
+  quiet?: boolean;
+}
+
+/** Runs a command's job, as the process's one command or as a call of the library. */
+export type Execute = (options: ReportingOptions, job: (run: Run) => Promise<void>) => Promise<void>;

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Format, FORMATS } from '../../destinations/files/formats.js';
 import { collect, positiveIntegerUpTo } from './options.js';
 
-/** The options that resolveDestinations and topicOpener read. */
+/** The options that resolveDestinations and openOutput read. */
 export function addOutputOptions(command: Command): Command {
   return command
     .option(

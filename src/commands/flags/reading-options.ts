@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DAILY } from '../../market/bars.js';
 import { isUsableSymbol } from '../../market/symbols.js';
-import type { BarSelection } from '../../pipeline/input/open-bars.js';
+import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { MINUTE_MS, parseDuration } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
-import { addExamples, addReportingOptions } from '../flags/options.js';
+import { addExamples, addReportingOptions, type Execute, type ReportingOptions } from '../flags/options.js';
 import {
   addReadingOptions,
   type ReadingFlags,
@@ -8,7 +7,7 @@ import {
   SOURCE_HELP,
 } from '../flags/reading-options.js';
 
-export function registerInspect(program: Command): void {
+export function registerInspect(program: Command, execute: Execute): void {
   const command = program
     .command('inspect')
     .description('show how a file will be read')
@@ -19,7 +18,7 @@ export function registerInspect(program: Command): void {
     'barhaul inspect AAPL_1min.csv',
     'barhaul inspect export.txt --symbol EURUSD --tz Europe/Athens --columns date,time,open,high,low,close,volume',
   ).action((sources: string[], flags: ReadingFlags & ReportingOptions & { ticks?: boolean }) =>
-    runCommand(flags, async (run) => {
+    execute(flags, async (run) => {
       const { inspect } = await import('./inspect.js');
       await inspect(run, sources, {
         reading: readingOptionsOf(flags),

@@ -1,17 +1,17 @@
-import { DAILY, intervalName } from '../../market/bars.js';
+import { barTime, intervalName } from '../../market/bars.js';
 import * as Row from '../../market/rows.js';
-import { isoDay, isoInstant } from '../../market/time.js';
+import type { RecordKind } from '../../market/rows.js';
 import type { Run } from '../../runtime/run.js';
 import { quoted, withCommas } from '../../runtime/text.js';
 import { tableCell, TextTable } from '../../runtime/text-table.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
-import type { Layout, ReadingOptions, RecordKind } from '../../sources/files/layout.js';
+import type { Layout, ReadingOptions } from '../../sources/files/layout.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import { planPieces, readLayers } from '../../sources/files/read/pieces.js';
 import { readSources } from '../../sources/files/read/read-sources.js';
 import { countRows, type TableReading } from '../../sources/files/read/readings.js';
 import { reportReading } from '../../sources/files/read/report-reading.js';
-import type { Spool } from '../../sources/files/read/spool.js';
+import { openSpool, type Spool } from '../../sources/files/read/spool.js';
 
 export interface InspectOptions {
   reading: ReadingOptions;
@@ -58,13 +58,12 @@ export async function inspect(
   { reading, kind, workers }: InspectOptions,
 ): Promise<void> {
   const tables: Inspection[] = (run.summary.tables = []);
-  const { spool, readings } = await readSources(
-    run,
-    new WorkerPool(run, { workers }),
-    sources,
+  const spool = openSpool();
+  const readings = await readSources(run, new WorkerPool(run, { workers }), sources, {
     kind,
-    reading,
-  );
+    options: reading,
+    spool,
+  });
   for (const file of readings) {
     for (const table of file.tables) {
       tables.push(describe(table, kind, spool));
@@ -77,8 +76,7 @@ export async function inspect(
 function describe(table: TableReading, kind: RecordKind, spool: Spool): Inspection {
   const { blocks, rejected, layout } = table;
   const pieces = planPieces([table]);
-  const timeText = (time: number, minutes: number): string =>
-    minutes === DAILY ? isoDay(time) : isoInstant(time);
+
   const firstRows = pieces.slice(0, 1).flatMap((piece) => {
     const [{ rows }] = readLayers(spool, piece);
     return Array.from({ length: Math.min(SHOWN_ROWS, rows.length / Row.ROW_WIDTH) }, (_, index): ShownRow => {
@@ -90,7 +88,7 @@ function describe(table: TableReading, kind: RecordKind, spool: Spool): Inspecti
       return {
         line: row[Row.LINE],
         symbol: piece.symbol,
-        timestamp: timeText(row[Row.TIME], piece.minutes),
+        timestamp: barTime(row[Row.TIME], piece.minutes),
         ...Object.fromEntries(values),
       };
     });
@@ -105,8 +103,8 @@ function describe(table: TableReading, kind: RecordKind, spool: Spool): Inspecti
     intervals: kind === 'bars' ? [...new Set(pieces.map(({ minutes }) => intervalName(minutes)))] : [],
     rows: countRows(blocks),
     rejected: countRows(rejected),
-    first: earliest && timeText(earliest.first, earliest.minutes),
-    last: latest && timeText(latest.last, latest.minutes),
+    first: earliest && barTime(earliest.first, earliest.minutes),
+    last: latest && barTime(latest.last, latest.minutes),
     firstRows,
     firstRejected: rejected.length > 0 ? readRejected(spool, rejected[0]).slice(0, SHOWN_ROWS) : [],
   };

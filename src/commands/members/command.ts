@@ -1,9 +1,15 @@
 import type { Command } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
-import { addExamples, addReportingOptions, isoDate, rowFormatOption } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  type Execute,
+  isoDate,
+  type ReportingOptions,
+  rowFormatOption,
+} from '../flags/options.js';
 import type { MembersOptions } from './members.js';
 
-export function registerMembers(program: Command): void {
+export function registerMembers(program: Command, execute: Execute): void {
   const command = program
     .command('members')
     .summary("list an index's members on any date")
@@ -15,7 +21,7 @@ export function registerMembers(program: Command): void {
     .option('--on <date>', 'the day, as YYYY-MM-DD (default: today in UTC)', isoDate)
     .addOption(rowFormatOption('how to print the members'))
     .action((index: string, options: MembersOptions & ReportingOptions) =>
-      runCommand(options, async (run) => (await import('./members.js')).showMembers(run, index, options)),
+      execute(options, async (run) => (await import('./members.js')).showMembers(run, index, options)),
     );
   addExamples(
     addReportingOptions(command),

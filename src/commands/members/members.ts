@@ -34,8 +34,8 @@ export async function showMembers(run: Run, name: string, options: MembersOption
   const today = isoDay(Date.now());
   const { on = today } = options;
   const database = await openDatabase(run);
-  const [coverage] = await indexCoverage(database, [index], run.signal);
-  const members = await membersOn(database, index, on, run.signal);
+  const [coverage] = await indexCoverage(database, [index]);
+  const members = await membersOn(database, index, on);
   const source = members.at(0)?.source ?? null;
   const { knownFrom, observedFrom, observedTo } = coverage;
   Object.assign(run.summary, { index, on, source, knownFrom, observedFrom, observedTo, members });

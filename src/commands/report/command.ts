@@ -1,10 +1,16 @@
 import type { Command } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
-import { addExamples, addReportingOptions, calendarOption, collect } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  calendarOption,
+  collect,
+  type Execute,
+  type ReportingOptions,
+} from '../flags/options.js';
 import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../flags/reading-options.js';
 import type { ReportOptions } from './report.js';
 
-export function registerReport(program: Command): void {
+export function registerReport(program: Command, execute: Execute): void {
   const command = program
     .command('report')
     .summary('write a page that shows how healthy the data is')
@@ -21,7 +27,7 @@ export function registerReport(program: Command): void {
     'barhaul report --index GSPC.INDX --from 2025-01-02 --chart AAPL.US --chart MSFT.US',
     'barhaul report data/ --exchange US --tz America/New_York',
   ).action((sources: string[], flags: ReportOptions & SelectionFlags & ReportingOptions) =>
-    runCommand(flags, async (run) => {
+    execute(flags, async (run) => {
       const { report } = await import('./report.js');
       await report(run, barSelectionOf(sources, flags), flags);
     }),

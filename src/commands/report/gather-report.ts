@@ -6,18 +6,18 @@ import { isoDay, timeText } from '../../market/time.js';
 import type chartTask from '../../operators/chart/chart.task.js';
 import { CELL } from '../../operators/survey/cells.js';
 import type surveyTask from '../../operators/survey/survey.task.js';
-import type { Survey, SurveyRequest } from '../../operators/survey/survey.task.js';
+import type { Survey } from '../../operators/survey/survey.task.js';
 import { RULES } from '../../operators/validate/rules.js';
-import { type BarSelection, openBars } from '../../pipeline/input/open-bars.js';
+import type { Validation } from '../../operators/validate/validate.js';
+import { gather } from '../../pipeline/batch/fan-out.js';
+import { type BarSelection, openInput } from '../../pipeline/input/open-input.js';
 import { DAY_MS, durationText, SECOND_MS } from '../../runtime/durations.js';
-import { inOrder } from '../../runtime/in-order.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, someOf } from '../../runtime/text.js';
-import { WorkerPool } from '../../runtime/workers/pool.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { readStoredSplits } from '../../store/feeds/stored-splits.js';
 import type { Status } from '../status/gather-status.js';
-import { checkOpenBars, type CheckOptions, type Validation } from '../validate/check-bars.js';
+import { checkInput, type CheckOptions } from '../validate/check-bars.js';
 import { countOf, describeNote, examplesOf, withPlace } from '../validate/summary.js';
 import { mapCoverage } from './coverage-map.js';
 import { judgeHealth } from './health.js';
@@ -43,18 +43,20 @@ export async function gatherReport(
   const charted = [...new Set(options.chart?.map((symbol) => withExchange(symbol, reading.exchange)))];
   checkChartCount(charted);
   const [calendar, now] = [await readCalendarFiles(run.settings, options.calendar), Date.now()];
-  const pool = new WorkerPool(run, options);
-  const source = await openBars(run, pool, selection);
-  const { store, series, readings, database } = source;
-  const validation = await checkOpenBars(run, { pool, source, selection, calendar }, options);
-  const surveys = await surveyAll(run, pool, { store, series, reading, calendar, now });
+  const input = await openInput(run, selection, options);
+  const { series, readings } = input;
+  const database = input.isStored ? await input.database() : undefined;
+  const validation = await checkInput(run, input, calendar, options);
+  const surveying = seriesBatches(series).map((own) => ({ series: own, reading, calendar, now }));
+  const surveys = (
+    await gather<typeof surveyTask>(run, input, 'survey', 'Mapping coverage', surveying)
+  ).flat();
 
   const membersWithoutBars = validation.rules
     .filter(({ rule }) => rule === 'no-bars')
     .flatMap(({ subjects }) => subjects.map(([symbol]) => symbol));
   const listed = [...series.map(({ symbol }) => symbol), ...membersWithoutBars];
-  const stored =
-    database && (await gatherStoredFacts(database, selection, { listed, calendar, now }, run.signal));
+  const stored = database && (await gatherStoredFacts(database, selection, { listed, calendar, now }));
   const names = stored?.names ?? new Map<string, string>();
   const ended = stored?.ended ?? new Map<string, string>();
   const { coverage, notes } = mapCoverage(
@@ -68,15 +70,15 @@ export async function gatherReport(
   const planned = plans.map(({ survey }) => survey.symbol);
   for (const source of charted.filter((symbol) => !planned.includes(symbol)))
     run.fail({ source, message: 'There are no such bars to chart. Check the spelling of --chart.' });
-  const splits = database && (await readStoredSplits(database, planned, run.signal));
-  const charts = await Promise.all(
-    plans.map(async ({ survey, ...plan }) => {
-      const own = { series: series[surveys.indexOf(survey)], splits: splits?.get(survey.symbol) ?? [] };
-      const chart = await pool.run<typeof chartTask>('chart', { store, reading, ...own, ...plan });
-      return { ...chart, name: names.get(survey.symbol) };
-    }),
-  );
-  await pool.close();
+  const splits = database && (await readStoredSplits(database, planned));
+  const charting = plans.map(({ survey, ...plan }) => ({
+    ...plan,
+    reading,
+    series: series[surveys.indexOf(survey)],
+    splits: splits?.get(survey.symbol) ?? [],
+  }));
+  const charts = await gather<typeof chartTask>(run, input, 'chart', 'Drawing charts', charting);
+  for (const chart of charts) chart.name = names.get(chart.symbol);
 
   const totals = totalsOf(coverage.rows, validation);
   const health = judgeHealth(totals, coverage.rows, stored?.status, run.errors, now);
@@ -97,17 +99,6 @@ export async function gatherReport(
     charts,
     stored: stored?.tables,
   };
-}
-
-async function surveyAll(run: Run, pool: WorkerPool, request: SurveyRequest): Promise<Survey[]> {
-  const surveys: Survey[] = [];
-  for await (const some of inOrder(seriesBatches(request.series), 4 * pool.size, (series) =>
-    pool.run<typeof surveyTask>('survey', { ...request, series }),
-  )) {
-    for (const survey of some) surveys.push(survey);
-    run.progress({ text: 'Mapping coverage', share: surveys.length / request.series.length });
-  }
-  return surveys;
 }
 
 function totalsOf(rows: CoverageRow[], validation: Validation): ReportData['totals'] {

@@ -1,8 +1,8 @@
 import { DAILY } from '../../market/bars.js';
 import { CELL } from '../../operators/survey/cells.js';
 import type { Survey } from '../../operators/survey/survey.task.js';
+import type { Validation } from '../../operators/validate/validate.js';
 import { UsageError } from '../../runtime/errors.js';
-import type { Validation } from '../validate/check-bars.js';
 import type { CoverageRow } from './page/data.js';
 
 export interface ChartPlan {

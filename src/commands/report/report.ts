@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { BarSelection } from '../../pipeline/input/open-bars.js';
+import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { Staging } from '../../runtime/disk/staging.js';
 import { messageOf, ServiceError, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';

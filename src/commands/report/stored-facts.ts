@@ -3,8 +3,9 @@ import type { CalendarEntry } from '../../market/calendar/calendar.js';
 import { indexSymbols } from '../../market/indices.js';
 import { withExchange } from '../../market/symbols.js';
 import { timeText } from '../../market/time.js';
-import type { BarSelection } from '../../pipeline/input/open-bars.js';
+import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { durationText, SECOND_MS } from '../../runtime/durations.js';
+import { SELF } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { indexChanges, instrumentNames } from '../../store/indices/report-queries.js';
 import type { Database } from '../../store/postgres/connection.js';
@@ -28,14 +29,13 @@ export async function gatherStoredFacts(
   database: Database,
   selection: BarSelection,
   { listed, calendar, now }: { listed: string[]; calendar: CalendarEntry[]; now: number },
-  signal: AbortSignal,
 ): Promise<StoredFacts> {
   const { from, to, reading } = selection;
   const indices = selection.indices && indexSymbols(selection.indices);
   const symbols = selection.symbols?.map((symbol) => withExchange(symbol, reading.exchange));
   const scope = { now, indices, symbols, interval: reading.interval, calendar };
-  const status = await gatherStatus(database, scope, signal);
-  const changes = await indexChanges(database, { indices, symbols, from, to }, MOST_ROWS, signal);
+  const status = await gatherStatus(database, scope);
+  const changes = await indexChanges(database, { indices, symbols, from, to }, MOST_ROWS);
   const tables = {
     indices: tableOf(status.indices, {
       Index: ({ symbol }) => symbol,
@@ -77,8 +77,8 @@ export async function gatherStoredFacts(
       },
     ),
   };
-  const ended = [...(await standings(database, signal))].filter(([, standing]) => standing !== 'member');
-  return { status, tables, names: await instrumentNames(database, listed, signal), ended: new Map(ended) };
+  const ended = [...(await standings(database))].filter(([, standing]) => standing !== 'member');
+  return { status, tables, names: await instrumentNames(database, listed), ended: new Map(ended) };
 }
 
 function tableOf<Item>(items: Item[], cells: Record<string, (item: Item) => string | null>): Table {
@@ -93,5 +93,5 @@ function problemsOf({ errors, errorCount, warnings, warningCount }: RecordedRun)
   const [first] = [...(errors ?? []), ...(warnings ?? [])];
   if (!first) return '';
   const count = errorCount ? counted(errorCount, 'error') : counted(warningCount!, 'warning');
-  return `${count}. ${first.source === 'barhaul' ? '' : `${basename(first.source)}: `}${first.message}`;
+  return `${count}. ${first.source === SELF ? '' : `${basename(first.source)}: `}${first.message}`;
 }

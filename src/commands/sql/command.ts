@@ -1,16 +1,21 @@
 import type { Command } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
-import { addExamples, addReportingOptions, rowFormatOption } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  type Execute,
+  type ReportingOptions,
+  rowFormatOption,
+} from '../flags/options.js';
 import type { SqlOptions } from './sql.js';
 
-export function registerSql(program: Command): void {
+export function registerSql(program: Command, execute: Execute): void {
   const command = program
     .command('sql')
     .description('run SQL on the database and print the result')
     .argument('<query>', 'one statement, or several separated by semicolons')
     .addOption(rowFormatOption('how to print rows'))
     .action((query: string, options: SqlOptions & ReportingOptions) =>
-      runCommand(options, async (run) => (await import('./sql.js')).runSql(run, query, options)),
+      execute(options, async (run) => (await import('./sql.js')).runSql(run, query, options)),
     );
   addExamples(
     addReportingOptions(command),

@@ -6,7 +6,7 @@ import { durationText, SECOND_MS } from '../../runtime/durations.js';
 import type { Problem } from '../../runtime/run.js';
 import { counted, someOf, withCommas } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
-import { listStoredSeries } from '../../store/bars/stored-series.js';
+import { withBars } from '../../store/bars/bar-store.js';
 import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
 import { type Standing, standings } from '../../store/status-queries.js';
 import { MarketClock } from './market-clock.js';
@@ -33,13 +33,13 @@ export interface BarsStatus {
 }
 
 export const barsSection: StatusSection<BarsStatus> = {
-  async gather(database, scope, signal) {
+  async gather(database, scope) {
     const { indices, symbols = [], interval } = scope;
-    const standing = await standings(database, signal);
-    const members = indices ? await symbolsOfIndices(database, indices, {}, signal) : [];
+    const standing = await standings(database);
+    const members = indices ? await symbolsOfIndices(database, indices, {}) : [];
     const wanted = isNarrowed(scope) ? [...new Set([...symbols, ...members])] : undefined;
     const clockOf = clocks(scope);
-    const series = (await listStoredSeries(database, wanted, signal))
+    const series = (await withBars(database, ({ bars }) => bars.series(wanted)))
       .filter(({ minutes }) => minutes === (interval ?? minutes))
       .map(({ symbol, minutes, first, last }): SeriesStatus => {
         const [clock, text] = [clockOf(symbol), minutes === DAILY ? isoDay : isoInstant];

@@ -1,11 +1,17 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
 import { parseDuration } from '../../runtime/durations.js';
-import { addExamples, addReportingOptions, calendarOption, collect } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  calendarOption,
+  collect,
+  type Execute,
+  type ReportingOptions,
+} from '../flags/options.js';
 import { barLength } from '../flags/reading-options.js';
 import type { StatusOptions } from './status.js';
 
-export function registerStatus(program: Command): void {
+export function registerStatus(program: Command, execute: Execute): void {
   const command = program
     .command('status')
     .summary('show the last runs and how fresh the data is')
@@ -19,7 +25,7 @@ export function registerStatus(program: Command): void {
     .option('--interval <length>', 'only bars of this length, such as 1m or 1d', barLength)
     .addOption(calendarOption())
     .action((options: StatusOptions & ReportingOptions) =>
-      runCommand(options, async (run) => (await import('./status.js')).showStatus(run, options)),
+      execute(options, async (run) => (await import('./status.js')).showStatus(run, options)),
     );
   addExamples(
     addReportingOptions(command),

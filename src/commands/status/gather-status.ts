@@ -22,13 +22,9 @@ export type Status = { [K in Key]: Awaited<ReturnType<(typeof SECTIONS)[K]['gath
 
 const ENTRIES = Object.entries(SECTIONS) as [Key, StatusSection<unknown>][];
 
-export async function gatherStatus(
-  database: Database,
-  scope: StatusScope,
-  signal: AbortSignal,
-): Promise<Status> {
+export async function gatherStatus(database: Database, scope: StatusScope): Promise<Status> {
   const status: Record<string, unknown> = {};
-  for (const [key, section] of ENTRIES) status[key] = await section.gather(database, scope, signal);
+  for (const [key, section] of ENTRIES) status[key] = await section.gather(database, scope);
   return status as Status;
 }
 

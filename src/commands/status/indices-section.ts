@@ -8,8 +8,8 @@ const MOST_INDICES = 30;
 
 /** Stalest first. */
 export const indicesSection: StatusSection<(IndexCoverage & { stale: boolean })[]> = {
-  async gather(database, scope, signal) {
-    const indices = await indexCoverage(database, scope.indices ?? (scope.symbols && []), signal);
+  async gather(database, scope) {
+    const indices = await indexCoverage(database, scope.indices ?? (scope.symbols && []));
     return indices
       .map((index) => ({ ...index, stale: isTooOld(index.lastObservedAt, scope) }))
       .sort((a, b) => Number(a.lastObservedAt) - Number(b.lastObservedAt));

@@ -16,12 +16,12 @@ interface QueueStatus {
 
 /** Null for a database whose queue has never been used. */
 export const queueSection: StatusSection<QueueStatus | null> = {
-  async gather(database, _, signal) {
-    if (!(await hasQueue(database, signal))) return null;
+  async gather(database) {
+    if (!(await hasQueue(database))) return null;
     return {
-      workers: await liveWorkers(database, signal),
-      batches: await readBatches(database, signal),
-      failures: (await lastFailedJobs(database, MOST_LINES, signal)).map((job) => errorsOf(job)[0]),
+      workers: await liveWorkers(database),
+      batches: await readBatches(database),
+      failures: (await lastFailedJobs(database, MOST_LINES)).map((job) => errorsOf(job)[0]),
     };
   },
   describe(queue) {

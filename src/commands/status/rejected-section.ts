@@ -5,7 +5,7 @@ import { rejectedBySource, type RejectedSource } from '../../store/status-querie
 import type { StatusSection } from './section.js';
 
 export const rejectedSection: StatusSection<RejectedSource[]> = {
-  gather: (database, _, signal) => rejectedBySource(database, signal),
+  gather: rejectedBySource,
   describe(sources) {
     if (sources.length === 0) return ['No row was rejected.'];
     const total = sources.reduce((sum, { rows }) => sum + rows, 0);

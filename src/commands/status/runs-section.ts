@@ -1,5 +1,6 @@
 import { timeText } from '../../market/time.js';
 import { durationText } from '../../runtime/durations.js';
+import { SELF } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
 import { lastFinishedSync, lastRuns, type RecordedRun } from '../../store/runs/runs.js';
@@ -8,7 +9,7 @@ import { isTooOld, type StatusSection } from './section.js';
 const LONGEST_NOTE = 90;
 
 export const runsSection: StatusSection<RecordedRun[]> = {
-  gather: (database, _, signal) => lastRuns(database, MOST_LINES, signal),
+  gather: (database) => lastRuns(database, MOST_LINES),
   describe: (runs) => [
     runs.length > 0 ? 'Last runs' : 'No run is recorded.',
     ...tableLines(
@@ -27,8 +28,8 @@ export const runsSection: StatusSection<RecordedRun[]> = {
 
 /** Null for a database that is only ever loaded by backfill, and so owes no sync. */
 export const lastSyncSection: StatusSection<{ endedAt: Date | null; stale: boolean } | null> = {
-  async gather(database, scope, signal) {
-    const sync = await lastFinishedSync(database, signal);
+  async gather(database, scope) {
+    const sync = await lastFinishedSync(database);
     return sync ? { ...sync, stale: isTooOld(sync.endedAt, scope) } : null;
   },
   describe: (sync, { now }) => (sync ? [syncText(sync.endedAt, now)] : []),
@@ -46,6 +47,6 @@ function syncText(endedAt: Date | null, now: number): string {
 function problemsText({ errors, errorCount, warningCount }: RecordedRun): string {
   if (!errors?.length) return warningCount ? counted(warningCount, 'warning') : '';
   const { source, message } = errors[0];
-  const note = `${counted(errorCount!, 'error')}: ${source === 'barhaul' ? '' : `${source}: `}${message}`;
+  const note = `${counted(errorCount!, 'error')}: ${source === SELF ? '' : `${source}: `}${message}`;
   return note.length > LONGEST_NOTE ? `${note.slice(0, LONGEST_NOTE)}...` : note;
 }

@@ -16,7 +16,7 @@ export interface StatusScope {
 
 /** One part of the status. Its data is plain, and is what --json shows. */
 export interface StatusSection<Data> {
-  gather(database: Database, scope: StatusScope, signal: AbortSignal): Promise<Data>;
+  gather(database: Database, scope: StatusScope): Promise<Data>;
   /** Text for people; none leaves the section out. */
   describe(data: Data, scope: StatusScope): string[];
   /** What fails the check of --max-age. */

@@ -18,7 +18,7 @@ export async function showStatus(run: Run, options: StatusOptions): Promise<void
   const calendar = await readCalendarFiles(run.settings, options.calendar);
   const database = await openDatabase(run);
   const scope = { now: Date.now(), maxAge, interval, indices, symbols, calendar };
-  const status = await gatherStatus(database, scope, run.signal);
+  const status = await gatherStatus(database, scope);
   Object.assign(run.summary, status);
   run.print(describeStatus(status, scope));
   for (const problem of problemsOfStatus(status, scope)) run.fail(problem);

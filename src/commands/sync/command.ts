@@ -1,13 +1,18 @@
 import type { Command } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
 import { UsageError } from '../../runtime/errors.js';
 import { addEodhdOptions } from '../flags/eodhd-options.js';
 import { addLoadingOptions } from '../flags/loading-options.js';
-import { addExamples, addReportingOptions, collect } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  collect,
+  type Execute,
+  type ReportingOptions,
+} from '../flags/options.js';
 import { type ReadingFlags, readingOptionsOf } from '../flags/reading-options.js';
 import type { SyncOptions } from './sync.js';
 
-export function registerSync(program: Command): void {
+export function registerSync(program: Command, execute: Execute): void {
   const command = program
     .command('sync')
     .summary("update indices and their members' data from EODHD, and load new bar files")
@@ -36,7 +41,7 @@ export function registerSync(program: Command): void {
       'read the indices, report what would change and what the run would cost, and write nothing',
     )
     .action((options: SyncOptions & ReadingFlags & ReportingOptions) =>
-      runCommand(options, async (run) => {
+      execute(options, async (run) => {
         if (!options.bars && (options.symbol ?? options.interval))
           throw new UsageError(
             '--symbol and --interval say how to read --bars. To fetch one symbol, use barhaul backfill.',

@@ -24,13 +24,13 @@ export async function holdSyncLock(run: Run, database: Database): Promise<void> 
   run.defer(() => lock.release());
   if (await lock.take(run.signal)) return;
   throw new ServiceError(
-    `Another sync is already running on this database${await describeRival(run, database)}, so this one ` +
+    `Another sync is already running on this database${await describeRival(database)}, so this one ` +
       'fetched nothing. Let it finish; barhaul status shows when it has.',
   );
 }
 
-async function describeRival(run: Run, database: Database): Promise<string> {
-  const rival = await liveRun(database, 'sync', run.signal);
+async function describeRival(database: Database): Promise<string> {
+  const rival = await liveRun(database, 'sync');
   if (!rival || rival.pid === process.pid) return '';
   return ` (process ${rival.pid} on ${rival.host}, since ${timeText(rival.startedAt)})`;
 }

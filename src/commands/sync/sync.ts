@@ -1,8 +1,8 @@
+import { describeRows } from '../../pipeline/counts/row-counts.js';
 import { FeedReport } from '../../pipeline/feeds/feed-report.js';
 import { planFeeds } from '../../pipeline/feeds/plan-feeds.js';
 import { reportCalls } from '../../pipeline/feeds/report-calls.js';
 import { costOf, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
-import { describeRows } from '../../pipeline/load/load-report.js';
 import { exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { EodhdClient } from '../../sources/eodhd/client.js';
@@ -42,7 +42,7 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
   if (bars.length === 0) eodhdSettings(run.settings, options);
   const database = await openDatabase(run, { dryRun });
   if (!dryRun) await recordRun(run, database, 'sync');
-  const stored = await storedIndices(database, run.signal);
+  const stored = await storedIndices(database);
   // Files alone need no token.
   const isOnlyFiles =
     bars.length > 0 && feeds.length + stored.length === 0 && !options.index && !options.indices;

@@ -1,16 +1,21 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
 import { isUsableSymbol } from '../../market/symbols.js';
 import { dayFromIso } from '../../market/time.js';
 import { DAY_MS, parseDuration } from '../../runtime/durations.js';
-import { addExamples, addReportingOptions, positiveInteger } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  type Execute,
+  positiveInteger,
+  type ReportingOptions,
+} from '../flags/options.js';
 import { addOutputOptions } from '../flags/output-options.js';
 import type { TicksOptions } from './produce-ticks.js';
 
 /** A timer cannot wait much longer. */
 const LONGEST_DAYS = 24;
 
-export function registerTicks(program: Command): void {
+export function registerTicks(program: Command, execute: Execute): void {
   const command = program
     .command('ticks')
     .description('produce live ticks from Yahoo, or simulated ones')
@@ -41,7 +46,7 @@ export function registerTicks(program: Command): void {
     'barhaul ticks --simulate --count 20',
     'barhaul ticks --simulate --start 2026-05-29T13:30:00Z --duration 1h --rate 50 --out ticks.jsonl',
   ).action((options: TicksOptions & ReportingOptions) =>
-    runCommand(options, async (run) => (await import('./produce-ticks.js')).produceTicks(run, options)),
+    execute(options, async (run) => (await import('./produce-ticks.js')).produceTicks(run, options)),
   );
 }
 

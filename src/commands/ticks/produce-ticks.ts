@@ -4,14 +4,14 @@ import {
   resolveDestinations,
 } from '../../destinations/destinations.js';
 import { encodeBatch } from '../../destinations/encode-batch.js';
-import { topicOpener, type TopicOptions } from '../../destinations/open-topic.js';
+import type { TopicOptions } from '../../destinations/open-topic.js';
 import { openOutput, type Output } from '../../destinations/output.js';
 import { MARKED_TICK, TICK } from '../../destinations/topics/shapes.js';
 import type { Dataset } from '../../market/columns.js';
 import { SIMULATED_SOURCE } from '../../market/ticks.js';
 import { SECOND_MS } from '../../runtime/durations.js';
 import { codeOf, exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
-import type { Run } from '../../runtime/run.js';
+import { type Run, SELF } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { simulatedFeed } from '../../sources/ticks/simulated-feed.js';
 import { columnsOfTicks, type TickFeed } from '../../sources/ticks/tick-feed.js';
@@ -64,7 +64,7 @@ function report(run: Run, error: unknown): void {
   const message = messageOf(error);
   // A closed standard output is what aborted the run, and has been told.
   if (run.signal.aborted && message.includes('standard output')) return;
-  run.fail({ source: 'barhaul', message }, exitCodeOf(error));
+  run.fail({ source: SELF, message }, exitCodeOf(error));
 }
 
 async function feedOf(run: Run, options: TicksOptions): Promise<TickFeed> {
@@ -98,9 +98,5 @@ function openTickOutput(run: Run, options: TicksOptions): Promise<Output> {
     each.kind === 'stream' && !each.path && !options.format ? { ...each, format: 'jsonl' } : each,
   );
   // A signal ends the feed, not the output.
-  const steady = {
-    signal: new AbortController().signal,
-    defer: (cleanUp: () => unknown) => run.defer(cleanUp),
-  };
-  return openOutput(steady, dataset, destinations, topicOpener(run, dataset, options));
+  return openOutput(run, dataset, destinations, { ...options, outlastsSignal: true });
 }

@@ -1,11 +1,16 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { runCommand } from '../../cli/run-command.js';
 import { DEFAULT_MAX_FINDINGS, RULE_NAMES, type RuleLevels, RULES } from '../../operators/validate/rules.js';
-import { addExamples, addReportingOptions, calendarOption, positiveInteger } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  calendarOption,
+  type Execute,
+  positiveInteger,
+} from '../flags/options.js';
 import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../flags/reading-options.js';
 import type { ValidateOptions } from './validate.js';
 
-export function registerValidate(program: Command): void {
+export function registerValidate(program: Command, execute: Execute): void {
   const command = program
     .command('validate')
     .description('check bars in files or the database, for CI')
@@ -30,7 +35,7 @@ export function registerValidate(program: Command): void {
     'barhaul validate data/ --strict --rule gap=off --junit reports/bars.xml',
     'barhaul validate --index GSPC.INDX --from 2025-01-02 --to 2025-01-31',
   ).action((sources: string[], flags: ValidateOptions & SelectionFlags) =>
-    runCommand(flags, async (run) => {
+    execute(flags, async (run) => {
       const { validate } = await import('./validate.js');
       await validate(run, barSelectionOf(sources, flags), flags);
     }),

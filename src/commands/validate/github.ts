@@ -1,6 +1,6 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
+import type { Validation } from '../../operators/validate/validate.js';
 import { withCommas } from '../../runtime/text.js';
-import type { Validation } from './check-bars.js';
 import { describeFinding, examplesOf } from './summary.js';
 
 /** GitHub shows only the first few annotations of a step. */

@@ -1,11 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { RULES } from '../../operators/validate/rules.js';
+import type { RuleResult } from '../../operators/validate/validate.js';
 import { messageOf, ServiceError } from '../../runtime/errors.js';
 import { redact } from '../../runtime/redact.js';
 import type { Problem } from '../../runtime/run.js';
 import { counted, printable, withCommas } from '../../runtime/text.js';
-import type { RuleResult } from './check-bars.js';
 import { withPlace } from './summary.js';
 
 /** A test for each rule, and one in error for each problem that kept the run from checking something. */

@@ -1,6 +1,6 @@
 import { indexSymbols } from '../../market/indices.js';
 import type { Findings } from '../../operators/validate/findings.js';
-import type { BarSelection } from '../../pipeline/input/open-bars.js';
+import type { BarSelection } from '../../pipeline/input/open-input.js';
 import type { Run } from '../../runtime/run.js';
 import { quoted } from '../../runtime/text.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
@@ -30,7 +30,6 @@ export function findFileFaults(run: Run, readings: FileReading[], spool: Spool, 
 
 /** Looks at the indices asked for, or at all of them if nothing narrows the run to symbols. */
 export async function findMembersWithoutBars(
-  run: Run,
   database: Database,
   selection: BarSelection,
   withBars: Set<string>,
@@ -40,10 +39,10 @@ export async function findMembersWithoutBars(
   if (symbols.length > 0 && indices.length === 0) return;
   const { symbolsOfIndices } = await import('../../store/indices/index-symbols.js');
   const { storedIndices } = await import('../../store/indices/index-members.js');
-  const wanted = indices.length > 0 ? indexSymbols(indices) : await storedIndices(database, run.signal);
+  const wanted = indices.length > 0 ? indexSymbols(indices) : await storedIndices(database);
   const memberOf = new Map<string, string[]>();
   for (const index of new Set(wanted)) {
-    for (const symbol of await symbolsOfIndices(database, [index], selection, run.signal))
+    for (const symbol of await symbolsOfIndices(database, [index], selection))
       if (!withBars.has(symbol)) memberOf.set(symbol, [...(memberOf.get(symbol) ?? []), index]);
   }
   const narrowed = `${reading.interval ? ' of this length' : ''}${from || to ? ' on these dates' : ''}`;

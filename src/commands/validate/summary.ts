@@ -1,7 +1,7 @@
 import type { Finding } from '../../operators/validate/findings.js';
 import { RULES, type Severity } from '../../operators/validate/rules.js';
+import type { Note, RuleResult, Validation } from '../../operators/validate/validate.js';
 import { counted, withCommas } from '../../runtime/text.js';
-import type { Note, RuleResult, Validation } from './check-bars.js';
 
 const EXAMPLES = { error: 10, warning: 5, off: 0 };
 const MOST_NAMES = 5;

@@ -1,10 +1,11 @@
 import { DEFAULT_MAX_FINDINGS } from '../../operators/validate/rules.js';
-import type { BarSelection } from '../../pipeline/input/open-bars.js';
+import type { RuleResult, Validation } from '../../operators/validate/validate.js';
+import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { DataError } from '../../runtime/errors.js';
 import { redact } from '../../runtime/redact.js';
-import type { Run } from '../../runtime/run.js';
+import { type Run, SELF } from '../../runtime/run.js';
 import { printable } from '../../runtime/text.js';
-import { checkBars, type CheckOptions, type RuleResult, type Validation } from './check-bars.js';
+import { checkBars, type CheckOptions } from './check-bars.js';
 import { annotationsOf } from './github.js';
 import { writeJunit } from './junit.js';
 import { countOf, describeChecked, describeCounts, describeNote, describeRules } from './summary.js';
@@ -29,7 +30,7 @@ export async function validate(run: Run, selection: BarSelection, options: Valid
   const validation = await checkBars(run, selection, options);
   [rules, problems] = [validation.rules, [...run.errors]];
   Object.assign(run.summary, summaryOf(validation, options.maxFindings ?? DEFAULT_MAX_FINDINGS));
-  if (validation.checked.bars === 0) run.warn({ source: 'barhaul', message: 'There were no bars to check.' });
+  if (validation.checked.bars === 0) run.warn({ source: SELF, message: 'There were no bars to check.' });
   print(run, validation, options);
 
   const hasErrors = countOf(validation, 'error') > 0;
@@ -76,6 +77,6 @@ function print(
   const safe = [...annotations, ...lines].map((line) => printable(redact(line)).replaceAll('\n', '\\n'));
   if (safe.length === 0) return;
   // Findings are problems, so --quiet keeps them. GitHub reads annotations from standard error too.
-  if (json || quiet) process.stderr.write(`${safe.join('\n')}\n`);
+  if (json || quiet) run.alert(safe.join('\n'));
   else run.print(safe.join('\n'));
 }

@@ -1,17 +1,18 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
+import type { WindowsOptions } from '../../operators/windows/windows.js';
+import type { RunnerOptions } from '../../pipeline/run-operator.js';
 import { DAY_MS, MINUTE_MS, parseDuration } from '../../runtime/durations.js';
 import { addLoadingOptions } from '../flags/loading-options.js';
-import { addExamples, addReportingOptions } from '../flags/options.js';
+import { operate } from '../flags/operate.js';
+import { addExamples, addReportingOptions, type Execute, type ReportingOptions } from '../flags/options.js';
 import { addOutputOptions, addPartitionOption } from '../flags/output-options.js';
-import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../flags/reading-options.js';
+import { type ReadingFlags, SOURCE_HELP } from '../flags/reading-options.js';
 import { addStreamOptions, readsTopic } from '../flags/stream-options.js';
-import type { WindowsOptions } from './window-files.js';
 
 /** A window's end must stay a date that every format can hold. */
 const LONGEST_WINDOW_MS = 36_500 * DAY_MS;
 
-export function registerWindows(program: Command): void {
+export function registerWindows(program: Command, execute: Execute): void {
   const command = program
     .command('windows')
     .description('sum up ticks in tumbling windows')
@@ -43,14 +44,15 @@ export function registerWindows(program: Command): void {
     'barhaul windows ticks/ --out lake/ --format parquet --format csv --raw',
     'barhaul windows RELIANCE.csv --exchange NSE --tz Asia/Kolkata --cumulative-volume --out db',
     'barhaul windows kafka://localhost:9092/events --follow --out data/output/ --raw',
-  ).action((sources: string[], flags: WindowsOptions & ReadingFlags & ReportingOptions) =>
-    runCommand(flags, async (run) => {
-      if (readsTopic(command, sources)) {
-        const { streamWindows } = await import('./stream-windows.js');
-        return streamWindows(run, sources[0], readingOptionsOf(flags), flags);
-      }
-      const { windowFiles } = await import('./window-files.js');
-      await windowFiles(run, sources, readingOptionsOf(flags), flags);
+  ).action((sources: string[], flags: WindowsOptions & RunnerOptions & ReadingFlags & ReportingOptions) =>
+    execute(flags, (run) => {
+      readsTopic(command, sources);
+      return operate(
+        run,
+        sources,
+        flags,
+        async () => (await import('../../operators/windows/windows.js')).windowsOperator,
+      );
     }),
   );
 }

@@ -1,10 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type ReportingOptions, runCommand } from '../../cli/run-command.js';
 import { HOUR_MS, parseDuration, SECOND_MS } from '../../runtime/durations.js';
-import { addExamples, addReportingOptions, addWorkersOption } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  addWorkersOption,
+  type Execute,
+  type ReportingOptions,
+} from '../flags/options.js';
 import type { WorkerOptions } from './worker.js';
 
-export function registerWorker(program: Command): void {
+export function registerWorker(program: Command, execute: Execute): void {
   const command = program
     .command('worker')
     .summary('do the jobs that backfill --queue has queued')
@@ -19,7 +24,7 @@ export function registerWorker(program: Command): void {
         .default(30 * SECOND_MS, '30s'),
     )
     .action((options: WorkerOptions & ReportingOptions) =>
-      runCommand(options, async (run) => (await import('./worker.js')).runWorker(run, options)),
+      execute(options, async (run) => (await import('./worker.js')).runWorker(run, options)),
     );
   addExamples(
     addReportingOptions(addWorkersOption(command)),

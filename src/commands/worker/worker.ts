@@ -5,7 +5,6 @@ import { attemptJob } from '../../pipeline/queue/attempt-job.js';
 import { EodhdJobs } from '../../pipeline/queue/eodhd-jobs.js';
 import { FileJobs } from '../../pipeline/queue/file-jobs.js';
 import { type JobKind, Unfit } from '../../pipeline/queue/job-kind.js';
-import { JobRun } from '../../pipeline/queue/job-run.js';
 import { outlastOutage, rest } from '../../pipeline/queue/outlast.js';
 import { LimitKeeper } from '../../pipeline/queue/shared-limits.js';
 import { abortable } from '../../runtime/abortable.js';
@@ -38,55 +37,50 @@ const FATES = { done: 'done', failed: 'failed', retry: 'interrupted', return: 'r
 export async function runWorker(run: Run, options: WorkerOptions): Promise<void> {
   const jobs = (run.summary.jobs = { done: 0, failed: 0, interrupted: 0, returned: 0 });
   const access = run.settings.EODHD_API_TOKEN ? eodhdAccess(run.settings) : undefined;
-  const database = await openDatabase(run);
   const ending = new AbortController();
-  setMaxListeners(0, run.signal, ending.signal);
+  const database = (await openDatabase(run)).until(ending.signal);
+  setMaxListeners(0, ending.signal);
   run.signal.addEventListener('abort', () => setTimeout(() => ending.abort(), LONGEST_ENDING_MS).unref());
-  const queue = await abortable(JobQueue.open(database, ending.signal), run.signal);
-  const keeper = new LimitKeeper(database, options.lease, ending.signal);
+  const queue = await abortable(JobQueue.open(database), run.signal);
+  const keeper = new LimitKeeper(database, options.lease);
   const kinds = new Map<QueueName, JobKind>([['files', new FileJobs(run, database, options.workers)]]);
   if (access) kinds.set('eodhd', new EodhdJobs(run, database, keeper, access, options.workers));
   run.info(`Taking ${access ? 'files and EODHD ranges' : 'only files, as EODHD_API_TOKEN is not set'}.`);
 
   const count = (verdict: Verdict): void => void jobs[FATES[verdict]]++;
-  const worker = new Worker(
-    run,
-    { database, queue, keeper, kinds, count, lastSignal: ending.signal },
-    options,
-  );
+  const worker = new Worker(run, { database, queue, keeper, kinds, count }, options);
   await abortable(worker.work(), ending.signal);
   run.print(`Did ${counted(jobs.done + jobs.failed, 'job')}, of which ${withCommas(jobs.failed)} failed.`);
 }
 
 interface Equipment {
+  /** It is waited for a little longer than the run lasts. */
   database: Database;
   queue: JobQueue;
   keeper: LimitKeeper;
   kinds: Map<QueueName, JobKind>;
   count: (verdict: Verdict) => void;
-  /** Aborted a little after the run's own. */
-  lastSignal: AbortSignal;
 }
 
 class Worker {
   private readonly id = randomUUID();
-  private readonly held = new Map<Hold, JobRun>();
+  private readonly held = new Map<Hold, Run>();
   /** Aborted when the worker is to end, for whatever reason. */
-  private readonly shift: JobRun;
+  private readonly shift: Run;
 
   constructor(
     private readonly run: Run,
     private readonly equipment: Equipment,
     private readonly options: WorkerOptions,
   ) {
-    this.shift = new JobRun(run);
+    this.shift = run.inner();
   }
 
   async work(): Promise<void> {
-    const { database, kinds, lastSignal } = this.equipment;
+    const { database, kinds } = this.equipment;
     const loops = [this.beat(), ...[...kinds].map(([name, kind]) => this.takeJobs(name, kind))];
     const ends = await Promise.allSettled(loops.map((loop) => this.stopOnFailure(loop)));
-    await forgetWorker(database, this.id, lastSignal);
+    await forgetWorker(database, this.id);
     for (const end of ends) if (end.status === 'rejected') throw end.reason;
   }
 
@@ -100,7 +94,7 @@ class Worker {
   }
 
   private async takeJobs(name: QueueName, kind: JobKind): Promise<void> {
-    const { database, queue, kinds, lastSignal } = this.equipment;
+    const { database, queue, kinds } = this.equipment;
     const { signal } = this.shift;
     const underWay = new Set<Promise<void>>();
     let wake = (): void => undefined;
@@ -123,7 +117,7 @@ class Worker {
       } else if (
         this.options.exitWhenEmpty &&
         this.held.size === 0 &&
-        !(await outlastOutage(this.run, () => hasWork(database, [...kinds.keys()], lastSignal)))
+        !(await outlastOutage(this.run, () => hasWork(database, [...kinds.keys()])))
       )
         this.shift.abort();
       else await rest(IDLE_POLL_MS, signal);
@@ -135,7 +129,7 @@ class Worker {
     const { queue, kinds, count } = this.equipment;
     const { hold, data } = job;
     const name = data.count > 1 ? `${data.source} and ${withCommas(data.count - 1)} more` : data.source;
-    const run = new JobRun(this.shift);
+    const run = this.shift.inner();
     this.held.set(hold, run);
     try {
       const { verdict, handBack } = await attemptJob(run, kind, job);
@@ -154,7 +148,7 @@ class Worker {
 
   /** Shows that this worker lives, and returns the jobs of those that do not. */
   private async beat(): Promise<void> {
-    const { database, queue, keeper, kinds, lastSignal } = this.equipment;
+    const { database, queue, keeper, kinds } = this.equipment;
     const { lease } = this.options;
     let [lastBeat, lastGap] = [performance.now(), -Infinity];
     while (!this.shift.signal.aborted) {
@@ -162,7 +156,7 @@ class Worker {
         for (const [hold, run] of [...this.held]) if (!(await queue.renew(hold, lease))) run.abort();
         await keeper.renew();
         const worker = { id: this.id, host: hostname(), pid: process.pid, queues: [...kinds.keys()] };
-        await announceWorker(database, worker, lease, lastSignal);
+        await announceWorker(database, worker, lease);
         const now = performance.now();
         if (now - lastBeat > lease / 2) lastGap = now;
         lastBeat = now;

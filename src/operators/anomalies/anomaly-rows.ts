@@ -4,7 +4,7 @@ import type { ColumnBatch, ColumnSpec } from '../../market/columns.js';
 /** By verdict, less one. */
 export const ANOMALY_TYPES = ['Price', 'Volume', 'Price+Volume'] as const;
 
-export const ANOMALY_VALUES = [
+const ANOMALY_VALUES = [
   'close',
   'volume',
   'prev_close',

@@ -1,7 +1,8 @@
 import type { Arena } from '../../market/arena.js';
 import { piecesWithin } from '../../market/pieces.js';
-import { type BarStore, readPieces } from '../../pipeline/input/bar-pieces.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
+import { sumOf } from '../../runtime/lists.js';
+import type { PieceReader } from '../operator.js';
 import type { AnomalyWindow } from './rule.js';
 import { historyStart, joinSamples, NO_SAMPLES, type Samples, sliceSamples } from './samples.js';
 import type { Stretch } from './stretches.js';
@@ -19,13 +20,12 @@ export interface StretchBars {
 const WIDENING = 8;
 
 export async function readStretches(
-  store: BarStore,
+  reader: PieceReader,
   stretches: Stretch[],
   window: AnomalyWindow,
   arena?: Arena,
 ): Promise<StretchBars[]> {
-  const read = await readPieces(
-    store,
+  const read = await reader.bars(
     stretches.flatMap(({ pieces }) => pieces),
     arena,
   );
@@ -39,9 +39,9 @@ export async function readStretches(
     results.push({
       stretch,
       bars,
-      history: bars.time.length > 0 ? await readHistory(store, stretch, window, bars.time[0]) : NO_SAMPLES,
-      conflicts: own.reduce((sum, { conflicts }) => sum + conflicts, 0),
-      duplicates: own.reduce((sum, { duplicates }) => sum + duplicates, 0),
+      history: bars.time.length > 0 ? await readHistory(reader, stretch, window, bars.time[0]) : NO_SAMPLES,
+      conflicts: sumOf(own, ({ conflicts }) => conflicts),
+      duplicates: sumOf(own, ({ duplicates }) => duplicates),
     });
   }
   return results;
@@ -49,7 +49,7 @@ export async function readStretches(
 
 /** Nights and holes hide how far back a window reaches, so this looks further until it has one. */
 async function readHistory(
-  store: BarStore,
+  reader: PieceReader,
   { earlier, minutes }: Stretch,
   window: AnomalyWindow,
   next: number,
@@ -59,7 +59,7 @@ async function readHistory(
   const length = minutes * MINUTE_MS;
   let span = ('bars' in window ? window.bars * length : window.ms) + WIDENING * length;
   for (let { to } = earlier.at(-1)!; to > earlier[0].from; to -= span, span *= WIDENING) {
-    const read = await readPieces(store, piecesWithin(earlier, { from: to - span, to }));
+    const read = await reader.bars(piecesWithin(earlier, { from: to - span, to }));
     history = joinSamples([...read.map(({ bars }) => bars), history]);
     const start = historyStart(history.time, window, next);
     if (start >= 0) return sliceSamples(history, start);

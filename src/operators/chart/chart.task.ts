@@ -3,16 +3,15 @@ import { type BarSeries, piecesWithin } from '../../market/pieces.js';
 import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { startOfDay } from '../../market/time.js';
-import { type BarStore, readPieces } from '../../pipeline/input/bar-pieces.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { ANOMALY_TYPES } from '../anomalies/anomaly-rows.js';
 import { anomalyRule } from '../anomalies/rule.js';
 import { anomaliesOfSeries } from '../anomalies/series-anomalies.js';
 import { resampleBars } from '../export/resample.js';
+import type { TaskContext } from '../operator.js';
 import type { Candle, ChartAnomaly, ChartData } from './chart-data.js';
 
 export interface ChartRequest {
-  store: BarStore;
   series: BarSeries;
   reading: ClockOptions;
   splits: Split[];
@@ -25,8 +24,8 @@ const RULE = anomalyRule({ method: 'robust' });
 const MOST_ANOMALIES = 100;
 
 /** A series as candles within a budget. Anomalies are found in the bars themselves, before any summary. */
-export default async function chartSeries(request: ChartRequest): Promise<ChartData> {
-  const { store, series, reading, splits, step, mostCandles } = request;
+export default async function chartSeries(request: ChartRequest, { read }: TaskContext): Promise<ChartData> {
+  const { series, reading, splits, step, mostCandles } = request;
   const { symbol, minutes, window, pieces } = series;
   const clock = clockOfSymbol(symbol, reading);
   const wallOf = (time: number, length: number): number =>
@@ -36,10 +35,10 @@ export default async function chartSeries(request: ChartRequest): Promise<ChartD
   const found: (Omit<ChartAnomaly, 'candle' | 'wall'> & { time: number })[] = [];
   let count = 0;
   for (const piece of piecesWithin(pieces, window)) {
-    const [{ bars }] = await readPieces(store, [piece]);
+    const [{ bars }] = await read.bars([piece]);
     if (bars.time.length === 0) continue;
     count += bars.time.length;
-    const rows = await anomaliesOfSeries(store, { ...series, window: piece }, RULE, { reading, splits });
+    const rows = await anomaliesOfSeries(read, { ...series, window: piece }, RULE, { reading, splits });
     const { timestamp, price_change_pct: pricePct, volume_change_pct: volumePct } = rows.numbers;
     for (let row = 0; row < rows.length; row++) {
       const type = ANOMALY_TYPES[rows.types[row]];

@@ -4,8 +4,8 @@ import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js
 import { type BarSeries, piecesWithin } from '../../market/pieces.js';
 import type { ClockOptions } from '../../market/symbol-clock.js';
 import { Zone } from '../../market/zone.js';
-import { type BarStore, readPieces } from '../../pipeline/input/bar-pieces.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import type { TaskContext } from '../operator.js';
 import { BarTimes, type Span } from '../validate/bar-times.js';
 import { isStampedAtEnd } from '../validate/clock-faults.js';
 import { checkCoverage, type Coverage } from '../validate/coverage.js';
@@ -14,7 +14,6 @@ import type { Timetable } from '../validate/timetable.js';
 import { CELL } from './cells.js';
 
 export interface SurveyRequest {
-  store: BarStore;
   series: BarSeries[];
   reading: ClockOptions;
   calendar: CalendarEntry[];
@@ -31,7 +30,7 @@ export interface Survey extends SeriesKey, Coverage {
 }
 
 /** Finds how each series stands on each of its days, by the timetables that validation uses. */
-export default async function surveySeries(request: SurveyRequest): Promise<Survey[]> {
+export default async function surveySeries(request: SurveyRequest, context: TaskContext): Promise<Survey[]> {
   const calendars = new Calendars(request.calendar);
   const arena = new Arena();
   const surveys: Survey[] = [];
@@ -39,7 +38,7 @@ export default async function surveySeries(request: SurveyRequest): Promise<Surv
     const times = new BarTimes(series.minutes * MINUTE_MS);
     let bars = 0;
     for (const piece of piecesWithin(series.pieces, series.window)) {
-      const [read] = await readPieces(request.store, [piece], arena);
+      const [read] = await context.read.bars([piece], arena);
       times.add(read.bars.time);
       bars += read.bars.time.length;
       arena.release();

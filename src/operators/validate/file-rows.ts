@@ -11,8 +11,7 @@ import { type Piece, piecesWithin } from '../../market/pieces.js';
 import * as Row from '../../market/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../../market/rows.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
-import { readLayers } from '../../sources/files/read/pieces.js';
-import type { Spool } from '../../sources/files/read/spool.js';
+import type { PieceReader } from '../operator.js';
 
 /** Every row of a piece, repeated times included, in order of time, table and line. */
 export interface FileRows extends BarBatch {
@@ -28,8 +27,8 @@ export interface Place {
 /** Looking up more bars than this one by one costs more than reading their whole piece. */
 const MOST_SINGLE_LOOK_UPS = 16;
 
-export function readFileRows(spool: Spool, piece: Piece, arena: Arena): FileRows {
-  const layers = readLayers(spool, piece, arena);
+export function readFileRows(read: PieceReader, piece: Piece, arena: Arena): FileRows {
+  const layers = read.layers!(piece, arena);
   const length = layers.reduce((sum, { rows }) => sum + rows.length / ROW_WIDTH, 0);
   // A spread would give the batches different shapes, and each would be compiled for.
   const all = Object.assign(newBarBatch(piece, length, arena), {
@@ -62,7 +61,7 @@ export function dropRepeats(rows: FileRows): BarBatch {
 }
 
 /** For each time, where the first bar in the minute from it was read. */
-export function placesOf(spool: Spool, pieces: Piece[], times: number[]): Map<number, Place> {
+export function placesOf(read: PieceReader, pieces: Piece[], times: number[]): Map<number, Place> {
   const places = new Map<number, Place>();
   const arena = new Arena();
   for (const piece of pieces) {
@@ -70,7 +69,7 @@ export function placesOf(spool: Spool, pieces: Piece[], times: number[]): Map<nu
     for (const group of own.length > MOST_SINGLE_LOOK_UPS ? [own] : own.map((time) => [time])) {
       const [part] =
         group.length > 1 ? [piece] : piecesWithin([piece], { from: group[0], to: group[0] + MINUTE_MS });
-      const rows = readFileRows(spool, part, arena);
+      const rows = readFileRows(read, part, arena);
       const { time: found } = dropRepeats(rows);
       for (const time of group) {
         const row = firstAtOrAfter(found, time);

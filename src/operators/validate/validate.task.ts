@@ -4,8 +4,8 @@ import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js
 import { type BarSeries, type Piece, piecesWithin } from '../../market/pieces.js';
 import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
-import { type BarStore, readPieces } from '../../pipeline/input/bar-pieces.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
+import type { PieceReader, TaskContext } from '../operator.js';
 import { BarTimes, WANDER_MS } from './bar-times.js';
 import { describeWrongZone, isStampedAtEnd } from './clock-faults.js';
 import { checkCoverage, type Coverage } from './coverage.js';
@@ -18,7 +18,6 @@ import type { Observation, Report, RuleName } from './rules.js';
 import { timetableOf } from './series-timetable.js';
 
 export interface SeriesRequest {
-  store: BarStore;
   series: (BarSeries & { splits: Split[] })[];
   /** The names of the tables that the series lie in, by index. */
   sources: Map<number, string>;
@@ -45,12 +44,15 @@ export interface CheckedSeries {
 const BUILT_IN_CALENDARS = new Calendars();
 
 /** One worker takes a series from end to end, so that no verdict depends on where its pieces are cut. */
-export default async function validateSeries(request: SeriesRequest): Promise<CheckedSeries> {
+export default async function validateSeries(
+  request: SeriesRequest,
+  { read }: TaskContext,
+): Promise<CheckedSeries> {
   const findings = new Findings(request.limits);
   const calendars = request.calendar.length > 0 ? new Calendars(request.calendar) : BUILT_IN_CALENDARS;
   const outcomes: SeriesOutcome[] = [];
   for (const series of request.series)
-    outcomes.push(await new SeriesCheck(request, series, findings).run(calendars));
+    outcomes.push(await new SeriesCheck(read, request, series, findings).run(calendars));
   return { findings: findings.byRule, outcomes };
 }
 
@@ -59,6 +61,7 @@ class SeriesCheck {
   private readonly unplaced: { finding: Finding; barFrom: number }[] = [];
 
   constructor(
+    private readonly read: PieceReader,
     private readonly request: SeriesRequest,
     private readonly series: SeriesRequest['series'][number],
     private readonly findings: Findings,
@@ -89,13 +92,13 @@ class SeriesCheck {
   }
 
   private async checkRows(piece: Piece, arena: Arena): Promise<BarBatch> {
-    const { store, sources } = this.request;
-    if (!('spool' in store)) {
-      const [{ bars }] = await readPieces(store, [piece], arena);
+    const { sources } = this.request;
+    if (!this.read.layers) {
+      const [{ bars }] = await this.read.bars([piece], arena);
       checkOhlc(bars, this.reportInWindow);
       return bars;
     }
-    const rows = (this.rows = readFileRows(store.spool, piece, arena));
+    const rows = (this.rows = readFileRows(this.read, piece, arena));
     const nameRow = (row: number, seenFrom: number): string =>
       `line ${rows.line[row]}${rows.table[row] === rows.table[seenFrom] ? '' : ` of ${sources.get(rows.table[row])}`}`;
     checkOhlc(rows, this.reportInWindow);
@@ -147,10 +150,9 @@ class SeriesCheck {
   };
 
   private placeFindings(pieces: Piece[]): void {
-    const { store } = this.request;
-    if (!('spool' in store)) return;
+    if (!this.read.layers) return;
     const places = placesOf(
-      store.spool,
+      this.read,
       pieces,
       this.unplaced.map(({ barFrom }) => barFrom),
     );

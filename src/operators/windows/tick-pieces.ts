@@ -1,5 +1,5 @@
 import type { Arena } from '../../market/arena.js';
-import type { Layer, Piece } from '../../market/pieces.js';
+import type { Layer, TableFacts } from '../../market/pieces.js';
 import {
   ASK,
   BID,
@@ -14,16 +14,10 @@ import {
   VOLUME,
 } from '../../market/rows.js';
 import { EVENT_ID, newTickBatch, sliceTicks, type TickBatch } from '../../market/ticks.js';
-import { columnOf, type Layout } from '../../sources/files/layout.js';
-import { readLayers } from '../../sources/files/read/pieces.js';
-import type { Spool } from '../../sources/files/read/spool.js';
 
 export type PriceSource = 'trades' | 'quotes';
 
-/** What a worker must know of a table to make ticks of its rows. */
-export interface TickTable extends Pick<Layout, 'repeats'> {
-  hasQuotes: boolean;
-}
+export type TickTable = Pick<TableFacts, 'repeats' | 'hasQuotes'>;
 
 /** The latest bid and ask; NaN for a side that has none. */
 export interface Quote {
@@ -34,25 +28,20 @@ export interface Quote {
 /** More lines than any file has, so that a table's place can stand above its lines in one number. */
 const LINES_PER_TABLE = 2 ** 36;
 
-export function tickTableOf(layout: Layout | undefined): TickTable {
-  const has = (role: 'bid' | 'ask'): boolean => !!layout && columnOf(layout.columns, role) >= 0;
-  return { repeats: layout?.repeats, hasQuotes: has('bid') || has('ask') };
-}
-
 /** A piece's ticks by time, then path, then line, and how many rows gave none. `quote` moves on with them. */
-export function readTicks(
-  { spool, tables }: { spool: Spool; tables: TickTable[] },
-  piece: Piece,
+export function ticksOfLayers(
+  symbol: string,
+  layers: Layer[],
+  tables: TickTable[],
   source: PriceSource,
   quote: Quote,
   arena: Arena,
 ): { ticks: TickBatch; skipped: number } {
-  const layers = readLayers(spool, piece, arena);
   for (const { table, rows } of layers) applyTable(rows, tables[table]);
   const rows = merged(layers, arena);
   if (source === 'quotes') priceAtMid(rows, quote);
 
-  const ticks = newTickBatch(piece.symbol, rows.length / ROW_WIDTH, arena);
+  const ticks = newTickBatch(symbol, rows.length / ROW_WIDTH, arena);
   const count = intoColumns(rows, ticks);
   return { ticks: sliceTicks(ticks, 0, count), skipped: ticks.time.length - count };
 }

@@ -1,4 +1,5 @@
 import type { Arena } from '../../market/arena.js';
+import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import type { TickBatch } from '../../market/ticks.js';
 import type { Zone } from '../../market/zone.js';
 import { addTicks, type OpenWindow, openWindow, writeWindow } from './open-window.js';
@@ -11,6 +12,17 @@ export interface WindowRule {
   windowMs: number;
   /** Set if volume is a running total, which restarts at midnight in this zone. */
   cumulativeIn?: Zone;
+}
+
+export function windowRule(
+  symbol: string,
+  reading: ClockOptions,
+  options: { window: number; cumulativeVolume?: boolean },
+): WindowRule {
+  return {
+    windowMs: options.window,
+    cumulativeIn: options.cumulativeVolume ? clockOfSymbol(symbol, reading).zone : undefined,
+  };
 }
 
 /** Totals since the symbol's first tick. */

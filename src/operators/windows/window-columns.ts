@@ -1,7 +1,7 @@
-import { type Arena, takeFrom } from '../../market/arena.js';
 import type { ColumnBatch, ColumnSpec } from '../../market/columns.js';
 import type { TickBatch } from '../../market/ticks.js';
-import type { WindowBatch } from './window-batch.js';
+import type { Results } from '../results.js';
+import { barsOfWindows, type WindowBatch } from './window-batch.js';
 
 /** An output column, and the batch's column that fills it. */
 type Field<Value> = ColumnSpec & { from: Value };
@@ -29,37 +29,27 @@ const TICK_FIELDS: Field<Exclude<keyof TickBatch, 'symbol'>>[] = [
 export const WINDOW_COLUMNS: ColumnSpec[] = [{ name: 'symbol', type: 'text' }, ...WINDOW_FIELDS];
 export const TICK_COLUMNS: ColumnSpec[] = [{ name: 'symbol', type: 'text' }, ...TICK_FIELDS];
 
-export function columnsOfWindows(batches: WindowBatch[], arena?: Arena): ColumnBatch {
-  return joined(batches, WINDOW_FIELDS, arena);
+/** Hands windows to the destinations. At an edge, the first of them may lack ticks that lie outside the input. */
+export function emitWindows(results: Results, windows: WindowBatch, startsAtEdge: boolean): void {
+  const { start, ticks, firstTime, lastTime } = windows;
+  if (start.length === 0) return;
+  results.emit(columnsOf(windows, WINDOW_FIELDS));
+  if (results.isStoring)
+    results.toStore.tickBars.push({ bars: barsOfWindows(windows), ticks, firstTime, lastTime, startsAtEdge });
 }
 
-export function columnsOfTicks(batches: TickBatch[], arena?: Arena): ColumnBatch {
-  const batch = joined(batches, TICK_FIELDS, arena);
+export function emitTicks(results: Results, ticks: TickBatch): void {
   // Outputs hold whole milliseconds.
-  const times = batch.columns.timestamp as Float64Array;
-  for (let row = 0; row < times.length; row++) times[row] = Math.floor(times[row]);
-  return batch;
+  const { time } = ticks;
+  for (let row = 0; row < time.length; row++) time[row] = Math.floor(time[row]);
+  results.emit(columnsOf(ticks, TICK_FIELDS), 1);
 }
 
-function joined<Value extends string>(
-  batches: ({ symbol: string } & Record<NoInfer<Value>, Float64Array>)[],
+function columnsOf<Value extends string>(
+  batch: { symbol: string } & Record<NoInfer<Value>, Float64Array>,
   fields: Field<Value>[],
-  arena: Arena | undefined,
 ): ColumnBatch {
-  const ends = [0];
-  for (const batch of batches) ends.push(ends.at(-1)! + batch[fields[0].from].length);
-  const length = ends.at(-1)!;
-  const symbols = new Map<string, number>();
-  const codes = new Int32Array(length);
-  batches.forEach(({ symbol }, index) => {
-    if (ends[index] === ends[index + 1]) return;
-    if (!symbols.has(symbol)) symbols.set(symbol, symbols.size);
-    codes.fill(symbols.get(symbol)!, ends[index], ends[index + 1]);
-  });
-  const columns: ColumnBatch['columns'] = { symbol: { values: [...symbols.keys()], codes } };
-  for (const { name, from } of fields) {
-    const column = (columns[name] = takeFrom(arena, length));
-    batches.forEach((batch, index) => column.set(batch[from], ends[index]));
-  }
-  return { length, columns };
+  const columns: ColumnBatch['columns'] = { symbol: batch.symbol };
+  for (const { name, from } of fields) columns[name] = batch[from];
+  return { length: batch[fields[0].from].length, columns };
 }

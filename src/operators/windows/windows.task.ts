@@ -1,14 +1,13 @@
-import { encodeBatch, type EncodedBatch, type OutputPlan } from '../../destinations/encode-batch.js';
 import { Arena } from '../../market/arena.js';
-import type { ConflictPolicy, MergeOutcome } from '../../market/bar-merge.js';
 import type { Piece } from '../../market/pieces.js';
-import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
-import type { TickBatch } from '../../market/ticks.js';
-import type { Spool } from '../../sources/files/read/spool.js';
-import { type PriceSource, type Quote, readTicks, type TickTable } from './tick-pieces.js';
-import { type TickCounts, TickWindows, type WindowsState } from './tick-windows.js';
-import type { WindowBatch } from './window-batch.js';
-import { columnsOfTicks, columnsOfWindows } from './window-columns.js';
+import type { ClockOptions } from '../../market/symbol-clock.js';
+import type { TaskContext } from '../operator.js';
+import type { Results } from '../results.js';
+import { looksCumulative } from './running-volume.js';
+import { type PriceSource, type Quote, ticksOfLayers, type TickTable } from './tick-pieces.js';
+import { type TickCounts, TickWindows, windowRule, type WindowsState } from './tick-windows.js';
+import { emitTicks, emitWindows } from './window-columns.js';
+import type { WindowsOptions } from './windows.js';
 
 /** Consecutive pieces of one symbol. */
 export interface Stretch {
@@ -16,6 +15,8 @@ export interface Stretch {
   source: PriceSource;
   pieces: Piece[];
   endsSymbol: boolean;
+  /** Its repeats are told by a column that is only named "id". */
+  hasVagueIds: boolean;
 }
 
 /** What one stretch of a symbol hands to the next. */
@@ -26,72 +27,56 @@ export interface Carry {
   hasClosedWindow: boolean;
 }
 
-export interface WindowsRequest {
-  spool: Spool;
-  tables: TickTable[];
+export interface WindowsWork {
   stretches: Stretch[];
-  /** For the first stretch, if its symbol began in the task before. */
-  carry?: Carry;
-  windowMs: number;
-  cumulativeVolume: boolean;
+  tables: TickTable[];
   reading: ClockOptions;
-  plans: { windows: OutputPlan; ticks?: OutputPlan };
-  target?: { url: string; onConflict: ConflictPolicy };
+  options: Pick<WindowsOptions, 'window' | 'raw' | 'cumulativeVolume'>;
 }
 
-export interface SymbolReport extends TickCounts {
-  symbol: string;
-  source: PriceSource;
-  skipped: number;
-}
+/** Stale totals step back now and then; sizes of trades fall about as often as they rise. */
+const MOST_FALLS_PER_RISE = 0.5;
 
-export interface WindowedPieces {
-  windows: EncodedBatch;
-  ticks?: EncodedBatch;
-  /** For the symbols that ended here. */
-  reports: SymbolReport[];
-  stored: (MergeOutcome & { symbol: string })[];
-  carry?: Carry;
-}
-
-export default async function windowPieces(request: WindowsRequest): Promise<WindowedPieces> {
-  const { stretches, windowMs, cumulativeVolume, reading, plans, target } = request;
-  const [arena, scratch] = [new Arena(), new Arena()];
-  const allWindows: WindowBatch[] = [];
-  const allTicks: TickBatch[] = [];
-  /** The batches that start with a symbol's first window, or hold its last. */
-  const edges = new Set<WindowBatch>();
-  const reports: SymbolReport[] = [];
-  let { carry } = request;
-  for (const { symbol, source, pieces, endsSymbol } of stretches) {
+export default function windowPieces(
+  { stretches, tables, reading, options }: WindowsWork,
+  { read, results, arena, before: carry }: TaskContext<Carry>,
+): Carry | undefined {
+  const scratch = new Arena();
+  const memory = options.raw ? arena : scratch;
+  for (const stretch of stretches) {
+    const { symbol, source } = stretch;
     carry ??= { quote: { bid: NaN, ask: NaN }, skipped: 0, hasClosedWindow: false };
-    const cumulativeIn = cumulativeVolume ? clockOfSymbol(symbol, reading).zone : undefined;
-    const operator = new TickWindows(symbol, { windowMs, cumulativeIn }, carry.windows);
-    for (const piece of pieces) {
-      const read = readTicks(request, piece, source, carry.quote, plans.ticks ? arena : scratch);
-      const { windows, ticks } = operator.push(read.ticks, arena);
+    const all = new TickWindows(symbol, windowRule(symbol, reading, options), carry.windows);
+    for (const piece of stretch.pieces) {
+      const made = ticksOfLayers(symbol, read.layers!(piece, memory), tables, source, carry.quote, memory);
+      const { windows, ticks } = all.push(made.ticks, arena);
       scratch.release();
-      carry.skipped += read.skipped;
-      if (plans.ticks) allTicks.push(ticks);
-      if (windows.start.length === 0) continue;
-      allWindows.push(windows);
-      if (!carry.hasClosedWindow) edges.add(windows);
-      carry.hasClosedWindow = true;
+      carry.skipped += made.skipped;
+      if (options.raw) emitTicks(results, ticks);
+      emitWindows(results, windows, !carry.hasClosedWindow);
+      carry.hasClosedWindow ||= windows.start.length > 0;
     }
-    if (endsSymbol) {
-      const last = operator.closeUpTo(Infinity, arena);
-      allWindows.push(last);
-      edges.add(last);
-      reports.push({ symbol, source, skipped: carry.skipped, ...operator.counts });
+    if (stretch.endsSymbol) {
+      emitWindows(results, all.closeUpTo(Infinity, arena), true);
+      tally(results, stretch, { ...all.counts, skipped: carry.skipped }, options.cumulativeVolume);
       carry = undefined;
-    } else carry.windows = operator.save();
+    } else carry.windows = all.save();
   }
+  return carry;
+}
 
-  const windows = await encodeBatch(plans.windows, columnsOfWindows(allWindows, arena));
-  const ticks = plans.ticks && (await encodeBatch(plans.ticks, columnsOfTicks(allTicks, arena)));
-  const stored = target
-    ? await (await import('../../commands/windows/store-windows.js')).storeWindows(target, allWindows, edges)
-    : [];
-  arena.release();
-  return { windows, ticks, reports, stored, carry };
+function tally(
+  results: Results,
+  { symbol, source, hasVagueIds }: Stretch,
+  counts: TickCounts & { skipped: number },
+  isCumulative?: boolean,
+): void {
+  const { used, duplicate, conflicting, skipped, volumeFalls, volumeRises } = counts;
+  results.count({ used, duplicate: duplicate + conflicting, skipped });
+  results.remark('conflicting', symbol, conflicting);
+  if (hasVagueIds) results.remark('vagueRepeats', symbol, duplicate);
+  results.remark(source, symbol, skipped);
+  if (!isCumulative) results.remark('looksCumulative', symbol, Number(looksCumulative(counts)));
+  else if (volumeFalls > 1 + volumeRises * MOST_FALLS_PER_RISE) results.remark('notCumulative', symbol, 1);
+  else results.remark('oddRestarts', symbol, counts.oddRestarts);
 }

@@ -27,7 +27,7 @@ export async function checkpointInDatabase(
   run.defer(() => lock.release());
   if (!(await lock.take(run.signal))) throw inUse(name);
   return {
-    read: () => readCheckpoint(database, name, run.signal),
+    read: () => readCheckpoint(database, name),
     write: (state) => (hasRival ? Promise.reject(inUse(name)) : writeCheckpoint(database, name, state)),
   };
 }

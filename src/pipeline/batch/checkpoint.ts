@@ -1,13 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import * as v from 'valibot';
-import { seriesId } from '../../market/bars.js';
 import type { Dataset } from '../../market/columns.js';
-import type { StretchReport } from '../../operators/anomalies/anomalies.task.js';
-import { type AnomalyRule, ruleName } from '../../operators/anomalies/rule.js';
-import type { SavedSamples } from '../../operators/anomalies/samples.js';
-import { periodOf, type Stretch } from '../../operators/anomalies/stretches.js';
+import type { SeriesMemory } from '../../operators/operator.js';
 import { UsageError } from '../../runtime/errors.js';
-import type { CheckpointStore } from './checkpoint-stores.js';
+import type { Run } from '../../runtime/run.js';
+import type { OpenInput } from '../input/open-input.js';
+import { checkpointInDatabase, checkpointInDataFolder, type CheckpointStore } from './checkpoint-stores.js';
 
 const FORMAT = 1;
 const Numbers = v.array(v.union([v.number(), v.string()]));
@@ -28,6 +26,11 @@ const State = v.object({
 });
 type State = v.InferOutput<typeof State>;
 
+export interface CheckpointOptions {
+  checkpoint?: string;
+  restart?: boolean;
+}
+
 /** Knows every bar that was examined, not only the latest, so bars that are backfilled later are new too. */
 export class Checkpoint {
   private constructor(
@@ -36,12 +39,17 @@ export class Checkpoint {
     private readonly state: State,
   ) {}
 
+  /** A checkpoint lives with the bars' source: in the database if they come from there. */
   static async open(
-    store: CheckpointStore,
-    name: string,
-    rule: AnomalyRule,
-    restart = false,
+    run: Run,
+    input: OpenInput,
+    rule: string,
+    { checkpoint, restart }: CheckpointOptions,
   ): Promise<Checkpoint> {
+    const name = checkpoint!;
+    const store = await (input.isStored
+      ? checkpointInDatabase(run, await input.database(), name)
+      : checkpointInDataFolder(run, name));
     const text = await store.read();
     const saved = text === undefined ? undefined : parseState(text);
     if (text !== undefined && !restart) {
@@ -50,15 +58,15 @@ export class Checkpoint {
         throw new UsageError(
           `The checkpoint ${name} is damaged, or from a newer release of barhaul. ${remedy}`,
         );
-      if (saved.rule !== ruleName(rule)) {
+      if (saved.rule !== rule) {
         throw new UsageError(
-          `The checkpoint ${name} is for the rule "${saved.rule}", not "${ruleName(rule)}". ${remedy}`,
+          `The checkpoint ${name} is for the rule "${saved.rule}", not "${rule}". ${remedy}`,
         );
       }
       return new Checkpoint(store, name, saved);
     }
     const id = saved?.id ?? randomBytes(4).toString('hex');
-    const state: State = { format: FORMAT, rule: ruleName(rule), id, runs: 0, series: {} };
+    const state: State = { format: FORMAT, rule, id, runs: 0, series: {} };
     // Saved before any output, so that the run after a kill knows this run's files by the id.
     await store.write(JSON.stringify(state));
     return new Checkpoint(store, name, state);
@@ -74,26 +82,14 @@ export class Checkpoint {
     };
   }
 
-  inform(stretch: Stretch): Stretch {
-    const known = this.state.series[seriesId(stretch)];
-    return { ...stretch, examined: known?.examined[periodOf(stretch.pieces[0])], tail: known?.tail };
-  }
-
-  /** In memory only, until `save`. */
-  advance({ advance, ...series }: StretchReport): void {
-    if (!advance) return;
-    const known = (this.state.series[seriesId(series)] ??= { examined: {} });
-    known.examined[advance.period] = advance.examined;
-    if (lastTimeOf(advance.tail) >= lastTimeOf(known.tail)) known.tail = advance.tail;
+  /** Changes last only once they are saved. */
+  get memory(): Record<string, SeriesMemory> {
+    return this.state.series;
   }
 
   save(): Promise<void> {
     return this.store.write(JSON.stringify({ ...this.state, runs: this.state.runs + 1 }));
   }
-}
-
-function lastTimeOf(tail: SavedSamples | undefined): number {
-  return Number(tail?.time.at(-1) ?? -Infinity);
 }
 
 function parseState(text: string): State | undefined {

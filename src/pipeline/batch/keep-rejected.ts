@@ -1,51 +1,54 @@
-import { existsSync, mkdtempSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Destination } from '../../destinations/destinations.js';
+import { type Destination, resolveDestinations } from '../../destinations/destinations.js';
+import { holdsDataset } from '../../destinations/earlier-output.js';
 import { encodeBatch } from '../../destinations/encode-batch.js';
-import { MANIFEST } from '../../destinations/files/publish-files.js';
 import { openOutput } from '../../destinations/output.js';
-import { codeText, type ColumnSpec } from '../../market/columns.js';
+import { columnsOfRejected, REJECTED } from '../../destinations/rejected.js';
+import type { Operator } from '../../operators/operator.js';
+import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
-import type { TableReading } from '../../sources/files/read/readings.js';
-import type { Spool } from '../../sources/files/read/spool.js';
-import type { Database } from '../../store/postgres/connection.js';
+import type { OpenInput } from '../input/open-input.js';
 
-const DATASET = 'rejected';
-const COLUMNS: ColumnSpec[] = [
-  { name: 'source', type: 'text' },
-  { name: 'line', type: 'integer' },
-  { name: 'reason', type: 'text' },
-  { name: 'raw', type: 'text' },
-];
-
-export const REJECTED = { name: DATASET, columns: COLUMNS };
-
-export interface RejectedPlaces {
-  /** Where the windows go. */
-  destinations: Destination[];
-  /** What --rejected names. */
-  named: Destination[];
-  database?: Database;
+/** The destination that --rejected names. */
+export function rejectedFile(path: string | undefined, destinations: Destination[]): Destination[] {
+  if (path === undefined) return [];
+  if (!/\.(csv|jsonl|parquet)$/i.test(path))
+    throw new UsageError('Give --rejected a .csv, .jsonl or .parquet file.');
+  const [file] = resolveDestinations({ out: [path] });
+  if (destinations.some((each) => 'path' in each && 'path' in file && each.path === file.path))
+    throw new UsageError('--rejected and --out name the same file. Change one of them.');
+  return [file];
 }
 
-/** Keeps unreadable ticks in every place that suits. With none, it clears those of an earlier run. */
-export async function keepRejectedTicks(
+/**
+ * Keeps unreadable rows in the database if bars are stored there. Ticks are kept in files too, as there may be
+ * no other copy; with none rejected, that clears those of an earlier run.
+ */
+export async function keepRejected(
   run: Run,
-  tables: TableReading[],
-  spool: Spool,
-  { destinations, named, database }: RejectedPlaces,
+  input: OpenInput,
+  { kind, stores }: Operator,
+  { destinations, named }: Record<'destinations' | 'named', Destination[]>,
 ): Promise<void> {
-  const blocks = tables.flatMap(({ id, name, rejected }) => rejected.map((block) => ({ id, name, block })));
+  const { source, readings } = input;
+  const isStoring = stores === 'bars' && destinations.some((each) => each.kind === 'db');
+  if (!('spool' in source) || (kind === 'bars' && !isStoring)) return;
+  const blocks = readings
+    .flatMap(({ tables }) => tables)
+    .flatMap(({ id, name, rejected }) => rejected.map((block) => ({ id, name, block })));
   // JSON lines keep the text exact, and stay out of a glob for the folder's Parquet or CSV.
   const folders = destinations.flatMap((each): Destination[] =>
-    each.kind === 'folder' && (blocks.length > 0 || holdsDataset(each.path, DATASET))
+    kind === 'ticks' &&
+    each.kind === 'folder' &&
+    (blocks.length > 0 || holdsDataset(each.path, REJECTED.name))
       ? [{ ...each, formats: ['jsonl'] }]
       : [],
   );
   const places = [...folders, ...named];
-  if (blocks.length > 0 && places.length === 0 && !database) {
+  if (blocks.length > 0 && places.length === 0 && !isStoring) {
     const path = join(mkdtempSync(join(tmpdir(), 'barhaul-')), 'rejected.jsonl');
     places.push({ kind: 'file', path, format: 'jsonl' });
     run.warn({
@@ -53,27 +56,14 @@ export async function keepRejectedTicks(
       message: 'The rejected ticks are kept in this file. --rejected names another.',
     });
   }
-
   // As a named part, no rows leave no file.
-  const part = { name: '0', keeps: (): boolean => false };
-  const output = await openOutput(run, { ...REJECTED, part }, places);
+  const output = await openOutput(run, { ...REJECTED, part: { name: '0', keeps: () => false } }, places);
   for (const { id, name, block } of blocks) {
-    const rows = readRejected(spool, block);
-    const columns = {
-      source: name,
-      line: Float64Array.from(rows, ({ line }) => line),
-      reason: codeText(rows.length, (row) => rows[row].reason),
-      raw: codeText(rows.length, (row) => rows[row].raw),
-    };
-    await output.write(await encodeBatch(output.plan, { length: rows.length, columns }));
-    if (!database) continue;
+    const rows = readRejected(source.spool, block);
+    await output.write(await encodeBatch(output.plan, columnsOfRejected(name, rows)));
+    if (!isStoring) continue;
     const { keepRejectedRows } = await import('../../store/rejected-rows.js');
-    await database.transaction((client) => keepRejectedRows(client, id, rows), run.signal);
+    await (await input.database()).transaction((client) => keepRejectedRows(client, id, rows));
   }
   await output.finish();
-}
-
-/** Whether an earlier run wrote this dataset to the folder. */
-export function holdsDataset(folder: string, dataset: string): boolean {
-  return existsSync(join(folder, dataset, MANIFEST));
 }

@@ -1,11 +1,10 @@
 import { isoDay, isoInstant } from '../../market/time.js';
 import type { Run } from '../../runtime/run.js';
-import { counted, withCommas } from '../../runtime/text.js';
+import { counted, listCounts, withCommas } from '../../runtime/text.js';
 import { BEGINNING } from '../../sources/eodhd/dates.js';
 import type { Feed, FeedUnit } from '../../sources/eodhd/feeds/feed.js';
 import { failIfTooManyRejected, type RejectedLimit } from '../../sources/files/read/report-reading.js';
-import { type RowCounts, rowCountsOf } from '../load/load-report.js';
-import { BAR_FATES } from '../load/outcomes.js';
+import { BAR_FATES, countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
 import type { UnitResult } from './fetch-feed.task.js';
 import { reportFailure } from './report-failure.js';
 import type { FeedJob } from './run-feed-jobs.js';
@@ -99,22 +98,18 @@ export class FeedReport {
 
   /** Such as "daily:       498 fetched, 2 unknown". */
   lines(): string[] {
-    return Object.entries(this.feeds).map(([name, counts]) => {
-      const parts = Object.entries(counts).flatMap(([fate, count]) =>
-        count ? `${withCommas(count)} ${fate}` : [],
-      );
-      return `${`${name}:`.padEnd(13)}${parts.join(', ') || 'no symbols'}`;
-    });
+    return Object.entries(this.feeds).map(
+      ([name, counts]) => `${name}:`.padEnd(13) + (listCounts(counts) || 'no symbols'),
+    );
   }
 
   private countBars(job: FeedJob, { bars, rejected }: UnitResult): void {
     const read = BAR_FATES.reduce((sum, fate) => sum + (bars?.[fate] ?? 0), rejected.all);
-    this.rows.read += read;
-    this.rows.rejected += rejected.all;
+    countFates(this.rows, { ...bars, rejected: rejected.all });
     const before = this.barsOf.get(job) ?? { read: 0, rejected: 0 };
     this.barsOf.set(job, { read: before.read + read, rejected: before.rejected + rejected.odd });
     if (!bars) return;
-    for (const fate of BAR_FATES) this.rows[fate] += bars[fate];
+
     this.remark('conflicting', bars.conflicting, job, () => ` at ${isoInstant(bars.firstConflict!)}`);
     this.remark('highBelowLow', bars.highBelowLow, job, () => '');
   }

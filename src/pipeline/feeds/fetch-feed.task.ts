@@ -1,7 +1,7 @@
 import { attemptCall, type EodhdCall, type Outcome } from '../../sources/eodhd/attempt.js';
 import { feedNamed } from '../../sources/eodhd/feeds/all-feeds.js';
 import type { FeedUnit, Stored } from '../../sources/eodhd/feeds/feed.js';
-import { inBarTransaction } from '../../store/bars/store-bars.js';
+import { withBars } from '../../store/bars/bar-store.js';
 import { recordFetch } from '../../store/feeds/feed-fetches.js';
 import { Database } from '../../store/postgres/connection.js';
 import { keepRejectedRows } from '../../store/rejected-rows.js';
@@ -21,8 +21,13 @@ export interface UnitResult extends Omit<Stored, 'rejected' | 'asked'> {
 export default function fetchFeed({ call, unit, databaseUrl }: Input): Promise<Outcome<UnitResult>> {
   const { feed, symbol, span, since, finalBefore } = unit;
   return attemptCall(call, (reply) =>
-    inBarTransaction(Database.forThread(databaseUrl), async (client) => {
-      const { rejected = [], asked = span, ...stored } = await feedNamed(feed).store(client, unit, reply);
+    withBars(Database.forThread(databaseUrl), async (transaction) => {
+      const { client } = transaction;
+      const {
+        rejected = [],
+        asked = span,
+        ...stored
+      } = await feedNamed(feed).store(transaction, unit, reply);
       const { outcome, covers, bars } = stored;
       await keepRejectedRows(client, `eodhd:${feed}/${symbol}`, rejected);
       await recordFetch(client, {

@@ -2,10 +2,23 @@ import type { ConflictPolicy } from '../../market/bar-merge.js';
 import { DAILY } from '../../market/bars.js';
 import { cutSpan, gapsIn, type Span } from '../../market/spans.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
+import { isoDay } from '../../market/time.js';
 import { DAY_MS } from '../../runtime/durations.js';
+import type { Run } from '../../runtime/run.js';
 import { BEGINNING } from '../../sources/eodhd/dates.js';
-import { type Feed, type FeedUnit, finalBefore, type PlanOptions } from '../../sources/eodhd/feeds/feed.js';
-import type { FeedFetch } from '../../store/feeds/feed-fetches.js';
+import {
+  type Feed,
+  type FeedUnit,
+  finalBefore,
+  isLatelyUnknown,
+  type PlanOptions,
+} from '../../sources/eodhd/feeds/feed.js';
+import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
+import { type FeedFetch, readFetches } from '../../store/feeds/feed-fetches.js';
+import type { Database } from '../../store/postgres/connection.js';
+import type { FileCounts } from '../load/load-report.js';
+import { type FeedCounts, FeedReport } from './feed-report.js';
+import type { FeedJob } from './run-feed-jobs.js';
 
 export interface BackfillPlan extends PlanOptions {
   feed: Feed;
@@ -34,4 +47,49 @@ function spanOf(symbol: string, { minutes, from, to, today, tz }: BackfillPlan):
   if (minutes === DAILY) return { start: Math.max(from, BEGINNING), end };
   const { zone } = clockOfSymbol(symbol, { tz });
   return { start: Math.max(zone.firstInstantOf(from), 0), end: zone.firstInstantOf(end) };
+}
+
+export function backfillReport(run: Run, feed: Feed, maxRejected?: RejectedLimit): FeedReport {
+  const report = new FeedReport(run, [feed], { wantsAll: true, maxRejected });
+  run.summary.files = asFiles(report.feeds[feed.name]);
+  return report;
+}
+
+/** What the ledger lacks. Symbols that need no request go to the report. */
+export async function dueJobs(
+  run: Run,
+  database: Database,
+  symbols: string[],
+  plan: BackfillPlan,
+  report: FeedReport,
+): Promise<FeedJob[]> {
+  const { feed } = plan;
+  const fetches = await readFetches(database, feed.name, symbols);
+  const jobs: FeedJob[] = [];
+  for (const symbol of symbols) {
+    const fetch = fetches.get(symbol);
+    const units = backfillUnits(symbol, fetch, plan);
+    if (units.length === 0) report.count(feed, 'current');
+    else if (isLatelyUnknown({ fetch, adjustments: [] }, plan)) {
+      report.count(feed, 'unknown');
+      const message = `EODHD did not know this symbol on ${isoDay(fetch!.fetchedAt)}. --force asks again.`;
+      run.fail({ source: symbol, message });
+    } else jobs.push({ feed, symbol, units });
+  }
+  return jobs;
+}
+
+/** The `files` of the summary, where each symbol stands for a file. */
+function asFiles(counts: FeedCounts): FileCounts {
+  return {
+    get loaded() {
+      return counts.fetched;
+    },
+    get skipped() {
+      return counts.current;
+    },
+    get failed() {
+      return counts.failed + counts.skipped + counts.unknown;
+    },
+  };
 }

@@ -1,11 +1,11 @@
 import type { LimitFunction } from 'p-limit';
 import { seriesId } from '../../market/bars.js';
-import type { Piece } from '../../market/pieces.js';
+import { type Piece, rowsIn } from '../../market/pieces.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import { holdsTimeOf, planPieces } from '../../sources/files/read/pieces.js';
 import type { SingleRow, TableReading } from '../../sources/files/read/readings.js';
 import type { Spool } from '../../sources/files/read/spool.js';
-import type { StoreOptions } from '../../store/bars/store-bars.js';
+import type { WriteOptions } from '../../store/bars/bar-store.js';
 import type { Hold } from '../../store/queue/hold.js';
 import {
   type Bookkeeping,
@@ -22,7 +22,7 @@ import type writePieces from './write-pieces.task.js';
 /** A group up to this size is one transaction. A larger one is several, so that all connections can share it. */
 const ROWS_PER_TRANSACTION = 500_000;
 
-export interface Writing extends StoreOptions {
+export interface Writing extends WriteOptions {
   url: string;
   pool: WorkerPool;
   /** Limits the transactions under way. */
@@ -115,8 +115,4 @@ export class LoadGroup {
     const request = { url, spool: this.spool, pieces, provisional, books, onConflict, dryRun, hold };
     return connections(() => pool.run<typeof writePieces>('write-pieces', request));
   }
-}
-
-function rowsIn(pieces: Piece[]): number {
-  return pieces.reduce((sum, { rows }) => sum + rows, 0);
 }

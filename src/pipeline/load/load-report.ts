@@ -1,5 +1,4 @@
-import { DAILY } from '../../market/bars.js';
-import { isoDay, isoInstant } from '../../market/time.js';
+import { barTime } from '../../market/bars.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { countRows, type TableReading } from '../../sources/files/read/readings.js';
@@ -9,24 +8,10 @@ import {
   reportReading,
 } from '../../sources/files/read/report-reading.js';
 import type { Spool } from '../../sources/files/read/spool.js';
+import { countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
 import { type LoadedFile, totalsOf } from './bookkeeping.js';
-import { BAR_FATES, type TableOutcome } from './outcomes.js';
+import type { TableOutcome } from './outcomes.js';
 import type { Candidate } from './triage.js';
-
-export type RowCounts = Record<'read' | (typeof BAR_FATES)[number] | 'rejected', number>;
-
-/** The run's `rows` counters, which every load in it adds to. `read` is always the sum of the others. */
-export function rowCountsOf(run: Run): RowCounts {
-  return (run.summary.rows ??= {
-    read: 0,
-    inserted: 0,
-    updated: 0,
-    unchanged: 0,
-    conflicting: 0,
-    duplicate: 0,
-    rejected: 0,
-  }) as RowCounts;
-}
 
 export type FileCounts = Record<'loaded' | 'skipped' | 'failed', number>;
 
@@ -35,12 +20,6 @@ export function describeFiles({ loaded, skipped, failed }: FileCounts, dryRun: b
   if (skipped > 0) parts.push(`${withCommas(skipped)} skipped as unchanged (--force reads them again)`);
   if (failed > 0) parts.push(`${withCommas(failed)} failed`);
   return `Files: ${parts.join(', ')}.`;
-}
-
-export function describeRows(rows: RowCounts, dryRun: boolean | undefined): string {
-  const fates = ([...BAR_FATES, 'rejected'] as const).filter((fate) => fate === 'inserted' || rows[fate] > 0);
-  const list = fates.map((fate) => `${withCommas(rows[fate])} ${fate}`).join(', ');
-  return `Rows: ${withCommas(rows.read)} read, ${list}.${dryRun ? ' This was a dry run: nothing was written.' : ''}`;
 }
 
 /** Counts what a load of files does, and tells the user. */
@@ -89,9 +68,7 @@ export class LoadReport {
   ): void {
     reportReading(this.run, reading, spool);
     for (const table of reading.tables) {
-      const rejected = countRows(table.rejected);
-      this.rows.read += rejected;
-      this.rows.rejected += rejected;
+      countFates(this.rows, { rejected: countRows(table.rejected) });
       const outcome = outcomeOf(table);
       if (outcome) this.warnAbout(table.name, outcome);
     }
@@ -107,12 +84,7 @@ export class LoadReport {
 
   /** Called as each transaction commits, so that an interrupted run reports what it stored. */
   committed(outcomes: Iterable<TableOutcome>): void {
-    for (const outcome of outcomes) {
-      for (const fate of BAR_FATES) {
-        this.rows[fate] += outcome[fate];
-        this.rows.read += outcome[fate];
-      }
-    }
+    for (const outcome of outcomes) countFates(this.rows, outcome);
   }
 
   private warnAbout(
@@ -121,7 +93,7 @@ export class LoadReport {
   ): void {
     if (firstConflict) {
       const { symbol, minutes, time } = firstConflict;
-      const first = `${symbol} at ${minutes === DAILY ? isoDay(time) : isoInstant(time)}`;
+      const first = `${symbol} at ${barTime(time, minutes)}`;
       this.run.warn({
         source,
         message: `Found ${counted(conflicting, 'bar')} with other values than the stored ones, first ${first}. The stored bars stay; --on-conflict update overwrites them.`,

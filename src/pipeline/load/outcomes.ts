@@ -1,12 +1,11 @@
 import type { SeriesKey } from '../../market/bars.js';
-import type { Tally } from '../../market/layer-bars.js';
-
-export const BAR_FATES = ['inserted', 'updated', 'unchanged', 'conflicting', 'duplicate'] as const;
+import type { Sightings } from '../../market/layer-bars.js';
+import { BAR_FATES } from '../counts/row-counts.js';
 
 /** What became of a table's good rows. */
 export interface TableOutcome extends Record<(typeof BAR_FATES)[number], number> {
-  revised: Tally;
-  highBelowLow: Tally;
+  revised: Sightings;
+  highBelowLow: Sightings;
   firstConflict?: SeriesKey & { time: number };
 }
 

@@ -38,7 +38,6 @@ export class Triage {
     private readonly database: Database,
     private readonly pool: WorkerPool,
     private readonly options: TriageOptions,
-    private readonly signal: AbortSignal,
   ) {}
 
   /** Needs no file's content: a version that the ledger knows is enough to skip it. */
@@ -47,7 +46,6 @@ export class Triage {
       this.database,
       'source',
       files.map(({ id }) => id),
-      this.signal,
     );
     const byKey = new Map(entries.map((entry) => [entry.options_hash + entry.source, entry]));
     const latestOf = new Map(entries.toReversed().map((entry) => [entry.source, entry]));
@@ -96,7 +94,6 @@ export class Triage {
       this.database,
       'content_hash',
       contents.flatMap((content) => content?.hash ?? []),
-      this.signal,
     );
     const byKey = new Map(entries.map((entry) => [entry.options_hash + entry.content_hash, entry]));
 

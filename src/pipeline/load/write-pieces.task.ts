@@ -7,15 +7,20 @@ import { readRejected } from '../../sources/files/read/block-writer.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import type { SingleRow } from '../../sources/files/read/readings.js';
 import type { Spool } from '../../sources/files/read/spool.js';
-import { inBarTransaction, retractBar, storeBars, type StoreOptions } from '../../store/bars/store-bars.js';
+import {
+  type BarStore,
+  type BarTransaction,
+  withBars,
+  type WriteOptions,
+} from '../../store/bars/bar-store.js';
 import { recordLedgerEntries } from '../../store/ledger.js';
-import { type Client, Database } from '../../store/postgres/connection.js';
+import { Database } from '../../store/postgres/connection.js';
 import { confirmHold, type Hold } from '../../store/queue/hold.js';
 import { forgetRejectedRows, keepRejectedRows } from '../../store/rejected-rows.js';
 import type { Bookkeeping } from './bookkeeping.js';
 import { addOutcome, type TableOutcomes } from './outcomes.js';
 
-export interface WriteRequest extends StoreOptions {
+export interface WriteRequest extends WriteOptions {
   url: string;
   spool: Spool;
   pieces: Piece[];
@@ -27,18 +32,18 @@ export interface WriteRequest extends StoreOptions {
 
 /** Stores pieces in one transaction, together with the books if it is given them. */
 export default function writePieces(request: WriteRequest): Promise<TableOutcomes> {
-  return inBarTransaction(Database.forThread(request.url), async (client) => {
+  return withBars(Database.forThread(request.url), async ({ client, bars }) => {
     if (request.hold) await confirmHold(client, request.hold);
     const outcomes: TableOutcomes = new Map();
     for (const pieces of inBatches(request.pieces, ({ rows }) => rows, PIECE_ROWS))
-      await storePieces(client, pieces, request, outcomes);
-    if (request.books && !request.dryRun) await keepBooks(client, request.books, request.spool);
+      await storePieces(bars, pieces, request, outcomes);
+    if (request.books && !request.dryRun) await keepBooks({ client, bars }, request.books, request.spool);
     return outcomes;
   });
 }
 
 async function storePieces(
-  client: Client,
+  store: BarStore,
   pieces: Piece[],
   request: WriteRequest,
   outcomes: TableOutcomes,
@@ -54,24 +59,23 @@ async function storePieces(
       }),
     )
     .filter((layers) => layers.length > 0);
-  const stored = await storeBars(client, series, request);
+  const stored = await store.write(series, request);
   arena.release();
   series.forEach((layers, index) =>
-    layers.forEach(({ table, bars, duplicates, revised, highBelowLow }, place) => {
-      const { firstConflict: time, ...counts } = stored[index][place];
-      const firstConflict =
-        time === undefined ? undefined : { symbol: bars.symbol, minutes: bars.minutes, time };
+    layers.forEach(({ table, duplicates, revised, highBelowLow }, place) => {
+      const { symbol, minutes, firstConflict: time, ...counts } = stored[index][place];
+      const firstConflict = time === undefined ? undefined : { symbol, minutes, time };
       addOutcome(outcomes, table, { ...counts, duplicate: duplicates, revised, highBelowLow, firstConflict });
     }),
   );
 }
 
 async function keepBooks(
-  client: Client,
+  { client, bars }: BarTransaction,
   { ledger, rejected, retractions }: Bookkeeping,
   spool: Spool,
 ): Promise<void> {
-  for (const row of retractions) await retractBar(client, barOf(row));
+  for (const row of retractions) await bars.retract(barOf(row));
   for (const { source, forgetFromLine, blocks } of rejected) {
     if (forgetFromLine !== undefined) await forgetRejectedRows(client, source, forgetFromLine);
     for (const block of blocks) await keepRejectedRows(client, source, readRejected(spool, block));

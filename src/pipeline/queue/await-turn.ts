@@ -22,7 +22,7 @@ export async function awaitTurn(
   const overlaps = (other: Record<string, Span>): boolean =>
     own.some(([id, { start, end }]) => id in other && other[id].start < end && start < other[id].end);
   for (let pollMs = POLL_MS.first; ; pollMs = Math.min(pollMs * 1.5, POLL_MS.longest)) {
-    const earlier = await earlierJobs(database, hold, Object.keys(spans), signal);
+    const earlier = await earlierJobs(database, hold, Object.keys(spans));
     const ahead = earlier.filter((job) => !job.spans || overlaps(job.spans));
     if (ahead.length === 0) return;
     const free = ahead.find(({ freeFrom }) => freeFrom);

@@ -1,4 +1,3 @@
-import { backfillReport, dueJobs } from '../../commands/backfill/backfill-eodhd.js';
 import { isoInstant } from '../../market/time.js';
 import { EXIT } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
@@ -11,7 +10,7 @@ import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { deferEodhdJobs, failWaitingJobs } from '../../store/queue/job-queries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
-import type { BackfillPlan } from '../feeds/plan-backfill.js';
+import { type BackfillPlan, backfillReport, dueJobs } from '../feeds/plan-backfill.js';
 import { fetchUnits } from '../feeds/run-feed-jobs.js';
 import { awaitTurn } from './await-turn.js';
 import { GiveUp, HandBack, type JobKind, Unfit } from './job-kind.js';
@@ -44,7 +43,7 @@ export class EodhdJobs implements JobKind<EodhdJob> {
   }
 
   async work(run: Run, { hold, batch, data, earlier }: TakenJob<EodhdJob>): Promise<void> {
-    const { database, pool } = this;
+    const [database, { pool }] = [this.database.until(run.signal), this];
     const plan = { ...data.plan, feed: feedNamed(data.plan.feed) };
     const settings = { ...data.limits, maxCalls: data.limits.maxCalls ?? Infinity, ...this.access };
     this.capacity = settings.concurrency;
@@ -60,26 +59,21 @@ export class EodhdJobs implements JobKind<EodhdJob> {
       await fetchUnits({ client, database }, job, job.units, report);
       report.finished(job);
     } catch (error) {
-      throw error instanceof CallsEnded ? await this.stopOthers(error, batch, run.signal) : error;
+      throw error instanceof CallsEnded ? await stopOthers(database, error, batch) : error;
     } finally {
       report.end();
     }
   }
+}
 
-  /** Keeps the other jobs from meeting the same refusal, and says what becomes of this one. */
-  private async stopOthers(error: CallsEnded, batch: string, signal: AbortSignal): Promise<Error> {
-    if (error instanceof CallerRefused) return new Unfit(error.message);
-    if (error instanceof CallsPaused) {
-      await deferEodhdJobs(this.database, signal, new Date(error.until));
-      return new HandBack(`EODHD takes no calls until ${isoInstant(error.until)}.`, new Date(error.until));
-    }
-    const errors = [{ source: 'EODHD', message: error.message }];
-    await failWaitingJobs(
-      this.database,
-      batch,
-      { exitCode: EXIT.couldNotRun, errors, errorCount: 1 },
-      signal,
-    );
-    return new GiveUp(error.message);
+/** Keeps the other jobs from meeting the same refusal, and says what becomes of this one. */
+async function stopOthers(database: Database, error: CallsEnded, batch: string): Promise<Error> {
+  if (error instanceof CallerRefused) return new Unfit(error.message);
+  if (error instanceof CallsPaused) {
+    await deferEodhdJobs(database, new Date(error.until));
+    return new HandBack(`EODHD takes no calls until ${isoInstant(error.until)}.`, new Date(error.until));
   }
+  const errors = [{ source: 'EODHD', message: error.message }];
+  await failWaitingJobs(database, batch, { exitCode: EXIT.couldNotRun, errors, errorCount: 1 });
+  return new GiveUp(error.message);
 }

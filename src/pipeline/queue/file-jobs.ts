@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { loadListedFiles, TASKS_PER_WORKER } from '../../commands/backfill/backfill-files.js';
 import { seriesId } from '../../market/bars.js';
 import type { Span } from '../../market/spans.js';
 import { codeOf } from '../../runtime/errors.js';
@@ -16,11 +15,11 @@ import type { Database } from '../../store/postgres/connection.js';
 import { endEarlierWriters } from '../../store/queue/hold.js';
 import { publishSpans } from '../../store/queue/job-queries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
+import { loadListedFiles, TASKS_PER_WORKER } from '../load/load-files.js';
 import { LoadReport } from '../load/load-report.js';
 import type { TriageOptions } from '../load/triage.js';
 import { awaitTurn } from './await-turn.js';
 import type { JobKind } from './job-kind.js';
-import { JobRun } from './job-run.js';
 
 export interface FileJob extends JobData {
   files: SourceFile[];
@@ -30,7 +29,7 @@ export interface FileJob extends JobData {
 /** Loads queued files, one job at a time, on threads that last until a job is cut short. */
 export class FileJobs implements JobKind<FileJob> {
   readonly capacity = 1;
-  private threads?: { pool: WorkerPool; owner: JobRun };
+  private threads?: { pool: WorkerPool; owner: Run };
 
   constructor(
     private readonly worker: Run,
@@ -41,15 +40,15 @@ export class FileJobs implements JobKind<FileJob> {
   }
 
   async work(run: Run, { hold, data }: TakenJob<FileJob>): Promise<void> {
-    const { database } = this;
     const { signal } = run;
+    const database = this.database.until(signal);
     const report = new LoadReport(run, data.options.maxRejected);
     await checkReadingOptions(data.options.reading, 'bars', []);
-    await endEarlierWriters(database, hold, signal);
+    await endEarlierWriters(database, hold);
     const files = await Promise.all(data.files.map((file) => asSeenHere(run, file)));
     const inTurn = async (readings: FileReading[]): Promise<void> => {
       const spans = spansOf(readings);
-      await publishSpans(database, hold, spans, signal);
+      await publishSpans(database, hold, spans);
       await awaitTurn(database, hold, spans, signal);
     };
     const { pool, owner } = (this.threads ??= this.startThreads());
@@ -57,7 +56,7 @@ export class FileJobs implements JobKind<FileJob> {
     signal.addEventListener('abort', stop);
     try {
       const options = { ...data.options, job: { hold, awaitTurn: inTurn } };
-      await loadListedFiles(files, { database, pool, report, signal }, options);
+      await loadListedFiles(files, { database, pool, report }, options);
       signal.throwIfAborted();
     } catch (error) {
       await this.stopThreads();
@@ -67,8 +66,8 @@ export class FileJobs implements JobKind<FileJob> {
     }
   }
 
-  private startThreads(): { pool: WorkerPool; owner: JobRun } {
-    const owner = new JobRun(this.worker);
+  private startThreads(): { pool: WorkerPool; owner: Run } {
+    const owner = this.worker.inner();
     return {
       owner,
       pool: new WorkerPool(owner, { workers: this.workers, tasksPerWorker: TASKS_PER_WORKER }),

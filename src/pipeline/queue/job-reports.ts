@@ -2,7 +2,8 @@ import { EXIT } from '../../runtime/errors.js';
 import type { Problem, Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import type { JobReport } from '../../store/queue/job-queries.js';
-import { type FileCounts, type RowCounts, rowCountsOf } from '../load/load-report.js';
+import { type RowCounts, rowCountsOf } from '../counts/row-counts.js';
+import type { FileCounts } from '../load/load-report.js';
 
 /** Adds what the workers reported to the run's counts, warnings, errors and exit code. */
 export function addReports(run: Run, files: FileCounts, reports: JobReport[]): void {

@@ -22,35 +22,33 @@ export class LimitKeeper {
   /** Only the first in each line asks the database. */
   private readonly lines = { slot: pLimit(1), turn: pLimit(1) };
 
+  /** `database` outlasts the jobs, so that one that is stopped still frees its slots. */
   constructor(
     private readonly database: Database,
     private readonly leaseMs: number,
-    /** Outlasts the jobs, so that one that is stopped still frees its slots. */
-    private readonly lastSignal: AbortSignal,
   ) {}
 
   limitsOf(batch: string, { concurrency, requestsPerMinute, maxCalls }: EodhdSettings): SharedLimits {
-    const { database, lastSignal } = this;
+    const { database } = this;
     return {
       pacer: {
         turn: (signal) => this.lines.turn(() => this.awaitTurn(MINUTE_MS / requestsPerMinute, signal)),
-        pause: (ms) => pauseTurns(database, ms, lastSignal),
+        pause: (ms) => pauseTurns(database, ms),
       },
       inSlot: (request, signal) => this.inSlot(concurrency, request, signal),
-      spend: (cost) => spendCalls(database, batch, cost, maxCalls, lastSignal),
+      spend: (cost) => spendCalls(database, batch, cost, maxCalls),
     };
   }
 
   /** The slots of a worker that has died lapse. */
   async renew(): Promise<void> {
-    if (this.tickets.size > 0)
-      await renewSlots(this.database, [...this.tickets], this.leaseMs, this.lastSignal);
+    if (this.tickets.size > 0) await renewSlots(this.database, [...this.tickets], this.leaseMs);
   }
 
   private async awaitTurn(gapMs: number, signal: AbortSignal): Promise<void> {
     for (;;) {
       signal.throwIfAborted();
-      const waitMs = await takeTurn(this.database, gapMs, signal);
+      const waitMs = await takeTurn(this.database.until(signal), gapMs);
       if (waitMs === 0) return;
       await sleep(waitMs, undefined, { signal });
     }
@@ -60,7 +58,7 @@ export class LimitKeeper {
     const ticket = randomUUID();
     await this.lines.slot(async () => {
       signal.throwIfAborted();
-      while (!(await takeSlot(this.database, ticket, slots, this.leaseMs, signal)))
+      while (!(await takeSlot(this.database.until(signal), ticket, slots, this.leaseMs)))
         await sleep(SLOT_POLL_MS, undefined, { signal });
     });
     this.tickets.add(ticket);
@@ -68,7 +66,7 @@ export class LimitKeeper {
       await request();
     } finally {
       this.tickets.delete(ticket);
-      await freeSlot(this.database, ticket, this.lastSignal);
+      await freeSlot(this.database, ticket);
     }
   }
 }

@@ -13,7 +13,8 @@ import {
 } from '../../store/queue/job-queries.js';
 import { type JobData, JobQueue } from '../../store/queue/job-queue.js';
 import { liveWorkers } from '../../store/queue/workers.js';
-import { describeFiles, describeRows, type FileCounts, rowCountsOf } from '../load/load-report.js';
+import { describeRows, rowCountsOf } from '../counts/row-counts.js';
+import { describeFiles, type FileCounts } from '../load/load-report.js';
 import { addReports } from './job-reports.js';
 import { outlastOutage } from './outlast.js';
 
@@ -40,9 +41,9 @@ export async function submit(
     ...(run.summary.files as Partial<FileCounts>),
   });
   const rows = rowCountsOf(run);
-  const queue = await JobQueue.open(database, run.signal);
+  const queue = await JobQueue.open(database);
   // The quota may have been raised, and new jobs would wait for deferred ones.
-  if (name === 'eodhd') await deferEodhdJobs(database, run.signal);
+  if (name === 'eodhd') await deferEodhdJobs(database);
   const batch = await queue.add(name, jobs);
   const counts = { queued: jobs.length, waiting: jobs.length, deferred: 0, active: 0, done: 0, failed: 0 };
   Object.assign(run.summary, { dryRun: false, batch, jobs: counts });
@@ -58,7 +59,7 @@ export async function submit(
   }
   run.info(`${queued} Stopping this command leaves them queued.`);
   if (jobs.length > 0) await follow(run, database, batch, counts);
-  addReports(run, files, await outlastOutage(run, () => reportsOfBatch(database, batch, run.signal)));
+  addReports(run, files, await outlastOutage(run, () => reportsOfBatch(database, batch)));
   run.print(describeFiles(files, false));
   run.print(describeRows(rows, false));
   return batch;
@@ -75,7 +76,7 @@ async function follow(
   let hasWarned = false;
   for (let pollMs = POLL_MS.first; ; pollMs = Math.min(pollMs * 1.2, POLL_MS.longest)) {
     const [[batch], everyone] = await outlastOutage(run, () =>
-      Promise.all([readBatches(database, signal, id), liveWorkers(database, signal)]),
+      Promise.all([readBatches(database, id), liveWorkers(database)]),
     );
     const { waiting = 0, deferred = 0, active = 0, done = 0, failed = 0 } = batch ?? {};
     if (waiting + deferred + active + done + failed < counts.queued)

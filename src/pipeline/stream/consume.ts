@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Destination } from '../../destinations/destinations.js';
+import type { StreamOperator } from '../../operators/operator.js';
 import { abortable } from '../../runtime/abortable.js';
 import { HOUR_MS, SECOND_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
@@ -8,11 +10,14 @@ import { remadeTopic, Topic } from '../../runtime/kafka/topic.js';
 import type { Run } from '../../runtime/run.js';
 import { checkReadingOptions } from '../../sources/files/read/check-options.js';
 import { MessageDecoder } from '../../sources/kafka/message-decoder.js';
+import { describeRows, rowCountsOf } from '../counts/row-counts.js';
+import { Totals } from '../counts/totals.js';
+import type { BarSelection } from '../input/open-input.js';
 import { type Checkpoint, decodeCheckpoint } from './checkpoint.js';
 import { CheckpointLog } from './checkpoint-log.js';
 import { Overtaken, PartitionRun, type StreamContext } from './partition-run.js';
-import type { Pipeline, StreamOptions } from './pipeline.js';
 import { ShareReader } from './share-reader.js';
+import type { StreamOptions } from './stream-options.js';
 import { StreamOutput } from './stream-output.js';
 import { planStream, type StreamPlan } from './stream-plan.js';
 import { StreamReport } from './stream-report.js';
@@ -27,36 +32,37 @@ const STATE_TOPIC_SETTINGS = {
 /** The state topic's first partition holds the symbols' homes, and the others one partition's checkpoints each. */
 const HOMES_PARTITION = 0;
 
-/** Runs a pipeline over a topic: to its present end, or with --follow until stopped. */
-export async function consume<Results>(
+/** Runs an operator over a topic: to its present end, or with --follow until stopped. */
+export async function consume(
   run: Run,
-  source: string,
-  pipeline: Pipeline<Results>,
+  { sources, reading }: BarSelection,
+  operator: StreamOperator,
+  destinations: Destination[],
   options: StreamOptions,
 ): Promise<void> {
-  await checkReadingOptions(pipeline.reading, pipeline.kind, []);
-  const decoder = new MessageDecoder(pipeline.kind, pipeline.reading);
-  const plan = await planStream(run, source, pipeline, options);
-  const report = new StreamReport(run, plan, options);
+  const pipeline = { operator, reading, destinations, options };
+  const totals = new Totals(run, operator, {
+    isStream: true,
+    isStoring: destinations.some(({ kind }) => kind === 'db'),
+  });
+  await checkReadingOptions(reading, operator.kind, []);
+  const decoder = new MessageDecoder(operator.kind, reading);
+  const plan = await planStream(run, sources[0], pipeline);
+  const report = new StreamReport(run, plan, options, totals);
   const cluster = Cluster.of(run, plan.brokers);
   run.defer(() => cluster.close());
   const group =
     plan.group === undefined ? undefined : new ConsumerGroup(cluster, run.settings, plan.group, plan.topic);
   const topic = await findTopic(run, cluster, plan.topic, options);
-  const output = await StreamOutput.open(run, pipeline, plan, options);
+  const output = await StreamOutput.open(run, pipeline, plan);
   run.defer(() => {
     report.finish();
-    pipeline.report();
+    if (operator.describe) run.info(`${operator.describe(totals.counts)}.`);
+    else run.print(describeRows(rowCountsOf(run), false));
   });
   run.defer(() => group?.leave());
 
-  const context: StreamContext<Results> = {
-    pipeline,
-    decoder,
-    output,
-    report,
-    skipStrays: options.skipStrays,
-  };
+  const context: StreamContext = { pipeline, decoder, output, report };
   const reader = new ShareReader(run, { cluster, topic, group, report }, options);
   for (let isDone = false; !isDone && !run.signal.aborted;) {
     const partitions = await topic.countPartitions();
@@ -64,10 +70,11 @@ export async function consume<Results>(
     const state =
       group &&
       new Topic(cluster, stateName, await cluster.provide(stateName, partitions + 1, STATE_TOPIC_SETTINGS));
-    if (pipeline.isOrdered) context.homes ??= new SymbolHomes(state?.log(HOMES_PARTITION));
+    if (operator.stream.watermarkMs !== undefined)
+      context.homes ??= new SymbolHomes(state?.log(HOMES_PARTITION));
     const own = group ? await abortable(group.join(partitions), run.signal) : [...Array(partitions).keys()];
     try {
-      const share: PartitionRun<Results>[] = [];
+      const share: PartitionRun[] = [];
       for (const partition of own) {
         const log = state && new CheckpointLog(state.log(HOMES_PARTITION + 1 + partition));
         share.push(await openPartition(context, plan, topic, { partition, log, start: options.start }));
@@ -100,8 +107,8 @@ async function findTopic(
   }
 }
 
-async function openPartition<Results>(
-  context: StreamContext<Results>,
+async function openPartition(
+  context: StreamContext,
   { group, rule }: StreamPlan,
   topic: Topic,
   {
@@ -109,7 +116,7 @@ async function openPartition<Results>(
     log,
     start = 'earliest',
   }: { partition: number; log?: CheckpointLog; start?: StreamOptions['start'] },
-): Promise<PartitionRun<Results>> {
+): Promise<PartitionRun> {
   const bytes = await log?.load();
   const saved = bytes && decodeCheckpoint(bytes, { group: group!, topic: topic.name, rule });
   if (saved && saved.topicId !== topic.id) throw remadeTopic(topic.name);

@@ -1,13 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import type { SeriesKey } from '../../market/bars.js';
 import { ROW_WIDTH } from '../../market/rows.js';
+import { Results } from '../../operators/results.js';
 import { DataError } from '../../runtime/errors.js';
 import type { Message } from '../../runtime/kafka/message.js';
 import type { MessageDecoder } from '../../sources/kafka/message-decoder.js';
 import { type Checkpoint, encodeCheckpoint } from './checkpoint.js';
 import type { CheckpointLog } from './checkpoint-log.js';
-import type { Pipeline } from './pipeline.js';
+import { newStage } from './new-stage.js';
 import type { Flush, Refusal, Stage } from './stage.js';
+import type { Pipeline } from './stream-options.js';
 import type { Refused, StreamOutput } from './stream-output.js';
 import type { StreamReport } from './stream-report.js';
 import type { SymbolHomes } from './symbol-homes.js';
@@ -15,35 +17,34 @@ import type { SymbolHomes } from './symbol-homes.js';
 const MOST_INHERITED = 100;
 
 /** What the partitions of one process share. */
-export interface StreamContext<Results> {
-  pipeline: Pipeline<Results>;
+export interface StreamContext {
+  pipeline: Pipeline;
   decoder: MessageDecoder;
-  output: StreamOutput<Results>;
+  output: StreamOutput;
   report: StreamReport;
   /** Only where a symbol must keep to one partition. */
   homes?: SymbolHomes;
-  skipStrays?: boolean;
 }
 
 /** Another process has saved a checkpoint for the partition, so all that this one has not saved is void. */
 export class Overtaken extends Error {}
 
 /** One partition while this process has it: messages in, and batches out together with their checkpoints. */
-export class PartitionRun<Results> {
+export class PartitionRun {
   /** The next message to take. */
   offset: number;
-  private readonly stage: Stage<Results>;
+  private readonly stage: Stage;
   private unsaved = { read: 0, tombstones: 0, refused: [] as Refused[] };
 
   /** Without a log nothing is saved. */
   constructor(
-    private readonly context: StreamContext<Results>,
+    private readonly context: StreamContext,
     readonly partition: number,
     private checkpoint: Checkpoint,
     private readonly log?: CheckpointLog,
   ) {
     this.offset = checkpoint.offset;
-    this.stage = context.pipeline.newStage(checkpoint.state);
+    this.stage = newStage(context.pipeline.operator.stream, context.pipeline.options, checkpoint.state);
     context.report.holding(partition, this.stage.held);
   }
 
@@ -90,25 +91,30 @@ export class PartitionRun<Results> {
   /** Ends the batch, if there is one, and tells whether there was. */
   async commit(flush: Flush): Promise<boolean> {
     const { context, partition, stage, offset, checkpoint } = this;
-    const { pipeline, output, report } = context;
+    const { output, report } = context;
     if (offset === checkpoint.offset && !stage.isDue(flush)) return false;
     const { read, tombstones, refused } = this.unsaved;
-    const results = pipeline.newResults();
+    const results = new Results(output.isStoring);
     stage.release(flush, results);
-    const batch = { partition, results, rows: pipeline.rowsOf(results), refused };
+    const batch = {
+      partition,
+      results,
+      rows: output.datasets.map((_, index) => results.rowsOf(index)),
+      refused,
+    };
 
     // After a failure the checkpoint may still have been saved, so the files are left to the next owner.
     const id = randomBytes(8).toString('hex');
     const staged = await output.stage(batch, id, checkpoint.batch + 1).catch(async (error) => {
       throw (await this.log?.isOvertaken()) ? new Overtaken() : error;
     });
-    await output.send(batch);
+    const stored = await output.send(batch);
     const files = staged.length > 0 ? { batch: checkpoint.batch + 1, pending: id } : { pending: undefined };
     await this.save({ ...checkpoint, ...files, offset, state: this.log && stage.save() });
     for (const parts of staged) await parts.publish(id);
 
     this.unsaved = { read: 0, tombstones: 0, refused: [] };
-    pipeline.count(results, refused.length);
+    report.count({ ...results.tally, written: batch.rows[0]?.length ?? 0, stored }, refused.length);
     report.holding(partition, stage.held);
     report.saved(output.sourceOf(partition), read, tombstones, refused);
     return true;
@@ -128,7 +134,7 @@ export class PartitionRun<Results> {
     for (const series of decoded) if (typeof series === 'object') symbols.add(series.symbol);
     await homes.claim(symbols, this.partition);
     const strays = [...symbols].filter((symbol) => homes.of(symbol) !== this.partition);
-    if (strays.length > 0 && !this.context.skipStrays) {
+    if (strays.length > 0 && !this.context.pipeline.options.skipStrays) {
       throw new DataError(
         `${strays[0]} is in both partition ${homes.of(strays[0])} and partition ${this.partition} of ${this.checkpoint.topic}, so its results would be wrong, and any written so far may be. Have the producer key its messages by symbol. If only a few went astray, --skip-strays rejects them.`,
       );

@@ -1,3 +1,4 @@
+import { RowList } from '../../market/row-list.js';
 import { ROW_WIDTH, sortRows, TIME } from '../../market/rows.js';
 
 /** JSON has no infinity. */
@@ -9,27 +10,6 @@ export interface SavedBuffer {
   recent: [number, number];
   /** Doubles, little-endian, in base 64. */
   rows: string;
-}
-
-/** Rows in the layout of formats/rows.ts, in the order in which they came. */
-export class RowList {
-  length = 0;
-  protected values: Float64Array = NO_ROWS;
-
-  get rows(): Float64Array {
-    return this.values.subarray(0, this.length * ROW_WIDTH);
-  }
-
-  /** Copies the row that starts at `at`. */
-  add(from: Float64Array, at: number): void {
-    const end = this.length++ * ROW_WIDTH;
-    if (end === this.values.length) {
-      const larger = new Float64Array(Math.max(2 * end, 8 * ROW_WIDTH));
-      larger.set(this.values);
-      this.values = larger;
-    }
-    for (let slot = 0; slot < ROW_WIDTH; slot++) this.values[end + slot] = from[at + slot];
-  }
 }
 
 /**

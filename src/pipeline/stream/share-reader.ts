@@ -7,8 +7,8 @@ import type { Fetched, Topic } from '../../runtime/kafka/topic.js';
 import type { Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import type { PartitionRun } from './partition-run.js';
-import type { StreamOptions } from './pipeline.js';
 import type { Flush } from './stage.js';
+import type { StreamOptions } from './stream-options.js';
 import type { StreamReport } from './stream-report.js';
 
 const DEFAULTS = { maxBatch: 200_000, trigger: 5 * SECOND_MS };
@@ -39,7 +39,7 @@ export class ShareReader {
   }
 
   /** True once all is read. False, with all saved, after a signal or when the partitions must be dealt again. */
-  async read<Results>(share: PartitionRun<Results>[], partitions: number): Promise<boolean> {
+  async read(share: PartitionRun[], partitions: number): Promise<boolean> {
     const { topic, cluster, group } = this.services;
     const open = new Map(share.map((each) => [each.partition, each]));
     for (const { partition, offset } of share) {
@@ -52,7 +52,7 @@ export class ShareReader {
       if (open.size === 0 && !this.options.follow) return true;
       // Taken before the fetch, so that a pause after it is not mistaken for a quiet partition.
       const now = Date.now();
-      const flushes = new Map<PartitionRun<Results>, Flush>();
+      const flushes = new Map<PartitionRun, Flush>();
       for (const fetched of await this.fetch(open, dueAt - now)) {
         const partition = open.get(fetched.partition)!;
         if (!(await this.feed(partition, fetched))) continue;
@@ -93,7 +93,7 @@ export class ShareReader {
   }
 
   /** Tells whether the partition has taken all that it should of what was fetched. */
-  private async feed<Results>(partition: PartitionRun<Results>, fetched: Fetched): Promise<boolean> {
+  private async feed(partition: PartitionRun, fetched: Fetched): Promise<boolean> {
     if (fetched.isOutOfRange) {
       await this.passGap(partition);
       return false;
@@ -112,7 +112,7 @@ export class ShareReader {
     return true;
   }
 
-  private async commit<Results>(partition: PartitionRun<Results>, flush: Flush): Promise<void> {
+  private async commit(partition: PartitionRun, flush: Flush): Promise<void> {
     if (await partition.commit(flush))
       await this.services.group?.commit(partition.partition, partition.offset);
   }

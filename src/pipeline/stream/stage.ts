@@ -1,4 +1,5 @@
 import type { SeriesKey } from '../../market/bars.js';
+import type { Results } from '../../operators/results.js';
 
 /** Why a message was not used. `closed` is late only because its symbol's results were written early. */
 export interface Refusal {
@@ -14,11 +15,11 @@ export interface Flush {
   end?: 'now' | 'ever';
 }
 
-/** What a command does with one partition's rows. It gathers each batch's results in a `Results`. */
-export interface Stage<Results> {
+/** What a command does with one partition's rows.  */
+export interface Stage {
   /** The rows that wait for their watermark. */
   readonly held: number;
-  /** Takes the row that starts at `at`, in the layout of formats/rows.ts with its offset for a line. */
+  /** Takes the row that starts at `at`, in the layout of market/rows.ts with its offset for a line. */
   add(series: SeriesKey, rows: Float64Array, at: number, now: number): Refusal | undefined;
   /** Whether this flush would let anything go. */
   isDue(flush: Flush): boolean;

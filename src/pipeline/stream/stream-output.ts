@@ -1,15 +1,18 @@
 import { join } from 'node:path';
 import { encodeBatch } from '../../destinations/encode-batch.js';
 import { type Part, PendingParts, prepareFolder } from '../../destinations/files/pending-parts.js';
-import { topicOpener } from '../../destinations/open-topic.js';
 import { openOutput, type Output } from '../../destinations/output.js';
-import { codeText, type ColumnBatch } from '../../market/columns.js';
+import { columnsOfRejected, REJECTED } from '../../destinations/rejected.js';
+import type { WriteOutcome } from '../../market/bar-merge.js';
+import type { ColumnBatch, Dataset } from '../../market/columns.js';
+import type { Results } from '../../operators/results.js';
 import { UsageError } from '../../runtime/errors.js';
 import { partitionName } from '../../runtime/kafka/message.js';
 import type { Run } from '../../runtime/run.js';
-import { REJECTED } from '../batch/keep-rejected.js';
-import type { Pipeline, StreamOptions } from './pipeline.js';
+import { checkBarLength } from '../../sources/kafka/message-lengths.js';
+import type { Database } from '../../store/postgres/connection.js';
 import type { Refusal } from './stage.js';
+import type { Pipeline } from './stream-options.js';
 import { isWhole, shortHash, type StreamPlan } from './stream-plan.js';
 
 export interface Refused extends Refusal {
@@ -18,7 +21,7 @@ export interface Refused extends Refusal {
   raw: string;
 }
 
-export interface Batch<Results> {
+export interface Batch {
   partition: number;
   results: Results;
   /** By dataset. */
@@ -27,37 +30,37 @@ export interface Batch<Results> {
 }
 
 /** Takes batches to every destination. */
-export class StreamOutput<Results> {
+export class StreamOutput {
   /** Starts the names of this pipeline's part files. */
   private readonly id: string;
   private readonly folders: string[];
   private readonly looked = new Set<string>();
+  readonly datasets: Dataset[];
+  readonly isStoring: boolean;
 
   private constructor(
     private readonly run: Run,
-    private readonly pipeline: Pipeline<Results>,
+    private readonly pipeline: Pipeline,
     private readonly plan: StreamPlan,
     private readonly direct: Output | undefined,
   ) {
+    this.datasets = pipeline.operator.stream.datasets.map((each) => ({
+      ...each,
+      partitionBy: pipeline.options.partitionBy,
+    }));
+    this.isStoring = !!plan.database;
     this.id = shortHash([plan.topic, plan.group ?? Math.random()]);
     const own = pipeline.destinations.flatMap((each) => (each.kind === 'folder' ? each.path : []));
     this.folders = [...new Set([...own, ...plan.rejectedFolders])];
   }
 
-  static async open<Results>(
-    run: Run,
-    pipeline: Pipeline<Results>,
-    plan: StreamPlan,
-    options: StreamOptions,
-  ): Promise<StreamOutput<Results>> {
-    const [dataset] = pipeline.datasets;
+  static async open(run: Run, pipeline: Pipeline, plan: StreamPlan): Promise<StreamOutput> {
+    const [dataset] = pipeline.operator.stream.datasets;
     const others = pipeline.destinations.filter(({ kind }) => kind !== 'db' && kind !== 'folder');
     // A run that follows may not write for minutes, and should not fail only then.
     for (const each of pipeline.destinations) if (each.kind === 'folder') await prepareFolder(each.path);
-    // The last batch is written after a signal.
-    const unstoppable = { signal: new AbortController().signal, defer: run.defer.bind(run) };
     const direct =
-      dataset && (await openOutput(unstoppable, dataset, others, topicOpener(run, dataset, options)));
+      dataset && (await openOutput(run, dataset, others, { ...pipeline.options, outlastsSignal: true }));
     return new StreamOutput(run, pipeline, plan, direct);
   }
 
@@ -71,7 +74,7 @@ export class StreamOutput<Results> {
 
   /** For a partition without a checkpoint, whose results would stand beside any that are there. */
   checkEarlierParts(partition: number): void {
-    const dataset = this.pipeline.datasets[0]?.name;
+    const dataset = this.datasets[0]?.name;
     for (const parts of dataset ? this.partsOf(partition) : []) {
       const [place, names] = [join(parts.folder, dataset), parts.published(dataset)];
       if (names.some((name) => name.startsWith(`part-${this.id}-${partition}-`))) {
@@ -89,7 +92,7 @@ export class StreamOutput<Results> {
   }
 
   /** Writes the batch's files out of sight. Returns the folders that got any. */
-  async stage(batch: Batch<Results>, id: string, number: number): Promise<PendingParts[]> {
+  async stage(batch: Batch, id: string, number: number): Promise<PendingParts[]> {
     const staged: PendingParts[] = [];
     for (const pending of this.partsOf(batch.partition)) {
       const parts = this.filesFor(pending.folder, batch).filter(({ rows }) => rows.length > 0);
@@ -101,20 +104,14 @@ export class StreamOutput<Results> {
   }
 
   /** Writes to the destinations that cannot wait for the checkpoint, and resolves once they have confirmed. */
-  async send({ partition, results, rows: [rows], refused }: Batch<Results>): Promise<void> {
+  async send(batch: Batch): Promise<WriteOutcome[]> {
     const { direct, pipeline, plan } = this;
-    if (plan.database) {
-      await pipeline.store(results, plan.database);
-      const { keepRejectedRows } = await import('../../store/rejected-rows.js');
-      if (refused.length > 0)
-        await plan.database.transaction((client) =>
-          keepRejectedRows(client, this.sourceOf(partition), refused),
-        );
-    }
-    if (!direct || rows.length === 0) return;
-    await direct.write(await encodeBatch(direct.plan, rows));
+    const stored = plan.database ? await this.store(plan.database, batch) : [];
+    if (!direct || batch.rows[0].length === 0) return stored;
+    await direct.write(await encodeBatch(direct.plan, batch.rows[0]));
     // A table holds rows back to size its columns.
     if (!pipeline.destinations.some(isWhole)) await direct.finish();
+    return stored;
   }
 
   /** Only for a run that has read all that it should. */
@@ -122,19 +119,30 @@ export class StreamOutput<Results> {
     await this.direct?.finish();
   }
 
-  private filesFor(folder: string, { partition, rows, refused }: Batch<Results>): Part[] {
-    const { destinations, datasets } = this.pipeline;
+  private async store(
+    database: Database,
+    { partition, results: { toStore }, refused }: Batch,
+  ): Promise<WriteOutcome[]> {
+    const { reading, options } = this.pipeline;
+    if (!reading.interval) for (const [{ bars }] of toStore.bars) checkBarLength(bars, bars.time);
+    const { storeResults } = await import('../../destinations/database.js');
+    const stored = await storeResults(database, toStore, { onConflict: options.onConflict ?? 'keep' });
+    const { keepRejectedRows } = await import('../../store/rejected-rows.js');
+    if (refused.length > 0)
+      await database.transaction((client) => keepRejectedRows(client, this.sourceOf(partition), refused));
+    return stored;
+  }
+
+  private filesFor(folder: string, { partition, rows, refused }: Batch): Part[] {
+    const [{ destinations }, { datasets }] = [this.pipeline, this];
     const own = destinations.filter((each) => each.kind === 'folder').find(({ path }) => path === folder);
     const parts = own
       ? datasets.map((dataset, index) => ({ dataset, formats: own.formats, rows: rows[index] }))
       : [];
     if (!this.plan.rejectedFolders.includes(folder)) return parts;
-    const columns = {
-      source: this.sourceOf(partition),
-      line: Float64Array.from(refused, ({ line }) => line),
-      reason: codeText(refused.length, (row) => refused[row].reason),
-      raw: codeText(refused.length, (row) => refused[row].raw),
-    };
-    return [...parts, { dataset: REJECTED, formats: ['jsonl'], rows: { length: refused.length, columns } }];
+    return [
+      ...parts,
+      { dataset: REJECTED, formats: ['jsonl'], rows: columnsOfRejected(this.sourceOf(partition), refused) },
+    ];
   }
 }

@@ -6,9 +6,7 @@ import { parseKafkaAddress } from '../../runtime/kafka/address.js';
 import type { Run } from '../../runtime/run.js';
 import { dataFolder } from '../../store/embedded/folders.js';
 import type { Database } from '../../store/postgres/connection.js';
-import type { Pipeline, StreamOptions } from './pipeline.js';
-
-type Described = Pick<Pipeline<unknown>, 'command' | 'rule' | 'reading' | 'destinations'>;
+import type { Pipeline, StreamOptions } from './stream-options.js';
 
 export interface StreamPlan {
   brokers: string[];
@@ -22,24 +20,20 @@ export interface StreamPlan {
   rejectedFolders: string[];
 }
 
-export async function planStream(
-  run: Run,
-  source: string,
-  pipeline: Described,
-  options: StreamOptions,
-): Promise<StreamPlan> {
+export async function planStream(run: Run, source: string, pipeline: Pipeline): Promise<StreamPlan> {
   const { brokers, topic } = parseKafkaAddress(source.slice('kafka://'.length), 'source');
-  const { command, destinations } = pipeline;
+  const { operator, destinations, options } = pipeline;
   const isLasting =
     options.group !== undefined || destinations.some(({ kind }) => kind !== 'file' && kind !== 'stream');
   checkOptions({ brokers, topic }, destinations, options, isLasting);
+  // The last batch is stored after a signal.
   const database = destinations.some(({ kind }) => kind === 'db')
-    ? await (await import('../../store/open-database.js')).openDatabase(run)
+    ? (await (await import('../../store/open-database.js')).openDatabase(run)).until(undefined)
     : undefined;
   const rule = fullRule(pipeline);
   const group = isLasting
     ? (options.group ??
-      `barhaul-${command}-${shortHash([topic, ...(await identityOf(run, destinations, rule, database))])}`)
+      `barhaul-${operator.name}-${shortHash([topic, ...(await identityOf(run, destinations, rule, database))])}`)
     : undefined;
   const rejectedFolders = options.rejected
     ? [resolve(options.rejected)]
@@ -55,11 +49,11 @@ export function shortHash(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
 }
 
-function fullRule({ command, rule, reading }: Described): string {
+function fullRule({ operator: { name, rule }, reading }: Pipeline): string {
   const given = Object.entries(reading).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}=${value}`,
   );
-  return [command, rule, ...given.sort()].filter(Boolean).join(' ');
+  return [name, rule, ...given.sort()].filter(Boolean).join(' ');
 }
 
 /**
@@ -78,15 +72,12 @@ async function identityOf(
     return each.kind === 'pubsub' ? `pubsub ${each.project} ${each.topic}` : [];
   });
   if (!database) return names.sort();
-  // The table's id changes when the database is made anew, which must be filled from the start.
-  const rows = await database.query<{ name: string }>(
-    "select current_database() || ' ' || 'minute_bars'::regclass::oid as name",
-    [],
-    run.signal,
-  );
+  // A database that is made anew must be filled from the start.
+  const { withBars } = await import('../../store/bars/bar-store.js');
+  const identity = await withBars(database, ({ bars }) => bars.identity());
   const { serverAddress } = await import('../../store/postgres/server-address.js');
   const server = run.settings.DATABASE_URL ? serverAddress(database.url) : dataFolder(run.settings);
-  return [...names.sort(), server, rows[0].name, names.length === 0 ? rule : ''];
+  return [...names.sort(), server, identity, names.length === 0 ? rule : ''];
 }
 
 function checkOptions(

@@ -1,11 +1,12 @@
 import { join } from 'node:path';
+import { REJECTED } from '../../destinations/rejected.js';
 import type { Run } from '../../runtime/run.js';
-import { counted, withCommas } from '../../runtime/text.js';
+import { counted, listCounts } from '../../runtime/text.js';
 import { failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
 import { MISSED_VOLUME } from '../../sources/kafka/message-decoder.js';
-import { REJECTED } from '../batch/keep-rejected.js';
-import type { StreamOptions } from './pipeline.js';
+import type { Done, Totals } from '../counts/totals.js';
 import type { Refusal } from './stage.js';
+import type { StreamOptions } from './stream-options.js';
 import type { Refused } from './stream-output.js';
 import type { StreamPlan } from './stream-plan.js';
 
@@ -21,6 +22,7 @@ export class StreamReport {
     private readonly run: Run,
     private readonly plan: StreamPlan,
     private readonly options: StreamOptions,
+    private readonly totals: Totals,
   ) {
     Object.assign(run.summary, { group: plan.group ?? null, messages: this.messages, held: 0, batches: 0 });
     const folders = plan.rejectedFolders.map((folder) => join(folder, REJECTED.name));
@@ -47,6 +49,13 @@ export class StreamReport {
   holding(partition: number, rows: number): void {
     this.heldBy.set(partition, rows);
     this.run.summary.held = this.held;
+  }
+
+  /** It warns of each kind of remark once, and at once, because the run may never end. */
+  count(done: Done, refused: number): void {
+    this.totals.add(done);
+    this.totals.countRejected(refused);
+    this.totals.warnings.tell(this.run);
   }
 
   saved(source: string, read: number, tombstones: number, refused: Refused[]): void {
@@ -106,8 +115,7 @@ export class StreamReport {
 
   private describe(): string {
     const { read, late, rejected, tombstones } = this.messages;
-    const others = Object.entries({ late, rejected, empty: tombstones, 'held for now': this.held });
-    const parts = others.flatMap(([fate, count]) => (count > 0 ? `${withCommas(count)} ${fate}` : []));
-    return [`Read ${counted(read, 'message')}`, ...parts].join(', ');
+    const others = listCounts({ late, rejected, empty: tombstones, 'held for now': this.held });
+    return `Read ${counted(read, 'message')}${others && `, ${others}`}`;
   }
 }

@@ -1,5 +1,6 @@
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import { UsageError } from '../errors.js';
+import { closeWhenIdle } from '../shared.js';
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
@@ -21,6 +22,7 @@ export function dispatcherFor(url: URL, timeoutMs: number): Dispatcher {
           httpsProxy: proxy('https_proxy'),
         });
     dispatchers.set(key, dispatcher);
+    closeWhenIdle(() => dispatchers.delete(key) && dispatcher!.destroy());
   }
   return dispatcher;
 }

@@ -11,3 +11,8 @@ export interface TaskFailure {
 }
 
 export type TaskReply = { value: unknown } | { failure: TaskFailure };
+
+/** The default export of `<name>.task.ts`, which the build puts beside this file. */
+export async function loadTask(name: string): Promise<(...input: unknown[]) => unknown> {
+  return (await import(new URL(`${name}.task.js`, import.meta.url).href)).default;
+}

@@ -76,6 +76,8 @@ export class WorkerPool {
       // A file that one thread opens may be closed by another.
       trackUnmanagedFds: false,
       recordTiming: false,
+      // A program that calls the library may run under flags that suit no thread, such as --input-type.
+      execArgv: [],
     });
     // A thread that dies while idle is replaced; one that dies at work rejects its tasks.
     threads.on('error', () => undefined);

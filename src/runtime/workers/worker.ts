@@ -1,14 +1,12 @@
 import { BarhaulError, codeOf, messageOf } from '../errors.js';
 import { buffersToMove } from './hand-over.js';
-import type { TaskReply, TaskRequest } from './messages.js';
+import { loadTask, type TaskReply, type TaskRequest } from './messages.js';
 
-type Task = (input: unknown) => unknown;
-
-/** The pool's entry point: runs the default export of `<name>.task.ts`, which the build puts beside it. */
+/** The pool's entry point. */
 export default async function runTask({ name, input }: TaskRequest): Promise<TaskReply> {
   try {
-    const task = (await import(new URL(`${name}.task.js`, import.meta.url).href)) as { default: Task };
-    return await withoutCopies({ value: await task.default(input) });
+    const task = await loadTask(name);
+    return await withoutCopies({ value: await task(input) });
   } catch (error) {
     // A thrown error would cross to the main thread without its class and its code.
     const exitCode = error instanceof BarhaulError ? error.exitCode : undefined;

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
+import type { RecordKind } from '../../market/rows.js';
 import { DataError, UsageError } from '../../runtime/errors.js';
 import { quoted } from '../../runtime/text.js';
 import { headerScore } from './header.js';
-import { NotMarketDataError, type RecordKind } from './layout.js';
+import { NotMarketDataError } from './layout.js';
 
 export const UTF8 = 'utf-8';
 const MARKS: [mark: string, encoding: string][] = [

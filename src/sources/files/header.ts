@@ -1,4 +1,5 @@
-import { type Column, OHLC, type RecordKind, type Role } from './layout.js';
+import type { RecordKind } from '../../market/rows.js';
+import { type Column, OHLC, type Role } from './layout.js';
 import { DECORATION, OTHER_TIME_WORDS, OTHER_VOLUME_WORDS, VOCABULARY } from './vocabulary.js';
 
 /** What a column's name suggests. Of several names for one role, the lowest rank wins. */

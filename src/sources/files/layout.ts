@@ -1,7 +1,17 @@
-import { ADJUSTED_CLOSE, ASK, BID, CLOSE, HIGH, LOW, OPEN, PRICE, VOLUME } from '../../market/rows.js';
+import {
+  ADJUSTED_CLOSE,
+  ASK,
+  BID,
+  CLOSE,
+  HIGH,
+  LOW,
+  OPEN,
+  PRICE,
+  type RecordKind,
+  VOLUME,
+} from '../../market/rows.js';
 import { DataError } from '../../runtime/errors.js';
 
-export type RecordKind = 'bars' | 'ticks';
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 export type DecimalMark = '.' | ',';
 

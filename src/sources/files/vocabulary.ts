@@ -1,4 +1,5 @@
-import type { RecordKind, Role } from './layout.js';
+import type { RecordKind } from '../../market/rows.js';
+import type { Role } from './layout.js';
 
 /** Column names by role, the surest first. Case, accents, spaces and punctuation do not matter. */
 type Vocabulary = Partial<Record<Role, string>>;

@@ -1,18 +1,12 @@
 import { DAILY, type SeriesKey } from '../../market/bars.js';
 import * as Row from '../../market/rows.js';
+import type { RecordKind } from '../../market/rows.js';
 import { isUsableSymbol, withExchange } from '../../market/symbols.js';
 import { EVENT_ID } from '../../market/ticks.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import type { Message } from '../../runtime/kafka/message.js';
 import { quoted } from '../../runtime/text.js';
-import {
-  type Cell,
-  isBlank,
-  NUMBER_SLOT,
-  type ReadingOptions,
-  type RecordKind,
-  type Role,
-} from '../files/layout.js';
+import { type Cell, isBlank, NUMBER_SLOT, type ReadingOptions, type Role } from '../files/layout.js';
 import { parseMinutes } from '../files/parse/cell-decoder.js';
 import { narrowed, parseNumber } from '../files/parse/numbers.js';
 import { cleanCell } from '../files/parse/split-line.js';

@@ -1,8 +1,9 @@
+import type { RecordKind } from '../../market/rows.js';
 import { UsageError } from '../../runtime/errors.js';
 import { parseColumnOption } from '../files/detect/column-option.js';
 import { namesMark } from '../files/detect/tick-columns.js';
 import { matchName, wordSet, wordsOf } from '../files/header.js';
-import type { RecordKind, Role } from '../files/layout.js';
+import type { Role } from '../files/layout.js';
 import { SIMULATION_MARKS } from '../files/simulated.js';
 import { WEAK_SYMBOL_NAMES } from '../files/vocabulary.js';
 

@@ -7,7 +7,7 @@ import type { Run } from '../../runtime/run.js';
 import type { ReadingOptions } from '../files/layout.js';
 import { checkReadingOptions } from '../files/read/check-options.js';
 import type { FileReading, TableReading } from '../files/read/readings.js';
-import { openSpool, type Spool } from '../files/read/spool.js';
+import type { Spool } from '../files/read/spool.js';
 import { MessageTable } from './message-table.js';
 
 const WAIT_MS = 100;
@@ -17,14 +17,15 @@ export async function readTopic(
   run: Run,
   source: string,
   options: ReadingOptions,
-): Promise<{ spool: Spool; readings: FileReading[] }> {
+  spool: Spool,
+): Promise<FileReading[]> {
   await checkReadingOptions(options, 'bars', []);
   const { brokers, topic: name } = parseKafkaAddress(source.slice('kafka://'.length), 'source');
   const cluster = Cluster.of(run, brokers);
   run.defer(() => cluster.close());
   const found = await cluster.describe(name);
   if (!found) throw new UsageError(`Kafka has no topic ${name}. Check the name.`);
-  const [topic, spool] = [new Topic(cluster, name, found.id), openSpool()];
+  const topic = new Topic(cluster, name, found.id);
   const tables: TableReading[] = [];
   for (let partition = 0; partition < found.partitions; partition++) {
     const table = new MessageTable(partitionName(name, partition), options, spool);
@@ -47,5 +48,5 @@ export async function readTopic(
     tables.push(table.end());
   }
   const file = { id: source, name: source, size: 0, location: { kind: 'temporary', fd: spool.fd } } as const;
-  return { spool, readings: [{ file, tables, errors: [], strays: [] }] };
+  return [{ file, tables, errors: [], strays: [] }];
 }

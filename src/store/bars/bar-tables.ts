@@ -1,4 +1,4 @@
-import { DAILY } from '../../market/bars.js';
+import { DAILY, type SeriesKey } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 
 export interface BarTable {
@@ -40,6 +40,11 @@ export function timeColumn(table: BarTable): string {
 }
 
 /** A time as text for the table's time column. */
-export function timeText(table: BarTable, time: number): string {
+export function columnTime(table: BarTable, time: number): string {
   return table === DAILY_BARS ? isoDay(time) : new Date(time).toISOString();
+}
+
+/** A condition for the rows of a series in its table, with the symbol as $1. */
+export function isSeries({ minutes }: SeriesKey): string {
+  return `symbol = $1${tableFor(minutes) === INTRADAY_BARS ? ` and minutes = ${minutes}` : ''}`;
 }

@@ -1,15 +1,9 @@
 import pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
-import type { BarBatch, SeriesKey } from '../../market/bars.js';
+import type { BarBatch, BarRange } from '../../market/bars.js';
 import type { Client } from '../postgres/connection.js';
-import { type BarTable, DAILY_BARS, INTRADAY_BARS, timeColumn, timeText } from './bar-tables.js';
+import { type BarTable, columnTime, DAILY_BARS, INTRADAY_BARS, timeColumn } from './bar-tables.js';
 import { COPY_HEADER, getDate, getTimestamp } from './binary-format.js';
-
-/** The bars of a series from `first` to `last`, both included. */
-export interface BarRange extends SeriesKey {
-  first: number;
-  last: number;
-}
 
 /** Says where a stored bar should go: its row in `bars`, or -1 to pass it over. */
 export interface BarTarget {
@@ -17,11 +11,7 @@ export interface BarTarget {
   readonly bars: BarBatch;
 }
 
-/** Statistics lag behind a bulk load, and would have Postgres scan the whole table for each range. */
-export const USE_THE_KEY =
-  'set local enable_seqscan = off; set local enable_bitmapscan = off; set local jit = off';
-
-/** Streams the stored bars of each range, in time order, into its target. Run USE_THE_KEY earlier in the transaction. */
+/** Streams the stored bars of each range, in time order, into its target.  */
 export async function copyBarsOut(
   client: Client,
   table: BarTable,
@@ -31,7 +21,7 @@ export async function copyBarsOut(
   const time = timeColumn(table);
   const wanted = ranges.map(
     ({ symbol, minutes, first, last }, index) =>
-      `(${index}, ${pg.escapeLiteral(symbol)}, ${minutes}, ${table.timeType} '${timeText(table, first)}', ${table.timeType} '${timeText(table, last)}')`,
+      `(${index}, ${pg.escapeLiteral(symbol)}, ${minutes}, ${table.timeType} '${columnTime(table, first)}', ${table.timeType} '${columnTime(table, last)}')`,
   );
   // NaN for null gives every row the same size.
   const sql = `copy (

@@ -1,51 +1,67 @@
 import {
   BAR_VALUES,
   type BarBatch,
+  type BarRange,
   compareSeries,
   DAILY,
   newBarBatch,
+  type SeriesKey,
   sliceBars,
 } from '../../market/bars.js';
-import type { Database } from '../postgres/connection.js';
-import { BAR_TABLES, type BarTable, INTRADAY_BARS, MINUTE_BARS, tableFor, timeColumn } from './bar-tables.js';
-import { type BarRange, type BarTarget, copyBarsOut, USE_THE_KEY } from './copy-bars-out.js';
+import { groupBy } from '../../runtime/lists.js';
+import type { Client } from '../postgres/connection.js';
+import {
+  BAR_TABLES,
+  type BarTable,
+  columnTime,
+  INTRADAY_BARS,
+  isSeries,
+  MINUTE_BARS,
+  tableFor,
+  timeColumn,
+} from './bar-tables.js';
+import { type BarTarget, copyBarsOut } from './copy-bars-out.js';
 
-/** Each stored series with its first and last time, in order of symbol and bar length. Quick at any table size. */
-export async function listStoredSeries(
-  database: Database,
-  symbols: string[] | undefined,
-  signal: AbortSignal,
-): Promise<BarRange[]> {
-  return database.transaction(async (client) => {
-    await client.query(USE_THE_KEY);
-    let series: BarRange[] = [];
-    for (const table of BAR_TABLES)
-      series = series.concat((await client.query<BarRange>(seriesQuery(table), [symbols ?? null])).rows);
-    return series.sort(compareSeries);
-  }, signal);
+export async function listSeries(client: Client, symbols: string[] | undefined): Promise<BarRange[]> {
+  let series: BarRange[] = [];
+  for (const table of BAR_TABLES)
+    series = series.concat((await client.query<BarRange>(seriesQuery(table), [symbols ?? null])).rows);
+  return series.sort(compareSeries);
 }
 
-/** The stored bars of each range. */
-export function readStoredBars(
-  database: Database,
-  ranges: BarRange[],
-  signal?: AbortSignal,
-): Promise<BarBatch[]> {
-  return database.transaction(async (client) => {
-    await client.query(USE_THE_KEY);
-    const targets = ranges.map((range) => new GrowingBatch(range));
-    for (const table of BAR_TABLES) {
-      const own = targets.filter(({ range }) => tableFor(range.minutes) === table);
-      if (own.length > 0)
-        await copyBarsOut(
-          client,
-          table,
-          own.map(({ range }) => range),
-          own,
-        );
-    }
-    return targets.map(({ bars, length }) => sliceBars(bars, 0, length));
-  }, signal);
+export async function readBars(client: Client, ranges: BarRange[]): Promise<BarBatch[]> {
+  const targets = ranges.map((range) => new GrowingBatch(range));
+  for (const [table, own] of groupBy(targets, ({ range }) => tableFor(range.minutes)))
+    await copyBarsOut(
+      client,
+      table,
+      own.map(({ range }) => range),
+      own,
+    );
+  return targets.map(({ bars, length }) => sliceBars(bars, 0, length));
+}
+
+export async function readLatest(client: Client, series: SeriesKey): Promise<BarBatch | undefined> {
+  const table = tableFor(series.minutes);
+  const { rows } = await client.query<{ time: number | null }>(
+    `select extract(epoch from max(${timeColumn(table)}))::float8 * 1000 as time from ${table.name} where ${isSeries(series)}`,
+    [series.symbol],
+  );
+  const [{ time }] = rows;
+  if (time === null) return undefined;
+  return (await readBars(client, [{ ...series, first: Math.floor(time), last: Math.ceil(time) }]))[0];
+}
+
+/** It needs only the table's key. */
+export async function holdsOnly(client: Client, range: BarRange, times: Float64Array): Promise<boolean> {
+  const table = tableFor(range.minutes);
+  const time = timeColumn(table);
+  const { rows } = await client.query<{ count: number; seconds: number }>(
+    `select count(*), coalesce(sum(date_part('epoch', ${time})), 0) as seconds
+     from ${table.name} where ${isSeries(range)} and ${time} between $2 and $3`,
+    [range.symbol, columnTime(table, range.first), columnTime(table, range.last)],
+  );
+  return rows[0].count === times.length && rows[0].seconds === times.reduce((sum, ms) => sum + ms / 1000, 0);
 }
 
 /** Hops through the key from one series to the next, instead of reading every bar. */

@@ -1,35 +1,5 @@
-import { type BarBatch, DAILY, type SeriesKey } from '../../market/bars.js';
-import { dayFromIso, isoDay } from '../../market/time.js';
-import { tableFor, timeColumn } from '../bars/bar-tables.js';
 import type { Client } from '../postgres/connection.js';
 import type { Row } from '../postgres/upsert-rows.js';
-
-/** Below this, two adjustment factors differ only by rounding. */
-const SAME_FACTOR = 1e-6;
-
-export async function latestBarHasVolume(client: Client, { symbol, minutes }: SeriesKey): Promise<boolean> {
-  const table = tableFor(minutes);
-  const { rows } = await client.query<{ volume: number | null }>(
-    `select volume from ${table.name} where symbol = $1 ${table.key.includes('minutes') ? `and minutes = ${minutes}` : ''}
-     order by ${timeColumn(table)} desc limit 1`,
-    [symbol],
-  );
-  return (rows[0]?.volume ?? 0) > 0;
-}
-
-/** Whether the first of these daily bars that is stored is now adjusted by another factor, as all before it are then. */
-export async function isAdjustedAnew(client: Client, bars: BarBatch): Promise<boolean> {
-  const { rows } = await client.query<{ date: string; close: number; adjusted_close: number }>(
-    `select date, close, adjusted_close from ${tableFor(DAILY).name}
-     where symbol = $1 and date = any($2) and adjusted_close is not null order by date limit 1`,
-    [bars.symbol, Array.from(bars.time, isoDay)],
-  );
-  return rows.some(({ date, close, adjusted_close }) => {
-    const row = bars.time.indexOf(dayFromIso(date)!);
-    const change = bars.adjustedClose[row] / bars.close[row] / (adjusted_close / close);
-    return bars.adjustedClose[row] !== adjusted_close && Math.abs(change - 1) > SAME_FACTOR;
-  });
-}
 
 export async function splitRatios(
   client: Client,

@@ -1,3 +1,5 @@
+import { DAILY } from '../../market/bars.js';
+import type { BarTransaction } from '../bars/bar-store.js';
 import type { Client, Database } from '../postgres/connection.js';
 
 export interface PendingAdjustment {
@@ -7,18 +9,19 @@ export interface PendingAdjustment {
 
 /** Notes that adjusted closes change on these dates. With no daily bars stored, only those from `recent` matter. */
 export async function noteAdjustments(
-  client: Client,
+  { client, bars }: BarTransaction,
   symbol: string,
   dates: string[],
   recent: string,
 ): Promise<void> {
   if (dates.length === 0) return;
+  const hasBars = !!(await bars.latest({ symbol, minutes: DAILY }));
   await client.query(
     `insert into pending_adjustments (symbol, date)
      select distinct $1::text, day from unnest($2::date[]) day
-     where day >= $3 or exists (select from daily_bars where symbol = $1)
+     where day >= $3 or $4
      on conflict (symbol, date) do update set tried = false`,
-    [symbol, dates, recent],
+    [symbol, dates, recent, hasBars],
   );
 }
 

@@ -25,7 +25,6 @@ export interface MemberRow {
 export async function indexCoverage(
   database: Database,
   indices: string[] | undefined,
-  signal: AbortSignal,
 ): Promise<IndexCoverage[]> {
   const rows = await database.query<IndexCoverage>(
     `select symbol, instruments.name,
@@ -36,7 +35,6 @@ export async function indexCoverage(
      where $1::text[] is null or symbol = any($1)
      order by symbol collate "C"`,
     [indices],
-    signal,
   );
   const unknown = indices?.find((index) => !rows.some(({ symbol }) => symbol === index));
   if (unknown !== undefined) {
@@ -47,11 +45,6 @@ export async function indexCoverage(
   return rows;
 }
 
-export function membersOn(
-  database: Database,
-  index: string,
-  day: string,
-  signal: AbortSignal,
-): Promise<MemberRow[]> {
-  return database.query('select * from members_on($1, $2)', [index, day], signal);
+export function membersOn(database: Database, index: string, day: string): Promise<MemberRow[]> {
+  return database.query('select * from members_on($1, $2)', [index, day]);
 }

@@ -11,9 +11,9 @@ export interface MemberChanges {
 }
 
 /** Stalest first, so that a run which the quota cuts short is carried on by the next. */
-export async function storedIndices(database: Database, signal?: AbortSignal): Promise<string[]> {
+export async function storedIndices(database: Database): Promise<string[]> {
   const sql = 'select symbol from indexes order by last_observed_at nulls first, symbol';
-  return (await database.query<{ symbol: string }>(sql, [], signal)).map(({ symbol }) => symbol);
+  return (await database.query<{ symbol: string }>(sql)).map(({ symbol }) => symbol);
 }
 
 export async function storedMembers(client: Client, index: string): Promise<string[]> {

@@ -25,11 +25,10 @@ export async function symbolsOfIndices(
   database: Database,
   indices: string[],
   { from, to }: { from?: string; to?: string },
-  signal: AbortSignal,
   warn?: (problem: Problem) => void,
 ): Promise<string[]> {
   const earliest = from ?? to;
-  for (const { symbol, knownFrom } of await indexCoverage(database, indices, signal)) {
+  for (const { symbol, knownFrom } of await indexCoverage(database, indices)) {
     if (earliest === undefined || (knownFrom !== null && knownFrom <= earliest)) continue;
     warn?.({
       source: symbol,
@@ -37,7 +36,7 @@ export async function symbolsOfIndices(
     });
   }
   const rows = await (earliest === undefined
-    ? database.query<{ symbol: string }>(TODAYS_MEMBERS, [indices], signal)
-    : database.query<{ symbol: string }>(MEMBERS_IN_RANGE, [indices, from, to], signal));
+    ? database.query<{ symbol: string }>(TODAYS_MEMBERS, [indices])
+    : database.query<{ symbol: string }>(MEMBERS_IN_RANGE, [indices, from, to]));
   return rows.map(({ symbol }) => symbol);
 }

@@ -23,7 +23,6 @@ export function indexChanges(
   database: Database,
   { indices, symbols, from, to }: ChangeScope,
   limit: number,
-  signal: AbortSignal,
 ): Promise<IndexChange[]> {
   return database.query(
     `select date, index_symbol as index, change, symbol, name, min(source) as source, count(*) over () as total
@@ -41,19 +40,13 @@ export function indexChanges(
      order by date desc, index_symbol, change, symbol
      limit $5`,
     [indices, symbols, from, to, limit],
-    signal,
   );
 }
 
-export async function instrumentNames(
-  database: Database,
-  symbols: string[],
-  signal: AbortSignal,
-): Promise<Map<string, string>> {
+export async function instrumentNames(database: Database, symbols: string[]): Promise<Map<string, string>> {
   const rows = await database.query<{ symbol: string; name: string }>(
     'select symbol, name from instruments where symbol = any($1) and name is not null',
     [symbols],
-    signal,
   );
   return new Map(rows.map(({ symbol, name }) => [symbol, name]));
 }

@@ -23,6 +23,7 @@ types.setTypeParser(pg.types.builtins.INT8, Number);
 export class Database {
   private static readonly ofThread = new Map<string, Database>();
   private readonly pool: pg.Pool;
+  private readonly signal?: AbortSignal;
 
   /** `keepIdle` is for a session that holds something, such as a lock. */
   constructor(
@@ -50,23 +51,24 @@ export class Database {
     return database;
   }
 
+  /** The same connections, for work that stops waiting for a lost server at this signal, or at none. */
+  until(signal: AbortSignal | undefined): Database {
+    return Object.assign(Object.create(this) as Database, { signal });
+  }
+
   /** One statement, tried again if the connection is lost, so it must be safe to repeat. */
-  query<Row extends pg.QueryResultRow>(
-    sql: string,
-    values?: unknown[],
-    signal?: AbortSignal,
-  ): Promise<Row[]> {
-    return this.retrying(async (client) => (await client.query<Row>(sql, values)).rows, signal);
+  query<Row extends pg.QueryResultRow>(sql: string, values?: unknown[]): Promise<Row[]> {
+    return this.retrying(async (client) => (await client.query<Row>(sql, values)).rows);
   }
 
   /** Runs `work` in a transaction, and again from its start if the connection is lost. */
-  transaction<T>(work: (client: Client) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  transaction<T>(work: (client: Client) => Promise<T>): Promise<T> {
     return this.retrying(async (client) => {
       await client.query('begin');
       const result = await work(client);
       await client.query('commit');
       return result;
-    }, signal);
+    });
   }
 
   /** Lends a connection, without retries. After a failure it is closed, which rolls back its transaction. */
@@ -90,7 +92,7 @@ export class Database {
   }
 
   /** Lends a connection, and another for a new start if that one is lost. */
-  async retrying<T>(work: (client: Client) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  async retrying<T>(work: (client: Client) => Promise<T>): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       try {
         return await this.withClient(work);
@@ -102,7 +104,7 @@ export class Database {
             cause: error,
           });
         }
-        await sleep(RECONNECT_DELAYS_MS[attempt], undefined, { signal });
+        await sleep(RECONNECT_DELAYS_MS[attempt], undefined, { signal: this.signal });
       }
     }
   }

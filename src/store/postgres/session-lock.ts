@@ -32,7 +32,7 @@ export class SessionLock {
   /** False if another session has it. Once taken, it is taken again whenever its connection is lost. */
   take(signal: AbortSignal): Promise<boolean> {
     return abortable(
-      this.database.retrying((client) => this.lock(client), signal),
+      this.database.until(signal).retrying((client) => this.lock(client)),
       signal,
     );
   }

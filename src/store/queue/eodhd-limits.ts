@@ -3,7 +3,7 @@ import type { Database } from '../postgres/connection.js';
 // Every time here is the server's, so the hosts' clocks need not agree.
 
 /** Takes the turn and gives 0 if it has come; otherwise gives the milliseconds until it may. */
-export async function takeTurn(database: Database, gapMs: number, signal: AbortSignal): Promise<number> {
+export async function takeTurn(database: Database, gapMs: number): Promise<number> {
   const [{ waitMs }] = await database.query<{ waitMs: number }>(
     `with taken as (
        insert into eodhd_pace as pace (next_at) values (clock_timestamp() + $1 * interval '1 ms')
@@ -13,17 +13,15 @@ export async function takeTurn(database: Database, gapMs: number, signal: AbortS
        else greatest(1, extract(epoch from (select next_at from eodhd_pace) - clock_timestamp()) * 1000)
        end::float8 as "waitMs"`,
     [gapMs],
-    signal,
   );
   return waitMs;
 }
 
-export async function pauseTurns(database: Database, ms: number, signal: AbortSignal): Promise<void> {
+export async function pauseTurns(database: Database, ms: number): Promise<void> {
   await database.query(
     `insert into eodhd_pace as pace (next_at) values (clock_timestamp() + $1 * interval '1 ms')
      on conflict (only_row) do update set next_at = greatest(pace.next_at, excluded.next_at)`,
     [ms],
-    signal,
   );
 }
 
@@ -33,7 +31,6 @@ export async function takeSlot(
   ticket: string,
   slots: number,
   leaseMs: number,
-  signal: AbortSignal,
 ): Promise<boolean> {
   const rows = await database.query(
     `insert into eodhd_slots as old
@@ -43,26 +40,19 @@ export async function takeSlot(
      on conflict (slot) do update set ticket = excluded.ticket, held_until = excluded.held_until
      where old.held_until <= now() returning 1`,
     [ticket, slots, leaseMs],
-    signal,
   );
   return rows.length > 0;
 }
 
-export async function renewSlots(
-  database: Database,
-  tickets: string[],
-  leaseMs: number,
-  signal: AbortSignal,
-): Promise<void> {
+export async function renewSlots(database: Database, tickets: string[], leaseMs: number): Promise<void> {
   await database.query(
     `update eodhd_slots set held_until = now() + $2 * interval '1 ms' where ticket = any($1)`,
     [tickets, leaseMs],
-    signal,
   );
 }
 
-export async function freeSlot(database: Database, ticket: string, signal: AbortSignal): Promise<void> {
-  await database.query('delete from eodhd_slots where ticket = $1', [ticket], signal);
+export async function freeSlot(database: Database, ticket: string): Promise<void> {
+  await database.query('delete from eodhd_slots where ticket = $1', [ticket]);
 }
 
 /** False, with nothing spent, if the batch would pass `most`. A negative cost is a refund. */
@@ -71,23 +61,19 @@ export async function spendCalls(
   batch: string,
   cost: number,
   most: number,
-  signal: AbortSignal,
 ): Promise<boolean> {
   const rows = await database.query(
     `insert into eodhd_spending as old select $1, $2::bigint where $2::bigint <= $3::float8
      on conflict (batch) do update set calls = old.calls + excluded.calls
      where old.calls + excluded.calls <= $3::float8 returning 1`,
     [batch, cost, most],
-    signal,
   );
   return rows.length > 0;
 }
 
-export async function callsSpent(database: Database, batch: string, signal: AbortSignal): Promise<number> {
-  const rows = await database.query<{ calls: number }>(
-    'select calls from eodhd_spending where batch = $1',
-    [batch],
-    signal,
-  );
+export async function callsSpent(database: Database, batch: string): Promise<number> {
+  const rows = await database.query<{ calls: number }>('select calls from eodhd_spending where batch = $1', [
+    batch,
+  ]);
   return rows[0]?.calls ?? 0;
 }

@@ -36,14 +36,13 @@ export async function confirmHold(client: Client, hold: Hold): Promise<void> {
 }
 
 /** Ends the transactions of a job's earlier holders. That of a host that vanished would keep its locks for hours. */
-export async function endEarlierWriters(database: Database, hold: Hold, signal: AbortSignal): Promise<void> {
+export async function endEarlierWriters(database: Database, hold: Hold): Promise<void> {
   try {
     await database.query(
       `select pg_terminate_backend(pid) from pg_locks
        where locktype = 'advisory' and (classid, objid, objsubid) = ($1, $2, 2)
          and database = (select oid from pg_database where datname = current_database())`,
       [WRITER_LOCKS, -hold.priority],
-      signal,
     );
   } catch (error) {
     if (codeOf(error) !== NOT_ALLOWED) throw error;

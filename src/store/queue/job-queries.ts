@@ -34,21 +34,15 @@ function waitingEodhdJobs(condition: string): string {
     select id from ${JOBS} where name = 'eodhd' and state < 'active' and ${condition} for update skip locked)`;
 }
 
-export async function hasQueue(database: Database, signal: AbortSignal): Promise<boolean> {
-  return (await database.query('select where to_regclass($1) is not null', [JOBS], signal)).length > 0;
+export async function hasQueue(database: Database): Promise<boolean> {
+  return (await database.query('select where to_regclass($1) is not null', [JOBS])).length > 0;
 }
 
-export async function publishSpans(
-  database: Database,
-  hold: Hold,
-  spans: JobData['spans'],
-  signal: AbortSignal,
-): Promise<void> {
-  await database.query(
-    `update ${JOBS} set data = jsonb_set(data, '{spans}', $4) where ${IS_HELD}`,
-    [...holdValues(hold), JSON.stringify(spans)],
-    signal,
-  );
+export async function publishSpans(database: Database, hold: Hold, spans: JobData['spans']): Promise<void> {
+  await database.query(`update ${JOBS} set data = jsonb_set(data, '{spans}', $4) where ${IS_HELD}`, [
+    ...holdValues(hold),
+    JSON.stringify(spans),
+  ]);
 }
 
 /** The unfinished jobs before this one that have one of these series, or may have. Earliest first. */
@@ -56,7 +50,6 @@ export function earlierJobs(
   database: Database,
   { queue, priority }: Hold,
   series: string[],
-  signal: AbortSignal,
 ): Promise<EarlierJob[]> {
   return database.query<EarlierJob>(
     `select data->>'source' as source, data->'spans' as spans,
@@ -64,17 +57,15 @@ export function earlierJobs(
      from ${JOBS} where name = $1 and state < 'completed' and priority > $2 and coalesce(data->'spans' ?| $3, true)
      order by priority desc`,
     [queue, priority, series],
-    signal,
   );
 }
 
 /** Sets when the waiting EODHD jobs may start; by default, now. */
-export async function deferEodhdJobs(database: Database, signal: AbortSignal, until?: Date): Promise<void> {
+export async function deferEodhdJobs(database: Database, until?: Date): Promise<void> {
   await database.query(
     `update ${JOBS} set state = 'created', start_after = coalesce($1, now())
      where ${waitingEodhdJobs('start_after is distinct from $1 and ($1 is not null or start_after > now())')}`,
     [until],
-    signal,
   );
 }
 
@@ -82,18 +73,16 @@ export async function failWaitingJobs(
   database: Database,
   batch: string,
   output: Partial<RunEnd>,
-  signal: AbortSignal,
 ): Promise<void> {
   await database.query(
     `update ${JOBS} set state = 'failed', completed_on = now(), output = coalesce(output, '{}') || $2
      where ${waitingEodhdJobs('singleton_key = $1')}`,
     [batch, output],
-    signal,
   );
 }
 
 /** Newest first; with `id`, only that one. */
-export function readBatches(database: Database, signal: AbortSignal, id?: string): Promise<Batch[]> {
+export function readBatches(database: Database, id?: string): Promise<Batch[]> {
   return database.query<Batch>(
     `select singleton_key as id, name as queue, min(created_on) as "queuedAt",
        count(*) filter (where state < 'active' and not (${IS_DEFERRED})) as waiting,
@@ -105,32 +94,23 @@ export function readBatches(database: Database, signal: AbortSignal, id?: string
        coalesce(sum((output #> '{summary,rows,read}')::bigint) filter (where state >= 'completed'), 0)::bigint as rows
      from ${JOBS} where $1::text is null or singleton_key = $1 group by 1, 2 order by min(priority)`,
     [id],
-    signal,
   );
 }
 
 /** Whether any job is under way or soon will be. */
-export async function hasWork(
-  database: Database,
-  queues: QueueName[],
-  signal: AbortSignal,
-): Promise<boolean> {
+export async function hasWork(database: Database, queues: QueueName[]): Promise<boolean> {
   const sql = `select from ${JOBS} where name = any($1) and state < 'completed' and not (${IS_DEFERRED}) limit 1`;
-  return (await database.query(sql, [queues], signal)).length > 0;
+  return (await database.query(sql, [queues])).length > 0;
 }
 
 const REPORTS = `select data->>'source' as source, data->'count' as count, output,
   case when state < 'completed' then 'unfinished' when state = 'completed' then 'done' else 'failed' end as state
   from ${JOBS}`;
 
-export function reportsOfBatch(database: Database, batch: string, signal: AbortSignal): Promise<JobReport[]> {
-  return database.query(`${REPORTS} where singleton_key = $1 order by priority desc`, [batch], signal);
+export function reportsOfBatch(database: Database, batch: string): Promise<JobReport[]> {
+  return database.query(`${REPORTS} where singleton_key = $1 order by priority desc`, [batch]);
 }
 
-export function lastFailedJobs(database: Database, most: number, signal: AbortSignal): Promise<JobReport[]> {
-  return database.query(
-    `${REPORTS} where state > 'completed' order by completed_on desc limit $1`,
-    [most],
-    signal,
-  );
+export function lastFailedJobs(database: Database, most: number): Promise<JobReport[]> {
+  return database.query(`${REPORTS} where state > 'completed' order by completed_on desc limit $1`, [most]);
 }

@@ -41,26 +41,23 @@ const ONE_AT_A_TIME = `select pg_advisory_xact_lock(${0x62687171}, 0)`;
 export class JobQueue {
   private readonly boss: PgBoss;
 
-  private constructor(
-    private readonly database: Database,
-    private readonly signal: AbortSignal,
-  ) {
+  private constructor(private readonly database: Database) {
     const executeSql: PgBoss.Db['executeSql'] = (sql, values) =>
-      database.retrying((client) => client.query(sql, values), signal);
+      database.retrying((client) => client.query(sql, values));
     const options = { schema: QUEUE_SCHEMA, supervise: false, schedule: false, ...KEEPING };
     this.boss = new PgBoss({ db: { executeSql }, ...options });
   }
 
   /** Makes pg-boss's schema if it is not there, and clears out old jobs. */
-  static async open(database: Database, signal: AbortSignal): Promise<JobQueue> {
-    const queue = new JobQueue(database, signal);
+  static async open(database: Database): Promise<JobQueue> {
+    const queue = new JobQueue(database);
     const { boss } = queue;
     await database.transaction(async (client) => {
       // Two processes that create the same queue at once can deadlock.
       await client.query(ONE_AT_A_TIME);
       await boss.start();
       for (const name of ['files', 'eodhd']) await boss.createQueue(name, { name, ...RETRIES });
-    }, signal);
+    });
     await boss.archive();
     // Its types call this method purge.
     await (boss as unknown as { drop(): Promise<void> }).drop();
@@ -105,7 +102,6 @@ export class JobQueue {
       `update ${JOBS} set expire_in = (extract(epoch from now() - started_on) * 1000 + $4) * interval '1 ms'
        where ${IS_HELD} returning 1`,
       [...holdValues(hold), leaseMs],
-      this.signal,
     );
     return rows.length > 0;
   }
@@ -140,7 +136,7 @@ export class JobQueue {
     return this.database.transaction(async (client) => {
       await client.query(`set local idle_in_transaction_session_timeout = '20s'`);
       return work(client);
-    }, this.signal);
+    });
   }
 }
 

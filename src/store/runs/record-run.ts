@@ -18,16 +18,16 @@ export function recordRun(run: Run, database: Database, command: string): Promis
 }
 
 async function record(run: Run, database: Database, command: string): Promise<void> {
-  const id = await newRunId(database, run.signal);
+  const id = await newRunId(database);
   // The lock comes before the row and goes after its end, so a live run never looks killed.
   const signOfLife = new SessionLock(database.url, lockOfRun(id));
   run.defer(() => signOfLife.release());
   await signOfLife.take(run.signal);
-  await insertRun(database, id, command, run.signal);
+  await insertRun(database, id, command);
   run.defer(async () => {
     const deadline = AbortSignal.timeout(LONGEST_ENDING_MS);
     try {
-      await abortable(endRun(database, id, endOf(run), deadline), deadline);
+      await abortable(endRun(database.until(deadline), id, endOf(run)), deadline);
     } catch (error) {
       const cause = deadline.aborted ? 'the database did not answer' : messageOf(error);
       run.warn({

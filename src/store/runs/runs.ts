@@ -47,61 +47,42 @@ export function lockOfRun(id: number): LockKey {
   return [RUN_LOCKS, id];
 }
 
-export async function newRunId(database: Database, signal: AbortSignal): Promise<number> {
+export async function newRunId(database: Database): Promise<number> {
   const sql = `select nextval(pg_get_serial_sequence('runs', 'id')) as id`;
-  return (await database.query<{ id: number }>(sql, [], signal))[0].id;
+  return (await database.query<{ id: number }>(sql))[0].id;
 }
 
-export async function insertRun(
-  database: Database,
-  id: number,
-  command: string,
-  signal: AbortSignal,
-): Promise<void> {
+export async function insertRun(database: Database, id: number, command: string): Promise<void> {
   await database.query(
     'insert into runs (id, command, host, pid) values ($1, $2, $3, $4) on conflict do nothing',
     [id, command, hostname(), process.pid],
-    signal,
   );
 }
 
-export async function endRun(
-  database: Database,
-  id: number,
-  end: RunEnd,
-  signal: AbortSignal,
-): Promise<void> {
+export async function endRun(database: Database, id: number, end: RunEnd): Promise<void> {
   const json = [end.summary, end.warnings, end.errors].map((value) => JSON.stringify(value));
   await database.query(
     `update runs set ended_at = now(), exit_code = $2, warning_count = $3, error_count = $4,
        summary = $5, warnings = $6, errors = $7
      where id = $1`,
     [id, end.exitCode, end.warningCount, end.errorCount, ...json],
-    signal,
   );
 }
 
 /** Newest first. */
-export function lastRuns(database: Database, count: number, signal: AbortSignal): Promise<RecordedRun[]> {
-  return database.query(`${RECORDED_RUNS} order by id desc limit $1`, [count], signal);
+export function lastRuns(database: Database, count: number): Promise<RecordedRun[]> {
+  return database.query(`${RECORDED_RUNS} order by id desc limit $1`, [count]);
 }
 
 /** The oldest live run of a command. */
-export async function liveRun(
-  database: Database,
-  command: string,
-  signal: AbortSignal,
-): Promise<RecordedRun | undefined> {
+export async function liveRun(database: Database, command: string): Promise<RecordedRun | undefined> {
   const sql = `select * from (${RECORDED_RUNS}) runs where command = $1 and state = 'running' order by id limit 1`;
-  return (await database.query<RecordedRun>(sql, [command], signal))[0];
+  return (await database.query<RecordedRun>(sql, [command]))[0];
 }
 
 /** Undefined if no sync is on record. A sync that exits 1 has tried everything, and so counts as finished. */
-export async function lastFinishedSync(
-  database: Database,
-  signal: AbortSignal,
-): Promise<{ endedAt: Date | null } | undefined> {
+export async function lastFinishedSync(database: Database): Promise<{ endedAt: Date | null } | undefined> {
   const sql = `select max(ended_at) filter (where exit_code in (0, 1)) as "endedAt" from runs
     where command = 'sync' having count(*) > 0`;
-  return (await database.query<{ endedAt: Date | null }>(sql, [], signal))[0];
+  return (await database.query<{ endedAt: Date | null }>(sql))[0];
 }

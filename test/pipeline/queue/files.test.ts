@@ -129,7 +129,7 @@ test('a worker that was given up for dead loses its transaction, and can neither
   const [db, folder] = [await newDatabase(), newFolder()];
   await files(db, [folder.write(nseName('A'), nseCsv(nseBars(5)))]).done;
   const [database, { signal }] = [new Database(db.url), new AbortController()];
-  const queue = await JobQueue.open(database, signal);
+  const queue = await JobQueue.open(database);
   const { hold } = await queue.take('files', 0);
   let hasStalled = false;
   const stalled = database.transaction(async (client) => {
@@ -141,7 +141,7 @@ test('a worker that was given up for dead loses its transaction, and can neither
   await until(() => hasStalled);
   await queue.expire();
   const next = await until(() => queue.take('files', 60_000));
-  await endEarlierWriters(database, next.hold, signal);
+  await endEarlierWriters(database, next.hold);
 
   await refused;
   await queue.settle(hold, 'done', {});

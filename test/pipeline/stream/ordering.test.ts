@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { anomalyPipeline } from '../../../src/commands/anomalies/stream-anomalies.js';
-import { windowPipeline } from '../../../src/commands/windows/stream-windows.js';
 import { codedTextOf } from '../../../src/market/columns.js';
 import { seededRandom } from '../../../src/market/random.js';
+import { anomaliesOperator } from '../../../src/operators/anomalies/anomalies.js';
+import { Results } from '../../../src/operators/results.js';
+import { windowsOperator } from '../../../src/operators/windows/windows.js';
+import { newStage } from '../../../src/pipeline/stream/new-stage.js';
 import { MessageDecoder } from '../../../src/sources/kafka/message-decoder.js';
 import { disorderedBars, disorderedTicks, START, tick } from '../../runtime/kafka/records.js';
 import { messageOf } from './support.js';
@@ -11,14 +13,14 @@ const [MINUTE, HOUR] = [60_000, 3_600_000];
 const MUCH_LATER = START + 1000 * HOUR;
 
 /** A partition's stage, saved and restored at the end of every batch. */
-function open(pipelineOf, options = {}) {
-  const pipeline = pipelineOf(
+function open(operatorOf, options = {}) {
+  const operator = operatorOf(
     { summary: {} },
     {},
-    { ...(pipelineOf === windowPipeline && { window: MINUTE }), ...options },
+    { ...(operatorOf === windowsOperator && { window: MINUTE }), ...options },
   );
-  const decoder = new MessageDecoder(pipeline.kind, {});
-  let [stage, offset] = [pipeline.newStage(undefined), 0];
+  const decoder = new MessageDecoder(operator.kind, {});
+  let [stage, offset] = [newStage(operator.stream, options), 0];
   const written = [];
   return {
     written,
@@ -32,18 +34,18 @@ function open(pipelineOf, options = {}) {
       }),
     /** Gives the number of rows written so far. */
     release(flush = {}) {
-      const results = pipeline.newResults();
+      const results = new Results();
       stage.release(flush, results);
       expect(stage.isDue(flush)).toBe(false);
-      const [batch] = pipeline.rowsOf(results);
-      const { values, codes } = codedTextOf(batch, 'symbol');
+      const batch = results.rowsOf(0);
+      const { values, codes } = batch.length > 0 && codedTextOf(batch, 'symbol');
       const numbers = Object.entries(batch.columns).filter(([, column]) => column instanceof Float64Array);
       for (let row = 0; row < batch.length; row++)
         written.push({
           symbol: values[codes[row]],
           ...Object.fromEntries(numbers.map(([name, column]) => [name, column[row]])),
         });
-      stage = pipeline.newStage(JSON.parse(JSON.stringify(stage.save())));
+      stage = newStage(operator.stream, options, JSON.parse(JSON.stringify(stage.save())));
       return written.length;
     },
   };
@@ -53,11 +55,11 @@ const ticksAt = (...seconds) => seconds.map((second) => tick('A', second));
 const caughtUp = (now, since = 0) => ({ caughtUp: { now, since } });
 
 describe.each([
-  ['windows', windowPipeline, disorderedTicks],
-  ['anomalies', anomalyPipeline, disorderedBars],
-])('%s', (_, pipelineOf, recordsOf) => {
+  ['windows', windowsOperator, disorderedTicks],
+  ['anomalies', anomaliesOperator, disorderedBars],
+])('%s', (_, operatorOf, recordsOf) => {
   function runAll(records, nextSize, options) {
-    const partition = open(pipelineOf, options);
+    const partition = open(operatorOf, options);
     const fates = [];
     let mostHeld = 0;
     for (let at = 0; at < records.length;) {
@@ -91,14 +93,14 @@ describe.each([
 
 test('a tick at the watermark is in time, and one before it is late', () => {
   expect(
-    open(windowPipeline)
+    open(windowsOperator)
       .add(ticksAt(100, 150, 200, 250, 130, 129.999))
       .slice(4),
   ).toEqual(['ok', 'late']);
 });
 
 test('wild times make nothing late, not even after a flush', () => {
-  const partition = open(windowPipeline);
+  const partition = open(windowsOperator);
   const fates = partition.add(ticksAt(900_000, 0, 10, 20, 500_000, 500_001, 30));
   partition.release(caughtUp(MUCH_LATER + HOUR));
   partition.release({ end: 'now' });
@@ -108,14 +110,14 @@ test('wild times make nothing late, not even after a flush', () => {
 });
 
 test('an idle flush does not follow a last tick into the future', () => {
-  const partition = open(windowPipeline);
+  const partition = open(windowsOperator);
   partition.add(ticksAt(0, 1, 2, 1800), START);
   expect(partition.release(caughtUp(START + 4 * MINUTE))).toBe(1);
   expect(partition.add(ticksAt(250), START + 5 * MINUTE)).toEqual(['ok']);
 });
 
 test('a quiet symbol is flushed only when caught up, and an outage does not count as quiet', () => {
-  const partition = open(windowPipeline);
+  const partition = open(windowsOperator);
   partition.add(ticksAt(0, 1));
   expect(partition.release()).toBe(0);
   expect(partition.release(caughtUp(MUCH_LATER + MINUTE))).toBe(0);
@@ -125,7 +127,7 @@ test('a quiet symbol is flushed only when caught up, and an outage does not coun
 });
 
 test('a long window on a live feed outlasts a quiet spell', () => {
-  const partition = open(windowPipeline, { window: HOUR });
+  const partition = open(windowsOperator, { window: HOUR });
   const hour = START + 10 * MINUTE;
   partition.add(ticksAt(600), hour);
   expect(partition.release(caughtUp(hour + 30 * MINUTE))).toBe(0);
@@ -136,7 +138,7 @@ test('a long window on a live feed outlasts a quiet spell', () => {
 });
 
 test('a symbol whose time stands still does not fill memory', () => {
-  const stage = windowPipeline({ summary: {} }, {}, { window: MINUTE });
+  const stage = windowsOperator({ summary: {} }, {}, { window: MINUTE });
   const [own, results] = [stage.newStage(undefined), stage.newResults()];
   const row = Float64Array.of(START, 0, 1, 0, 0, 0, 1, NaN);
   for (let count = 0; count < 250_001; count++) own.add({ symbol: 'A', minutes: 0 }, row, 0, 0);

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { windowPipeline } from '../../../src/commands/windows/stream-windows.js';
+import { resolveDestinations } from '../../../src/destinations/destinations.js';
+import { windowsOperator } from '../../../src/operators/windows/windows.js';
 import { decodeCheckpoint } from '../../../src/pipeline/stream/checkpoint.js';
 import { CheckpointLog } from '../../../src/pipeline/stream/checkpoint-log.js';
 import { Overtaken, PartitionRun } from '../../../src/pipeline/stream/partition-run.js';
@@ -9,6 +10,7 @@ import { StreamOutput } from '../../../src/pipeline/stream/stream-output.js';
 import { MessageDecoder } from '../../../src/sources/kafka/message-decoder.js';
 import { tick } from '../../runtime/kafka/records.js';
 import { newFolder } from '../../support/folder.js';
+import { quietRun } from '../../support/quiet-run.js';
 import { MemoryLog, messageOf } from './support.js';
 
 const MESSAGES = Array.from({ length: 40 }, (_, offset) =>
@@ -18,18 +20,19 @@ const PLAN = { group: 'g', topic: 't', rule: 'r' };
 
 /** A process that has just taken the partition. */
 async function takeOver(shared, folder) {
-  const run = { summary: {}, defer() {} };
-  const pipeline = windowPipeline(
-    run,
-    {},
-    { window: 60_000, out: [folder], format: ['jsonl'], partitionBy: 'date' },
-  );
-  const output = await StreamOutput.open(run, pipeline, { ...PLAN, rejectedFolders: [] }, {});
+  const run = quietRun();
+  const pipeline = {
+    operator: windowsOperator(run, {}, { window: 60_000 }),
+    reading: {},
+    destinations: resolveDestinations({ out: [folder], format: ['jsonl'] }),
+    options: { partitionBy: 'date' },
+  };
+  const output = await StreamOutput.open(run, pipeline, { ...PLAN, rejectedFolders: [] });
   const context = {
     pipeline,
     output,
     decoder: new MessageDecoder('ticks', {}),
-    report: { holding() {}, saved() {} },
+    report: { holding() {}, count() {}, saved() {} },
   };
   const log = new CheckpointLog(shared);
   const bytes = await log.load();

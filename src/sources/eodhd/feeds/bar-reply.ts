@@ -9,9 +9,7 @@ import {
 import type { Span } from '../../../market/spans.js';
 import { MINUTE_MS, SECOND_MS } from '../../../runtime/durations.js';
 import { counted } from '../../../runtime/text.js';
-import { storeBars } from '../../../store/bars/store-bars.js';
-import { latestBarHasVolume } from '../../../store/feeds/feed-queries.js';
-import type { Client } from '../../../store/postgres/connection.js';
+import type { BarStore } from '../../../store/bars/bar-store.js';
 import { dayOf } from '../dates.js';
 import { numberOf } from '../values.js';
 import type { FeedUnit, Stored } from './feed.js';
@@ -31,8 +29,8 @@ const OUTSIDE = 'it lies outside the range asked for';
 const WITHOUT_VOLUME = /\.(INDX|FOREX|GBOND|MONEY|EUFUND)$/;
 
 /** Reads /eod or /intraday, and works out how much of the unit's span the reply accounts for. */
-export async function readBars(
-  client: Client,
+export async function readBarReply(
+  store: BarStore,
   { symbol, span }: FeedUnit,
   minutes: number,
   reply: unknown,
@@ -40,7 +38,7 @@ export async function readBars(
   const series = { symbol, minutes };
   const list = readList(reply, (row) => readBar(row, minutes, span!));
   const routine = [];
-  if (list.rows.some(lacksVolume) && (await hasVolume(client, series, list.rows))) {
+  if (list.rows.some(lacksVolume) && (await hasVolume(store, series, list.rows))) {
     for (const bar of list.rows.filter(lacksVolume)) {
       const raw = JSON.stringify(bar.row);
       // Nearly every day of 5-minute bars ends with the closing price, as a bar of its own.
@@ -67,12 +65,12 @@ export async function readBars(
 }
 
 export async function storeBarReply(
-  client: Client,
+  store: BarStore,
   { onConflict }: FeedUnit,
   { batch, duplicate, ...stored }: BarReply,
 ): Promise<Stored> {
   if (batch.time.length === 0) return stored;
-  const [[merged]] = await storeBars(client, [[{ bars: batch }]], { onConflict });
+  const [[merged]] = await store.write([[{ bars: batch }]], { onConflict });
   const highBelowLow = batch.high.filter((high, row) => high < batch.low[row]).length;
   return { ...stored, bars: { ...merged, duplicate, highBelowLow } };
 }
@@ -99,10 +97,10 @@ function readBar(row: ReplyRow, minutes: number, { start, end }: Span): Bar | st
 }
 
 /** A short reply may hold nothing but a stock's incomplete bars, so its lack of volume is not proof. */
-async function hasVolume(client: Client, series: SeriesKey, bars: Bar[]): Promise<boolean> {
+async function hasVolume(store: BarStore, series: SeriesKey, bars: Bar[]): Promise<boolean> {
   if (WITHOUT_VOLUME.test(series.symbol)) return bars.some(({ volume }) => volume > 0);
   if (!bars.every(lacksVolume) || (series.minutes < DAILY && bars.every(isFlat))) return true;
-  return latestBarHasVolume(client, series);
+  return ((await store.latest(series))?.volume.at(-1) ?? 0) > 0;
 }
 
 function lacksVolume({ volume }: Bar): boolean {

@@ -1,11 +1,14 @@
-import { DAILY } from '../../../market/bars.js';
+import { type BarBatch, DAILY, rangeOf } from '../../../market/bars.js';
 import { isoDay } from '../../../market/time.js';
 import { DAY_MS } from '../../../runtime/durations.js';
-import { isAdjustedAnew } from '../../../store/feeds/feed-queries.js';
+import type { BarStore } from '../../../store/bars/bar-store.js';
 import { noteAdjustments, settleAdjustments } from '../../../store/feeds/pending-adjustments.js';
 import { BEGINNING, dateQuery } from '../dates.js';
-import { readBars, storeBarReply } from './bar-reply.js';
+import { readBarReply, storeBarReply } from './bar-reply.js';
 import { type Feed, missingSince } from './feed.js';
+
+/** Below this, two adjustment factors differ only by rounding. */
+const SAME_FACTOR = 1e-6;
 
 /** Any span costs one call, so a first fetch takes the whole history, and so does one after a split or dividend. */
 export const daily: Feed = {
@@ -22,10 +25,11 @@ export const daily: Feed = {
     return [{ span, since: BEGINNING, adjusts: adjustments.map(({ date }) => date) }];
   },
   request: ({ symbol, span }) => ({ path: ['eod', symbol], query: dateQuery(span!) }),
-  async store(client, unit, reply) {
+  async store(transaction, unit, reply) {
     const { symbol, span, since, adjusts = [], finalBefore } = unit;
-    const read = await readBars(client, unit, DAILY, reply);
-    if (since === undefined) return storeBarReply(client, unit, read);
+    const { client, bars } = transaction;
+    const read = await readBarReply(bars, unit, DAILY, reply);
+    if (since === undefined) return storeBarReply(bars, unit, read);
 
     const last = read.batch.time.at(-1);
     // The next sync must get a stored bar again, however long the market is shut, to see if it was adjusted.
@@ -34,11 +38,24 @@ export const daily: Feed = {
       const reached = read.outcome === 'complete' ? isoDay(Math.max(last!, finalBefore)) : '';
       const settled = adjusts.filter((date) => date <= reached);
       await settleAdjustments(client, symbol, adjusts, settled);
-    } else if (span!.start > BEGINNING && (await isAdjustedAnew(client, read.batch))) {
+    } else if (span!.start > BEGINNING && (await isAdjustedAnew(bars, read.batch))) {
       const date = isoDay(last!);
-      await noteAdjustments(client, symbol, [date], date);
+      await noteAdjustments(transaction, symbol, [date], date);
       read.next = { ...unit, span: { start: BEGINNING, end: span!.end }, adjusts: [date] };
     }
-    return storeBarReply(client, unit, read);
+    return storeBarReply(bars, unit, read);
   },
 };
+
+/** Whether the first of these bars that is stored is now adjusted by another factor, as all before it are then. */
+async function isAdjustedAnew(store: BarStore, fresh: BarBatch): Promise<boolean> {
+  if (fresh.time.length === 0) return false;
+  const [stored] = await store.read([rangeOf(fresh)]);
+  const at = stored.time.findIndex(
+    (time, at) => !Number.isNaN(stored.adjustedClose[at]) && fresh.time.includes(time),
+  );
+  if (at < 0) return false;
+  const row = fresh.time.indexOf(stored.time[at]);
+  const change = fresh.adjustedClose[row] / fresh.close[row] / (stored.adjustedClose[at] / stored.close[at]);
+  return fresh.adjustedClose[row] !== stored.adjustedClose[at] && Math.abs(change - 1) > SAME_FACTOR;
+}

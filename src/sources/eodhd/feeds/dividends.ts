@@ -15,7 +15,8 @@ export const dividends: Feed = {
   after: ['splits'],
   plan: (state, options) => (isOlderThan(1, state, options) ? [{}] : []),
   request: ({ symbol }) => ({ path: ['div', symbol] }),
-  async store(client, unit, reply) {
+  async store(transaction, unit, reply) {
+    const { client } = transaction;
     const { symbol } = unit;
     const list = readList(reply, (row) => {
       const [date, amount, adjusted] = [dateOf(row.date), numberOf(row.unadjustedValue), numberOf(row.value)];
@@ -53,7 +54,7 @@ export const dividends: Feed = {
       return { ...row, ordinal };
     });
     const key = ['symbol', 'ex_date', 'ordinal'];
-    const stored = await storeActions(client, unit, 'dividends', key, { ...list, rows });
+    const stored = await storeActions(transaction, unit, 'dividends', key, { ...list, rows });
     if (unpaid.length === 0) return stored;
     const warning = `EODHD gives only the split-adjusted amount of ${counted(unpaid.length, 'dividend')}. Add splits to --with to get the amount paid.`;
     return { ...stored, warning: [stored.warning, warning].join(' ').trim() };

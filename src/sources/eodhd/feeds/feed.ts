@@ -2,9 +2,9 @@ import type { ConflictPolicy, MergeOutcome } from '../../../market/bar-merge.js'
 import { cutSpan, gapsIn, type Span } from '../../../market/spans.js';
 import { startOfDay } from '../../../market/time.js';
 import { DAY_MS } from '../../../runtime/durations.js';
+import type { BarTransaction } from '../../../store/bars/bar-store.js';
 import type { FeedFetch, FetchOutcome } from '../../../store/feeds/feed-fetches.js';
 import type { PendingAdjustment } from '../../../store/feeds/pending-adjustments.js';
-import type { Client } from '../../../store/postgres/connection.js';
 import type { RejectedRecord } from '../../../store/rejected-rows.js';
 import type { EodhdCall } from '../attempt.js';
 import { type FeedSettings, FIRST_FETCH_DAYS } from '../settings.js';
@@ -71,7 +71,7 @@ export interface Feed {
   plan(state: FeedState, options: PlanOptions): Ask[];
   request(unit: FeedUnit): Pick<EodhdCall, 'path' | 'query'>;
   /** Runs in a worker, in the transaction that records the fetch. Throws a DataError for an unusable reply. */
-  store(client: Client, unit: FeedUnit, reply: unknown): Promise<Stored>;
+  store(transaction: BarTransaction, unit: FeedUnit, reply: unknown): Promise<Stored>;
 }
 
 export function planOptionsOf(settings: FeedSettings, force: boolean = false): PlanOptions {

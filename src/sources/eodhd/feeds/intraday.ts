@@ -1,6 +1,6 @@
 import { intervalName } from '../../../market/bars.js';
 import { DAY_MS, SECOND_MS } from '../../../runtime/durations.js';
-import { readBars, storeBarReply } from './bar-reply.js';
+import { readBarReply, storeBarReply } from './bar-reply.js';
 import { carryOn, type Feed } from './feed.js';
 
 export const minute = intraday('minute', 1, 120);
@@ -25,7 +25,7 @@ function intraday(name: string, minutes: number, longestDays: number): Feed {
         to: String(span!.end / SECOND_MS - 1),
       },
     }),
-    store: async (client, unit, reply) =>
-      storeBarReply(client, unit, await readBars(client, unit, minutes, reply)),
+    store: async ({ bars }, unit, reply) =>
+      storeBarReply(bars, unit, await readBarReply(bars, unit, minutes, reply)),
   };
 }

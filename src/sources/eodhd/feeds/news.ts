@@ -21,7 +21,7 @@ export const news: Feed = {
     path: ['news'],
     query: { s: symbol, ...dateQuery(span!), limit: String(PAGE_SIZE), offset: String(page?.offset ?? 0) },
   }),
-  async store(client, unit, reply) {
+  async store({ client }, unit, reply) {
     const { symbol, span, page } = unit;
     const list = readList(reply, (row) => readArticle(symbol, row));
     // The newest version of an article wins.

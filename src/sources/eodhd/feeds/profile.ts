@@ -15,7 +15,7 @@ export const profile: Feed = {
   cost: 10,
   plan: (state, options) => (isOlderThan(options.profileDays, state, options) ? [{}] : []),
   request: ({ symbol }) => ({ path: ['fundamentals', symbol], query: { filter: SECTIONS.join() } }),
-  async store(client, { symbol }, reply) {
+  async store({ client }, { symbol }, reply) {
     if (!isRecord(reply) || !SECTIONS.some((name) => name in reply)) throw unusableReply(reply, 'a profile');
     // A section that the instrument lacks is missing, or "NA".
     const sections = SECTIONS.map((name) => (isRecord(reply[name]) ? reply[name] : {}));

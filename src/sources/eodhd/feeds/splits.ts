@@ -10,7 +10,7 @@ export const splits: Feed = {
   cost: 1,
   plan: (state, options) => (isOlderThan(1, state, options) ? [{}] : []),
   request: ({ symbol }) => ({ path: ['splits', symbol] }),
-  store(client, unit, reply) {
+  store(transaction, unit, reply) {
     const list = readList(reply, (row) => {
       const date = dateOf(row.date);
       const shares = (textOf(row.split) ?? '').split('/').map((text) => numberOf(text) ?? 0);
@@ -18,6 +18,6 @@ export const splits: Feed = {
       if (shares.length !== 2 || shares.some((count) => count <= 0)) return 'the split is not new/old shares';
       return { symbol: unit.symbol, date, new_shares: shares[0], old_shares: shares[1] };
     });
-    return storeActions(client, unit, 'splits', ['symbol', 'date'], list);
+    return storeActions(transaction, unit, 'splits', ['symbol', 'date'], list);
   },
 };

@@ -1,7 +1,8 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { DataError, UsageError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
 import { matchName, wordsOf } from '../header.js';
-import { type RecordKind, type Role, ROLES } from '../layout.js';
+import { type Role, ROLES } from '../layout.js';
 
 /** --columns either lists every column in order, or says where some roles are. */
 export type ColumnOption = { list: string[] } | { places: [role: Role, column: string][] };

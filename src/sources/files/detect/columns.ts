@@ -1,14 +1,6 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
-import {
-  type Cell,
-  type Column,
-  columnOf,
-  isBlank,
-  NotMarketDataError,
-  OHLC,
-  type RecordKind,
-  type Role,
-} from '../layout.js';
+import { type Cell, type Column, columnOf, isBlank, NotMarketDataError, OHLC, type Role } from '../layout.js';
 import { TimeParser } from '../parse/time-parser.js';
 import { findColumn, listNames, parseColumnOption } from './column-option.js';
 import { assignByName } from './named-columns.js';

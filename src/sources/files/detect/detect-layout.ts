@@ -1,3 +1,4 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { isUsableSymbol } from '../../../market/symbols.js';
 import { dayFromIso } from '../../../market/time.js';
 import { DataError } from '../../../runtime/errors.js';
@@ -10,7 +11,6 @@ import {
   type Layout,
   NUMBER_SLOT,
   type ReadingOptions,
-  type RecordKind,
   type Role,
 } from '../layout.js';
 import { parseNumber } from '../parse/numbers.js';

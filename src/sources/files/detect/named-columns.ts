@@ -1,6 +1,7 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { looksLikeTicker, matchName, type NameMatch, wordSet, wordsOf } from '../header.js';
-import { type Cell, type Column, OHLC, type RecordKind, type Role, ROLES } from '../layout.js';
+import { type Cell, type Column, OHLC, type Role, ROLES } from '../layout.js';
 import { parseMinutes } from '../parse/cell-decoder.js';
 import { WEAK_SYMBOL_NAMES } from '../vocabulary.js';
 import { listNames } from './column-option.js';

@@ -1,7 +1,8 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { DAY_MS, MINUTE_MS } from '../../../runtime/durations.js';
 import { DataError } from '../../../runtime/errors.js';
 import { isOtherTime, isPlainName, matchName, type NameMatch, wordSet, wordsOf } from '../header.js';
-import type { Cell, RecordKind } from '../layout.js';
+import type { Cell } from '../layout.js';
 import { WEAK_TIME_NAMES } from '../vocabulary.js';
 import { listNames } from './column-option.js';
 import { filledCells, wallTimesAt } from './time-columns.js';

@@ -1,7 +1,8 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { withCommas } from '../../../runtime/text.js';
 import { headerScore, isHeader, matchName, symbolsInRow } from '../header.js';
-import { type Cell, type Dialect, NotMarketDataError, type RecordKind, type Syntax } from '../layout.js';
+import { type Cell, type Dialect, NotMarketDataError, type Syntax } from '../layout.js';
 import { LIMITS } from '../limits.js';
 import { JsonArraySplitter } from '../parse/json-array.js';
 import { jsonCells, type JsonRecord, parseJsonRecord } from '../parse/json-record.js';

@@ -1,4 +1,5 @@
 import { DAILY } from '../../../market/bars.js';
+import type { RecordKind } from '../../../market/rows.js';
 import { startOfDay } from '../../../market/time.js';
 import { DAY_MS, HOUR_MS } from '../../../runtime/durations.js';
 import { DataError } from '../../../runtime/errors.js';
@@ -10,7 +11,6 @@ import {
   columnOf,
   type DateOrder,
   type ReadingOptions,
-  type RecordKind,
   type TimeLayout,
   type TimeValue,
 } from '../layout.js';

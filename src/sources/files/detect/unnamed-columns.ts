@@ -1,6 +1,7 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { looksLikeTicker } from '../header.js';
-import { type Cell, type Column, OHLC, type RecordKind, type Role } from '../layout.js';
+import { type Cell, type Column, OHLC, type Role } from '../layout.js';
 import { LEADING_ROWS } from './sample.js';
 import { filledCells } from './time-columns.js';
 import { isTotalOf, numbersAt } from './volumes.js';

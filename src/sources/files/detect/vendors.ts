@@ -1,4 +1,4 @@
-import type { RecordKind } from '../layout.js';
+import type { RecordKind } from '../../../market/rows.js';
 
 /** What a vendor's files do not say about themselves. Everything else is detected. */
 export interface Vendor {

@@ -1,5 +1,6 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { quoted } from '../../../runtime/text.js';
-import { type Cell, type Column, columnOf, type RecordKind } from '../layout.js';
+import { type Cell, type Column, columnOf } from '../layout.js';
 import { parseNumber } from '../parse/numbers.js';
 import { listNames } from './column-option.js';
 import { LEADING_ROWS } from './sample.js';

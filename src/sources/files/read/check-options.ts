@@ -1,10 +1,11 @@
+import type { RecordKind } from '../../../market/rows.js';
 import { Zone } from '../../../market/zone.js';
 import { UsageError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
 import { parseColumnOption } from '../detect/column-option.js';
 import { symbolInPath } from '../detect/file-name.js';
 import { checkEncoding } from '../encoding.js';
-import type { ReadingOptions, RecordKind } from '../layout.js';
+import type { ReadingOptions } from '../layout.js';
 
 /** Refuses reading options that no file could satisfy, before any work starts. */
 export async function checkReadingOptions(

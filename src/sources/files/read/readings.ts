@@ -1,7 +1,8 @@
 import type { SeriesKey } from '../../../market/bars.js';
+import type { RecordKind } from '../../../market/rows.js';
 import type { Problem } from '../../../runtime/run.js';
 import type { Steps } from '../detect/bar-length.js';
-import type { Layout, ReadingOptions, RecordKind } from '../layout.js';
+import type { Layout, ReadingOptions } from '../layout.js';
 import type { RepeatedRow, RowEvidence } from '../parse/row-table.js';
 import type { DateOrderEvidence } from '../parse/time-parser.js';
 import type { Fetched, SourceFile } from '../source-file.js';

@@ -1,21 +1,31 @@
+import { closeSync } from 'node:fs';
 import { DAILY, seriesId, type SeriesKey } from '../../market/bars.js';
 import { indexSymbols } from '../../market/indices.js';
-import { type BarSeries, type Piece, PIECE_ROWS, type TimeWindow } from '../../market/pieces.js';
+import {
+  type BarSeries,
+  type Piece,
+  PIECE_ROWS,
+  type TableFacts,
+  type TimeWindow,
+} from '../../market/pieces.js';
+import type { RecordKind } from '../../market/rows.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
 import { withExchange } from '../../market/symbols.js';
 import { dayFromIso, startOfDay } from '../../market/time.js';
+import type { Input } from '../../operators/operator.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
-import type { WorkerPool } from '../../runtime/workers/pool.js';
+import { WorkerPool } from '../../runtime/workers/pool.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { checkReadingOptions } from '../../sources/files/read/check-options.js';
 import { planPieces } from '../../sources/files/read/pieces.js';
 import { readSources } from '../../sources/files/read/read-sources.js';
-import type { FileReading } from '../../sources/files/read/readings.js';
+import type { FileReading, TableReading } from '../../sources/files/read/readings.js';
+import { openSpool } from '../../sources/files/read/spool.js';
 import { namesTopic } from '../../sources/kafka/topic-source.js';
 import type { Database } from '../../store/postgres/connection.js';
-import type { BarStore } from './bar-pieces.js';
+import type { PieceSource } from './piece-reader.js';
 
 /** Which bars a command works on. With no sources they come from the database. */
 export interface BarSelection {
@@ -30,51 +40,70 @@ export interface BarSelection {
   to?: string;
 }
 
-export interface BarSource {
-  store: BarStore;
-  /** In order of symbol and bar length. */
-  series: BarSeries[];
-  /** For files. Their faults are not reported yet: see `reportReadings`. A piece's blocks index their tables, in order. */
+export interface OpenInput extends Input {
+  selection: BarSelection;
+  source: PieceSource;
+  /** For files. Their faults are not reported yet: see `reportReadings`. */
   readings: FileReading[];
-  /** For the database. */
-  database?: Database;
+  pool: WorkerPool;
+  /** Connects, and loads the driver, when it is first called. */
+  database(): Promise<Database>;
 }
 
-/** Finds the bars, and parses them if they are in files. Workers then fetch them with `readPieces`. */
-export async function openBars(run: Run, pool: WorkerPool, selection: BarSelection): Promise<BarSource> {
+/** Finds the rows, and parses them if they are in files or a topic. Workers then fetch them piece by piece. */
+export async function openInput(
+  run: Run,
+  selection: BarSelection,
+  { workers, kind = 'bars' }: { workers?: number; kind?: RecordKind },
+): Promise<OpenInput> {
   const { sources, reading, indices, from, to } = selection;
   if (from && to && from > to) throw new UsageError(`--from ${from} is after --to ${to}.`);
-  if (sources.length === 0) return openStoredBars(run, selection);
+  let opening: Promise<Database> | undefined;
+  const database = (): Promise<Database> =>
+    (opening ??= import('../../store/open-database.js').then(({ openDatabase }) => openDatabase(run)));
+  const splits: Input['splits'] = async (symbols) =>
+    (await import('../../store/feeds/stored-splits.js')).readStoredSplits(await database(), symbols);
+  const pool = new WorkerPool(run, { workers });
+  const common = { selection, pool, database, splits, isStored: sources.length === 0 };
+  if (common.isStored) {
+    await checkReadingOptions(reading, 'bars', []);
+    const series = intoSeries(await storedPieces(run, await database(), selection), selection);
+    return { ...common, source: { url: (await database()).url }, series, readings: [], tables: [] };
+  }
   if (indices?.length)
     throw new UsageError('--index picks symbols from the database, so it cannot go with files.');
-  const { spool, readings } = namesTopic(sources)
-    ? await (await import('../../sources/kafka/read-topic.js')).readTopic(run, sources[0], reading)
-    : await readSources(run, pool, sources, 'bars', reading);
+  const spool = openSpool();
+  // No thread may still use the file when its number is free for another.
+  run.defer(() => pool.close().then(() => closeSync(spool.fd)));
+  const readings = namesTopic(sources)
+    ? await (await import('../../sources/kafka/read-topic.js')).readTopic(run, sources[0], reading, spool)
+    : await readSources(run, pool, sources, { kind, options: reading, spool });
+  const tables = readings.flatMap((each) => each.tables);
   return {
-    store: { spool },
-    series: intoSeries(planPieces(readings.flatMap(({ tables }) => tables)), selection),
+    ...common,
+    source: { spool },
+    series: intoSeries(planPieces(tables), selection),
     readings,
+    tables: tables.map(factsOf),
   };
 }
 
-async function openStoredBars(run: Run, selection: BarSelection): Promise<BarSource> {
+function factsOf({ name, blocks, layout }: TableReading): TableFacts {
+  const hasQuotes = !!layout?.columns.some(({ role }) => role === 'bid' || role === 'ask');
+  return { name, blocks, repeats: layout?.repeats, hasQuotes };
+}
+
+async function storedPieces(run: Run, database: Database, selection: BarSelection): Promise<Piece[]> {
   const { reading, indices = [] } = selection;
-  await checkReadingOptions(reading, 'bars', []);
-  const [{ openDatabase }, { listStoredSeries }, { symbolsOfIndices }] = await Promise.all([
-    import('../../store/open-database.js'),
-    import('../../store/bars/stored-series.js'),
-    import('../../store/indices/index-symbols.js'),
-  ]);
-  const database = await openDatabase(run);
+  const { withBars } = await import('../../store/bars/bar-store.js');
+  const { symbolsOfIndices } = await import('../../store/indices/index-symbols.js');
   const named = (selection.symbols ?? []).map((symbol) => withExchange(symbol, reading.exchange));
   const members =
     indices.length > 0
-      ? await symbolsOfIndices(database, indexSymbols(indices), selection, run.signal, (problem) =>
-          run.warn(problem),
-        )
+      ? await symbolsOfIndices(database, indexSymbols(indices), selection, (problem) => run.warn(problem))
       : [];
   const wanted = named.length + indices.length > 0 ? [...named, ...members] : undefined;
-  const stored = (await listStoredSeries(database, wanted, run.signal)).filter(
+  const stored = (await withBars(database, ({ bars }) => bars.series(wanted))).filter(
     ({ minutes }) => minutes === (reading.interval ?? minutes),
   );
   for (const source of named.filter((symbol) => !stored.some((series) => series.symbol === symbol))) {
@@ -84,7 +113,7 @@ async function openStoredBars(run: Run, selection: BarSelection): Promise<BarSou
     });
   }
 
-  const pieces = stored.flatMap(({ symbol, minutes, first, last }) => {
+  return stored.flatMap(({ symbol, minutes, first, last }) => {
     // Markets are closed for most of the week, so such a span seldom holds even PIECE_ROWS.
     const span = 2 * PIECE_ROWS * minutes * MINUTE_MS;
     const start = startOfDay(first);
@@ -100,7 +129,6 @@ async function openStoredBars(run: Run, selection: BarSelection): Promise<BarSou
       };
     });
   });
-  return { store: { url: database.url }, series: intoSeries(pieces, selection), readings: [], database };
 }
 
 function intoSeries(pieces: Piece[], selection: BarSelection): BarSeries[] {

@@ -1,0 +1,101 @@
+import { Command, CommanderError } from 'commander';
+import { EXIT, messageOf, UsageError } from '../../runtime/errors.js';
+import { describeProblem, Run, SELF } from '../../runtime/run.js';
+import { settingsWith } from '../../runtime/settings.js';
+import { holdShared } from '../../runtime/shared.js';
+import { quoted } from '../../runtime/text.js';
+import { addCommands } from '../program.js';
+import type { CallOptions } from './options.js';
+import type { CallError, Summary } from './summaries.js';
+
+/** As for Ctrl-C. */
+const STOPPED = 130;
+
+/** Runs a command as the command line would with --json, by the same flags and the same job. */
+export async function call<T extends Summary>(
+  name: string,
+  sources: readonly string[],
+  options: CallOptions,
+): Promise<T> {
+  const { run, flags } = startCall(options);
+  const program = addCommands(quietCommand(), (_, job) => job(run));
+  const command = program.commands.find((each) => each.name() === name)!;
+  if (!run.signal.aborted) await run.attempt(() => parseCall(command, sources, { ...flags, json: true }));
+  await run.end();
+  if (run.exitCode > EXIT.badData) throw errorOf(run);
+  // Counters may be getters, and some keys undefined.
+  return JSON.parse(JSON.stringify(run.outcome)) as T;
+}
+
+/** A run that tells only the caller's callbacks, and the options that are left for the command. */
+export function startCall<Options extends CallOptions>(
+  options: Options,
+): { run: Run; flags: Record<string, unknown> } {
+  const { databaseUrl, eodhdApiToken, signal, onProgress, onWarning, ...flags } = options;
+  const settings = settingsWith({ DATABASE_URL: databaseUrl, EODHD_API_TOKEN: eodhdApiToken });
+  const stop = (message: string, exitCode: number): void => {
+    if (!run.signal.aborted) run.fail({ source: SELF, message }, exitCode);
+    run.abort();
+  };
+  // The caller's error must not pass for a fault of the file that was being read.
+  const guarded =
+    <T>(callback?: (value: T) => void) =>
+    (value: T): void => {
+      try {
+        callback?.(value);
+      } catch (error) {
+        stop(`A callback failed: ${messageOf(error)}`, EXIT.couldNotRun);
+      }
+    };
+  const run = new Run(settings, { progress: guarded(onProgress), warning: guarded(onWarning) });
+  const onAbort = (): void =>
+    stop('Stopped by the signal. Finished work is kept; call again to carry on.', STOPPED);
+  if (signal?.aborted) onAbort();
+  signal?.addEventListener('abort', onAbort);
+  run.defer(() => signal?.removeEventListener('abort', onAbort));
+  run.defer(holdShared());
+  return { run, flags };
+}
+
+export function quietCommand(): Command {
+  return new Command().exitOverride().configureOutput({ writeErr: () => undefined });
+}
+
+/** Spells the options as flags, so that they meet the checks of the command line, and runs the command's action. */
+export async function parseCall(
+  command: Command,
+  sources: readonly string[],
+  flags: Record<string, unknown>,
+): Promise<void> {
+  if (!Array.isArray(sources)) throw new UsageError("Give the sources as an array, such as ['bars/'].");
+  const args = Object.entries(flags).flatMap(([name, given]) => {
+    if (given === undefined) return [];
+    const option = command.options.find((each) => each.attributeName() === name);
+    if (!option)
+      throw new UsageError(`There is no option ${quoted(name)}. Options are the flags in camelCase.`);
+    if (option.required === (typeof given === 'boolean') || given === null)
+      throw new UsageError(
+        `The option ${name} takes ${option.required ? 'a text or a number' : 'true or false'}.`,
+      );
+    // No values would mean no restriction, which is not what an empty list says.
+    if (Array.isArray(given) && given.length === 0)
+      throw new UsageError(`The option ${name} is an empty list. Give a value, or leave it out.`);
+    return option.required
+      ? [given].flat().map((value) => `${option.long}=${value}`)
+      : given
+        ? option.long!
+        : [];
+  });
+  try {
+    await command.parseAsync([...args, '--', ...sources], { from: 'user' });
+  } catch (error) {
+    throw error instanceof CommanderError ? new UsageError(error.message.replace(/^error: /, '')) : error;
+  }
+}
+
+export function errorOf(run: Run): CallError {
+  const { exitCode, errors, outcome } = run;
+  const error = new Error(errors.slice(-5).map(describeProblem).join('\n'));
+  const name = exitCode === STOPPED ? 'AbortError' : 'BarhaulError';
+  return Object.assign(error, { name, exitCode, summary: outcome as CallError['summary'] });
+}

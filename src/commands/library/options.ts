@@ -1,0 +1,163 @@
+// The library's options: each command's flags in camelCase, with the values that the command line takes.
+// This file is published as it is, so it imports nothing.
+
+/** For a flag that can be repeated. */
+type Many<T> = T | readonly T[];
+
+export interface Problem {
+  /** The file, index or symbol concerned. */
+  source: string;
+  message: string;
+  line?: number;
+}
+
+export interface Progress {
+  /** What has been done, such as "3 of 8 files". */
+  text: string;
+  /** The share of the work done, from 0 to 1. */
+  share?: number;
+  rows?: number;
+}
+
+export interface CallOptions {
+  /** In place of DATABASE_URL. With neither, the embedded database is used. */
+  databaseUrl?: string;
+  /** In place of EODHD_API_TOKEN. */
+  eodhdApiToken?: string;
+  /** Stops the work as Ctrl-C does. Finished work is kept. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  onWarning?: (warning: Problem) => void;
+  workers?: number;
+}
+
+/** How to read files. */
+export interface ReadingOptions extends CallOptions {
+  tz?: string;
+  /** For files, one symbol; for the database or EODHD, any number. */
+  symbol?: Many<string>;
+  symbolPattern?: string;
+  exchange?: string;
+  dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  /** Such as '5m' or '1d', or a number of minutes. */
+  interval?: string | number;
+  columns?: string;
+  encoding?: string;
+  decimal?: '.' | ',';
+  priceDivisor?: number;
+}
+
+interface SelectionOptions extends ReadingOptions {
+  index?: Many<string>;
+  /** As YYYY-MM-DD; both dates are included. */
+  from?: string;
+  to?: string;
+}
+
+interface RejectionOptions {
+  /** A share such as '5%', or a number of rows. */
+  maxRejected?: string | number;
+}
+
+interface LoadingOptions extends RejectionOptions {
+  onConflict?: 'keep' | 'update';
+}
+
+interface EodhdOptions {
+  concurrency?: number;
+  requestsPerMinute?: number;
+  timeout?: string;
+  retries?: number;
+  maxCalls?: number;
+  rereadDays?: number;
+}
+
+interface OutputOptions {
+  /** A file, a folder, 'db', kafka://host:port/topic or pubsub://project/topic. Without it, rows go nowhere. */
+  out?: Many<string>;
+  format?: Many<'table' | 'csv' | 'jsonl' | 'parquet'>;
+  partitionBy?: 'date' | 'symbol' | 'none';
+  partitions?: number;
+  allowPartial?: boolean;
+}
+
+/** For a kafka:// source. Times are written as '30s' or '2m'. */
+interface StreamOptions {
+  follow?: boolean;
+  group?: string;
+  start?: 'earliest' | 'latest';
+  maxBatch?: number;
+  trigger?: string;
+  skipDeleted?: boolean;
+}
+
+interface OrderedStreamOptions extends StreamOptions {
+  watermark?: string;
+  idle?: string;
+  keepOpen?: boolean;
+  skipStrays?: boolean;
+  rejected?: string;
+}
+
+export interface SyncOptions extends ReadingOptions, LoadingOptions, EodhdOptions {
+  index?: Many<string>;
+  indices?: Many<string>;
+  with?: Many<string>;
+  bars?: Many<string>;
+  force?: boolean;
+  dryRun?: boolean;
+  profileDays?: number;
+  since?: string;
+}
+
+export interface BackfillOptions extends SelectionOptions, LoadingOptions, EodhdOptions, StreamOptions {
+  force?: boolean;
+  dryRun?: boolean;
+  queue?: boolean;
+  wait?: boolean;
+}
+
+export interface ValidateOptions extends SelectionOptions {
+  strict?: boolean;
+  /** Such as 'gap=off'. */
+  rule?: Many<string>;
+  calendar?: Many<string>;
+  maxFindings?: number;
+  junit?: string;
+}
+
+export interface ExportOptions extends SelectionOptions, LoadingOptions, OutputOptions {
+  /** Such as '5m' or '1d', or a number of minutes. */
+  resample?: string | number;
+  adjust?: boolean;
+}
+
+export interface AnomaliesOptions
+  extends SelectionOptions, RejectionOptions, OutputOptions, OrderedStreamOptions {
+  method?: 'threshold' | 'robust';
+  pricePct?: number;
+  volumePct?: number;
+  /** A number of bars, or a time such as '30m'. */
+  window?: string | number;
+  score?: number;
+  splits?: boolean;
+  type?: 'any' | 'price' | 'volume' | 'both';
+  checkpoint?: string;
+  restart?: boolean;
+}
+
+export interface WindowsOptions extends ReadingOptions, LoadingOptions, OutputOptions, OrderedStreamOptions {
+  /** Such as '10s'. */
+  window?: string;
+  cumulativeVolume?: boolean;
+  prices?: 'trades' | 'quotes';
+  raw?: boolean;
+  allowSimulated?: boolean;
+}
+
+export interface ReadBarsOptions extends SelectionOptions, RejectionOptions {
+  /** Files, folders, globs or links. Without them, the database is read. */
+  sources?: readonly string[];
+  /** The same as `symbol`. */
+  symbols?: readonly string[];
+}

@@ -1,0 +1,63 @@
+import { joinBars } from '../../market/bars.js';
+import { describeLeftOut, piecesWithin } from '../../market/pieces.js';
+import { openInput } from '../../pipeline/input/open-input.js';
+import { readerOf, storedReader } from '../../pipeline/input/piece-reader.js';
+import { EXIT } from '../../runtime/errors.js';
+import { sumOf } from '../../runtime/lists.js';
+import type { Run } from '../../runtime/run.js';
+import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
+import {
+  addBarSourceOptions,
+  addRejectedLimitOption,
+  barSelectionOf,
+  type SelectionFlags,
+} from '../flags/reading-options.js';
+import { errorOf, parseCall, quietCommand, startCall } from './call.js';
+import type { ReadBarsOptions } from './options.js';
+import type { Bars } from './summaries.js';
+
+/** Nothing is yielded from sources that cannot all be read, since the caller would not see what is missing. */
+export async function* eachSeries({
+  sources = [],
+  symbols,
+  ...options
+}: ReadBarsOptions): AsyncGenerator<Bars> {
+  const { run, flags } = startCall(options);
+  try {
+    const all = seriesOf(run, sources, { ...flags, symbol: symbols ?? flags.symbol });
+    for (;;) {
+      let next: IteratorResult<Bars> | undefined;
+      if (run.exitCode === EXIT.done) await run.attempt(async () => (next = await all.next()));
+      if (run.exitCode !== EXIT.done) throw errorOf(run);
+      if (next!.done) return;
+      yield next!.value;
+    }
+  } finally {
+    await run.end();
+  }
+}
+
+async function* seriesOf(
+  run: Run,
+  sources: readonly string[],
+  given: Record<string, unknown>,
+): AsyncGenerator<Bars> {
+  const command = addRejectedLimitOption(addBarSourceOptions(quietCommand()));
+  await parseCall(command, sources, given);
+  const flags = command.opts<SelectionFlags & { maxRejected?: RejectedLimit }>();
+  const input = await openInput(run, barSelectionOf([...sources], flags), flags);
+  const { source, readings } = input;
+  if ('spool' in source) reportReadings(run, readings, source.spool, flags.maxRejected);
+  await input.pool.close();
+  const reader = await ('spool' in source ? readerOf(source) : storedReader(await input.database()));
+  for (const { symbol, minutes, pieces, window } of input.series) {
+    const parts = await reader.bars(piecesWithin(pieces, window));
+    const conflicts = sumOf(parts, (part) => part.conflicts);
+    if (conflicts > 0) run.warn({ source: symbol, message: describeLeftOut(conflicts) });
+    const bars = joinBars(
+      { symbol, minutes },
+      parts.map((part) => part.bars),
+    );
+    if (bars.time.length > 0) yield bars;
+  }
+}

@@ -1,0 +1,115 @@
+// What the library's functions give: each command's --json object. This file is published as it is.
+import type { Problem } from './options.js';
+
+type Counts<Name extends string> = Record<Name, number>;
+type StoredFate = 'inserted' | 'updated' | 'unchanged' | 'conflicting';
+/** `read` is the sum of the others. */
+type LoadedRows = Counts<'read' | StoredFate | 'duplicate' | 'rejected'>;
+type ReadRows = Counts<'read' | 'conflicting' | 'duplicate' | 'rejected'>;
+
+export interface Summary {
+  /** False where the command would exit 1: some data is bad, and `errors` says which. */
+  ok: boolean;
+  warnings: Problem[];
+  errors: Problem[];
+}
+
+/** What a call rejects with where the command would exit 2 or 3, or is stopped. */
+export interface CallError extends Error {
+  exitCode: number;
+  /** What had been done by then. */
+  summary: Summary & Record<string, unknown>;
+}
+
+interface EodhdSummary {
+  /** Symbols, by feed and by what became of them. */
+  feeds?: Record<string, Counts<'fetched' | 'current' | 'unknown' | 'failed' | 'skipped' | 'due'>>;
+  calls?: Counts<'spent' | 'planned'>;
+}
+
+/** For a kafka:// source. */
+interface StreamSummary {
+  group?: string | null;
+  messages?: Counts<'read' | 'accepted' | 'late' | 'rejected' | 'tombstones' | 'deleted'>;
+  repeats?: Counts<'duplicate' | 'conflicting'>;
+  held?: number;
+  batches?: number;
+}
+
+interface OutputSummary extends Summary {
+  written: number;
+  files?: Counts<'read' | 'failed'>;
+  published?: Partial<Counts<'kafka' | 'pubsub'>>;
+}
+
+export interface SyncSummary extends Summary, EodhdSummary {
+  dryRun: boolean;
+  indices: Counts<'synced' | 'failed' | 'skipped'>;
+  instruments: Counts<'inserted' | 'updated' | 'unchanged'>;
+  members: Counts<'joined' | 'departed' | 'unchanged'>;
+  files?: Counts<'loaded' | 'skipped' | 'failed'>;
+  rows?: LoadedRows;
+}
+
+export interface BackfillSummary extends Summary, EodhdSummary, StreamSummary {
+  rows: LoadedRows;
+  /** Both are missing for a kafka:// source. From EODHD, each symbol counts as a file. */
+  files: Counts<'loaded' | 'skipped' | 'failed'>;
+  dryRun: boolean;
+  /** With `queue`. */
+  batch?: string;
+  jobs?: Counts<'queued' | 'waiting' | 'deferred' | 'active' | 'done' | 'failed'>;
+}
+
+export interface Finding {
+  rule: string;
+  severity: 'error' | 'warning';
+  message: string;
+  source?: string;
+  line?: number;
+  symbol?: string;
+  interval?: string;
+  /** An instant, or a date for daily bars and missing days. */
+  timestamp?: string;
+  /** The last bar or day of a range. */
+  until?: string;
+}
+
+export interface ValidateSummary extends Summary {
+  findings: Finding[];
+  counts: Counts<'errors' | 'warnings' | 'omitted'> & { rules: Counts<string> };
+  maxFindings: number;
+  checked: Counts<'files' | 'symbols' | 'bars'>;
+  notes: { message: string; symbols: string[] }[];
+}
+
+export interface ExportSummary extends OutputSummary {
+  rows: ReadRows & Partial<LoadedRows>;
+}
+
+export interface AnomaliesSummary extends OutputSummary, StreamSummary {
+  rule: string;
+  examined: number;
+  rows?: ReadRows;
+}
+
+export interface WindowsSummary extends OutputSummary, StreamSummary {
+  rows?: Counts<'read' | 'used' | 'duplicate' | 'skipped' | 'rejected'>;
+  /** With `out: 'db'`. */
+  bars?: Counts<StoredFate>;
+}
+
+/** One symbol's bars of one length, in time order. NaN stands for a missing volume or adjusted close. */
+export interface Bars {
+  symbol: string;
+  /** The length of a bar; 1440 for daily bars. */
+  minutes: number;
+  /** Each bar's start in epoch milliseconds; for a daily bar, its date at midnight in UTC. */
+  time: Float64Array;
+  open: Float64Array;
+  high: Float64Array;
+  low: Float64Array;
+  close: Float64Array;
+  volume: Float64Array;
+  adjustedClose: Float64Array;
+}

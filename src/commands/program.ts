@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { registerAnomalies } from './anomalies/command.js';
+import { registerBackfill } from './backfill/command.js';
+import { registerDb } from './db/command.js';
+import { registerDemo } from './demo/command.js';
+import { registerExport } from './export/command.js';
+import type { Execute } from './flags/options.js';
+import { registerInspect } from './inspect/command.js';
+import { registerMembers } from './members/command.js';
+import { registerReport } from './report/command.js';
+import { registerSql } from './sql/command.js';
+import { registerStatus } from './status/command.js';
+import { registerSync } from './sync/command.js';
+import { registerTicks } from './ticks/command.js';
+import { registerValidate } from './validate/command.js';
+import { registerWindows } from './windows/command.js';
+import { registerWorker } from './worker/command.js';
+
+/** Every command with its flags. Each imports its job only when it runs, which keeps --help quick. */
+export function addCommands(program: Command, execute: Execute): Command {
+  for (const register of [
+    registerSync,
+    registerBackfill,
+    registerValidate,
+    registerInspect,
+    registerExport,
+    registerAnomalies,
+    registerWindows,
+    registerTicks,
+    registerMembers,
+    registerStatus,
+    registerReport,
+    registerSql,
+    registerDb,
+    registerWorker,
+    registerDemo,
+  ])
+    register(program, execute);
+  return program;
+}

@@ -1,0 +1,134 @@
+import { DAILY } from '../../market/bars.js';
+import type { ColumnSpec } from '../../market/columns.js';
+import {
+  type BarSeries,
+  describeLeftOut,
+  type Piece,
+  PIECE_ROWS,
+  piecesWithin,
+} from '../../market/pieces.js';
+import type { Split } from '../../market/splits.js';
+import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
+import { exchangeOf, symbolsOf } from '../../market/symbols.js';
+import { UsageError } from '../../runtime/errors.js';
+import { inBatches } from '../../runtime/lists.js';
+import type { Run } from '../../runtime/run.js';
+import { nameSymbols, type Remarks } from '../../runtime/symbol-warnings.js';
+import { counted, withCommas } from '../../runtime/text.js';
+import type { Input, Operator } from '../operator.js';
+import type { ExportWork } from './export.task.js';
+import { cutAtMidnights, seriesToResample } from './plan-resampling.js';
+
+export interface ExportRule {
+  /** In minutes. */
+  resample?: number;
+  adjust?: boolean;
+}
+
+const REMARKS: Remarks = {
+  conflicts: describeLeftOut,
+  adjustedDaily: (count) =>
+    `Adjusted the prices of ${counted(count, 'daily bar')} but not the volume, which EODHD gives split-adjusted already.`,
+  straddling: (count) =>
+    `Found ${counted(count, 'bar')} reaching across the end of a resampled bar, and counted each where it starts. Resample shorter bars for an exact result.`,
+};
+
+/** Clean bars, sorted by symbol and time; adjusted and resampled if asked. */
+export function exportOperator(
+  run: Run,
+  reading: ClockOptions,
+  { resample, adjust }: ExportRule,
+): Operator<ExportWork> {
+  return {
+    name: 'export',
+    kind: 'bars',
+    rule: '',
+    dataset: 'bars',
+    stores: 'bars',
+    needs: 'bars to export',
+    remarks: REMARKS,
+    describe: ({ written }) => `Exported ${counted(written, 'bar')}`,
+    check(kinds) {
+      if (adjust && kinds.includes('db'))
+        throw new UsageError('The database holds bars as they traded, so --adjust cannot go with --out db.');
+    },
+    async plan(input) {
+      const all = planExport(run, input.series, resample, reading);
+      const splits = adjust ? await splitsInForce(run, input, symbolsOf(all), reading) : undefined;
+      return {
+        datasets: [{ name: 'bars', columns: barColumns(all.map(({ minutes }) => resample ?? minutes)) }],
+        tasks: inBatches(all, ({ rows }) => rows, PIECE_ROWS).map((pieces) => ({
+          pieces,
+          reading,
+          resample,
+          splits: new Map(pieces.map(({ symbol }) => [symbol, splits?.get(symbol) ?? []])),
+        })),
+      };
+    },
+  };
+}
+
+function planExport(
+  run: Run,
+  all: BarSeries[],
+  resample: number | undefined,
+  reading: ClockOptions,
+): Piece[] {
+  const wanted = all
+    .map((series) => ({ ...series, pieces: piecesWithin(series.pieces, series.window) }))
+    .filter(({ pieces }) => pieces.length > 0);
+  if (!resample) return wanted.flatMap(({ pieces }) => pieces);
+  const chosen = seriesToResample(run, wanted, resample);
+  const homeless = chosen.filter(
+    ({ symbol, minutes }) => minutes !== resample && !clockOfSymbol(symbol, reading).isKnown,
+  );
+  if (homeless.length > 0 && !reading.tz) {
+    run.warn({
+      source: nameSymbols(symbolsOf(homeless)),
+      message:
+        'The exchange is not known, so resampled bars count from midnight in UTC. Give --exchange, or --tz for the zone of its days.',
+    });
+  }
+  return chosen.flatMap(({ symbol, pieces }) => cutAtMidnights(pieces, clockOfSymbol(symbol, reading).zone));
+}
+
+/** The stored splits whose day has come. Warns where having none may mean that none were fetched. */
+async function splitsInForce(
+  run: Run,
+  input: Input,
+  symbols: string[],
+  reading: ClockOptions,
+): Promise<Map<string, Split[]>> {
+  const stored = await input.splits(symbols);
+  const doubtful = symbols.filter(
+    (symbol) => !stored.has(symbol) && (stored.size === 0 || !exchangeOf(symbol)),
+  );
+  if (doubtful.length > 0) {
+    run.warn({
+      source: nameSymbols(doubtful),
+      message:
+        'Not adjusted: no splits are stored. "barhaul sync --with splits" fetches them, under symbols such as AAPL.US; --exchange US gives those to files.',
+    });
+  }
+  if (stored.size > 0)
+    run.info(`Found splits for ${withCommas(stored.size)} of ${counted(symbols.length, 'symbol')}.`);
+  const now = Date.now();
+  return new Map(
+    [...stored].map(([symbol, splits]) => {
+      const { zone } = clockOfSymbol(symbol, reading);
+      return [symbol, splits.filter(({ day }) => zone.firstInstantOf(day) <= now)];
+    }),
+  );
+}
+
+/** The reader knows this header, and so takes each row's length from `minutes` and an empty volume as null. */
+function barColumns(lengths: number[]): ColumnSpec[] {
+  const hasDaily = lengths.includes(DAILY);
+  const values = ['open', 'high', 'low', 'close', 'volume', ...(hasDaily ? ['adjusted_close'] : [])];
+  return [
+    { name: 'symbol', type: 'text' },
+    { name: 'timestamp', type: hasDaily && lengths.every((each) => each === DAILY) ? 'day' : 'instant' },
+    ...values.map((name): ColumnSpec => ({ name, type: 'double' })),
+    { name: 'minutes', type: 'integer' },
+  ];
+}

@@ -1,0 +1,52 @@
+import type { ConflictPolicy } from '../../market/bar-merge.js';
+import type { SeriesKey } from '../../market/bars.js';
+import { barsOfRows, type LayerBars } from '../../market/layer-bars.js';
+import { RowList } from '../../market/row-list.js';
+import { ROW_WIDTH, TIME } from '../../market/rows.js';
+import type { ClockOptions } from '../../market/symbol-clock.js';
+import { sumOf } from '../../runtime/lists.js';
+import type { Run } from '../../runtime/run.js';
+import { counted } from '../../runtime/text.js';
+import type { StreamOperator } from '../operator.js';
+
+/** Loads a topic's bars. The result is that of loading the messages one after another, whatever the batches. */
+export function loadOperator(
+  _run: Run,
+  _reading: ClockOptions,
+  { onConflict = 'keep' }: { onConflict?: ConflictPolicy },
+): StreamOperator {
+  return {
+    name: 'backfill',
+    kind: 'bars',
+    rule: `on-conflict=${onConflict}`,
+    stores: 'bars',
+    remarks: {
+      highBelowLow: (count) =>
+        `Found ${counted(count, 'bar')} with the high below the low, loaded as written. barhaul validate lists them.`,
+    },
+    stream: {
+      datasets: [],
+      newLane: (series) => ({
+        push(rows, results) {
+          const layers = layersOf(series, rows);
+          results.toStore.bars.push(layers);
+          results.remark(
+            'highBelowLow',
+            series.symbol,
+            sumOf(layers, ({ highBelowLow }) => highBelowLow.count),
+          );
+        },
+      }),
+    },
+  };
+}
+
+/** A time's first message goes in the first layer, its second in the second, and so on. */
+function layersOf(series: SeriesKey, rows: Float64Array): LayerBars[] {
+  const layers: RowList[] = [];
+  for (let at = 0, depth = 0; at < rows.length; at += ROW_WIDTH) {
+    depth = rows[at + TIME] === rows[at - ROW_WIDTH + TIME] ? depth + 1 : 0;
+    (layers[depth] ??= new RowList()).add(rows, at);
+  }
+  return layers.map((layer) => barsOfRows(series, layer.rows));
+}

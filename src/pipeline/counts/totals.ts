@@ -1,0 +1,72 @@
+import type { WriteOutcome } from '../../market/bar-merge.js';
+import { barTime } from '../../market/bars.js';
+import type { StreamOperator } from '../../operators/operator.js';
+import type { Tally } from '../../operators/results.js';
+import { addCounts } from '../../runtime/lists.js';
+import type { Run } from '../../runtime/run.js';
+import { type Remarks, SymbolWarnings } from '../../runtime/symbol-warnings.js';
+import { counted } from '../../runtime/text.js';
+import { countFates, type RowCounts, rowCountsOf } from './row-counts.js';
+
+/** What a task or a stream's batch did. */
+export interface Done extends Tally {
+  written: number;
+  stored: WriteOutcome[];
+}
+
+const STORED_CONFLICTS: Remarks = {
+  storedConflicts: (count, first) =>
+    `Found ${counted(count, 'bar')} with other values than the stored ones, first at ${first}. The stored bars stay; --on-conflict update overwrites them.`,
+};
+
+/** Counts what an operator does, in place in the run's summary, and gathers its remarks. */
+export class Totals {
+  /** `written`, and the operator's own counters. */
+  readonly counts: Record<string, number> = {};
+  readonly warnings: SymbolWarnings;
+  /** What became of the input's rows. */
+  readonly rows: Record<string, number>;
+  /** What became of the bars that it made from ticks. */
+  readonly bars?: Record<string, number>;
+  /** Whether the input's rows are themselves stored. */
+  readonly isLoading: boolean;
+
+  constructor(
+    private readonly run: Run,
+    { kind, stores, remarks, counters = [], describe }: Omit<StreamOperator, 'stream'>,
+    { isStoring, isStream }: { isStoring: boolean; isStream?: boolean },
+  ) {
+    this.isLoading = isStoring && stores === 'bars' && kind === 'bars';
+    this.warnings = new SymbolWarnings({ ...STORED_CONFLICTS, ...remarks });
+    if (describe) for (const name of ['written', ...counters]) run.summary[name] = this.counts[name] = 0;
+    // A stream accounts for its input as messages, so here it shows only the repeats.
+    if (this.isLoading) this.rows = rowCountsOf(run);
+    else if (isStream) this.rows = run.summary.repeats = { duplicate: 0, conflicting: 0 };
+    else if (kind === 'bars')
+      this.rows = run.summary.rows = { read: 0, conflicting: 0, duplicate: 0, rejected: 0 };
+    else this.rows = run.summary.rows = { read: 0, used: 0, duplicate: 0, skipped: 0, rejected: 0 };
+    if (isStoring && kind === 'ticks')
+      this.bars = run.summary.bars = { inserted: 0, updated: 0, unchanged: 0, conflicting: 0 };
+  }
+
+  countRejected(rejected: number): void {
+    addCounts(this.rows, { read: rejected, rejected });
+  }
+
+  add({ counts, remarks, written, stored }: Done): void {
+    const { used = 0, duplicate = 0, conflicting = 0, skipped = 0 } = counts;
+    addCounts(this.counts, { ...counts, written });
+    Object.assign(this.run.summary, this.counts);
+    addCounts(this.rows, {
+      ...counts,
+      read: (this.isLoading ? 0 : used) + duplicate + conflicting + skipped,
+    });
+    for (const remark of remarks) this.warnings.note(...remark);
+    for (const { symbol, minutes, firstConflict, ...fates } of stored) {
+      if (this.bars) addCounts(this.bars, fates);
+      else countFates(this.rows as RowCounts, fates);
+      if (firstConflict !== undefined)
+        this.warnings.note('storedConflicts', symbol, fates.conflicting, barTime(firstConflict, minutes));
+    }
+  }
+}

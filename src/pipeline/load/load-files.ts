@@ -1,0 +1,25 @@
+import type { WorkerPool } from '../../runtime/workers/pool.js';
+import type { SourceFile } from '../../sources/files/source-file.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { FileLoader, type LoaderOptions } from './file-loader.js';
+import type { LoadReport } from './load-report.js';
+import { Triage } from './triage.js';
+
+/** A worker parses one file while Postgres stores what it sent of another. */
+export const TASKS_PER_WORKER = 2;
+
+/** A failure closes the pool. */
+export async function loadListedFiles(
+  files: SourceFile[],
+  { database, pool, report }: { database: Database; pool: WorkerPool; report: LoadReport },
+  options: LoaderOptions,
+): Promise<void> {
+  const triage = new Triage(database, pool, options);
+  const candidates = await triage.byVersion(files);
+  for (const candidate of candidates) if (candidate.sameAs) report.skipped(candidate);
+  const changed = candidates.filter(({ sameAs }) => !sameAs);
+  const bytes = changed.reduce((sum, { file }) => sum + file.size, 0);
+  report.start(files.length, bytes);
+  pool.expect(bytes);
+  await new FileLoader(database, pool, triage, report, options).load(changed);
+}
