@@ -1,4 +1,5 @@
 import type { RecordKind } from '../../market/rows.js';
+import { entryOf } from '../../runtime/lists.js';
 import { type Column, OHLC, type Role } from './layout.js';
 import { DECORATION, OTHER_TIME_WORDS, OTHER_VOLUME_WORDS, VOCABULARY } from './vocabulary.js';
 
@@ -17,7 +18,7 @@ const QUALIFIED = 2000;
 const MOST_REMEMBERED = 10_000;
 const UNITS = /^(USD|EUR|GBP|GBX|INR|JPY|CHF|CAD|AUD|CNY|NA|N\/A|NULL|NAN)$/;
 
-export function wordsOf(name: string): string[] {
+function wordsOf(name: string): string[] {
   const spaced = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace('ı', 'i');
   return (
     spaced
@@ -28,8 +29,13 @@ export function wordsOf(name: string): string[] {
   );
 }
 
+/** A name without case, accents, spaces and punctuation. */
+export function nameKey(name: string = ''): string {
+  return wordsOf(name).join('');
+}
+
 export function wordSet(list: string): Set<string> {
-  return new Set(list.split(/\s+/).map((name) => wordsOf(name).join('')));
+  return new Set(list.split(/\s+/).map(nameKey));
 }
 
 const [decoration, otherTime, otherVolume] = [DECORATION, OTHER_TIME_WORDS, OTHER_VOLUME_WORDS].map(wordSet);
@@ -37,15 +43,13 @@ const known = new Map<RecordKind, Map<string, NameMatch>>();
 const remembered = new Map<string, NameMatch | undefined>();
 
 function namesFor(kind: RecordKind): Map<string, NameMatch> {
-  let names = known.get(kind);
-  if (!names) {
+  return entryOf(known, kind, () => {
     const entries = Object.entries(VOCABULARY[kind]).flatMap(([role, list]) =>
       [...wordSet(list)].map((name, rank): [string, NameMatch] => [name, { role: role as Role, rank }]),
     );
     // The first role to claim a name keeps it.
-    known.set(kind, (names = new Map(entries.reverse())));
-  }
-  return names;
+    return new Map(entries.reverse());
+  });
 }
 
 export function matchName(name: string, kind: RecordKind): NameMatch | undefined {
@@ -75,7 +79,7 @@ function findMatch(name: string, kind: RecordKind): NameMatch | undefined {
   const [, before, word, after] =
     /^(.*?)(adj(?:usted)?[ ._]?close|open|high|low|close|volume|\bvol\b)(.*)$/i.exec(name) ?? [];
   if (!word) return undefined;
-  const role = names.get(wordsOf(word).join(''))?.role;
+  const role = names.get(nameKey(word))?.role;
   const qualifier = `${before} ${after}`.replace(/^[\s_.,:('"-]+|[\s_.,:)'"-]+$/g, '');
   return role && { role, rank: QUALIFIED, qualifier, needsGroup: role !== 'volume' || isOtherVolume };
 }
@@ -104,10 +108,7 @@ export function namesTheSameColumns(cells: string[], columns: Column[], kind: Re
   return columns.every(({ name, role }, index) => {
     const cell = cells[index] ?? '';
     if (!role || role === 'time' || role === 'clock') return true;
-    return (
-      wordsOf(cell).join('') === wordsOf(name).join('') ||
-      (/^\d+$/.test(name) && matchName(cell, kind)?.role === role)
-    );
+    return nameKey(cell) === nameKey(name) || (/^\d+$/.test(name) && matchName(cell, kind)?.role === role);
   });
 }
 

@@ -1,6 +1,7 @@
 import Papa from 'papaparse';
 import { indexSymbol } from '../../market/indices.js';
 import { DataError } from '../../runtime/errors.js';
+import { sumOf } from '../../runtime/lists.js';
 import { quoted } from '../../runtime/text.js';
 
 interface Remark {
@@ -119,7 +120,7 @@ function namedColumn(readings: Row[][]): Column | undefined {
 }
 
 function loneColumn(readings: Row[][], warnings: Remark[]): Column {
-  const cellCount = (rows: Row[]): number => rows.reduce((sum, { cells }) => sum + cells.length, 0);
+  const cellCount = (rows: Row[]): number => sumOf(rows, ({ cells }) => cells.length);
   const [rows] = readings.toSorted((a, b) => cellCount(b) - cellCount(a));
   const position = rows[0]?.cells.findIndex(Boolean) ?? 0;
   const wide = rows.find(({ cells }) => cells.some((cell, at) => cell && at !== position));

@@ -3,19 +3,14 @@ import { addAbortSignal } from 'node:stream';
 import { BarhaulError, codeOf, messageOf, UsageError } from '../../runtime/errors.js';
 import { isTransientStatus, retryAfterMs, TransientError, withRetries } from '../../runtime/retry.js';
 import { HOW_TO_SHARE, sheetCsvUrl } from '../files/remote/google-sheets.js';
+import type { Patience } from '../files/remote/settings.js';
 import { type IndexList, parseIndexList } from './index-list-csv.js';
-
-export interface ListOptions {
-  timeoutMs: number;
-  retries: number;
-  signal: AbortSignal;
-}
 
 /** Google's sign-in page fits, and so does a list of every index there is. */
 const MOST_BYTES = 16 * 2 ** 20;
 
 /** Reads a list of indices from a file, standard input (-), a URL or a link to a Google Sheet. */
-export async function readIndexList(source: string, options: ListOptions): Promise<IndexList> {
+export async function readIndexList(source: string, options: Required<Patience>): Promise<IndexList> {
   const link = source.trim().replace(/^docs\.google\.com\//, 'https://$&');
   try {
     const isLink = /^https?:\/\//i.test(link);
@@ -44,7 +39,7 @@ async function readFile(path: string, signal: AbortSignal): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-async function readLink(link: string, options: ListOptions): Promise<Buffer> {
+async function readLink(link: string, options: Required<Patience>): Promise<Buffer> {
   if (!URL.canParse(link)) throw new UsageError('This is not a valid link.');
   const sheet = sheetCsvUrl(new URL(link));
   const { download } = await import('../../runtime/http/request.js');

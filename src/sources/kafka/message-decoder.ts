@@ -6,8 +6,9 @@ import { EVENT_ID } from '../../market/ticks.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import type { Message } from '../../runtime/kafka/message.js';
 import { quoted } from '../../runtime/text.js';
-import { type Cell, isBlank, NUMBER_SLOT, type ReadingOptions, type Role } from '../files/layout.js';
+import { type Cell, isBlank, NUMBER_SLOT, OHLC, type ReadingOptions, type Role } from '../files/layout.js';
 import { parseMinutes } from '../files/parse/cell-decoder.js';
+import { parseJsonRecord } from '../files/parse/json-record.js';
 import { narrowed, parseNumber } from '../files/parse/numbers.js';
 import { cleanCell } from '../files/parse/split-line.js';
 import { SIMULATION_MARKS } from '../files/simulated.js';
@@ -16,7 +17,7 @@ import { MessageTimes } from './message-times.js';
 
 type Json = Record<string, unknown>;
 
-const PRICES: Record<RecordKind, Role[]> = { bars: ['open', 'high', 'low', 'close'], ticks: ['price'] };
+const PRICES: Record<RecordKind, readonly Role[]> = { bars: OHLC, ticks: ['price'] };
 const MARKS = [...SIMULATION_MARKS];
 const MOST_SPELLINGS = 100_000;
 const EMPTY = { time: 'the time is empty', price: 'a price is empty', volume: 'the volume is empty' };
@@ -49,8 +50,8 @@ export class MessageDecoder {
 
   /** Writes the row at `at` and returns its series, or says what is wrong with the message. */
   decode(message: Message, rows: Float64Array, at: number, now: number): SeriesKey | string {
-    const record = parseObject(message.text);
-    if (!record) return 'the message is not a JSON object';
+    const record = parseJsonRecord(message.text);
+    if (!record || Array.isArray(record)) return 'the message is not a JSON object';
     const fields = this.fields.of(record);
     const stamp = cellOf(record, fields.time);
     if (isBlank(stamp)) return EMPTY.time;
@@ -115,15 +116,6 @@ export class MessageDecoder {
     if (this.series.size === MOST_SPELLINGS) this.series.clear();
     this.series.set(written, (series = { symbol: withExchange(code, this.options.exchange), minutes }));
     return series;
-  }
-}
-
-function parseObject(text: string): Json | undefined {
-  try {
-    const value: unknown = JSON.parse(text.trim());
-    return typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as Json) : undefined;
-  } catch {
-    return undefined;
   }
 }
 

@@ -2,7 +2,7 @@ import type { RecordKind } from '../../market/rows.js';
 import { UsageError } from '../../runtime/errors.js';
 import { parseColumnOption } from '../files/detect/column-option.js';
 import { namesMark } from '../files/detect/tick-columns.js';
-import { matchName, wordSet, wordsOf } from '../files/header.js';
+import { matchName, nameKey, wordSet } from '../files/header.js';
 import type { Role } from '../files/layout.js';
 import { SIMULATION_MARKS } from '../files/simulated.js';
 import { WEAK_SYMBOL_NAMES } from '../files/vocabulary.js';
@@ -44,21 +44,22 @@ export class MessageFields {
   }
 
   private find(names: string[]): Fields {
-    const plain = (name: string | undefined): string => wordsOf(name ?? '').join('');
     const fields: Fields = { names, areEvents: false };
     const matches = names.flatMap((name) => {
       const match = matchName(name, this.kind);
-      const isSure = match && !match.needsGroup && (match.role === 'time' || !VAGUE_NAMES.has(plain(name)));
+      const isSure = match && !match.needsGroup && (match.role === 'time' || !VAGUE_NAMES.has(nameKey(name)));
       return isSure ? [{ ...match, name }] : [];
     });
     for (const { role, name } of matches.sort((a, b) => a.rank - b.rank)) fields[role] ??= name;
-    fields.time = names.find((name) => plain(name) === 'tsepochms') ?? fields.time;
+    fields.time = names.find((name) => nameKey(name) === 'tsepochms') ?? fields.time;
     for (const mark of SIMULATION_MARKS.keys()) fields[mark!] = names.find((name) => namesMark(name, mark!));
     for (const [role, wanted] of this.given) {
-      fields[role] = names.includes(wanted) ? wanted : names.find((name) => plain(name) === plain(wanted));
-      if (fields[role] === undefined && plain(wanted) !== 'none') delete fields[role];
+      fields[role] = names.includes(wanted)
+        ? wanted
+        : names.find((name) => nameKey(name) === nameKey(wanted));
+      if (fields[role] === undefined && nameKey(wanted) !== 'none') delete fields[role];
     }
-    fields.areEvents = plain(fields.time) === 'tsepochms' && fields.id === undefined;
+    fields.areEvents = nameKey(fields.time) === 'tsepochms' && fields.id === undefined;
     return fields;
   }
 }

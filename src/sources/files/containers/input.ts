@@ -1,6 +1,7 @@
 import { closeSync } from 'node:fs';
 import { appendAll, openTempFile } from '../../../runtime/disk/temp-file.js';
 import { DataError } from '../../../runtime/errors.js';
+import { sumOf } from '../../../runtime/lists.js';
 
 export interface OpenFile {
   fd: number;
@@ -41,7 +42,7 @@ export async function peekInto(input: Input): Promise<PeekedInput> {
     head: Buffer.alloc(0),
     isWhole: false,
     async peek(length) {
-      let size = seen!.reduce((sum, chunk) => sum + chunk.length, 0);
+      let size = sumOf(seen!, (chunk) => chunk.length);
       while (size <= length) {
         const next = await chunks.next();
         if (next.done) break;

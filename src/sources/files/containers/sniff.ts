@@ -1,6 +1,6 @@
 import { DataError } from '../../../runtime/errors.js';
 
-export type Container = 'gzip' | 'zip' | 'parquet' | 'text';
+type Container = 'gzip' | 'zip' | 'parquet' | 'text';
 
 const UNPACK = 'Unpack it first, or pipe it in and give - as the source.';
 export const SAVE_AS_CSV = 'Save the sheet as CSV.';

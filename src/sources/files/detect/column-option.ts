@@ -1,11 +1,11 @@
 import type { RecordKind } from '../../../market/rows.js';
 import { DataError, UsageError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
-import { matchName, wordsOf } from '../header.js';
+import { matchName, nameKey } from '../header.js';
 import { type Role, ROLES } from '../layout.js';
 
 /** --columns either lists every column in order, or says where some roles are. */
-export type ColumnOption = { list: string[] } | { places: [role: Role, column: string][] };
+type ColumnOption = { list: string[] } | { places: [role: Role, column: string][] };
 
 const IGNORED = /^(|-|_|skip|ignore|none)$/i;
 
@@ -27,8 +27,8 @@ export function findColumn(column: string, names: string[]): number {
   const byExactName = names.indexOf(column);
   if (byExactName >= 0 && column !== '') return byExactName;
   if (IGNORED.test(column)) return -1;
-  const key = wordsOf(column).join('');
-  const byName = names.findIndex((name) => wordsOf(name).join('') === key);
+  const key = nameKey(column);
+  const byName = names.findIndex((name) => nameKey(name) === key);
   if (byName >= 0) return byName;
   if (/^[1-9]\d*$/.test(column) && Number(column) <= names.length) return Number(column) - 1;
   throw new DataError(`--columns names ${quoted(column)}, but the columns are ${listNames(names)}.`);

@@ -3,21 +3,15 @@ import { DataError } from '../../../runtime/errors.js';
 import { type Cell, type Column, columnOf, isBlank, NotMarketDataError, OHLC, type Role } from '../layout.js';
 import { TimeParser } from '../parse/time-parser.js';
 import { findColumn, listNames, parseColumnOption } from './column-option.js';
+import { filledCells, freeColumns, type Grid } from './grid.js';
 import { assignByName } from './named-columns.js';
 import { datedColumns, namedTimeColumns } from './named-times.js';
 import { checkWidth, type Sample } from './sample.js';
-import {
-  chooseDigitDates,
-  chooseTimeColumns,
-  filledCells,
-  noTimeError,
-  type TimeColumns,
-} from './time-columns.js';
+import { chooseDigitDates, chooseTimeColumns, noTimeError, type TimeColumns } from './time-columns.js';
 import { assignByPosition } from './unnamed-columns.js';
 import type { Vendor } from './vendors.js';
 
-export interface DetectedColumns {
-  columns: Column[];
+export interface DetectedColumns extends Grid {
   fewestFields: number;
   time: TimeColumns;
   /** Whether --columns says where this role is, or that it is absent. */
@@ -35,6 +29,7 @@ export function detectColumns(
   const option = given === undefined ? undefined : parseColumnOption(given, kind);
   const list = option && 'list' in option ? option.list : vendor?.columns?.split(',');
   const columns = blankColumns(sample);
+  const grid = { kind, rows, columns };
   const shownNames = columns.map(({ name }) => name);
   if (list && list.length > columns.length) {
     throw new DataError(`--columns lists ${list.length} columns, but the rows have ${columns.length}.`);
@@ -45,32 +40,30 @@ export function detectColumns(
     role,
     index: findColumn(name, shownNames),
   }));
-  const isTimeRole = ({ role }: { role: Role }): boolean => role === 'time' || role === 'clock';
   const settled = new Set(places.map(({ role }) => role));
-  for (const { role, index } of places.filter((place) => place.index >= 0 && !isTimeRole(place)))
-    columns[index].role = role;
+  const givenTimes: number[] = [];
+  for (const { role, index } of places.filter((place) => place.index >= 0)) {
+    if (role === 'time' || role === 'clock') givenTimes.push(index);
+    else columns[index].role = role;
+  }
 
-  const givenTimes = places
-    .filter((place) => isTimeRole(place) && place.index >= 0)
-    .map(({ index }) => index);
-  const free = [...columns.keys()].filter((index) => !columns[index].role);
   const candidates = settled.has('time')
     ? givenTimes
-    : [...givenTimes, ...namedTimeColumns(names ?? [], free, rows, kind)];
+    : [...givenTimes, ...namedTimeColumns(grid, names ?? [])];
   const time: TimeColumns | undefined =
     vendor?.timeSinceMidnight && !settled.has('time')
       ? { timeAt: candidates[0], format: 'sinceMidnight' }
-      : (findTime(rows, columns, candidates, names !== undefined) ??
+      : (findTime(grid, candidates, names !== undefined) ??
         chooseDigitDates(rows, candidates, names ?? []) ??
         (candidates.length === 0 && !list
-          ? chooseTimeColumns(rows, datedColumns(names ?? [], rows, kind), false)
+          ? chooseTimeColumns(rows, datedColumns(grid, names ?? []), false)
           : undefined));
   if (time) columns[time.timeAt].role = 'time';
   if (time?.clockAt !== undefined) columns[time.clockAt].role = 'clock';
 
-  if (names) assignByName(columns, names, rows, kind, settled);
-  else if (time) assignByPosition(columns, rows, kind, settled, timesRise(rows, time));
-  checkPrices(columns, kind, sample.names !== undefined, time !== undefined);
+  if (names) assignByName(grid, names, settled);
+  else if (time) assignByPosition(grid, settled, timesRise(rows, time));
+  checkPrices(grid, sample.names !== undefined, time !== undefined);
   if (!time) {
     const index = candidates[0] ?? 0;
     throw noTimeError(rows, index, shownNames[index], sample.firstLine);
@@ -79,7 +72,7 @@ export function detectColumns(
     ({ role }, index) => (role && role !== 'volume') || filledCells(rows, index).length > 0,
   );
   const isGiven = (role: Role): boolean => settled.has(role) || (option !== undefined && 'list' in option);
-  return { columns, fewestFields: lastNeeded + 1, time, isGiven };
+  return { ...grid, fewestFields: lastNeeded + 1, time, isGiven };
 }
 
 /** As many columns as the header names or most rows fill. Unnamed ones go by their number. */
@@ -93,16 +86,11 @@ function blankColumns({ names = [], symbols, rows }: Sample): Column[] {
   });
 }
 
-function findTime(
-  rows: Cell[][],
-  columns: Column[],
-  named: number[],
-  hasNames: boolean,
-): TimeColumns | undefined {
+function findTime({ rows, columns }: Grid, named: number[], hasNames: boolean): TimeColumns | undefined {
   const byName = chooseTimeColumns(rows, named, true);
   if (byName) return byName;
   // A data frame's index is often saved without a name, or under the name of something else.
-  const leading = columns.slice(0, hasNames ? 2 : 4).flatMap(({ role }, index) => (role ? [] : [index]));
+  const leading = freeColumns(columns.slice(0, hasNames ? 2 : 4));
   const unnamed = chooseTimeColumns(rows, leading, false);
   return unnamed && named.length > 0 ? chooseTimeColumns(rows, [unnamed.timeAt, ...named], true) : unnamed;
 }
@@ -121,7 +109,7 @@ function timesRise(rows: Cell[][], { timeAt, clockAt, format, clock }: TimeColum
   );
 }
 
-function checkPrices(columns: Column[], kind: RecordKind, hasHeader: boolean, hasTime: boolean): void {
+function checkPrices({ kind, columns }: Grid, hasHeader: boolean, hasTime: boolean): void {
   const has = (role: Role): boolean => columnOf(columns, role) >= 0;
   const needed: readonly Role[] =
     kind === 'bars' ? OHLC : has('bid') || has('ask') ? ['bid', 'ask'] : ['price'];

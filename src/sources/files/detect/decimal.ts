@@ -1,31 +1,22 @@
 import { DataError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
-import type { Cell, DecimalMark } from '../layout.js';
+import type { Cell, DecimalMark, Syntax } from '../layout.js';
 import { bareNumber } from '../parse/numbers.js';
+import { filledCells, freeColumns, type Grid } from './grid.js';
 
 /** 1,234 or 1.234: a thousand and more, or one and a bit. */
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const UNGROUPED = /^[+-]?\d{4,}$/;
 const COMMA_DECIMAL = /^[+-]?[\d.]+,\d\d? ?%?$/;
 
-export interface NumberFacts {
-  prices: Cell[];
-  volumes: Cell[];
-  /** The cells of the columns that are not read, such as a change in percent. */
-  others: Cell[];
-  delimiter: string;
-  /** The header is not in English. */
-  isTranslated: boolean;
-}
-
 /** Which sign marks decimals, going by the cells of the price columns and the volume column. */
-export function detectDecimal({
-  prices,
-  volumes,
-  others,
-  delimiter,
-  isTranslated,
-}: NumberFacts): DecimalMark {
+export function detectDecimal(
+  { rows, columns }: Grid,
+  prices: Cell[],
+  volumes: Cell[],
+  syntax: Syntax,
+): DecimalMark {
+  const delimiter = syntax.format === 'csv' ? syntax.delimiter : ',';
   const texts = (cells: Cell[]): string[] => cells.filter((cell) => typeof cell === 'string').map(bareNumber);
   const all = texts([...prices, ...volumes]);
   const votes = { '.': 0, ',': 0 };
@@ -45,6 +36,9 @@ export function detectDecimal({
   const neverGroups = all.some((text) => UNGROUPED.test(text));
   if (withComma && neverGroups && unclear.every((text) => text.includes(',')) && delimiter !== ',')
     return ',';
+  // Columns that are not read, such as a change in percent, may show the mark.
+  const others = freeColumns(columns).flatMap((index) => filledCells(rows, index));
+  const isTranslated = columns.some(({ role, name }) => role === 'open' && !/open|^(o|\d+)$/i.test(name));
   // An index at 17.100 points shows no decimals of its own.
   const groupedPrice =
     !neverGroups &&

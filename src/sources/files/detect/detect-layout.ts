@@ -3,41 +3,32 @@ import { isUsableSymbol } from '../../../market/symbols.js';
 import { dayFromIso } from '../../../market/time.js';
 import { DataError } from '../../../runtime/errors.js';
 import { quoted, withCommas } from '../../../runtime/text.js';
-import { wordsOf } from '../header.js';
-import {
-  type Cell,
-  type Column,
-  columnOf,
-  type Layout,
-  NUMBER_SLOT,
-  type ReadingOptions,
-  type Role,
-} from '../layout.js';
+import type { Input } from '../containers/input.js';
+import type { Encoding } from '../encoding.js';
+import { nameKey } from '../header.js';
+import { type Cell, columnOf, type Layout, NUMBER_SLOT, type ReadingOptions, type Role } from '../layout.js';
 import { parseNumber } from '../parse/numbers.js';
 import { detectColumns } from './columns.js';
 import { detectDecimal } from './decimal.js';
-import { baseName, minutesInName, symbolInPath } from './file-name.js';
+import { baseName, symbolInPath } from './file-name.js';
+import { filledCells, type Grid } from './grid.js';
 import { isWeakSymbolName } from './named-columns.js';
 import type { Sample } from './sample.js';
 import { settleTickColumns } from './tick-columns.js';
-import { filledCells } from './time-columns.js';
 import { detectTimeLayout } from './time-layout.js';
 import { findVendor, vendorDivisor } from './vendors.js';
 import { volumeNotices } from './volumes.js';
 
-export interface TableFacts {
-  path: string;
-  /** The archive or folder's path, asked for the symbol if the table's own name has none. */
-  outerPath?: string;
-  kind: RecordKind;
-  sample: Sample;
-  encoding: string;
-  encodingGuessed: boolean;
-}
+type TablePaths = Pick<Input, 'path' | 'outerPath'>;
 
 /** Answers "what layout is this?" from a sample, or says which flag would settle it. */
-export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout {
-  const { path, kind, sample } = facts;
+export function detectLayout(
+  paths: TablePaths,
+  sample: Sample,
+  encoding: Encoding,
+  { kind, options }: { kind: RecordKind; options: ReadingOptions },
+): Layout {
+  const { path } = paths;
   const { rows, syntax } = sample;
   const vendor = findVendor(kind, baseName(path), sample.names, rows);
   const detected = detectColumns(sample, kind, options.columns, vendor);
@@ -47,38 +38,21 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
 
   const volumes = cellsOf((role) => role === 'volume');
   const prices = cellsOf((role) => role !== 'volume' && role in NUMBER_SLOT);
-  const decimal =
-    options.decimal ??
-    detectDecimal({
-      prices,
-      volumes,
-      others: columns.flatMap(({ role }, index) => (role ? [] : filledCells(rows, index))),
-      delimiter: syntax.format === 'csv' ? syntax.delimiter : ',',
-      isTranslated: columns.some(({ role, name }) => role === 'open' && !/open|^(o|\d+)$/i.test(name)),
-    });
+  const decimal = options.decimal ?? detectDecimal(detected, prices, volumes, syntax);
   const hasVolume = volumes.some((cell) => parseNumber(cell, decimal)! >= 0);
 
   const day = vendor?.day ? dayFromIso(vendor.day.replace(/(....)(..)/, '$1-$2-')) : undefined;
   if (timeColumns.format === 'sinceMidnight' && day === undefined)
     throw new DataError("The date in the file's name is not a real one.");
   if (options.interval) for (const column of columns) if (column.role === 'minutes') delete column.role;
-  const { time, minutes } = detectTimeLayout(
-    { rows, columns, kind, day, time: timeColumns, minutesInName: minutesInName(path) },
-    options,
-  );
+  const { time, minutes } = detectTimeLayout(detected, day, path, options);
 
   const notices = [
-    ...(isGiven('volume') ? [] : volumeNotices(columns, rows, kind)),
-    ...(isGiven('symbol') ? [] : doubtfulSymbolNotice(facts, columns, options)),
+    ...(isGiven('volume') ? [] : volumeNotices(detected)),
+    ...(isGiven('symbol') ? [] : doubtfulSymbolNotice(detected, path, options)),
   ];
-  const priceDivisor =
-    options.priceDivisor ??
-    (vendor
-      ? vendorDivisor(
-          vendor,
-          prices.map((cell) => parseNumber(cell, decimal) ?? NaN),
-        )
-      : 1);
+  const numbers = (): number[] => prices.map((cell) => parseNumber(cell, decimal) ?? NaN);
+  const priceDivisor = options.priceDivisor ?? (vendor ? vendorDivisor(vendor, numbers()) : 1);
   if (vendor?.priceDivisor && !options.priceDivisor && !vendor.fileName && !vendor.header) {
     notices.push(
       `This looks like a ${vendor.name} file, so prices are divided by ${withCommas(vendor.priceDivisor)}. If it is not, give --price-divisor 1.`,
@@ -89,15 +63,14 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
   return {
     kind,
     syntax,
-    encoding: facts.encoding,
-    encodingGuessed: facts.encodingGuessed,
+    ...encoding,
     vendor: vendor?.name,
     preamble: sample.preamble,
     columns,
     fewestFields,
     decimal,
     time,
-    symbol: namesItsSymbols ? undefined : symbolOfTable(facts, options, vendor?.symbol),
+    symbol: namesItsSymbols ? undefined : symbolOfTable(paths, options, vendor?.symbol),
     exchange: options.exchange,
     minutes,
     priceDivisor,
@@ -108,7 +81,7 @@ export function detectLayout(facts: TableFacts, options: ReadingOptions): Layout
 }
 
 function symbolOfTable(
-  { path, outerPath }: TableFacts,
+  { path, outerPath }: TablePaths,
   options: ReadingOptions,
   fromVendor: string | undefined,
 ): string {
@@ -125,18 +98,13 @@ function symbolOfTable(
 }
 
 /** A column called "market" or "instrument" may as well hold NASDAQ or FUTIDX. */
-function doubtfulSymbolNotice(
-  { path, sample }: TableFacts,
-  columns: Column[],
-  options: ReadingOptions,
-): string[] {
+function doubtfulSymbolNotice({ rows, columns }: Grid, path: string, options: ReadingOptions): string[] {
   const symbolAt = columnOf(columns, 'symbol');
   if (symbolAt < 0 || options.symbol || !isWeakSymbolName(columns[symbolAt].name)) return [];
-  const [only, other] = new Set(filledCells(sample.rows, symbolAt).map(String));
+  const [only, other] = new Set(filledCells(rows, symbolAt).map(String));
   const named = symbolInPath(path, options);
-  const plain = (symbol: string): string => wordsOf(symbol).join('');
-  if (!named || !only || other || plain(only).includes(plain(named)) || plain(named).includes(plain(only)))
-    return [];
+  if (!named || !only || other) return [];
+  if (nameKey(only).includes(nameKey(named)) || nameKey(named).includes(nameKey(only))) return [];
   return [
     `The symbol is taken from column ${quoted(columns[symbolAt].name)}, which says ${quoted(only)}, but the file's name says ${quoted(named)}. If the name is right, give --columns symbol=none.`,
   ];

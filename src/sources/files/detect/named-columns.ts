@@ -1,11 +1,10 @@
-import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
-import { looksLikeTicker, matchName, type NameMatch, wordSet, wordsOf } from '../header.js';
+import { looksLikeTicker, matchName, nameKey, type NameMatch, wordSet } from '../header.js';
 import { type Cell, type Column, OHLC, type Role, ROLES } from '../layout.js';
 import { parseMinutes } from '../parse/cell-decoder.js';
 import { WEAK_SYMBOL_NAMES } from '../vocabulary.js';
 import { listNames } from './column-option.js';
-import { filledCells } from './time-columns.js';
+import { filledCells, type Grid, mostly } from './grid.js';
 import { realVolumes } from './volumes.js';
 
 interface Candidate extends NameMatch {
@@ -20,13 +19,8 @@ const NUMERIC_CODE = /^([a-z]{2}\.?)?\d{4,6}$/;
 const LONGER_THAN_A_DAY = /^[WMQY]$/i;
 
 /** Gives roles, other than the time's, to the columns that have none yet, going by their names. */
-export function assignByName(
-  columns: Column[],
-  names: string[],
-  rows: Cell[][],
-  kind: RecordKind,
-  settled: Set<Role>,
-): void {
+export function assignByName(grid: Grid, names: string[], settled: Set<Role>): void {
+  const { kind, rows, columns } = grid;
   const candidates = names.flatMap((name, index): Candidate[] => {
     // Polygon's JSON has T for the ticker beside t for the time.
     const match = name === 'T' && kind === 'bars' ? matchName('s', kind) : matchName(name, kind);
@@ -52,7 +46,7 @@ export function assignByName(
         (candidate) =>
           candidate.role === role && fits(role, names[candidate.index], filledCells(rows, candidate.index)),
       );
-      if (role === 'volume') choices = realVolumes(choices, rows, columns);
+      if (role === 'volume') choices = realVolumes(choices, grid);
       if (choices.length === 0) continue;
       const tied = choices.filter(({ rank }) => rank === choices[0].rank).map(({ index }) => index);
       if (rows.some((cells) => tied.some((index) => !Object.is(cells[index], cells[tied[0]])))) {
@@ -85,16 +79,15 @@ function qualifiedGroups(candidates: Candidate[], columns: Column[]): Set<string
 }
 
 function fits(role: Role, name: string, cells: Cell[]): boolean {
-  const mostly = (test: (cell: Cell) => boolean): boolean => cells.filter(test).length * 2 > cells.length;
   if (role === 'time') return false;
   if (role === 'minutes')
-    return mostly((cell) => parseMinutes(cell) > 0 || LONGER_THAN_A_DAY.test(String(cell)));
+    return mostly(cells, (cell) => parseMinutes(cell) > 0 || LONGER_THAN_A_DAY.test(String(cell)));
   if (role !== 'symbol') return true;
   if (!isWeakSymbolName(name)) return cells.length > 0;
   const isCode = (text: string): boolean => /code/i.test(name) && NUMERIC_CODE.test(text);
-  return mostly((cell) => looksLikeTicker(String(cell)) || isCode(String(cell)));
+  return mostly(cells, (cell) => looksLikeTicker(String(cell)) || isCode(String(cell)));
 }
 
 export function isWeakSymbolName(name: string): boolean {
-  return weakSymbolNames.has(wordsOf(name).join(''));
+  return weakSymbolNames.has(nameKey(name));
 }

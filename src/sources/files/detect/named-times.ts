@@ -1,11 +1,10 @@
-import type { RecordKind } from '../../../market/rows.js';
 import { DAY_MS, MINUTE_MS } from '../../../runtime/durations.js';
 import { DataError } from '../../../runtime/errors.js';
-import { isOtherTime, isPlainName, matchName, type NameMatch, wordSet, wordsOf } from '../header.js';
-import type { Cell } from '../layout.js';
+import { isOtherTime, isPlainName, matchName, nameKey, type NameMatch, wordSet } from '../header.js';
 import { WEAK_TIME_NAMES } from '../vocabulary.js';
 import { listNames } from './column-option.js';
-import { filledCells, wallTimesAt } from './time-columns.js';
+import { filledCells, freeColumns, type Grid, mostly } from './grid.js';
+import { wallTimesAt } from './time-columns.js';
 
 interface NamedTime extends NameMatch {
   index: number;
@@ -17,18 +16,13 @@ const weakNames = wordSet(WEAK_TIME_NAMES);
 /** A trading date may lie a long weekend after its first trades. */
 const FARTHEST_APART = 5 * DAY_MS;
 
-/** Those of the `free` columns that are named as the row's time, the best name first. */
-export function namedTimeColumns(
-  names: string[],
-  free: number[],
-  rows: Cell[][],
-  kind: RecordKind,
-): number[] {
-  const matches = free
+/** The free columns that are named as the row's time, the best name first. */
+export function namedTimeColumns({ kind, rows, columns }: Grid, names: string[]): number[] {
+  const matches = freeColumns(columns)
     .flatMap((index): NamedTime[] => {
       const match = matchName(names[index] === 'clock' ? 'time' : (names[index] ?? ''), kind);
       if (match?.role !== 'time') return [];
-      const isWeak = weakNames.has(wordsOf(names[index]).join(''));
+      const isWeak = weakNames.has(nameKey(names[index]));
       return [{ ...match, index, isWeak }];
     })
     .sort((a, b) => a.rank - b.rank);
@@ -45,13 +39,16 @@ export function namedTimeColumns(
     const distances = other.walls
       .map((wall, row) => Math.abs(wall - best.walls![row]))
       .filter(Number.isFinite);
-    const mostly = (test: (distance: number) => boolean): boolean =>
-      distances.filter(test).length * 2 > distances.length;
-    if (!mostly((distance) => distance > FARTHEST_APART)) {
+    if (!mostly(distances, (distance) => distance > FARTHEST_APART)) {
       // Beside a bar's start may stand the time of its last trade.
       const hasClock = best.walls.some((wall) => wall % DAY_MS > 0);
       const isOnMinutes = best.walls.every((wall) => !(wall % MINUTE_MS));
-      return !(kind === 'bars' && hasClock && isOnMinutes && mostly((distance) => distance % MINUTE_MS > 0));
+      return !(
+        kind === 'bars' &&
+        hasClock &&
+        isOnMinutes &&
+        mostly(distances, (distance) => distance % MINUTE_MS > 0)
+      );
     }
     if (!isPlainName(other) || other.isWeak) return false;
     throw new DataError(
@@ -62,7 +59,7 @@ export function namedTimeColumns(
 }
 
 /** The columns whose names say nothing, and whose cells are dates beyond doubt: a data frame's index may come last. */
-export function datedColumns(names: string[], rows: Cell[][], kind: RecordKind): number[] {
+export function datedColumns({ kind, rows }: Grid, names: string[]): number[] {
   return [...names.keys()].filter((index) => {
     const [cell] = filledCells(rows, index);
     const isDate =

@@ -5,9 +5,10 @@ import { headerScore, isHeader, matchName, symbolsInRow } from '../header.js';
 import { type Cell, type Dialect, NotMarketDataError, type Syntax } from '../layout.js';
 import { LIMITS } from '../limits.js';
 import { JsonArraySplitter } from '../parse/json-array.js';
-import { jsonCells, type JsonRecord, parseJsonRecord } from '../parse/json-record.js';
+import { jsonCells, type JsonRecord, parseJsonRow } from '../parse/json-record.js';
 import { parseNumber } from '../parse/numbers.js';
 import { LineSplitter } from '../parse/split-line.js';
+import { mostly } from './grid.js';
 
 /** The top of a table, split into cells, from which its layout is worked out. */
 export interface Sample {
@@ -83,7 +84,7 @@ function sampleJsonLines(lines: string[]): Sample {
 
 function sampleRecords(syntax: Syntax, texts: [string, number][]): Sample {
   const records = texts
-    .map(([text, line]) => parseJsonRecord(text, line))
+    .map(([text, line]) => parseJsonRow(text, line))
     .filter((record): record is JsonRecord => !!record);
   const keys = new Set(records.flatMap((record) => (Array.isArray(record) ? [] : Object.keys(record))));
   checkWidth(keys.size);
@@ -145,9 +146,7 @@ function withRowNames(names: string[], rows: string[][], kind: RecordKind): stri
     cells.length === names.length + 1 &&
     /^\d{4}-\d\d-\d\d/.test(cells[timeAt + 1]) &&
     (timeAt < 0 || /^\d{1,7}$/.test(cells[0]));
-  return rows.filter(isShifted).length * 2 > rows.length && (timeAt >= 0 || matchName(names[0], kind))
-    ? ['', ...names]
-    : names;
+  return mostly(rows, isShifted) && (timeAt >= 0 || matchName(names[0], kind)) ? ['', ...names] : names;
 }
 
 /** Makes one line of those that a quoted line break parts. */
@@ -170,8 +169,8 @@ function joinQuotedLines(lines: string[], splitter: LineSplitter): string[] {
 function detectDialect(lines: string[], kind: RecordKind): Dialect {
   const top = lines.slice(0, MOST_TITLE_LINES + 20).filter((line) => line.trim() !== '');
   const some = top.slice(-20);
-  const mostly = (test: (line: string) => boolean): boolean => some.filter(test).length * 2 >= some.length;
-  const quote = mostly((line) => /(^|[,;|\t]) ?'[^']+'([,;|\t]|$)/.test(line) && !line.includes('"'))
+  const isUsual = (test: (line: string) => boolean): boolean => some.filter(test).length * 2 >= some.length;
+  const quote = isUsual((line) => /(^|[,;|\t]) ?'[^']+'([,;|\t]|$)/.test(line) && !line.includes('"'))
     ? "'"
     : '"';
 
@@ -187,7 +186,7 @@ function detectDialect(lines: string[], kind: RecordKind): Dialect {
   const delimiter =
     present.find((candidate) => top.some(splits(candidate, (cells) => isHeader(cells, kind)))) ??
     present.find((candidate) =>
-      mostly(splits(candidate, (cells) => cells.filter(Boolean).length >= FEWEST_FIELDS[kind])),
+      isUsual(splits(candidate, (cells) => cells.filter(Boolean).length >= FEWEST_FIELDS[kind])),
     );
   return { delimiter: delimiter ?? ',', quote };
 }

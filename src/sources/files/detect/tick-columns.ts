@@ -1,6 +1,7 @@
 import { DataError } from '../../../runtime/errors.js';
+import { entryOf } from '../../../runtime/lists.js';
 import { quoted } from '../../../runtime/text.js';
-import { wordsOf } from '../header.js';
+import { nameKey } from '../header.js';
 import {
   type Cell,
   type Column,
@@ -16,14 +17,14 @@ import type { Sample } from './sample.js';
 
 /** Finds the mark of simulated ticks, and says how repeats are told. An id that trades share loses its role. */
 export function settleTickColumns(
-  { columns, isGiven }: DetectedColumns,
+  { rows, columns, isGiven }: DetectedColumns,
   sample: Sample,
   options: ReadingOptions,
   notices: string[],
 ): Layout['repeats'] {
-  if (!isGiven('price')) checkAreTrades(columns, sample.rows);
+  if (!isGiven('price')) checkAreTrades(columns, rows);
   for (const role of SIMULATION_MARKS.keys()) findMark(columns, sample, role!);
-  const nameOf = (role: Role): string => wordsOf(columns[columnOf(columns, role)].name).join('');
+  const nameOf = (role: Role): string => nameKey(columns[columnOf(columns, role)].name);
   const isEvents = nameOf('time') === 'tsepochms';
   const id = columns.find(({ role }) => role === 'id');
   if (!id) return isEvents ? 'time' : undefined;
@@ -31,7 +32,7 @@ export function settleTickColumns(
 
   const isVague = nameOf('id') === 'id';
   if (isEvents && isVague) delete id.role;
-  else if (reusedIds(columns, sample.rows) > (isVague ? 0 : sample.rows.length / 2)) {
+  else if (reusedIds(columns, rows) > (isVague ? 0 : rows.length / 2)) {
     delete id.role;
     notices.push(
       `Different ticks share a value of ${quoted(id.name)}, so it is not taken for a trade id. If it is one, give --columns id=NAME.`,
@@ -51,7 +52,7 @@ function checkAreTrades(columns: Column[], rows: Cell[][]): void {
 }
 
 export function namesMark(name: string, mark: Role): boolean {
-  return wordsOf(name).join('').replace(/^is/, '') === mark;
+  return nameKey(name).replace(/^is/, '') === mark;
 }
 
 function findMark(columns: Column[], { syntax, names }: Sample, mark: Role): void {
@@ -71,7 +72,6 @@ function reusedIds(columns: Column[], rows: Cell[][]): number {
   return rows.filter((cells) => {
     if (isBlank(cells[columnOf(columns, 'id')])) return false;
     const [key, values] = [textOf(cells, 'symbol', 'id'), textOf(cells, 'price', 'bid', 'ask', 'volume')];
-    if (!firstValues.has(key)) firstValues.set(key, values);
-    return firstValues.get(key) !== values;
+    return entryOf(firstValues, key, () => values) !== values;
   }).length;
 }

@@ -2,9 +2,10 @@ import { startOfDay } from '../../../market/time.js';
 import { Zone } from '../../../market/zone.js';
 import { DataError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
-import { type Cell, isBlank, type TimeLayout, type TimeValue } from '../layout.js';
+import type { Cell, TimeLayout, TimeValue } from '../layout.js';
 import { plainDigits } from '../parse/numbers.js';
 import { TimeParser } from '../parse/time-parser.js';
+import { filledCells, mostly } from './grid.js';
 
 export interface TimeColumns extends Pick<TimeLayout, 'format' | 'clock'> {
   timeAt: number;
@@ -21,10 +22,6 @@ interface Probe {
 const PROBED_CELLS = 12;
 /** Of several time columns, one that needs no zone is the safest. */
 const PREFERENCE = { instant: 0, wall: 1, date: 2 };
-
-export function filledCells(rows: Cell[][], index: number): Cell[] {
-  return rows.map((cells) => cells[index]).filter((cell) => !isBlank(cell));
-}
 
 /** Chooses among `candidates`, the best name first, by what they hold. Unnamed ones must prove more. */
 export function chooseTimeColumns(
@@ -66,7 +63,7 @@ export function chooseDigitDates(
   names: string[],
 ): TimeColumns | undefined {
   const timeAt = candidates.find(
-    (index) => /dat[aeu]|dt/i.test(names[index]) && probeAs(['digits'], rows, index, false),
+    (index) => /dat[aeu]|dt/i.test(names[index]) && probe(rows, index, false, ['digits']),
   );
   if (timeAt === undefined) return undefined;
   const others = candidates.filter((index) => index !== timeAt);
@@ -103,20 +100,16 @@ export function zoneInName(name: string): string | undefined {
   return compact && Zone.find(compact) ? compact.replace(/^(utc|gmt)$/i, 'UTC') : undefined;
 }
 
-function probe(rows: Cell[][], index: number, isNamed: boolean): Probe | undefined {
-  return probeAs(isNamed ? ['epoch', 'text', 'serial'] : ['epoch', 'text'], rows, index, isNamed);
-}
-
 function readerInAnyOrder(format: TimeLayout['format']): (cell: Cell) => TimeValue | undefined {
   const parsers = (['dmy', 'mdy', 'ymd'] as const).map((dateOrder) => new TimeParser({ format, dateOrder }));
   return (cell) => parsers[0].time(cell) ?? parsers[1].time(cell) ?? parsers[2].time(cell);
 }
 
-function probeAs(
-  formats: TimeLayout['format'][],
+function probe(
   rows: Cell[][],
   index: number,
   isNamed: boolean,
+  formats: TimeLayout['format'][] = isNamed ? ['epoch', 'text', 'serial'] : ['epoch', 'text'],
 ): Probe | undefined {
   const cells = filledCells(rows, index).slice(0, PROBED_CELLS);
   let best: { format: TimeLayout['format']; times: TimeValue[] } | undefined;
@@ -128,11 +121,9 @@ function probeAs(
   if (!best || (!isNamed && best.times.length * 2 < cells.length)) return undefined;
   const { times } = best;
   const format = typeof cells[0] === 'object' ? 'text' : best.format;
-  const mostly = (test: (time: TimeValue) => boolean): boolean =>
-    times.filter(test).length * 2 > times.length;
-  const holds = mostly(({ hasClock }) => !hasClock)
+  const holds = mostly(times, ({ hasClock }) => !hasClock)
     ? 'date'
-    : mostly(({ offset }) => !Number.isNaN(offset))
+    : mostly(times, ({ offset }) => !Number.isNaN(offset))
       ? 'instant'
       : 'wall';
   return { index, format, holds, atMidnight: times.every(({ wall }) => wall === startOfDay(wall)) };
@@ -159,13 +150,12 @@ function findClock(
 
 function clockFormat(cells: Cell[], isNamed: boolean): TimeLayout['clock'] {
   const texts = cells.map((cell) => (isNamed ? plainDigits(String(cell)) : String(cell)));
-  const mostly = (pattern: RegExp): boolean =>
-    texts.filter((text) => pattern.test(text)).length * 2 > texts.length;
-  if (mostly(/^\d\d?:\d\d/)) return 'text';
-  if (isNamed && mostly(/^0[.,]\d+$/)) return 'fraction';
-  if (isNamed && mostly(/^\d\d?(\.\d\d| ?[ap]m)/i)) return 'text';
+  const mostlyMatch = (pattern: RegExp): boolean => mostly(texts, (text) => pattern.test(text));
+  if (mostlyMatch(/^\d\d?:\d\d/)) return 'text';
+  if (isNamed && mostlyMatch(/^0[.,]\d+$/)) return 'fraction';
+  if (isNamed && mostlyMatch(/^\d\d?(\.\d\d| ?[ap]m)/i)) return 'text';
   // Without a name, digits could as well be a price; only a leading zero or a valid six-digit clock says otherwise.
-  if (!mostly(isNamed ? /^(\d{1,6}|\d{9})$/ : /^([01]\d|2[0-3])[0-5]\d(00)?$/)) return undefined;
+  if (!mostlyMatch(isNamed ? /^(\d{1,6}|\d{9})$/ : /^([01]\d|2[0-3])[0-5]\d(00)?$/)) return undefined;
   if (
     !isNamed &&
     !texts.some((text) => text.startsWith('0')) &&

@@ -1,5 +1,4 @@
 import { DAILY } from '../../../market/bars.js';
-import type { RecordKind } from '../../../market/rows.js';
 import { startOfDay } from '../../../market/time.js';
 import { DAY_MS, HOUR_MS } from '../../../runtime/durations.js';
 import { DataError } from '../../../runtime/errors.js';
@@ -7,7 +6,6 @@ import { quoted } from '../../../runtime/text.js';
 import { localStamp } from '../daily-stamps.js';
 import {
   type Cell,
-  type Column,
   columnOf,
   type DateOrder,
   type ReadingOptions,
@@ -15,17 +13,10 @@ import {
   type TimeValue,
 } from '../layout.js';
 import { TimeParser } from '../parse/time-parser.js';
-import { filledCells, type TimeColumns, zoneInName } from './time-columns.js';
-
-export interface TimeFacts {
-  rows: Cell[][];
-  columns: Column[];
-  time: TimeColumns;
-  kind: RecordKind;
-  /** From the file's name. */
-  day?: number;
-  minutesInName?: number;
-}
+import type { DetectedColumns } from './columns.js';
+import { minutesInName } from './file-name.js';
+import { filledCells, mostly } from './grid.js';
+import { zoneInName } from './time-columns.js';
 
 interface Stamp extends TimeValue {
   symbol: Cell;
@@ -33,18 +24,25 @@ interface Stamp extends TimeValue {
 
 /** How to read the times, and the bar length as far as the sample settles it. Refuses to guess a zone. */
 export function detectTimeLayout(
-  facts: TimeFacts,
+  { kind, rows, columns, time: { timeAt, clockAt, format, clock } }: DetectedColumns,
+  dayInName: number | undefined,
+  path: string,
   options: ReadingOptions,
 ): { time: TimeLayout; minutes?: number } {
-  const { rows, columns, kind, day } = facts;
-  const { timeAt, clockAt, format, clock } = facts.time;
   const zone =
     options.tz ??
     zoneInName(columns[timeAt].name) ??
     (clockAt === undefined ? undefined : zoneInName(columns[clockAt].name));
   if (format === 'digits' && !options.dateOrder) throw unclearDateError(String(filledCells(rows, timeAt)[0]));
   const dateOrder = options.dateOrder ?? likelyDateOrder(format === 'text' ? filledCells(rows, timeAt) : []);
-  const time: TimeLayout = { format, clock, day, dateOrder, dateOrderOnTrial: !options.dateOrder, zone };
+  const time: TimeLayout = {
+    format,
+    clock,
+    day: dayInName,
+    dateOrder,
+    dateOrderOnTrial: !options.dateOrder,
+    zone,
+  };
 
   const parser = new TimeParser(time);
   const symbolAt = columnOf(columns, 'symbol');
@@ -57,7 +55,7 @@ export function detectTimeLayout(
       : value;
     return [{ wall, offset, hasClock, symbol: cells[symbolAt] }];
   });
-  const mostly = (test: (stamp: Stamp) => boolean): boolean => stamps.filter(test).length * 2 > stamps.length;
+
   const example = quoted(
     [timeAt, clockAt ?? -1]
       .map((index) => describeCell(filledCells(rows, index)[0]))
@@ -65,11 +63,11 @@ export function detectTimeLayout(
       .trim(),
   );
 
-  const datesOnly = mostly(({ hasClock }) => !hasClock);
-  const looksDaily = kind === 'bars' && (datesOnly || areDailyStamps(stamps, facts.minutesInName));
+  const datesOnly = mostly(stamps, ({ hasClock }) => !hasClock);
+  const looksDaily = kind === 'bars' && (datesOnly || areDailyStamps(stamps, minutesInName(path)));
   const minutes = kind === 'bars' ? (options.interval ?? (looksDaily ? DAILY : undefined)) : undefined;
   if (minutes === DAILY) {
-    if (!zone && mostly(({ wall, offset }) => Number.isNaN(localStamp(wall, offset, undefined)))) {
+    if (!zone && mostly(stamps, ({ wall, offset }) => Number.isNaN(localStamp(wall, offset, undefined)))) {
       throw new DataError(
         `These daily bars are stamped in UTC, as in ${example}, and their date depends on the exchange's zone. Give it with --tz, as in --tz America/New_York.`,
       );
@@ -79,7 +77,7 @@ export function detectTimeLayout(
       throw new DataError(
         `The dates, such as ${example}, have no time of day. If it is in another column, name that with --columns clock=NAME.`,
       );
-    if (!zone && mostly(({ offset }) => Number.isNaN(offset))) throw noZoneError(example);
+    if (!zone && mostly(stamps, ({ offset }) => Number.isNaN(offset))) throw noZoneError(example);
   }
   return { time, minutes };
 }
@@ -122,7 +120,7 @@ function likelyDateOrder(cells: Cell[]): DateOrder {
 }
 
 /** One stamp a day for each symbol, at midnight or at much the same hour. */
-function areDailyStamps(stamps: Stamp[], minutesInName: number | undefined): boolean {
+function areDailyStamps(stamps: Stamp[], namedMinutes: number | undefined): boolean {
   const [first] = stamps;
   const clockOf = ({ wall }: Stamp): number => wall - startOfDay(wall);
   const usual = stamps.filter((stamp) =>
@@ -136,7 +134,7 @@ function areDailyStamps(stamps: Stamp[], minutesInName: number | undefined): boo
   )
     return false;
   const days = distinct(({ wall }) => startOfDay(wall));
-  if (minutesInName !== undefined && days < 20) return minutesInName === DAILY;
+  if (namedMinutes !== undefined && days < 20) return namedMinutes === DAILY;
   return (
     days >= 4 ||
     (stamps.length > 1 &&

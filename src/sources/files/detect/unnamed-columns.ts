@@ -1,32 +1,28 @@
-import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { looksLikeTicker } from '../header.js';
-import { type Cell, type Column, OHLC, type Role } from '../layout.js';
+import { columnOf, OHLC, type Role } from '../layout.js';
+import { freeColumns, type Grid, mostly, numbersAt } from './grid.js';
 import { LEADING_ROWS } from './sample.js';
-import { filledCells } from './time-columns.js';
-import { isTotalOf, numbersAt } from './volumes.js';
+import { isTotalOf } from './volumes.js';
 
 const LIST_THEM =
   'List the columns in order, as in --columns time,open,high,low,close,volume (a dash skips one).';
 
 /** Without a header, the usual order is taken only where the numbers bear it out. */
 export function assignByPosition(
-  columns: Column[],
-  rows: Cell[][],
-  kind: RecordKind,
+  { kind, rows, columns }: Grid,
   settled: Set<Role>,
   timesRise: boolean,
 ): void {
-  const free = columns.flatMap(({ role }, index) => (role ? [] : [index]));
-  const isNumeric = (index: number): boolean =>
-    numbersAt(rows, index).filter(Number.isFinite).length * 2 > rows.length;
+  const free = freeColumns(columns);
+  const isNumeric = (index: number): boolean => mostly(numbersAt(rows, index), Number.isFinite);
   const assign = (role: Role, index: number | undefined): void => {
     if (index !== undefined && !settled.has(role)) columns[index].role = role;
   };
   const isTickers = (index: number): boolean =>
-    filledCells(rows, index).filter((cell) => looksLikeTicker(String(cell))).length * 2 > rows.length;
+    mostly(rows, (cells) => looksLikeTicker(String(cells[index])));
 
-  const timeAt = columns.findIndex(({ role }) => role === 'time');
+  const timeAt = columnOf(columns, 'time');
   const numeric = free.filter((index) => index > timeAt && isNumeric(index));
   assign(
     'symbol',

@@ -1,4 +1,5 @@
 import type { RecordKind } from '../../../market/rows.js';
+import { mostly } from './grid.js';
 
 /** What a vendor's files do not say about themselves. Everything else is detected. */
 export interface Vendor {
@@ -83,7 +84,7 @@ export const VENDORS: Vendor[] = [
   { name: 'HistData', kind: 'ticks', fileName: /^DAT_(ASCII|NT)_(?<symbol>[A-Z]{6})_T_/ },
 ];
 
-export interface VendorMatch extends Vendor {
+interface VendorMatch extends Vendor {
   symbol?: string;
   day?: string;
 }
@@ -91,8 +92,8 @@ export interface VendorMatch extends Vendor {
 export function vendorDivisor({ priceDivisor = 1, leastScaledPrice }: Vendor, prices: number[]): number {
   if (leastScaledPrice === undefined) return priceDivisor;
   const known = prices.filter((price) => price);
-  const large = known.filter((price) => Math.abs(price) >= leastScaledPrice);
-  return known.every(Number.isInteger) && large.length * 2 > known.length ? priceDivisor : 1;
+  const isLarge = (price: number): boolean => Math.abs(price) >= leastScaledPrice;
+  return known.every(Number.isInteger) && mostly(known, isLarge) ? priceDivisor : 1;
 }
 
 export function findVendor(

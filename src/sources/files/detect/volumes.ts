@@ -1,26 +1,18 @@
-import type { RecordKind } from '../../../market/rows.js';
 import { quoted } from '../../../runtime/text.js';
 import { type Cell, type Column, columnOf } from '../layout.js';
-import { parseNumber } from '../parse/numbers.js';
 import { listNames } from './column-option.js';
+import { filledCells, freeColumns, type Grid, numbersAt } from './grid.js';
 import { LEADING_ROWS } from './sample.js';
-import { filledCells } from './time-columns.js';
 
 const SCALED_NAME = /000|thousand|million|lakh|\b(mln|mn|mio)\b|\([km]\)/i;
 const MONEY_NAME = /\b(usd[tc]?|eur|gbp|inr|jpy|krw|rs)\b|[$€£₹¥]/i;
 /** Real volumes do not rise this many times running, each time by another amount. */
 const RISES_OF_A_TOTAL = 20;
 
-/** A column's numbers, whichever sign marks decimals; NaN where a cell holds none. */
-export function numbersAt(rows: Cell[][], index: number): number[] {
-  return rows.map((cells) => parseNumber(cells[index], '.') ?? parseNumber(cells[index], ',') ?? NaN);
-}
-
 /** Of several volume columns, drops those that are unused, another one times the price, or its running total. */
 export function realVolumes<Choice extends { index: number }>(
   choices: Choice[],
-  rows: Cell[][],
-  columns: Column[],
+  { rows, columns }: Grid,
 ): Choice[] {
   if (choices.length < 2) return choices;
   const numbers = new Map(choices.map((choice) => [choice, numbersAt(rows, choice.index)]));
@@ -48,9 +40,9 @@ export function isTotalOf(totals: number[], parts: number[]): boolean {
 }
 
 /** What is doubtful about the volume that was chosen, or about there being none. */
-export function volumeNotices(columns: Column[], rows: Cell[][], kind: RecordKind): string[] {
+export function volumeNotices({ kind, rows, columns }: Grid): string[] {
   const volumeAt = columnOf(columns, 'volume');
-  const unread = [...columns.keys()].filter((index) => !columns[index].role);
+  const unread = freeColumns(columns);
   if (volumeAt < 0) {
     const isQuotes = kind === 'ticks' && columnOf(columns, 'price') < 0;
     const counts = unread.filter((index) => index > 0 && holdsCounts(rows, index));

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { appendAll, openTempFile } from '../../../runtime/disk/temp-file.js';
 import { codeOf, messageOf, UsageError } from '../../../runtime/errors.js';
+import { distinct } from '../../../runtime/lists.js';
 import type { Run } from '../../../runtime/run.js';
 import { quoted } from '../../../runtime/text.js';
 import { isRemote } from '../location.js';
@@ -16,7 +17,7 @@ const CLOCK_TICK_MS = { fine: 50, coarse: 2000 };
 /** The files that the sources name, in path order, each once. */
 export async function listSources(run: Run, sources: string[]): Promise<SourceFile[]> {
   const files = new Map<string, SourceFile>();
-  const links = [...new Set(sources.filter(isRemote))];
+  const links = distinct(sources.filter(isRemote));
   for (const source of new Set(sources.filter((each) => !isRemote(each)))) {
     const found = await listSource(run, source);
     // A shell expands data/* before we see it, README and all.
@@ -43,7 +44,7 @@ async function listSource(run: Run, source: string): Promise<SourceFile[]> {
     return [await keepStream(run, '-', process.stdin)];
   }
   const stats = statOf(source);
-  if (stats?.isDirectory()) return localDataFiles(run, source, walk(run, source, new Set()));
+  if (stats?.isDirectory()) return localDataFiles(run, source, walk(run, source));
   if (stats)
     return [
       stats.isFile() ? localFile(source, stats) : await keepStream(run, source, createReadStream(source)),
@@ -59,8 +60,8 @@ async function listSource(run: Run, source: string): Promise<SourceFile[]> {
     absolute: resolve(source) === source,
   });
   if (matches.length === 0) throw new UsageError(`Nothing matches ${source}.`);
-  const paths = matches.flatMap((path) => (path.endsWith('/') ? walk(run, path, new Set()) : [path]));
-  return localDataFiles(run, source, [...new Set(paths)]);
+  const paths = matches.flatMap((path) => (path.endsWith('/') ? walk(run, path) : [path]));
+  return localDataFiles(run, source, distinct(paths));
 }
 
 /** Names only the scheme, since the rest may hold a password. */
@@ -84,7 +85,7 @@ function localDataFiles(run: Run, source: string, paths: string[]): SourceFile[]
 }
 
 /** `above` holds the folders on the way here, so that a link back up is not followed for ever. */
-function walk(run: Run, folder: string, above: Set<string>): string[] {
+function walk(run: Run, folder: string, above: Set<string> = new Set()): string[] {
   try {
     const { dev, ino } = statSync(folder, { bigint: true });
     if (above.has(`${dev}:${ino}`)) return [];

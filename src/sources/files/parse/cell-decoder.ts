@@ -10,6 +10,7 @@ import {
   SIMULATED,
 } from '../../../market/rows.js';
 import { startOfDay } from '../../../market/time.js';
+import { entryOf } from '../../../runtime/lists.js';
 import { quoted } from '../../../runtime/text.js';
 import {
   type Cell,
@@ -61,8 +62,8 @@ export class CellDecoder {
     layout.columns.forEach(({ role, symbol }, index) => {
       const slot = role && NUMBER_SLOT[role];
       if (!role || !slot) return;
-      if (!groups.has(symbol)) groups.set(symbol, { symbol: symbol ?? layout.symbol, fields: [] });
-      groups.get(symbol)!.fields.push({ index, slot, role });
+      const group = entryOf(groups, symbol, () => ({ symbol: symbol ?? layout.symbol, fields: [] }));
+      group.fields.push({ index, slot, role });
     });
     this.groups = [...groups.values()];
   }

@@ -1,4 +1,5 @@
 import { DataError } from '../../../runtime/errors.js';
+import { sumOf } from '../../../runtime/lists.js';
 import { withCommas } from '../../../runtime/text.js';
 import { LIMITS } from '../limits.js';
 import { tooDeep } from './json-record.js';
@@ -52,7 +53,7 @@ export class JsonArraySplitter {
 
   private keep(part: Buffer): void {
     this.pending.push(part);
-    if (this.pending.reduce((size, { length }) => size + length, 0) > LIMITS.lineBytes) {
+    if (sumOf(this.pending, ({ length }) => length) > LIMITS.lineBytes) {
       throw new DataError(
         `The JSON row at line ${this.elementLine} is longer than the limit of ${withCommas(LIMITS.lineBytes)} bytes.`,
       );

@@ -7,9 +7,14 @@ import { cleanCell } from './split-line.js';
 
 export type JsonRecord = Record<string, unknown> | unknown[];
 
-/** The object or array in a piece of JSON text, or undefined. */
-export function parseJsonRecord(text: string, line: number): JsonRecord | undefined {
+/** A row of a file, which may not nest deeply. */
+export function parseJsonRow(text: string, line: number): JsonRecord | undefined {
   if (text.length > LIMITS.jsonDepth && nestsTooDeep(text)) throw tooDeep(line);
+  return parseJsonRecord(text);
+}
+
+/** The object or array in a piece of JSON text, or undefined. */
+export function parseJsonRecord(text: string): JsonRecord | undefined {
   try {
     const value: unknown = JSON.parse(text.trim());
     return typeof value === 'object' && value !== null ? (value as JsonRecord) : undefined;
@@ -36,7 +41,7 @@ export function jsonCells(record: JsonRecord, columns: Pick<Column, 'name'>[]): 
 
 /** Stores or rejects one JSON row; says whether it was stored. */
 export function decodeJsonRow(decoder: CellDecoder, raw: string, line: number): boolean {
-  const record = parseJsonRecord(raw, line);
+  const record = parseJsonRow(raw, line);
   if (record) return decoder.decodeOrReject(jsonCells(record, decoder.layout.columns), line, () => raw);
   decoder.sink.reject({ ...invalid('the row is not a whole JSON object'), line, raw });
   return false;

@@ -7,7 +7,7 @@ export interface RowShape {
   after: string;
 }
 
-export interface ShapeField {
+interface ShapeField {
   before: string;
   role?: Role;
   /** The characters that end the field, or that the scanner must leave to the general parser. */

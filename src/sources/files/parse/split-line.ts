@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import type { Dialect } from '../layout.js';
 
 /** `open` means that a quoted field does not end on this line; `broken`, that its quotes make no sense. */
-export type SplitResult = string[] | 'open' | 'broken';
+type SplitResult = string[] | 'open' | 'broken';
 
 /** Splits rows of delimited text into trimmed cells, with papaparse. */
 export class LineSplitter {

@@ -1,4 +1,5 @@
 import { LINE } from '../../../market/rows.js';
+import { addCounts, sumOf } from '../../../runtime/lists.js';
 import type { Part } from './readings.js';
 
 /** Makes one part of a file's consecutive ranges, numbering their lines on from `linesBefore`. */
@@ -10,22 +11,18 @@ export function joinParts(parts: Part[], linesBefore: number): Part {
       values[LINE] += lines;
     lines += part.lines;
   }
-  const sum = (count: (part: Part) => number): number =>
-    parts.reduce((total, part) => total + count(part), 0);
   const steps = new Map<number, number>();
-  for (const part of parts)
+  const evidence = { withVolume: 0, withoutVolume: 0, sameDay: 0, sameDayWithoutZone: 0 };
+  for (const part of parts) {
     for (const [step, count] of part.steps) steps.set(step, (steps.get(step) ?? 0) + count);
+    addCounts(evidence, part.evidence);
+  }
   return {
     ...parts.at(-1)!,
     blocks: parts.flatMap(({ blocks }) => blocks),
     rejected: parts.flatMap(({ rejected }) => rejected),
     repeated: parts.flatMap(({ repeated }) => repeated),
-    evidence: {
-      withVolume: sum(({ evidence }) => evidence.withVolume),
-      withoutVolume: sum(({ evidence }) => evidence.withoutVolume),
-      sameDay: sum(({ evidence }) => evidence.sameDay),
-      sameDayWithoutZone: sum(({ evidence }) => evidence.sameDayWithoutZone),
-    },
+    evidence,
     dates: {
       dmy: new Set(parts.flatMap(({ dates }) => [...dates.dmy])),
       mdy: new Set(parts.flatMap(({ dates }) => [...dates.mdy])),
@@ -33,9 +30,9 @@ export function joinParts(parts: Part[], linesBefore: number): Part {
     },
     steps,
     steadySteps: new Map(parts.flatMap(({ steadySteps }) => [...steadySteps]).reverse()),
-    clashes: sum(({ clashes }) => clashes),
-    direction: sum(({ direction }) => direction),
-    slowRows: sum(({ slowRows }) => slowRows),
+    clashes: sumOf(parts, ({ clashes }) => clashes),
+    direction: sumOf(parts, ({ direction }) => direction),
+    slowRows: sumOf(parts, ({ slowRows }) => slowRows),
     lines,
   };
 }

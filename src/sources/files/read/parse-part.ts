@@ -61,26 +61,11 @@ async function parsePart(
 ): Promise<Part> {
   const writer = new BlockWriter(spool, layout.kind === 'bars');
   const decoder = new CellDecoder(layout, writer);
-  const { lines = 0, slowRows = 0, endedInQuote = false, unfinishedBytes = 0 } = await parse(decoder);
+  const text = { lines: 0, slowRows: 0, endedInQuote: false, unfinishedBytes: 0, ...(await parse(decoder)) };
   decoder.table.end();
   writer.flushRejects();
   const { blocks, rejected, steps, steadySteps, clashes, direction, lastRow } = writer;
+  const written = { blocks, rejected, steps, steadySteps, clashes, direction, lastRow };
   const { repeated, evidence } = decoder.table;
-  const dates = decoder.times.evidence;
-  return {
-    blocks,
-    rejected,
-    repeated,
-    evidence,
-    dates,
-    steps,
-    steadySteps,
-    clashes,
-    direction,
-    lines,
-    slowRows,
-    endedInQuote,
-    unfinishedBytes,
-    lastRow,
-  };
+  return { ...text, ...written, repeated, evidence, dates: decoder.times.evidence };
 }

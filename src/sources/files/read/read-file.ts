@@ -12,7 +12,7 @@ import { checkIsData, sniffContainer } from '../containers/sniff.js';
 import { zipMembers } from '../containers/zip.js';
 import { detectLayout } from '../detect/detect-layout.js';
 import { checkWidth, isJsonArray, type Sample, sampleText, thinOut } from '../detect/sample.js';
-import { decodeText, detectEncoding, type Encoding, UTF8 } from '../encoding.js';
+import { decodeText, detectEncoding, UTF8 } from '../encoding.js';
 import { withSource } from '../find/open-source.js';
 import { type Layout, NotMarketDataError } from '../layout.js';
 import { LIMITS, lineTooLong } from '../limits.js';
@@ -112,7 +112,7 @@ async function readText(input: PeekedInput, context: ReadingContext, result: Fil
     return;
   }
 
-  const layout = layoutOf(input, sample, encoding, context);
+  const layout = detectLayout(input, sample, encoding, context);
   const size = input.file?.size;
   const hasLines = layout.syntax.format !== 'json' && layout.encoding === UTF8 && text.includes('\n');
   if (size !== undefined && size > RANGE_BYTES && hasLines) result.layoutForRanges = layout;
@@ -145,21 +145,12 @@ async function readParquet(input: Input, file: OpenFile, context: ReadingContext
     checkWidth(names.length);
     const rows = thinOut([...Array(length).keys()]).map(row);
     const sample: Sample = { syntax: { format: 'parquet' }, names, preamble: [], rows, firstLine: 1 };
-    const layout = layoutOf(input, sample, { encoding: UTF8, encodingGuessed: false }, context);
+    const layout = detectLayout(input, sample, { encoding: UTF8, encodingGuessed: false }, context);
     return readWholeTable(input, layout, context, (tried) =>
       parseParquet(parquetBatches(file), tried, context.spool),
     );
   }
   return tableWithoutRows(input);
-}
-
-function layoutOf(
-  { path, outerPath }: Input,
-  sample: Sample,
-  encoding: Encoding,
-  { kind, options }: ReadingContext,
-): Layout {
-  return detectLayout({ path, outerPath, kind, sample, ...encoding }, options);
 }
 
 function tableWithoutRows({ name, path }: Input): TableReading {

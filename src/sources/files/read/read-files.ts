@@ -20,7 +20,7 @@ import { readWholeTable, settleTable } from './settle-table.js';
 const FILE_COST_BYTES = 50_000;
 const BYTES_PER_TASK = 4 << 20;
 
-export interface ReadFilesOptions {
+interface ReadFilesOptions {
   /** Files that have only grown, and where their new part starts. */
   resumeAt?: Map<SourceFile, ResumePoint>;
   /** Called with the bytes read since the last call. */

@@ -7,7 +7,7 @@ import { parseText } from './parse-part.js';
 import type { Part } from './readings.js';
 import type { Spool } from './spool.js';
 
-export interface RangeRequest {
+interface RangeRequest {
   file: SourceFile;
   layout: Layout;
   spool: Spool;
@@ -18,14 +18,8 @@ export interface RangeRequest {
   startsLine: boolean;
 }
 
-export default function readRange({
-  file,
-  layout,
-  spool,
-  start,
-  end,
-  startsLine,
-}: RangeRequest): Promise<Part> {
+export default function readRange(request: RangeRequest): Promise<Part> {
+  const { file, layout, spool, start, end, startsLine } = request;
   return withSource(file, (input) => {
     const { fd, size } = input.file!;
     const [from, to] = [startsLine ? start : nextLineStart(fd, start, size), nextLineStart(fd, end, size)];

@@ -1,5 +1,7 @@
 import type { SeriesKey } from '../../../market/bars.js';
+import type { TableBlock } from '../../../market/pieces.js';
 import type { RecordKind } from '../../../market/rows.js';
+import { sumOf } from '../../../runtime/lists.js';
 import type { Problem } from '../../../runtime/run.js';
 import type { Steps } from '../detect/bar-length.js';
 import type { Layout, ReadingOptions } from '../layout.js';
@@ -19,13 +21,7 @@ export interface ReadingContext {
 }
 
 /** Rows of one series in the spool, sorted by time and then line, duplicates included. Ticks have 0 minutes. */
-export interface Block extends SeriesKey {
-  position: number;
-  count: number;
-  first: number;
-  last: number;
-  /** Add this to a row's line: a part of a file counts its own lines from 1. */
-  lineBase: number;
+export interface Block extends SeriesKey, Omit<TableBlock, 'table'> {
   /** For ticks: how many have a price other than 0, and how many are simulated. */
   trades?: number;
   simulated?: number;
@@ -102,7 +98,7 @@ export interface FileReading {
 }
 
 export function countRows(blocks: { count: number }[]): number {
-  return blocks.reduce((sum, { count }) => sum + count, 0);
+  return sumOf(blocks, ({ count }) => count);
 }
 
 /** `read` counts the rejected rows too. */

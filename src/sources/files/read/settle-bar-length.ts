@@ -8,7 +8,7 @@ import { minutesInName } from '../detect/file-name.js';
 import type { Layout } from '../layout.js';
 import type { Part } from './readings.js';
 
-export interface BarLength {
+interface BarLength {
   minutes: number;
   /** The rows were too few to tell. */
   isAssumed: boolean;

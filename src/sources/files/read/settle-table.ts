@@ -4,7 +4,7 @@ import { Zone } from '../../../market/zone.js';
 import { DataError } from '../../../runtime/errors.js';
 import { counted, quoted } from '../../../runtime/text.js';
 import { UTF8 } from '../encoding.js';
-import { wordSet, wordsOf } from '../header.js';
+import { nameKey, wordSet } from '../header.js';
 import { columnOf, type Layout, type ReadingOptions } from '../layout.js';
 import { LISTING_NAMES } from '../vocabulary.js';
 import { type Block, countRows, type Part, type ReadingContext, type TableReading } from './readings.js';
@@ -14,7 +14,7 @@ import { settleBarLength } from './settle-bar-length.js';
 
 const listingNames = wordSet(LISTING_NAMES);
 
-export interface TableName {
+interface TableName {
   name: string;
   path: string;
   /** Set if the table is a whole plain file, which may grow. */
@@ -45,6 +45,7 @@ export function settleTable(
   checkListingsAreDistinct(layout, part, options);
   if (options.columns === undefined) checkRowsAreDistinct(layout, part);
   const warnings: TableReading['warnings'] = layout.notices.map((message) => ({ message }));
+  const warn = (message: string): void => void warnings.push({ message });
   if (part.repeated.length > 0)
     warnings.push(...settleRepeatedTimes(part, Zone.named(layout.time.zone!), spool, layout.kind === 'bars'));
 
@@ -66,22 +67,19 @@ export function settleTable(
   if (layout.kind === 'bars' && columnOf(layout.columns, 'minutes') < 0 && part.blocks.length > 0) {
     const length = settleBarLength(layout, part, path, options.interval !== undefined);
     for (const row of rows) row.minutes = minutes = length.minutes;
-    if (length.warning) warnings.push({ message: length.warning });
+    if (length.warning) warn(length.warning);
     canResume &&= !length.isAssumed;
   }
 
   let { blocks } = part;
-  if (layout.symbol === undefined) warnings.push(...lookAlikeWarnings(blocks));
+  const lookAlikes = layout.symbol === undefined && lookAlikeWarning(blocks);
+  if (lookAlikes) warn(lookAlikes);
   if (options.symbol && layout.symbol === undefined && blocks.length > 0) {
     const { from, to } = chooseSymbol(new Set(blocks.map(({ symbol }) => symbol)), options);
     blocks = blocks.filter(({ symbol }) => symbol === from);
     const leftOut = countRows(part.blocks) - countRows(blocks);
-    if (leftOut > 0)
-      warnings.push({ message: `--symbol leaves out ${counted(leftOut, 'row')} of other symbols.` });
-    if (from !== to)
-      warnings.push({
-        message: `The file names its symbol ${quoted(from)}; --symbol makes it ${quoted(to)}.`,
-      });
+    if (leftOut > 0) warn(`--symbol leaves out ${counted(leftOut, 'row')} of other symbols.`);
+    if (from !== to) warn(`The file names its symbol ${quoted(from)}; --symbol makes it ${quoted(to)}.`);
     for (const row of rows) if (row.symbol === from) row.symbol = to;
     canResume = false;
   }
@@ -109,7 +107,7 @@ export function settleTable(
 function checkListingsAreDistinct({ columns }: Layout, { clashes }: Part, options: ReadingOptions): void {
   // A list of all columns, or one that places the symbol, has the last word.
   if (options.columns !== undefined && /^[^=]*$|(symbol|ticker) *=/i.test(options.columns)) return;
-  const listing = columns.find(({ name, role }) => !role && listingNames.has(wordsOf(name).join('')));
+  const listing = columns.find(({ name, role }) => !role && listingNames.has(nameKey(name)));
   if (listing && clashes > 0) {
     throw new DataError(
       `Rows with one symbol and time have different values, and column ${quoted(listing.name)} suggests that they are different listings or contracts. Keep the rows of one kind, or name a column that tells them apart, such as an ISIN, with --columns symbol=NAME. Naming the present one keeps the last row of each.`,
@@ -133,26 +131,22 @@ function checkRowsAreDistinct({ columns, symbol }: Layout, { clashes, blocks }: 
 function chooseSymbol(symbols: Set<string>, options: ReadingOptions): { from: string; to: string } {
   const wanted = withExchange(options.symbol!, options.exchange);
   const [only] = symbols;
-  if (symbols.has(wanted) || symbols.size === 1)
-    return { from: symbols.has(wanted) ? wanted : only, to: wanted };
+  if (symbols.has(wanted)) return { from: wanted, to: wanted };
+  if (symbols.size === 1) return { from: only, to: wanted };
   throw new DataError(
     `The file holds ${counted(symbols.size, 'symbol')}, such as ${quoted(only)}, and ${quoted(wanted)} is not among them. Leave out --symbol to read them all.`,
   );
 }
 
 /** Symbols stay as written, since BCpC and BCPC are two listings. More often such a pair is a slip. */
-function lookAlikeWarnings(blocks: Block[]): TableReading['warnings'] {
+function lookAlikeWarning(blocks: Block[]): string | undefined {
   const spellings = new Map<string, string>();
   for (const symbol of new Set(blocks.map((block) => block.symbol))) {
     const key = symbol.toUpperCase().replace(/[\s.,;]+$/, '');
     const other = spellings.get(key);
     if (other)
-      return [
-        {
-          message: `${quoted(other)} and ${quoted(symbol)} are read as two symbols. If they are one, mend the spelling.`,
-        },
-      ];
+      return `${quoted(other)} and ${quoted(symbol)} are read as two symbols. If they are one, mend the spelling.`;
     spellings.set(key, symbol);
   }
-  return [];
+  return undefined;
 }

@@ -1,8 +1,8 @@
 import { drive, type drive_v3 } from '@googleapis/drive';
-import { retryAfterMs, TransientError, withRetries } from '../../../runtime/retry.js';
-import { GoogleAccess, reasonIn, type Refusal, unlessMissing } from './google-access.js';
+import { TransientError } from '../../../runtime/retry.js';
+import { GoogleAccess, type Refusal, refusalIn, unlessMissing } from './google-access.js';
 import { resourceKeyHeader } from './google-origins.js';
-import { allPages, wholeJson } from './pages.js';
+import { allPages } from './pages.js';
 import { driveEndpoint, type Patience } from './settings.js';
 
 export type DriveItem = drive_v3.Schema$File;
@@ -20,13 +20,9 @@ export class DriveApi {
   /** Undefined if it does not exist, or is hidden from the account: Drive does not say which. */
   item(fileId: string, resourceKey?: string | null): Promise<DriveItem | undefined> {
     const query = { fileId, fields: FIELDS, supportsAllDrives: true };
+    const key = resourceKeyHeader(fileId, resourceKey);
     return unlessMissing(
-      this.call(async (headers) => {
-        const reply = await this.files.get(query, {
-          headers: { ...headers, ...resourceKeyHeader(fileId, resourceKey) },
-        });
-        return wholeJson(reply.data);
-      }),
+      this.call(async (headers) => (await this.files.get(query, { headers: { ...headers, ...key } })).data),
     );
   }
 
@@ -39,14 +35,11 @@ export class DriveApi {
       includeItemsFromAllDrives: true,
       ...(driveId && { corpora: 'drive', driveId }),
     };
-    const pages = await allPages((pageToken) =>
+    const key = resourceKeyHeader(id!, resourceKey);
+    const pages = await allPages((place) =>
       this.call(async (headers) => {
-        const { data } = await this.files.list(
-          { ...query, ...(pageToken && { pageToken }) },
-          { headers: { ...headers, ...resourceKeyHeader(id!, resourceKey) } },
-        );
-        if (wholeJson(data).incompleteSearch)
-          throw new TransientError('Google Drive left files out of the listing');
+        const { data } = await this.files.list({ ...query, ...place }, { headers: { ...headers, ...key } });
+        if (data?.incompleteSearch) throw new TransientError('Google Drive left files out of the listing');
         return data;
       }),
     );
@@ -54,13 +47,11 @@ export class DriveApi {
   }
 
   private call<T>(request: (headers: Record<string, string>) => Promise<T>): Promise<T> {
-    return withRetries(() => this.access.call(request, refusalOf, this.patience), this.patience);
+    return this.access.call(request, refusalOf, this.patience);
   }
 }
 
 function refusalOf(error: unknown): Refusal | undefined {
   const { response } = error as { response?: { status: number; headers: Headers; data: unknown } };
-  if (!response) return undefined;
-  const headers = Object.fromEntries(response.headers);
-  return { status: response.status, ...reasonIn(response.data), retryAfterMs: retryAfterMs(headers) };
+  return response && refusalIn(response.status, Object.fromEntries(response.headers), response.data);
 }

@@ -7,7 +7,9 @@ import {
   ServiceError,
   UsageError,
 } from '../../../runtime/errors.js';
-import { isTransientStatus, TransientError } from '../../../runtime/retry.js';
+import type { OpenReply } from '../../../runtime/http/request.js';
+import { entryOf } from '../../../runtime/lists.js';
+import { isTransientStatus, retryAfterMs, TransientError, withRetries } from '../../../runtime/retry.js';
 import { quoted } from '../../../runtime/text.js';
 import { type Patience, storageEndpoint } from './settings.js';
 
@@ -47,8 +49,7 @@ export class GoogleAccess {
 
   static to(service: GoogleService): GoogleAccess {
     const key = `${service} ${process.env.GOOGLE_APPLICATION_CREDENTIALS}`;
-    if (!this.known.has(key)) this.known.set(key, new GoogleAccess(service));
-    return this.known.get(key)!;
+    return entryOf(this.known, key, () => new GoogleAccess(service));
   }
 
   /** Who must be given access. */
@@ -77,23 +78,28 @@ export class GoogleAccess {
     }
   }
 
-  /** One call by a client, whose own retries are off. */
-  async call<T>(
+  /** Asks for JSON through a client whose own retries are off. */
+  call<T>(
     request: (headers: Record<string, string>) => Promise<T>,
     refusalOf: (error: unknown) => Refusal | undefined,
     patience: Patience,
   ): Promise<T> {
-    const headers = await this.headers(patience);
-    try {
-      return await withinTime(request(headers), this.service, patience);
-    } catch (error) {
-      if (error instanceof BarhaulError || patience.signal?.aborted) throw error;
-      const refusal = refusalOf(error);
-      if (refusal && refusal.status >= 300) throw this.explain(refusal);
-      throw new TransientError(
-        `the connection to ${this.service} failed (${codeOf(error) ?? messageOf(error)})`,
-      );
-    }
+    return withRetries(async () => {
+      const headers = await this.headers(patience);
+      try {
+        const body = await withinTime(request(headers), this.service, patience);
+        if (typeof body === 'object' && body !== null) return body;
+        // The clients hand over JSON that was cut off as text, which would pass for an empty listing.
+        throw new TransientError('the listing was cut off, or is not JSON');
+      } catch (error) {
+        if (error instanceof BarhaulError || patience.signal?.aborted) throw error;
+        const refusal = refusalOf(error);
+        if (refusal && refusal.status >= 300) throw this.explain(refusal);
+        throw new TransientError(
+          `the connection to ${this.service} failed (${codeOf(error) ?? messageOf(error)})`,
+        );
+      }
+    }, patience);
   }
 
   explain({ status, reason = '', message, retryAfterMs }: Refusal): Error {
@@ -122,10 +128,15 @@ export function unlessMissing<T>(call: Promise<T>): Promise<T | undefined> {
   return call.catch((error: unknown) => (error instanceof MissingError ? undefined : Promise.reject(error)));
 }
 
-/** The reason and message in the JSON of an error reply. */
-export function reasonIn(body: unknown): Pick<Refusal, 'reason' | 'message'> {
+/** `body` is the JSON of an error reply. */
+export function refusalIn(status: number, headers: OpenReply['headers'], body: unknown): Refusal {
   const { error } = (body ?? {}) as { error?: { message?: string; errors?: { reason?: string }[] } };
-  return { reason: error?.errors?.[0]?.reason, message: error?.message };
+  return {
+    status,
+    reason: error?.errors?.[0]?.reason,
+    message: error?.message,
+    retryAfterMs: retryAfterMs(headers),
+  };
 }
 
 async function findCredentials(scope: string): Promise<Credentials | undefined> {

@@ -1,7 +1,7 @@
 import { type OpenReply, openUrl } from '../../../runtime/http/request.js';
-import { retryAfterMs } from '../../../runtime/retry.js';
 import type { RemoteLocation } from '../location.js';
-import { GoogleAccess, type GoogleService, reasonIn } from './google-access.js';
+import { parseJsonRecord } from '../parse/json-record.js';
+import { GoogleAccess, type GoogleService, refusalIn } from './google-access.js';
 import { driveEndpoint, type Patience, storageEndpoint } from './settings.js';
 import type { Origin } from './transfer.js';
 
@@ -48,20 +48,12 @@ function getter(
     const reply = await openUrl(url, { ...patience, headers });
     const { status } = reply;
     if (status === 200 || status === 206 || status === 416) return reply;
-    throw access.explain({
-      status,
-      ...reasonIn(await jsonOf(reply)),
-      retryAfterMs: retryAfterMs(reply.headers),
-    });
+    throw access.explain(refusalIn(status, reply.headers, await jsonOf(reply)));
   };
 }
 
 async function jsonOf({ body }: OpenReply): Promise<unknown> {
   let text = '';
   for await (const chunk of body) if ((text += chunk.toString()).length > LONGEST_ERROR_BYTES) break;
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  return parseJsonRecord(text);
 }

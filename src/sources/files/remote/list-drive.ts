@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import { groupBy } from '../../../runtime/lists.js';
 import type { Run } from '../../../runtime/run.js';
 import { ASSUMED_SIZE, missingFile, pathStep, REQUESTS_AT_ONCE } from '../location.js';
 import { pickDataFiles } from '../pick-data-files.js';
@@ -28,13 +29,8 @@ export async function listDrive(
   const named = await api.item(link.id, link.resourceKey);
   const item = named && (await followed(api, named));
   if (!item) {
-    const remedy = `Check the link, and share it with ${api.access.account}.`;
-    return [
-      missingFile(
-        root,
-        `Google Drive has no such file or folder, or does not show it to this account. ${remedy}`,
-      ),
-    ];
+    const reason = 'Google Drive has no such file or folder, or does not show it to this account.';
+    return [missingFile(root, `${reason} Check the link, and share it with ${api.access.account}.`)];
   }
   if (item.trashed) return [missingFile(root, 'This is in the trash of Google Drive. Restore it first.')];
   if (item.mimeType === FOLDER) {
@@ -95,15 +91,12 @@ async function followed(api: DriveApi, item: DriveItem): Promise<DriveItem | und
 
 /** Files of equal name get a step of their own in the path, which sorts the oldest first. */
 function filesOf(entries: Entry[]): SourceFile[] {
-  const paths = entries.map(({ parent, item }) => `${parent}/${nameOf(item)}`);
-  const counts = new Map<string, number>();
-  for (const path of paths) counts.set(path, (counts.get(path) ?? 0) + 1);
-  return entries.map(({ parent, item }, index) => {
-    const isUnique = counts.get(paths[index]) === 1;
-    const file = fileOf(
-      isUnique ? paths[index] : `${parent}/#${item.createdTime}-${item.id}/${nameOf(item)}`,
-      item,
-    );
+  const pathOf = ({ parent, item }: Entry): string => `${parent}/${nameOf(item)}`;
+  const namesakes = groupBy(entries, pathOf);
+  return entries.map((entry) => {
+    const { parent, item } = entry;
+    const step = namesakes.get(pathOf(entry))!.length > 1 ? `/#${item.createdTime}-${item.id}` : '';
+    const file = fileOf(pathOf({ parent: parent + step, item }), item);
     // People keep notes and plans in Sheets too.
     return item.mimeType === SHEET ? { ...file, mayBeStray: true } : file;
   });
@@ -123,6 +116,7 @@ function fileOf(id: string, item: DriveItem): SourceFile {
   // A Sheet's size is not that of its CSV.
   const size = isSheet || !item.size ? undefined : Number(item.size);
   const md5 = item.md5Checksum ?? undefined;
+  const stored = { size, md5 };
   const resourceKey = item.resourceKey ?? undefined;
   return {
     id,
@@ -130,13 +124,6 @@ function fileOf(id: string, item: DriveItem): SourceFile {
     size: size ?? ASSUMED_SIZE,
     // Formulas such as GOOGLEFINANCE change a Sheet's cells without changing its version.
     version: isSheet ? undefined : (md5 ?? (item.version ? `${item.id} ${item.version}` : undefined)),
-    location: {
-      kind: 'remote',
-      service: 'drive',
-      fileId: item.id!,
-      resourceKey,
-      isSheet,
-      stored: { size, md5 },
-    },
+    location: { kind: 'remote', service: 'drive', fileId: item.id!, resourceKey, isSheet, stored },
   };
 }

@@ -1,13 +1,12 @@
-import { type FileMetadata, Storage } from '@google-cloud/storage';
+import { type FileMetadata, type GetFilesOptions, Storage } from '@google-cloud/storage';
 import { UsageError } from '../../../runtime/errors.js';
-import { withRetries } from '../../../runtime/retry.js';
 import type { Run } from '../../../runtime/run.js';
 import { ASSUMED_SIZE, missingFile } from '../location.js';
 import { pickDataFiles } from '../pick-data-files.js';
 import type { SourceFile } from '../source-file.js';
 import { GoogleAccess, type Refusal, unlessMissing } from './google-access.js';
 import { objectGlob } from './object-glob.js';
-import { allPages, wholeJson } from './pages.js';
+import { allPages } from './pages.js';
 import { type Patience, storageEndpoint } from './settings.js';
 
 interface Page {
@@ -23,17 +22,17 @@ export async function listStorage(
 ): Promise<SourceFile[]> {
   const [, name, path = ''] = /^gs:\/\/([a-z0-9][a-z0-9._-]*)(?:\/(.*))?$/is.exec(source) ?? [];
   if (!name) throw new UsageError(`${source} names no bucket. Write it as gs://bucket/folder/*.csv.`);
-  const bucket = new BucketListing(name, patience);
   const wildcardAt = path.search(/[*?[{]/);
   const isFolder = path === '' || path.endsWith('/');
   // One object needs no right to list the bucket. Brackets may be part of its name.
-  const object = isFolder || /[*?]/.test(path) ? undefined : await bucket.object(path);
+  const object = isFolder || /[*?]/.test(path) ? undefined : await findObject(name, path, patience);
   if (object) return [fileOf(name, object)];
 
   const pattern = isFolder ? `${path}**` : wildcardAt < 0 ? `${path}/**` : path;
   const prefix = pattern.slice(0, pattern.search(/[*?[{]/));
-  const glob = globOf(pattern);
-  const objects = await bucket.objects(prefix, /\/|\*\*/.test(pattern.slice(prefix.length)));
+  const glob = objectGlob(pattern);
+  const isDeep = /\/|\*\*/.test(pattern.slice(prefix.length));
+  const objects = await listObjects(name, { prefix, ...(!isDeep && { delimiter: '/' }) }, patience);
   if (!objects) return [missingFile(source, `There is no bucket ${name}. Check its name.`)];
   const folderLength = prefix.lastIndexOf('/') + 1;
   // Names that end in a slash are the markers of folders.
@@ -51,51 +50,33 @@ export async function listStorage(
   );
 }
 
-function globOf(pattern: string): RegExp {
-  try {
-    return objectGlob(pattern);
-  } catch {
-    throw new UsageError(`${pattern} is not a valid glob. Write ranges from low to high, as in [a-z].`);
-  }
+function findObject(bucket: string, path: string, patience: Patience): Promise<FileMetadata | undefined> {
+  return unlessMissing(
+    call(async (storage) => (await storage.bucket(bucket).file(path).getMetadata())[0], patience),
+  );
 }
 
-class BucketListing {
-  private readonly access = GoogleAccess.to('Cloud Storage');
+/** Undefined if there is no such bucket. */
+async function listObjects(
+  bucket: string,
+  query: GetFilesOptions,
+  patience: Patience,
+): Promise<FileMetadata[] | undefined> {
+  const pages = allPages((place) =>
+    call(async (storage) => {
+      const [, , page] = await storage.bucket(bucket).getFiles({ ...query, ...place, autoPaginate: false });
+      return page as Page;
+    }, patience),
+  );
+  return (await unlessMissing(pages))?.flatMap(({ items }) => items ?? []);
+}
 
-  constructor(
-    private readonly name: string,
-    private readonly patience: Patience,
-  ) {}
-
-  object(path: string): Promise<FileMetadata | undefined> {
-    return unlessMissing(
-      this.call(async (storage) => (await storage.bucket(this.name).file(path).getMetadata())[0]),
-    );
-  }
-
-  /** Undefined if there is no such bucket. */
-  async objects(prefix: string, isDeep: boolean): Promise<FileMetadata[] | undefined> {
-    const query = { prefix, autoPaginate: false, ...(!isDeep && { delimiter: '/' }) };
-    const pages = allPages((pageToken) =>
-      this.call(
-        async (storage) =>
-          (
-            await storage.bucket(this.name).getFiles({ ...query, ...(pageToken && { pageToken }) })
-          )[2] as Page,
-      ),
-    );
-    return (await unlessMissing(pages))?.flatMap(({ items }) => items ?? []);
-  }
-
-  private call<T>(request: (storage: Storage) => Promise<T>): Promise<T> {
-    return withRetries(
-      async () =>
-        wholeJson(
-          await this.access.call((headers) => request(clientWith(headers)), refusalOf, this.patience),
-        ),
-      this.patience,
-    );
-  }
+function call<T>(request: (storage: Storage) => Promise<T>, patience: Patience): Promise<T> {
+  return GoogleAccess.to('Cloud Storage').call(
+    (headers) => request(clientWith(headers)),
+    refusalOf,
+    patience,
+  );
 }
 
 function clientWith(headers: Record<string, string>): Storage {

@@ -1,25 +1,18 @@
 import { ServiceError } from '../../../runtime/errors.js';
-import { TransientError } from '../../../runtime/retry.js';
 import { unlessMissing } from './google-access.js';
 
 /** Every page of a listing. A page may be short or empty: only the lack of a token ends it. */
 export async function allPages<Page extends { nextPageToken?: string | null }>(
-  getPage: (pageToken?: string) => Promise<Page>,
+  getPage: (place: { pageToken?: string }) => Promise<Page>,
 ): Promise<Page[]> {
-  const pages = [await getPage()];
+  const pages = [await getPage({})];
   const tokens = new Set<string>();
   for (let token; (token = pages.at(-1)!.nextPageToken); tokens.add(token)) {
     if (tokens.has(token))
       throw new ServiceError('The pages of the listing go round in a circle. Run the command again later.');
-    const page = await unlessMissing(getPage(token));
+    const page = await unlessMissing(getPage({ pageToken: token }));
     if (!page) throw new ServiceError('A page of the listing has gone. Run the command again.');
     pages.push(page);
   }
   return pages;
-}
-
-/** Google's clients hand over JSON that was cut off as text, which would pass for an empty listing. */
-export function wholeJson<T>(body: T): T {
-  if (typeof body === 'object' && body !== null) return body;
-  throw new TransientError('the listing was cut off, or is not JSON');
 }

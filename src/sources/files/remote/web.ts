@@ -20,13 +20,9 @@ const AS_STORED = { 'accept-encoding': 'identity' };
 /** The file behind an http(s) link or a link to a Google Sheet, from its headers alone. */
 export async function listWeb(link: URL, patience: Patience): Promise<SourceFile> {
   const sheet = sheetCsvUrl(link);
-  const location: WebLocation = {
-    kind: 'remote',
-    service: 'web',
-    url: (sheet ?? link).href,
-    isSheet: !!sheet,
-  };
-  const address = publicUrl(sheet ?? link);
+  const url = sheet ?? link;
+  const location: WebLocation = { kind: 'remote', service: 'web', url: url.href, isSheet: !!sheet };
+  const address = publicUrl(url);
   try {
     const reply = await withRetries(() => askForHeaders(location, patience), patience);
     const fileName = fileNameOf(link, reply);
