@@ -1,4 +1,5 @@
 import { appendFileSync, closeSync, openSync, readFileSync, unlinkSync, writevSync } from 'node:fs';
+import { sumOf } from '../../runtime/lists.js';
 
 /** What a small array costs beyond its bytes. */
 const CHUNK_OVERHEAD = 200;
@@ -22,7 +23,7 @@ export class ByteQueue {
     try {
       // A full disk shows as a short write first, and as an error only on the next one.
       const written = writevSync(file, bytes);
-      if (written < bytes.reduce((sum, { length }) => sum + length, 0))
+      if (written < sumOf(bytes, ({ length }) => length))
         appendFileSync(file, Buffer.concat(bytes).subarray(written));
     } finally {
       closeSync(file);

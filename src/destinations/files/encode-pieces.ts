@@ -27,11 +27,8 @@ export function encodePieces(
   { format, partitionBy }: Encoding,
 ): EncodedPiece[] {
   if (batch.length === 0) return [];
-  const parts: [string, ColumnBatch][] = partitionBy
-    ? splitByPartition(specs, batch, partitionBy)
-    : [['', batch]];
   const pieces: EncodedPiece[] = [];
-  for (const [partition, rows] of parts) {
+  for (const [partition, rows] of splitByPartition(specs, batch, partitionBy)) {
     if (format !== 'parquet') {
       for (const bytes of encodeText(specs, rows, format)) pieces.push({ partition, bytes });
     } else if (rows.length < FEWEST_GROUP_ROWS) {

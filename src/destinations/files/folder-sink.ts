@@ -3,8 +3,9 @@ import { setImmediate } from 'node:timers/promises';
 import type { Dataset } from '../../market/columns.js';
 import { Staging } from '../../runtime/disk/staging.js';
 import { ServiceError } from '../../runtime/errors.js';
+import { entryOf } from '../../runtime/lists.js';
 import type { EncodedPiece } from './encode-pieces.js';
-import type { Encoding, Format } from './formats.js';
+import { type Encoding, folderEncodings, type Format } from './formats.js';
 import { publishFiles } from './publish-files.js';
 import type { Sink } from './sink.js';
 import { StagedFile } from './staged-file.js';
@@ -25,8 +26,7 @@ export class FolderSink implements Sink {
     private readonly dataset: Dataset,
     private readonly signal: AbortSignal,
   ) {
-    const partitionBy = dataset.partitionBy === 'none' ? undefined : dataset.partitionBy;
-    this.encodings = formats.map((format) => ({ format, partitionBy }));
+    this.encodings = folderEncodings(dataset, formats);
     this.root = join(folder, dataset.name);
     this.staging = new Staging(this.root, { isExclusive: true });
     if (this.staging.hasRival) {
@@ -71,8 +71,6 @@ export class FolderSink implements Sink {
 
   private fileFor(partition: string, format: Format): StagedFile {
     const path = `${partition && `${partition}/`}part-${this.dataset.part?.name ?? '0'}.${format}`;
-    let file = this.files.get(path);
-    if (!file) this.files.set(path, (file = new StagedFile(this.staging, format, this.dataset.columns)));
-    return file;
+    return entryOf(this.files, path, () => new StagedFile(this.staging, format, this.dataset.columns));
   }
 }

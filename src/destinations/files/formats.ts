@@ -1,4 +1,4 @@
-import type { Partitioning } from '../../market/columns.js';
+import type { Dataset, Partitioning } from '../../market/columns.js';
 
 export const FORMATS = ['table', 'csv', 'jsonl', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -6,4 +6,9 @@ export type Format = (typeof FORMATS)[number];
 export interface Encoding {
   format: Format;
   partitionBy?: Partitioning;
+}
+
+/** How a dataset is written to a folder. */
+export function folderEncodings({ partitionBy }: Dataset, formats: Format[]): Encoding[] {
+  return formats.map((format) => ({ format, partitionBy: partitionBy === 'none' ? undefined : partitionBy }));
 }

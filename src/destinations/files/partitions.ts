@@ -20,8 +20,9 @@ const FEW_TEXTS = 8;
 export function splitByPartition(
   specs: readonly ColumnSpec[],
   batch: ColumnBatch,
-  by: Partitioning,
+  by: Partitioning | undefined,
 ): [string, ColumnBatch][] {
+  if (!by) return [['', batch]];
   if (by === 'symbol') {
     const { symbol } = batch.columns;
     if (typeof symbol === 'string') return [[symbolFolder(symbol), batch]];

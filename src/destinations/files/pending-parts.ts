@@ -5,10 +5,11 @@ import pLimit from 'p-limit';
 import type { ColumnBatch, Dataset } from '../../market/columns.js';
 import { syncFile, syncFolder } from '../../runtime/disk/staging.js';
 import { codeOf } from '../../runtime/errors.js';
+import { groupBy } from '../../runtime/lists.js';
 import { newAssembler } from './assemblers.js';
 import { explained } from './disk-errors.js';
 import { encodePieces } from './encode-pieces.js';
-import type { Format } from './formats.js';
+import { folderEncodings, type Format } from './formats.js';
 import { makeFolders } from './publish-files.js';
 
 const PENDING = '.barhaul-pending';
@@ -36,14 +37,11 @@ export class PendingParts {
   /** Writes the batch with this number, under an `id` that no other attempt at it has. */
   stage(id: string, number: number, parts: Part[]): Promise<void> {
     return explained(this.folder, async () => {
-      const files = new Map<string, Uint8Array[]>();
       const name = `part-${this.writer}-${String(number).padStart(9, '0')}`;
-      for (const part of parts) addFiles(files, part, name);
+      const files = new Map(parts.flatMap((part) => filesOf(part, name)));
       const pending = this.pathOf(id);
       mkdirSync(pending, { recursive: true });
-      const contents = [...files.values()].map(
-        (chunks, index) => [String(index), Buffer.concat(chunks)] as const,
-      );
+      const contents = [...files.values()].map((bytes, index) => [String(index), bytes] as const);
       await pLimit(FILES_AT_ONCE).map(
         [...contents, [PATHS, JSON.stringify([...files.keys()])]],
         async ([file, bytes]) => {
@@ -98,21 +96,15 @@ export function prepareFolder(folder: string): Promise<unknown> {
   return explained(folder, () => mkdirSync(join(folder, PENDING), { recursive: true }));
 }
 
-function addFiles(files: Map<string, Uint8Array[]>, { dataset, formats, rows }: Part, name: string): void {
-  const { columns } = dataset;
-  const partitionBy = dataset.partitionBy === 'none' ? undefined : dataset.partitionBy;
-  for (const format of formats) {
-    const assemblers = new Map<string, ReturnType<typeof newAssembler>>();
-    for (const piece of encodePieces(columns, rows, { format, partitionBy })) {
-      const path = join(dataset.name, piece.partition, `${name}.${format}`);
-      if (!assemblers.has(path)) {
-        assemblers.set(path, newAssembler(format, columns));
-        files.set(path, []);
-      }
-      files.get(path)!.push(...assemblers.get(path)!.add(piece));
-    }
-    for (const [path, assembler] of assemblers) files.get(path)!.push(...assembler.end());
-  }
+function filesOf({ dataset, formats, rows }: Part, name: string): [path: string, bytes: Buffer][] {
+  return folderEncodings(dataset, formats).flatMap((encoding) => {
+    const partitions = groupBy(encodePieces(dataset.columns, rows, encoding), ({ partition }) => partition);
+    return [...partitions].map(([partition, pieces]): [string, Buffer] => {
+      const { add, end } = newAssembler(encoding.format, dataset.columns);
+      const path = join(dataset.name, partition, `${name}.${encoding.format}`);
+      return [path, Buffer.concat([...pieces.flatMap(add), ...end()])];
+    });
+  });
 }
 
 function unlessGone<T>(step: () => T): T | undefined {

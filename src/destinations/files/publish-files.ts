@@ -33,7 +33,7 @@ export async function publishFiles(
   root: string,
   staging: Staging,
   staged: ReadonlyMap<string, string>,
-  keeps: (path: string) => boolean = () => false,
+  keeps: (path: string) => boolean,
 ): Promise<void> {
   const limit = pLimit(SYNCS_AT_ONCE);
   await limit.map(staged.values(), (path) => syncFile(path));

@@ -7,6 +7,7 @@ import {
   numbersOf,
 } from '../../market/columns.js';
 import { DAY_MS } from '../../runtime/durations.js';
+import { sumOf } from '../../runtime/lists.js';
 import { type Dictionary, dictionaryOf, packedRun, repeatedRun, takeInt32 } from './dictionary.js';
 import { type ColumnChunk, dataPageHeader, dictionaryPageHeader, type RowGroup } from './metadata.js';
 
@@ -135,5 +136,5 @@ function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Arra
 }
 
 function sizeOf(parts: Uint8Array[]): number {
-  return parts.reduce((sum, { length }) => sum + length, 0);
+  return sumOf(parts, ({ length }) => length);
 }

@@ -9,6 +9,7 @@ import {
   type ColumnSpec,
   numbersOf,
 } from '../../market/columns.js';
+import { entryOf } from '../../runtime/lists.js';
 import { takeInt32 } from './dictionary.js';
 
 type Header = [rows: number, texts: (readonly string[])[]];
@@ -49,7 +50,7 @@ export function unpackRows(
       const [rows, texts] = JSON.parse(header.toString()) as Header;
       at += 1 + Math.ceil(records[at] / 8);
       numbers.forEach((column, index) => {
-        const codes = texts[index].map((text) => codeOf(known[index], text));
+        const codes = texts[index].map((text) => entryOf(known[index], text, () => known[index].size));
         if (codes.length === 1) column.fill(codes[0], first, first + rows);
         else if (codes.length === 0) column.set(records.subarray(at, (at += rows)), first);
         else for (let row = 0; row < rows; row++) column[first + row] = codes[records[at++]];
@@ -62,9 +63,4 @@ export function unpackRows(
     column instanceof Float64Array ? column : { values: [...known[index].keys()], codes: column },
   ]);
   return { length, columns: Object.fromEntries(named) };
-}
-
-function codeOf(known: Map<string, number>, text: string): number {
-  if (!known.has(text)) known.set(text, known.size);
-  return known.get(text)!;
 }

@@ -1,5 +1,6 @@
 // Parquet's page headers and footer. Field ids and constants are those of the format's parquet.thrift.
 import type { ColumnSpec, ColumnType } from '../../market/columns.js';
+import { sumOf } from '../../runtime/lists.js';
 import { type ThriftStruct, writeThrift } from './thrift.js';
 
 export const MAGIC = Buffer.from('PAR1');
@@ -61,7 +62,7 @@ export function fileEnd(specs: readonly ColumnSpec[], groups: RowGroup[]): Uint8
   const footer = writeThrift({
     1: 1,
     2: [{ 4: 'schema', 5: specs.length }, ...fields],
-    3: BigInt(groups.reduce((sum, { rows }) => sum + rows, 0)),
+    3: BigInt(sumOf(groups, ({ rows }) => rows)),
     4: rowGroups,
     6: 'barhaul',
     // Each column's range is in the natural order of its type.
@@ -74,11 +75,10 @@ export function fileEnd(specs: readonly ColumnSpec[], groups: RowGroup[]): Uint8
 
 function chunkMetadata(
   { name, type }: ColumnSpec,
-  chunk: ColumnChunk,
+  { bytes, dictionaryBytes, nulls, range }: ColumnChunk,
   rows: number,
   start: number,
 ): ThriftStruct {
-  const { bytes, dictionaryBytes, nulls, range } = chunk;
   return {
     2: BigInt(start),
     3: {

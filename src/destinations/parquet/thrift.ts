@@ -2,7 +2,7 @@
 const [BOOLEAN_TRUE, I32, I64, BINARY, LIST, STRUCT] = [1, 5, 6, 8, 9, 12];
 
 /** A number is an i32 and a bigint an i64. A list must not mix types. */
-export type ThriftValue = true | number | bigint | string | Uint8Array | ThriftValue[] | ThriftStruct;
+type ThriftValue = true | number | bigint | string | Uint8Array | ThriftValue[] | ThriftStruct;
 
 /** Fields by their ids, which must be at most 15 apart. */
 export interface ThriftStruct {

@@ -6,6 +6,7 @@ import {
   type ColumnType,
   numbersOf,
 } from '../../market/columns.js';
+import { sumOf } from '../../runtime/lists.js';
 import { tableCell } from '../../runtime/text-table.js';
 import { csvField } from './csv-text.js';
 import type { RowFormat } from './print-rows.js';
@@ -62,11 +63,8 @@ export function encodeText(
     fieldOf(spec, dialect.before(spec.name, column), dialect, batch),
   );
   const lineEnd = literal(dialect.lineEnd);
-  const widestRow = fields.reduce(
-    (sum, { literals }) =>
-      sum + WIDEST_VALUE + literals.reduce((most, { length }) => Math.max(most, length), 0),
-    WIDEST_VALUE,
-  );
+  const widest = (most: number, { length }: Literal): number => Math.max(most, length);
+  const widestRow = WIDEST_VALUE + sumOf(fields, ({ literals }) => WIDEST_VALUE + literals.reduce(widest, 0));
   const chunkRows = Math.ceil(CHUNK_BYTES / widestRow);
   if (scratch.length < CHUNK_BYTES + widestRow) scratch = new Uint8Array(2 * (CHUNK_BYTES + widestRow));
   const out = new DataView(scratch.buffer);

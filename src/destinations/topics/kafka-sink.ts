@@ -1,4 +1,5 @@
 import type { RecordBatch } from '../../runtime/kafka/batch-header.js';
+import { Cluster } from '../../runtime/kafka/cluster.js';
 import { recordSettings } from '../../runtime/kafka/settings.js';
 import { TopicProducer } from '../../runtime/kafka/topic-producer.js';
 import type { Run } from '../../runtime/run.js';
@@ -15,9 +16,11 @@ export async function openKafkaSink(
   wanted: number | undefined,
 ): Promise<MessageSink> {
   const settings = recordSettings(run.settings);
-  const producer = new TopicProducer(run, brokers, topic, settings.compression);
-  run.defer(() => producer.close());
-  const { partitions, isNew } = await producer.open(wanted ?? DEFAULT_PARTITIONS);
+  const cluster = Cluster.of(run, brokers);
+  run.defer(() => cluster.close());
+  const isNew = await cluster.ensure(topic, wanted ?? DEFAULT_PARTITIONS);
+  const producer = new TopicProducer(cluster, topic, settings.compression);
+  const partitions = await producer.open();
   const size = counted(partitions, 'partition');
   if (isNew) run.info(`Created the Kafka topic ${topic} with ${size}.`);
   if (wanted && wanted !== partitions)

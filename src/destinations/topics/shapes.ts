@@ -19,7 +19,7 @@ export interface Shape {
 }
 
 /** Consecutive rows whose messages have the same fields. */
-export interface FieldRun {
+interface FieldRun {
   fields: readonly ColumnSpec[];
   rows: ColumnBatch;
 }

@@ -61,18 +61,16 @@ export function parseCalendarFile(
   const withHours = new Set(entries.filter(({ kind }) => kind === 'regular').map(({ exchange }) => exchange));
   added.forEach((entry, index) => {
     const { exchange, day } = entry;
+    const { line } = rows[index];
     const calendar = calendars.find(exchange)!;
     if (!(calendar.firstDay <= calendar.lastDay) || !(BUILT_IN.has(exchange) || withHours.has(exchange))) {
-      fail(
-        rows[index].line,
-        `${exchange} has no built-in calendar. Add its first-day, last-day and regular hours.`,
-      );
+      fail(line, `${exchange} has no built-in calendar. Add its first-day, last-day and regular hours.`);
     }
     if (isAboutOneDay(entry) && !calendar.covers(day)) {
       const range = `${isoDay(calendar.firstDay)} to ${isoDay(calendar.lastDay)}`;
       const edge = day < calendar.firstDay ? 'first-day' : 'last-day';
       fail(
-        rows[index].line,
+        line,
         `${isoDay(day)} is outside the ${exchange} calendar (${range}). Extend it with a ${edge} line.`,
       );
     }

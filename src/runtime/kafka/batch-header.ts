@@ -15,7 +15,7 @@ export interface RecordBatch {
   bytes: Uint8Array;
 }
 
-export interface BatchStamp {
+interface BatchStamp {
   producerId: bigint;
   producerEpoch: number;
   sequence: number;
@@ -23,6 +23,10 @@ export interface BatchStamp {
 }
 
 export const HEADER_BYTES = 61;
+/** The base offset and the length, which the length leaves out. */
+export const LOG_OVERHEAD = 12;
+/** Where the fields lie that are both written and read. */
+export const AT = { length: 8, version: 16, crc: 17, attributes: 21, lastDelta: 23, producer: 43, count: 57 };
 
 /** Fills in the header. Its time is now: with a bar's own, the broker would expire old bars at once. */
 export function stampBatch(
@@ -32,17 +36,17 @@ export function stampBatch(
 ): Buffer {
   const batch = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const now = BigInt(Date.now());
-  batch.writeInt32BE(batch.length - 12, 8); // The length, after the base offset and itself.
+  batch.writeInt32BE(batch.length - LOG_OVERHEAD, AT.length);
   batch.writeInt32BE(-1, 12); // The leader's epoch, which the broker sets.
-  batch.writeInt8(2, 16); // The version.
-  batch.writeInt16BE(COMPRESSIONS.indexOf(compression), 21);
-  batch.writeInt32BE(count - 1, 23); // The last offset.
+  batch.writeInt8(2, AT.version);
+  batch.writeInt16BE(COMPRESSIONS.indexOf(compression), AT.attributes);
+  batch.writeInt32BE(count - 1, AT.lastDelta);
   batch.writeBigInt64BE(now, 27); // The first time and the latest.
   batch.writeBigInt64BE(now, 35);
-  batch.writeBigInt64BE(producerId, 43);
+  batch.writeBigInt64BE(producerId, AT.producer);
   batch.writeInt16BE(producerEpoch, 51);
   batch.writeInt32BE(sequence, 53);
-  batch.writeInt32BE(count, 57);
-  batch.writeUInt32BE(crc32c(batch.subarray(21)), 17);
+  batch.writeInt32BE(count, AT.count);
+  batch.writeUInt32BE(crc32c(batch.subarray(AT.attributes)), AT.crc);
   return batch;
 }

@@ -1,8 +1,17 @@
-import { Admin, type BaseOptions } from '@platformatic/kafka';
+import {
+  Admin,
+  type BaseOptions,
+  type Broker,
+  type ClusterMetadata,
+  type Connection,
+} from '@platformatic/kafka';
+import { UsageError } from '../errors.js';
 import { Patience, type PatientRun } from '../patience.js';
-import { discard, guarded } from './clients.js';
-import { explainKafka, hasKafkaCode, isUnknownTopic, UNREACHABLE_REMEDY } from './failures.js';
+import { TransientError } from '../retry.js';
+import { explainKafka, ignoring, isUnknownTopic, UNREACHABLE_REMEDY } from './failures.js';
 import { clientOptions } from './settings.js';
+
+type TopicFacts = { id: string; partitions: number };
 
 /** Connections to a cluster, made afresh after any failure. */
 export class Cluster {
@@ -32,7 +41,7 @@ export class Cluster {
   }
 
   async callOnce<T>(attempt: (client: Admin) => Promise<T>): Promise<T> {
-    const client = (this.client ??= guarded(new Admin({ ...this.options })));
+    const client = (this.client ??= newClient(this.options));
     try {
       return await attempt(client);
     } catch (error) {
@@ -42,17 +51,23 @@ export class Cluster {
     }
   }
 
+  anyBroker(client: Admin): Promise<Connection> {
+    return client.connections.getFirstAvailable(this.options.bootstrapBrokers as Broker[]);
+  }
+
   /** Undefined if there is no such topic. */
-  describe(topic: string): Promise<{ id: string; partitions: number } | undefined> {
+  async describe(topic: string): Promise<TopicFacts | undefined> {
+    const found = await this.call((client) => lookUp(client, topic));
+    return found === 'internal' ? undefined : found;
+  }
+
+  /** Creates the topic unless it exists. Tells whether it did. */
+  ensure(topic: string, partitions: number): Promise<boolean> {
     return this.call(async (client) => {
-      const metadata = await client
-        .metadata({ topics: [topic], forceUpdate: true })
-        .catch((error) => (isUnknownTopic(error) ? undefined : Promise.reject(error)));
-      const found = metadata?.topics.get(topic);
-      if (!found) return undefined;
-      // An advertised address that we cannot reach must fail now, and not pass for an outage later.
-      await client.connections.getFirstAvailable([...metadata!.brokers.values()]);
-      return { id: found.id, partitions: found.partitionsCount };
+      // Asking first spares a user who may write to the topic, but may not create one.
+      const found = await lookUp(client, topic);
+      if (found === 'internal') throw new UsageError(`${topic} is one of Kafka's own topics. Name another.`);
+      return !found && create(client, topic, partitions, {});
     });
   }
 
@@ -60,16 +75,11 @@ export class Cluster {
   async provide(topic: string, partitions: number, settings: Record<string, string>): Promise<string> {
     const found = await this.describe(topic);
     if (found && found.partitions >= partitions) return found.id;
-    const configs = Object.entries(settings).map(([name, value]) => ({ name, value }));
-    await this.call(async (client) => {
-      try {
-        if (found)
-          await client.createPartitions({ topics: [{ name: topic, count: partitions, assignments: null }] });
-        else await client.createTopics({ topics: [topic], partitions, replicas: -1, configs });
-      } catch (error) {
-        // Another process was quicker.
-        if (!hasKafkaCode(error, found ? 'INVALID_PARTITIONS' : 'TOPIC_ALREADY_EXISTS')) throw error;
-      }
+    await this.call<unknown>((client) => {
+      if (!found) return create(client, topic, partitions, settings);
+      const topics = [{ name: topic, count: partitions, assignments: null }];
+      // Another process may be quicker.
+      return client.createPartitions({ topics }).catch(ignoring('INVALID_PARTITIONS'));
     });
     return this.call(async (client) => {
       const { topics } = await client.metadata({ topics: [topic], forceUpdate: true });
@@ -77,8 +87,55 @@ export class Cluster {
     });
   }
 
+  /** At once: the client's own close would wait for a broker that has stopped reading. */
   close(): void {
-    if (this.client) discard(this.client);
+    const connections = [...(this.client?.connections ?? [])];
+    this.client?.close().catch(() => undefined);
+    for (const [, connection] of connections) connection.socket?.destroy();
     this.client = undefined;
   }
+}
+
+export async function connectToLeader(
+  client: Admin,
+  { topics, brokers }: ClusterMetadata,
+  topic: string,
+  partition: number,
+): Promise<Connection> {
+  const leader = brokers.get(topics.get(topic)!.partitions[partition]?.leader);
+  if (!leader) throw new TransientError(`Partition ${partition} of ${topic} has no leader`);
+  return client.connections.get(leader);
+}
+
+function newClient(options: BaseOptions): Admin {
+  const client = new Admin({ ...options });
+  // The client listens for a connection's first error only, and a second would be an uncaught exception.
+  client.connections.on('connecting', ({ connection }: { connection: Connection }) =>
+    connection.on('error', () => undefined),
+  );
+  return client;
+}
+
+async function lookUp(client: Admin, topic: string): Promise<TopicFacts | 'internal' | undefined> {
+  const metadata = await client
+    .metadata({ topics: [topic], forceUpdate: true })
+    .catch((error) => (isUnknownTopic(error) ? undefined : Promise.reject(error)));
+  if (!metadata) return undefined;
+  const found = metadata.topics.get(topic);
+  if (!found) return 'internal';
+  // An advertised address that we cannot reach must fail now, and not pass for an outage later.
+  await client.connections.getFirstAvailable([...metadata.brokers.values()]);
+  return { id: found.id, partitions: found.partitionsCount };
+}
+
+/** With the broker's default number of replicas. False if another process was quicker. */
+async function create(
+  client: Admin,
+  topic: string,
+  partitions: number,
+  settings: Record<string, string>,
+): Promise<boolean> {
+  const configs = Object.entries(settings).map(([name, value]) => ({ name, value }));
+  const creation = client.createTopics({ topics: [topic], partitions, configs });
+  return (await creation.catch(ignoring('TOPIC_ALREADY_EXISTS'))) !== undefined;
 }

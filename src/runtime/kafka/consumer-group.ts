@@ -2,7 +2,6 @@
 // leaves no moment to save a checkpoint, and its heartbeats queue behind its fetches.
 import {
   type Admin,
-  type Broker,
   type Connection,
   describeGroupsV5,
   findCoordinatorV4,
@@ -19,7 +18,7 @@ import { MINUTE_MS, parseDuration, SECOND_MS } from '../durations.js';
 import { UsageError } from '../errors.js';
 import type { Settings } from '../settings.js';
 import type { Cluster } from './cluster.js';
-import { hasKafkaCode } from './failures.js';
+import { hasKafkaCode, ignoring } from './failures.js';
 
 const PROTOCOL = { type: 'consumer', name: 'barhaul' };
 const REBALANCE_MS = MINUTE_MS;
@@ -95,8 +94,8 @@ export class ConsumerGroup {
 
   private async joinOnce(connection: Connection, partitions: number): Promise<number[]> {
     const { name, topic } = this;
-    const metadata = Writer.create().appendInt16(0).appendInt32(1).appendString(topic, false).appendInt32(-1);
-    const protocols = [{ name: PROTOCOL.name, metadata: metadata.buffer }];
+    const naming = (): Writer => Writer.create().appendInt16(0).appendInt32(1).appendString(topic, false);
+    const protocols = [{ name: PROTOCOL.name, metadata: naming().appendInt32(-1).buffer }];
     const { memberId, generationId, members } = await joinGroupV7.api.async(
       connection,
       name,
@@ -112,8 +111,12 @@ export class ConsumerGroup {
     // Only the leader is told the members.
     const shares = members.map((member, place) => {
       const own = [...Array(partitions).keys()].filter((partition) => partition % members.length === place);
-      const share = Writer.create().appendInt16(0).appendInt32(1).appendString(topic, false);
-      share.appendArray(own, (writer, partition) => writer.appendInt32(partition), false, false);
+      const share = naming().appendArray(
+        own,
+        (writer, partition) => writer.appendInt32(partition),
+        false,
+        false,
+      );
       return { memberId: member.memberId, assignment: share.appendInt32(-1).buffer };
     });
     const { assignment } = await syncGroupV5.api.async(
@@ -134,15 +137,13 @@ export class ConsumerGroup {
 
   /** A killed process stays a member until its session ends, but on this host we can see that it is gone. */
   private async evictDeadNeighbours(connection: Connection): Promise<void> {
-    const dead = await describeGroupsV5.api.async(connection, [this.name], false).then(
-      ({ groups }) =>
-        groups[0].members.filter(({ clientId }) => {
-          const [, host, pid] = CLIENT_ID.exec(clientId) ?? [];
-          return host === HOST && !isAnotherProcess(Number(pid));
-        }),
-      (error) => (hasKafkaCode(error, 'GROUP_ID_NOT_FOUND') ? [] : Promise.reject(error)),
-    );
-    const members = dead.map(({ memberId }) => ({ memberId }));
+    const reply = await describeGroupsV5.api
+      .async(connection, [this.name], false)
+      .catch(ignoring('GROUP_ID_NOT_FOUND'));
+    const members = (reply?.groups[0].members ?? []).flatMap(({ clientId, memberId }) => {
+      const [, host, pid] = CLIENT_ID.exec(clientId) ?? [];
+      return host === HOST && !isAnotherProcess(Number(pid)) ? [{ memberId }] : [];
+    });
     if (members.length === 0) return;
     await leaveGroupV4.api.async(connection, this.name, members).catch((error) => this.noteRebalance(error));
   }
@@ -193,7 +194,7 @@ export class ConsumerGroup {
 
   private async connect(client: Admin): Promise<Connection> {
     if (this.coordinator?.client === client) return this.coordinator.connection;
-    const any = await client.connections.getFirstAvailable(this.cluster.options.bootstrapBrokers as Broker[]);
+    const any = await this.cluster.anyBroker(client);
     const [{ host, port }] = (await findCoordinatorV4.api.async(any, 0, [this.name])).coordinators;
     this.coordinator = { client, connection: await client.connections.get({ host, port }) };
     return this.coordinator.connection;

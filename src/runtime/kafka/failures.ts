@@ -31,6 +31,11 @@ export function hasKafkaCode(error: unknown, apiId: string): boolean {
   return causesOf(error).some((cause) => cause.apiId === apiId);
 }
 
+/** For `catch`: this refusal gives undefined, and any other error is thrown on. */
+export function ignoring(apiId: string): (error: unknown) => Promise<undefined> | undefined {
+  return (error) => (hasKafkaCode(error, apiId) ? undefined : Promise.reject(error));
+}
+
 /** The client replaces the broker's code for this one. */
 export function isUnknownTopic(error: unknown): boolean {
   return causesOf(error).some(({ message }) => message.startsWith('Unknown topic '));

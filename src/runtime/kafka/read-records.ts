@@ -2,6 +2,7 @@
 // and lets the messages of some aborted transactions through.
 import { compressionsAlgorithms, compressionsAlgorithmsByBitmask, crc32c } from '@platformatic/kafka';
 import { messageOf, ServiceError } from '../errors.js';
+import { AT, HEADER_BYTES, LOG_OVERHEAD } from './batch-header.js';
 import { Message } from './message.js';
 
 export interface AbortedTransaction {
@@ -9,9 +10,6 @@ export interface AbortedTransaction {
   firstOffset: bigint;
 }
 
-/** Where a batch's fields lie. */
-const AT = { length: 8, version: 16, crc: 17, attributes: 21, lastDelta: 23, producer: 43, count: 57 };
-const [LOG_OVERHEAD, HEADER_BYTES] = [12, 61];
 const [COMPRESSION, TRANSACTIONAL, CONTROL] = [0x07, 0x10, 0x20];
 /** Java clients cut snappy data into blocks, each after its length, below a header that starts so. */
 const SNAPPY_FRAME = { magic: Buffer.from('\x82SNAPPY\0', 'latin1'), headerBytes: 16 };

@@ -1,8 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Admin, type Connection, listOffsetsV7, ProduceAcks, produceV7 } from '@platformatic/kafka';
+import {
+  type Admin,
+  type ClusterMetadata,
+  type Connection,
+  listOffsetsV7,
+  ProduceAcks,
+  produceV7,
+} from '@platformatic/kafka';
 import { DataError } from '../errors.js';
+import { entryOf } from '../lists.js';
 import { TransientError } from '../retry.js';
-import type { Cluster } from './cluster.js';
+import { type Cluster, connectToLeader } from './cluster.js';
 import { fetchBytes } from './fetch.js';
 import type { Message } from './message.js';
 import { readRecords } from './read-records.js';
@@ -42,7 +50,9 @@ export class Topic {
 
   /** As of a few seconds ago. */
   countPartitions(): Promise<number> {
-    return this.cluster.call(async (client) => (await this.leaders(client)).length);
+    return this.cluster.call(
+      async (client) => (await this.metadata(client)).topics.get(this.name)!.partitions.length,
+    );
   }
 
   /** The first offset that is left, or the one after the last committed message. */
@@ -64,10 +74,8 @@ export class Topic {
     all.push(...all.splice(0, this.fetches++ % all.length));
     const replies = await this.cluster.call(async (client) => {
       const byLeader = new Map<Connection, number[]>();
-      for (const partition of all) {
-        const connection = await this.connect(client, partition);
-        byLeader.set(connection, [...(byLeader.get(connection) ?? []), partition]);
-      }
+      for (const partition of all)
+        entryOf(byLeader, await this.connect(client, partition), () => []).push(partition);
       const requests = [...byLeader].map(([connection, own]) => {
         const partitions = own.map((partition) => ({
           partition,
@@ -125,15 +133,12 @@ export class Topic {
   }
 
   private async connect(client: Admin, partition: number): Promise<Connection> {
-    const leader = (await this.leaders(client))[partition];
-    if (!leader) throw new TransientError(`Partition ${partition} of ${this.name} has no leader`);
-    return client.connections.get(leader);
+    return connectToLeader(client, await this.metadata(client), this.name, partition);
   }
 
-  private async leaders(client: Admin): Promise<({ host: string; port: number } | undefined)[]> {
-    const { topics, brokers } = await client.metadata({ topics: [this.name] });
-    const { id, partitions } = topics.get(this.name)!;
-    if (id !== this.id) throw remadeTopic(this.name);
-    return partitions.map(({ leader }) => brokers.get(leader));
+  private async metadata(client: Admin): Promise<ClusterMetadata> {
+    const metadata = await client.metadata({ topics: [this.name] });
+    if (metadata.topics.get(this.name)!.id !== this.id) throw remadeTopic(this.name);
+    return metadata;
   }
 }

@@ -2,7 +2,7 @@ import { SECOND_MS } from '../../runtime/durations.js';
 import { randomWalk } from './random-walk.js';
 import { pauseUntil, type Tick, type TickFeed } from './tick-feed.js';
 
-export interface Simulation {
+interface Simulation {
   symbols: string[];
   rate: number;
   seed: number;

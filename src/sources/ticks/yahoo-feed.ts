@@ -1,5 +1,6 @@
 import { SECOND_MS } from '../../runtime/durations.js';
 import { DataError, ServiceError } from '../../runtime/errors.js';
+import { distinct } from '../../runtime/lists.js';
 import { backOff, DEFAULT_RETRIES, TransientError, withRetries } from '../../runtime/retry.js';
 import type { Run } from '../../runtime/run.js';
 import { QuoteTracker } from './quote-tracker.js';
@@ -8,7 +9,7 @@ import { pauseUntil, type Tick, type TickFeed } from './tick-feed.js';
 import { type Quotes, yahooQuotes } from './yahoo-quotes.js';
 import { yahooSymbol } from './yahoo-symbols.js';
 
-export interface Polling {
+interface Polling {
   symbols: string[];
   rate: number;
   seed: number;
@@ -51,7 +52,7 @@ class Poller {
     private readonly stop: AbortSignal,
   ) {
     const ask = yahooQuotes(run.settings, stop);
-    this.ask = () => ask([...new Set(polling.symbols.map(yahooSymbol))]);
+    this.ask = () => ask(distinct(polling.symbols.map(yahooSymbol)));
     this.trackers = polling.symbols.map((symbol) => new QuoteTracker(symbol));
     this.step = randomWalk(polling.seed);
   }
@@ -116,14 +117,11 @@ class Poller {
     }
     if (this.unquoted.has(symbol)) return undefined;
     this.unquoted.add(symbol);
+    const message = quotes.has(asked)
+      ? `Yahoo has no price for ${asked}.`
+      : `Yahoo does not know ${asked}. Give the symbol as Yahoo spells it.`;
     if (this.hasAnswered) this.run.warn({ source: symbol, message: `Yahoo has stopped quoting ${asked}.` });
-    else if (quotes.has(asked))
-      this.run.fail({ source: symbol, message: `Yahoo has no price for ${asked}.` });
-    else
-      this.run.fail({
-        source: symbol,
-        message: `Yahoo does not know ${asked}. Give the symbol as Yahoo spells it.`,
-      });
+    else this.run.fail({ source: symbol, message });
     return undefined;
   }
 

@@ -17,15 +17,14 @@ export interface KeeperOptions {
   signal?: AbortSignal;
 }
 
+type Answered = { socket: Socket; reply: Reply };
+
 /** The server may outlive the command, so it gets none of its secrets, locale or PG* settings. */
 const PASSED_ON = ['PATH', 'HOME', 'LD_LIBRARY_PATH', 'NIX_LD', 'NIX_LD_LIBRARY_PATH'];
 const MOST_ATTEMPTS = 20;
 
 /** Connects to the folder's keeper, starting one if need be. The server stays up while the socket is open. */
-export async function askKeeper(
-  request: Request,
-  options: KeeperOptions,
-): Promise<{ socket: Socket; reply: Reply }> {
+export async function askKeeper(request: Request, options: KeeperOptions): Promise<Answered> {
   const { folder, signal = new AbortController().signal } = options;
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     const socket = await connectToKeeper(socketPath(folder));
@@ -45,7 +44,7 @@ async function converse(
   socket: Socket,
   request: Request,
   signal: AbortSignal,
-): Promise<{ socket: Socket; reply: Reply } | undefined> {
+): Promise<Answered | undefined> {
   try {
     send(socket, request);
     const reply = await abortable(receive<Reply>(socket), signal);
@@ -61,7 +60,7 @@ async function askNewKeeper(
   request: Request,
   { folder, throwaway }: KeeperOptions,
   signal: AbortSignal,
-): ReturnType<typeof converse> {
+): Promise<Answered | undefined> {
   const env = Object.fromEntries(PASSED_ON.map((name) => [name, process.env[name]]));
   const args = [packageFile('dist/postgres-keeper.js'), folder, throwaway ? 'throwaway' : 'durable'];
   // Detached, so that Ctrl-C in this terminal does not reach a server that other commands use.

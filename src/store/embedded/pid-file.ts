@@ -26,12 +26,9 @@ function mayBeTheServer(pid: number, folder: string): boolean {
     const { error, stdout } = spawnSync('ps', ['-p', String(pid), '-o', 'comm='], { encoding: 'utf8' });
     return error !== undefined || stdout.includes('postgres');
   }
+  const stat = unlessUnreadable(() => readFileSync(`/proc/${pid}/stat`, 'utf8')) ?? '';
   // State Z is a dead process that nobody has reaped, as is usual in a container.
-  if (
-    !/^\d+ \(postgres\) [^Z]/.test(unlessUnreadable(() => readFileSync(`/proc/${pid}/stat`, 'utf8')) ?? '')
-  ) {
-    return false;
-  }
+  if (!/^\d+ \(postgres\) [^Z]/.test(stat)) return false;
   const itsFolder = unlessUnreadable(() => readlinkSync(`/proc/${pid}/cwd`));
   return itsFolder === undefined || itsFolder === realpathSync(join(folder, CLUSTER));
 }

@@ -33,22 +33,18 @@ export class Postmaster {
   /** Resolves when the server takes connections, however long its recovery from a crash may be. */
   async ensureReady(): Promise<void> {
     if (await this.becomesReady()) return;
+    const { folder, throwaway } = this;
     const account = borrowedAccount();
-    const installation = {
-      folder: this.folder,
-      programs: programsFolder(account),
-      account,
-      throwaway: this.throwaway,
-    };
+    const installation = { folder, programs: programsFolder(account), account, throwaway };
     await prepareCluster(installation);
     const giveUpAt = Date.now() + LINGER_MS;
     for (;;) {
-      removeStaleLocks(this.folder);
+      removeStaleLocks(folder);
       const readLog = this.start(installation);
       if (await this.becomesReady()) return;
       const log = readLog();
       if (!OLD_SERVER_LINGERS.test(log) || Date.now() > giveUpAt) {
-        throw new ServiceError(`The embedded Postgres in ${this.folder} did not start:\n${log}`);
+        throw new ServiceError(`The embedded Postgres in ${folder} did not start:\n${log}`);
       }
       await sleep(200);
     }

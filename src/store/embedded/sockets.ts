@@ -34,10 +34,8 @@ export async function postgresListens(path: string): Promise<boolean> {
  */
 export async function becomeKeeper(server: Server, path: string): Promise<boolean> {
   if (ON_WINDOWS) {
-    const taken = (error: unknown): false => {
-      if (codeOf(error) === 'EADDRINUSE') return false;
-      throw error;
-    };
+    const taken = (error: unknown): false | Promise<never> =>
+      codeOf(error) === 'EADDRINUSE' ? false : Promise.reject(error);
     return once(server.listen(keeperAddresses(path)[0]), 'listening').then(() => true, taken);
   }
   const own = join(path, `keeper-${randomBytes(6).toString('hex')}`);
