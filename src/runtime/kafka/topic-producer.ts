@@ -1,5 +1,7 @@
 // An idempotent producer of ready-made batches, over the library's connections and metadata.
 import {
+  type Admin,
+  type ClusterMetadata,
   type Connection,
   crc32c,
   createAPI,
@@ -43,6 +45,8 @@ function checksum(bytes: Buffer): number {
 
 export class TopicProducer {
   private readonly sequences: number[] = [];
+  /** Kept until a failure replaces the client, so that sending needs only the leaders. */
+  private known?: { client: Admin; metadata: ClusterMetadata };
   private identity?: { producerId: bigint; producerEpoch: number };
 
   constructor(
@@ -55,7 +59,7 @@ export class TopicProducer {
   open(): Promise<number> {
     const { cluster, topic } = this;
     return cluster.call(async (client) => {
-      const { topics } = await client.metadata({ topics: [topic] });
+      const { topics } = await this.metadata(client);
       const broker = await cluster.anyBroker(client);
       this.identity = await initProducerIdV3.api.async(broker, null, cluster.options.timeout!, -1n, -1);
       return topics.get(topic)!.partitionsCount;
@@ -72,7 +76,7 @@ export class TopicProducer {
       entryOf(queues, batch.partition, () => []).push(stampBatch(batch, stamp, checksum));
     }
     await this.cluster.call(async (client) => {
-      const metadata = await client.metadata({ topics: [this.topic] });
+      const metadata = await this.metadata(client);
       const ends = await Promise.allSettled(
         [...queues].map(async ([partition, queue]) => {
           if (queue.length === 0) return;
@@ -81,6 +85,12 @@ export class TopicProducer {
       );
       for (const end of ends) if (end.status === 'rejected') throw end.reason;
     });
+  }
+
+  private async metadata(client: Admin): Promise<ClusterMetadata> {
+    if (this.known?.client !== client)
+      this.known = { client, metadata: await client.metadata({ topics: [this.topic] }) };
+    return this.known.metadata;
   }
 
   /** Takes each batch off the queue as it is confirmed, so that another attempt starts at the first one in doubt. */
