@@ -42,7 +42,7 @@ describe(`on ${inject('services').pubsub.kind}`, () => {
       expect(run.summary).toEqual({ published: { pubsub: 2 } });
       expect(await pull()).toEqual(expected);
     }
-    await publish(topic, datasetOf('anomalies', ANOMALIES), { allAnomalies: true });
+    await publish(topic, datasetOf('anomalies', ANOMALIES, 'all'));
     expect((await pull()).map(({ value }) => value.anomaly_type)).toEqual([
       'Price',
       'Volume',

@@ -4,7 +4,7 @@ export const START = Date.UTC(2026, 4, 29, 13, 30);
 const INSTANTS = ['timestamp', 'ts', 'window_start', 'window_end'];
 
 /** A dataset and its one batch, from rows as objects. */
-export function datasetOf(name, rows) {
+export function datasetOf(name, rows, alerts = name === 'anomalies' ? 'volume' : undefined) {
   const columns = Object.entries(rows[0]).map(([column, value]) => ({
     name: column,
     type: typeof value === 'string' ? 'text' : INSTANTS.includes(column) ? 'instant' : 'double',
@@ -17,7 +17,7 @@ export function datasetOf(name, rows) {
     length: rows.length,
     columns: Object.fromEntries(columns.map((column) => [column.name, valuesOf(column)])),
   };
-  return { dataset: { name, columns }, batch };
+  return { dataset: { name, columns, alerts }, batch };
 }
 
 export function bar(symbol, minute, minutes = 1) {
