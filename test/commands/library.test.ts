@@ -36,7 +36,7 @@ function newProgram(name, text) {
   return folder;
 }
 
-test('a call gives the --json object of its command', async () => {
+test('a call gives the --json object of its command', { tags: 'slow' }, async () => {
   const [file, ticks] = [
     barFile(),
     newFolder().write('ticks.jsonl', event('A', 0, 1) + event('A', 20_000, 2)),

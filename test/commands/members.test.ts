@@ -51,7 +51,9 @@ async function setUp(rows = HISTORY) {
     return `${[...new Set(members.map(({ source }) => source))]}: ${codes(members.map(({ symbol }) => symbol))}`;
   };
   const between = async (from, to) =>
-    codes((await symbolsOfIndices(database, ['X.INDX'], { from, to }, run.warn)).sort());
+    codes(
+      (await symbolsOfIndices(database, ['X.INDX'], { from, to }, (problem) => run.warn(problem))).sort(),
+    );
   return { db, run, store, on, between };
 }
 

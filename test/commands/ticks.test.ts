@@ -49,22 +49,26 @@ describe('simulated', () => {
 });
 
 describe('from Yahoo', () => {
-  test('outlasts 429s and a stale crumb, drops repeats, and reports an unknown symbol', async () => {
-    const first = [quote('INFY.NS', 0, 1500, 9000), quote('AAPL', 0, 200, 1000)];
-    const replies = [first, first, 'expire', 429, [quote('AAPL', 5, 201, 1250), first[0]]];
-    const yahoo = await startYahoo(replies, { crumbRefusals: 1 });
-    const { code, stdout, stderr } = await barhaul(
-      ['ticks', '--symbols', 'AAPL.US,INFY.NSE,NOPE', '--count', '3'],
-      yahoo,
-    );
-    expect(ticksIn(stdout)).toEqual([
-      { symbol: 'AAPL.US', price: 200, volume: 0, ts: '2026-05-29T13:30:00Z', ts_epoch_ms: OPEN },
-      { symbol: 'INFY.NSE', price: 1500, volume: 0, ts: '2026-05-29T13:30:00Z', ts_epoch_ms: OPEN },
-      { symbol: 'AAPL.US', price: 201, volume: 250, ts: '2026-05-29T13:30:05Z', ts_epoch_ms: OPEN + 5000 },
-    ]);
-    expect(yahoo).toMatchObject({ asked: Array(5).fill('AAPL,INFY.NS,NOPE'), crumbs: 2 });
-    expect([code, stderr.match(/does not know NOPE/g).length]).toEqual([1, 1]);
-  });
+  test(
+    'outlasts 429s and a stale crumb, drops repeats, and reports an unknown symbol',
+    { tags: 'slow' },
+    async () => {
+      const first = [quote('INFY.NS', 0, 1500, 9000), quote('AAPL', 0, 200, 1000)];
+      const replies = [first, first, 'expire', 429, [quote('AAPL', 5, 201, 1250), first[0]]];
+      const yahoo = await startYahoo(replies, { crumbRefusals: 1 });
+      const { code, stdout, stderr } = await barhaul(
+        ['ticks', '--symbols', 'AAPL.US,INFY.NSE,NOPE', '--count', '3'],
+        yahoo,
+      );
+      expect(ticksIn(stdout)).toEqual([
+        { symbol: 'AAPL.US', price: 200, volume: 0, ts: '2026-05-29T13:30:00Z', ts_epoch_ms: OPEN },
+        { symbol: 'INFY.NSE', price: 1500, volume: 0, ts: '2026-05-29T13:30:00Z', ts_epoch_ms: OPEN },
+        { symbol: 'AAPL.US', price: 201, volume: 250, ts: '2026-05-29T13:30:05Z', ts_epoch_ms: OPEN + 5000 },
+      ]);
+      expect(yahoo).toMatchObject({ asked: Array(5).fill('AAPL,INFY.NS,NOPE'), crumbs: 2 });
+      expect([code, stderr.match(/does not know NOPE/g).length]).toEqual([1, 1]);
+    },
+  );
 
   test('a failure is exit 3, simulates nothing, and keeps the ticks before it', async () => {
     const yahoo = await startYahoo([[quote('AAPL', 0, 200, 1000)], '<html>']);

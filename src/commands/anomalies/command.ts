@@ -17,7 +17,7 @@ import {
   addRejectedLimitOption,
   type SelectionFlags,
 } from '../flags/reading-options.js';
-import { addStreamOptions, readsTopic, rejectedFolderOption } from '../flags/stream-options.js';
+import { addStreamOptions, checkTopicFlags, rejectedFolderOption } from '../flags/stream-options.js';
 
 export function registerAnomalies(program: Command, execute: Execute): void {
   const command = program
@@ -56,7 +56,7 @@ export function registerAnomalies(program: Command, execute: Execute): void {
     'barhaul anomalies kafka://localhost:9092/stock-trades --follow --out pubsub://project/alerts',
   ).action((sources: string[], flags: AnomalyOptions & RunnerOptions & SelectionFlags & ReportingOptions) =>
     execute(flags, (run) => {
-      readsTopic(command, sources);
+      checkTopicFlags(command, sources);
       return operate(
         run,
         sources,

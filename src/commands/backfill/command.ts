@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { SubmitOptions } from '../../pipeline/queue/submit.js';
 import { UsageError } from '../../runtime/errors.js';
+import { namesTopic } from '../../sources/kafka/topic-source.js';
 import { addEodhdOptions } from '../flags/eodhd-options.js';
 import { addLoadingOptions } from '../flags/loading-options.js';
 import { operate } from '../flags/operate.js';
@@ -13,7 +14,7 @@ import {
   type ReportingOptions,
 } from '../flags/options.js';
 import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../flags/reading-options.js';
-import { addStreamOptions, readsTopic } from '../flags/stream-options.js';
+import { addStreamOptions, checkTopicFlags } from '../flags/stream-options.js';
 import type { EodhdBackfillOptions } from './backfill-eodhd.js';
 
 type Flags = ReadingFlags & ReportingOptions & EodhdBackfillOptions & SubmitOptions & { queue?: boolean };
@@ -56,7 +57,8 @@ export function registerBackfill(program: Command, execute: Execute): void {
     'barhaul backfill kafka://localhost:9092/stock-trades --follow',
   ).action((sources: string[], flags: Flags) =>
     execute(flags, async (run) => {
-      if (readsTopic(command, sources)) {
+      checkTopicFlags(command, sources);
+      if (namesTopic(sources)) {
         return operate(
           run,
           sources,

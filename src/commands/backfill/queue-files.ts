@@ -1,7 +1,7 @@
 import type { FileJob } from '../../pipeline/queue/file-jobs.js';
 import { submit, type SubmitOptions } from '../../pipeline/queue/submit.js';
 import { UsageError } from '../../runtime/errors.js';
-import { inBatches } from '../../runtime/lists.js';
+import { inBatches, sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { listSources } from '../../sources/files/find/list-sources.js';
 import { checkReadingOptions } from '../../sources/files/read/check-options.js';
@@ -37,7 +37,7 @@ export async function queueFiles(
   await recordRun(run, database, 'backfill');
 
   const weightOf = ({ size }: SourceFile): number => size + FILE_OVERHEAD_BYTES;
-  const share = files.reduce((sum, file) => sum + weightOf(file), 0) / JOBS_WANTED;
+  const share = sumOf(files, (file) => weightOf(file)) / JOBS_WANTED;
   const jobs = inBatches(files, weightOf, Math.min(Math.max(share, JOB_BYTES.least), JOB_BYTES.most)).map(
     (files): FileJob => ({
       source: files[0].id,

@@ -68,11 +68,11 @@ export function addBarSourceOptions(command: Command): Command {
 
 export function barSelectionOf(sources: string[], flags: SelectionFlags): BarSelection {
   const { symbol, index, from, to } = flags;
-  if (sources.length > 0) return { sources, reading: readingOptionsOf(flags), indices: index, from, to };
+  const [stored, symbols] = sources.length > 0 ? [undefined, symbol] : [symbol, []];
   return {
     sources,
-    reading: readingOptionsOf({ ...flags, symbol: [] }),
-    symbols: symbol,
+    reading: readingOptionsOf({ ...flags, symbol: symbols }),
+    symbols: stored,
     indices: index,
     from,
     to,
@@ -87,33 +87,23 @@ export function addRejectedLimitOption(command: Command): Command {
   );
 }
 
+const READING_FLAGS = [
+  'tz',
+  'symbolPattern',
+  'exchange',
+  'dateOrder',
+  'interval',
+  'columns',
+  'encoding',
+  'decimal',
+  'priceDivisor',
+] as const;
+
 /** The options for reading files, where --symbol can name only one. */
 export function readingOptionsOf(flags: ReadingFlags): ReadingOptions {
-  const {
-    tz,
-    symbol = [],
-    symbolPattern,
-    exchange,
-    dateOrder,
-    interval,
-    columns,
-    encoding,
-    decimal,
-    priceDivisor,
-  } = flags;
+  const { symbol = [] } = flags;
   if (symbol.length > 1) throw new UsageError('With files, --symbol can be given only once.');
-  return {
-    tz,
-    symbol: symbol[0],
-    symbolPattern,
-    exchange,
-    dateOrder,
-    interval,
-    columns,
-    encoding,
-    decimal,
-    priceDivisor,
-  };
+  return { ...Object.fromEntries(READING_FLAGS.map((name) => [name, flags[name]])), symbol: symbol[0] };
 }
 
 /** In minutes. */

@@ -58,8 +58,8 @@ export function rejectedFolderOption(): Option {
   );
 }
 
-/** Tells whether the source is a topic, and refuses the options that do not suit it. */
-export function readsTopic(command: Command, sources: string[]): boolean {
+/** Refuses the options that do not suit the kind of source. */
+export function checkTopicFlags(command: Command, sources: string[]): void {
   const isTopic = namesTopic(sources);
   for (const option of command.options) {
     if (command.getOptionValueSource(option.attributeName()) !== 'cli') continue;
@@ -68,7 +68,6 @@ export function readsTopic(command: Command, sources: string[]): boolean {
     if (!isTopic && option.helpGroupHeading === HEADING)
       throw new UsageError(`${option.long} is for a kafka:// source.`);
   }
-  return isTopic;
 }
 
 /** It becomes part of a topic's name and a folder's. */

@@ -1,6 +1,7 @@
 import { barTime, intervalName } from '../../market/bars.js';
 import * as Row from '../../market/rows.js';
 import type { RecordKind } from '../../market/rows.js';
+import { symbolsOf } from '../../market/symbols.js';
 import type { Run } from '../../runtime/run.js';
 import { quoted, withCommas } from '../../runtime/text.js';
 import { tableCell, TextTable } from '../../runtime/text-table.js';
@@ -99,7 +100,7 @@ function describe(table: TableReading, kind: RecordKind, spool: Spool): Inspecti
     source: table.name,
     columns: [],
     ...(layout && describeLayout(layout)),
-    symbols: [...new Set(pieces.map(({ symbol }) => symbol))],
+    symbols: symbolsOf(pieces),
     intervals: kind === 'bars' ? [...new Set(pieces.map(({ minutes }) => intervalName(minutes)))] : [],
     rows: countRows(blocks),
     rejected: countRows(rejected),

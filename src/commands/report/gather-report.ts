@@ -12,6 +12,7 @@ import type { Validation } from '../../operators/validate/validate.js';
 import { gather } from '../../pipeline/batch/fan-out.js';
 import { type BarSelection, openInput } from '../../pipeline/input/open-input.js';
 import { DAY_MS, durationText, SECOND_MS } from '../../runtime/durations.js';
+import { sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, someOf } from '../../runtime/text.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
@@ -103,7 +104,7 @@ export async function gatherReport(
 
 function totalsOf(rows: CoverageRow[], validation: Validation): ReportData['totals'] {
   const sum = (key: 'complete' | 'partial' | 'missing' | 'stopped'): number =>
-    rows.reduce((total, row) => total + (row.interval ? row[key] : 0), 0);
+    sumOf(rows, (row) => (row.interval ? row[key] : 0));
   return {
     symbols: validation.checked.symbols,
     bars: validation.checked.bars,

@@ -1,8 +1,8 @@
-import { DAILY, intervalName } from '../../market/bars.js';
+import { barTime, intervalName } from '../../market/bars.js';
 import { Calendars } from '../../market/calendar/calendar.js';
 import { exchangeOf } from '../../market/symbols.js';
-import { isoDay, isoInstant } from '../../market/time.js';
 import { durationText, SECOND_MS } from '../../runtime/durations.js';
+import { entryOf } from '../../runtime/lists.js';
 import type { Problem } from '../../runtime/run.js';
 import { counted, someOf, withCommas } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
@@ -42,14 +42,14 @@ export const barsSection: StatusSection<BarsStatus> = {
     const series = (await withBars(database, ({ bars }) => bars.series(wanted)))
       .filter(({ minutes }) => minutes === (interval ?? minutes))
       .map(({ symbol, minutes, first, last }): SeriesStatus => {
-        const [clock, text] = [clockOf(symbol), minutes === DAILY ? isoDay : isoInstant];
+        const clock = clockOf(symbol);
         const age = clock.ageOf(last, minutes);
         const ended = endOf(standing.get(symbol), symbols.includes(symbol));
         return {
           symbol,
           interval: intervalName(minutes),
-          first: text(first),
-          last: text(last),
+          first: barTime(first, minutes),
+          last: barTime(last, minutes),
           ageSeconds: Math.floor(age / SECOND_MS),
           ended,
           stale: !ended && age > (scope.maxAge ?? Infinity) + clock.allowance,
@@ -106,11 +106,8 @@ function isNarrowed({ indices, symbols }: StatusScope): boolean {
 function clocks({ calendar, now }: StatusScope): (symbol: string) => MarketClock {
   const calendars = new Calendars(calendar);
   const made = new Map<string | undefined, MarketClock>();
-  return (symbol) => {
-    const exchange = exchangeOf(symbol);
-    if (!made.has(exchange)) made.set(exchange, new MarketClock(exchange, calendars, now));
-    return made.get(exchange)!;
-  };
+  return (symbol) =>
+    entryOf(made, exchangeOf(symbol), () => new MarketClock(exchangeOf(symbol), calendars, now));
 }
 
 /** Whoever names a symbol wants its bars, in an index or not. */

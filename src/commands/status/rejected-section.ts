@@ -1,4 +1,5 @@
 import { timeText } from '../../market/time.js';
+import { sumOf } from '../../runtime/lists.js';
 import { counted } from '../../runtime/text.js';
 import { tableLines } from '../../runtime/text-table.js';
 import { rejectedBySource, type RejectedSource } from '../../store/status-queries.js';
@@ -8,7 +9,7 @@ export const rejectedSection: StatusSection<RejectedSource[]> = {
   gather: rejectedBySource,
   describe(sources) {
     if (sources.length === 0) return ['No row was rejected.'];
-    const total = sources.reduce((sum, { rows }) => sum + rows, 0);
+    const total = sumOf(sources, ({ rows }) => rows);
     return [
       `${counted(total, 'rejected row')}, kept in the table rejected_rows`,
       ...tableLines(

@@ -1,13 +1,14 @@
 import type { Finding } from '../../operators/validate/findings.js';
 import { RULES, type Severity } from '../../operators/validate/rules.js';
 import type { Note, RuleResult, Validation } from '../../operators/validate/validate.js';
+import { sumOf } from '../../runtime/lists.js';
 import { counted, withCommas } from '../../runtime/text.js';
 
 const EXAMPLES = { error: 10, warning: 5, off: 0 };
 const MOST_NAMES = 5;
 
 export function countOf({ rules }: Validation, severity: Severity): number {
-  return rules.reduce((sum, result) => sum + (result.severity === severity ? result.count : 0), 0);
+  return sumOf(rules, (result) => (result.severity === severity ? result.count : 0));
 }
 
 export function describeCounts(validation: Validation): string {

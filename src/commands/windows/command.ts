@@ -7,7 +7,7 @@ import { operate } from '../flags/operate.js';
 import { addExamples, addReportingOptions, type Execute, type ReportingOptions } from '../flags/options.js';
 import { addOutputOptions, addPartitionOption } from '../flags/output-options.js';
 import { type ReadingFlags, SOURCE_HELP } from '../flags/reading-options.js';
-import { addStreamOptions, readsTopic } from '../flags/stream-options.js';
+import { addStreamOptions, checkTopicFlags } from '../flags/stream-options.js';
 
 /** A window's end must stay a date that every format can hold. */
 const LONGEST_WINDOW_MS = 36_500 * DAY_MS;
@@ -46,7 +46,7 @@ export function registerWindows(program: Command, execute: Execute): void {
     'barhaul windows kafka://localhost:9092/events --follow --out data/output/ --raw',
   ).action((sources: string[], flags: WindowsOptions & RunnerOptions & ReadingFlags & ReportingOptions) =>
     execute(flags, (run) => {
-      readsTopic(command, sources);
+      checkTopicFlags(command, sources);
       return operate(
         run,
         sources,

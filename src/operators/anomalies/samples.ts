@@ -1,5 +1,6 @@
 import { type Arena, takeFrom } from '../../market/arena.js';
 import { type BarBatch, firstAtOrAfter } from '../../market/bars.js';
+import { sumOf } from '../../runtime/lists.js';
 import type { AnomalyWindow } from './rule.js';
 
 /** What the rules need of a series' bars: ascending, no time twice, NaN for a null volume. A BarBatch will do. */
@@ -22,7 +23,7 @@ export function sliceSamples(samples: Samples, start: number, end?: number): Sam
 export function joinSamples(parts: Samples[], arena?: Arena): Samples {
   const filled = parts.filter(({ time }) => time.length > 0);
   if (filled.length <= 1) return filled[0] ?? NO_SAMPLES;
-  const length = filled.reduce((sum, { time }) => sum + time.length, 0);
+  const length = sumOf(filled, ({ time }) => time.length);
   return samplesOf((name) => {
     const column = takeFrom(arena, length);
     let at = 0;

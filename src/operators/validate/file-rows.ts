@@ -11,6 +11,7 @@ import { type Piece, piecesWithin } from '../../market/pieces.js';
 import * as Row from '../../market/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../../market/rows.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
+import { sumOf } from '../../runtime/lists.js';
 import type { PieceReader } from '../operator.js';
 
 /** Every row of a piece, repeated times included, in order of time, table and line. */
@@ -29,7 +30,7 @@ const MOST_SINGLE_LOOK_UPS = 16;
 
 export function readFileRows(read: PieceReader, piece: Piece, arena: Arena): FileRows {
   const layers = read.layers!(piece, arena);
-  const length = layers.reduce((sum, { rows }) => sum + rows.length / ROW_WIDTH, 0);
+  const length = sumOf(layers, ({ rows }) => rows.length / ROW_WIDTH);
   // A spread would give the batches different shapes, and each would be compiled for.
   const all = Object.assign(newBarBatch(piece, length, arena), {
     table: arena.take(length),

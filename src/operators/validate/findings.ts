@@ -1,5 +1,6 @@
 import { DAILY, intervalName, type SeriesKey } from '../../market/bars.js';
 import { isoDay, isoInstant } from '../../market/time.js';
+import { entryOf } from '../../runtime/lists.js';
 import { type Observation, type RuleLevels, type RuleName, RULES, type Severity } from './rules.js';
 
 /** As --json gives it. */
@@ -62,8 +63,7 @@ export class Findings {
   }
 
   private of(rule: RuleName): RuleFindings {
-    if (!this.byRule.has(rule)) this.byRule.set(rule, { kept: [], counts: new Map() });
-    return this.byRule.get(rule)!;
+    return entryOf(this.byRule, rule, () => ({ kept: [], counts: new Map() }));
   }
 }
 

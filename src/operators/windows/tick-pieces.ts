@@ -14,6 +14,7 @@ import {
   VOLUME,
 } from '../../market/rows.js';
 import { EVENT_ID, newTickBatch, sliceTicks, type TickBatch } from '../../market/ticks.js';
+import { sumOf } from '../../runtime/lists.js';
 
 export type PriceSource = 'trades' | 'quotes';
 
@@ -80,7 +81,7 @@ function hashWithValues(rows: Float64Array, at: number): number {
 
 function merged(layers: Layer[], arena: Arena): Float64Array {
   if (layers.length === 1) return layers[0].rows;
-  const all = arena.take(layers.reduce((sum, { rows }) => sum + rows.length, 0));
+  const all = arena.take(sumOf(layers, ({ rows }) => rows.length));
   let start = 0;
   layers.forEach(({ rows }, place) => {
     shiftLines(rows, place * LINES_PER_TABLE);

@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import { EXIT, exitCodeOf } from '../../runtime/errors.js';
+import { sumOf } from '../../runtime/lists.js';
 import type { Feed, FeedUnit } from '../../sources/eodhd/feeds/feed.js';
 import { CallsEnded } from '../../sources/eodhd/refusals.js';
 import type { FeedReport } from './feed-report.js';
@@ -20,7 +21,7 @@ const JOBS_PER_CALL = 3;
 const MOST_FAILURES = 20;
 
 export function costOf(jobs: FeedJob[]): number {
-  return jobs.reduce((sum, { feed, units }) => sum + feed.cost * units.length, 0);
+  return sumOf(jobs, ({ feed, units }) => feed.cost * units.length);
 }
 
 /** Throws the first error, once all the units have ended. */

@@ -4,6 +4,7 @@ import { newBarBatch } from '../../market/bars.js';
 import { barsOfRows } from '../../market/layer-bars.js';
 import type { Piece, PieceBars } from '../../market/pieces.js';
 import type { PieceReader } from '../../operators/operator.js';
+import { sumOf } from '../../runtime/lists.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import type { Spool } from '../../sources/files/read/spool.js';
 import type { Database } from '../../store/postgres/connection.js';
@@ -44,6 +45,6 @@ function mergeLayers(spool: Spool, piece: Piece, arena: Arena | undefined): Piec
   const conflicts = merge
     .apply('keep')
     .reduce((sum, { conflicting }, index) => sum + conflicting + layers[index].revised.count, 0);
-  const rows = layers.reduce((sum, { bars, duplicates }) => sum + bars.time.length + duplicates, 0);
+  const rows = sumOf(layers, ({ bars, duplicates }) => bars.time.length + duplicates);
   return { bars: merge.bars, conflicts, duplicates: rows - conflicts - merge.times.length };
 }

@@ -1,3 +1,4 @@
+import { sumOf } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
 import type { Database } from '../../store/postgres/connection.js';
@@ -18,7 +19,7 @@ export async function loadListedFiles(
   const candidates = await triage.byVersion(files);
   for (const candidate of candidates) if (candidate.sameAs) report.skipped(candidate);
   const changed = candidates.filter(({ sameAs }) => !sameAs);
-  const bytes = changed.reduce((sum, { file }) => sum + file.size, 0);
+  const bytes = sumOf(changed, ({ file }) => file.size);
   report.start(files.length, bytes);
   pool.expect(bytes);
   await new FileLoader(database, pool, triage, report, options).load(changed);

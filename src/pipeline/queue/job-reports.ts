@@ -1,4 +1,5 @@
 import { EXIT } from '../../runtime/errors.js';
+import { addCounts } from '../../runtime/lists.js';
 import type { Problem, Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import type { JobReport } from '../../store/queue/job-queries.js';
@@ -11,8 +12,7 @@ export function addReports(run: Run, files: FileCounts, reports: JobReport[]): v
   for (const report of reports) {
     const { source, state, count, output } = report;
     const summary = (output?.summary ?? {}) as { files?: FileCounts; rows?: RowCounts };
-    const rows = rowCountsOf(run);
-    for (const key of Object.keys(rows) as (keyof RowCounts)[]) rows[key] += summary.rows?.[key] ?? 0;
+    addCounts(rowCountsOf(run), summary.rows ?? {});
     for (const warning of withRest(source, output?.warnings, output?.warningCount, 'warning'))
       run.warn(warning);
     if (state === 'unfinished') continue;

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isoInstant } from '../../market/time.js';
 import { EXIT, ServiceError } from '../../runtime/errors.js';
+import { sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import type { Database } from '../../store/postgres/connection.js';
@@ -47,7 +48,7 @@ export async function submit(
   const batch = await queue.add(name, jobs);
   const counts = { queued: jobs.length, waiting: jobs.length, deferred: 0, active: 0, done: 0, failed: 0 };
   Object.assign(run.summary, { dryRun: false, batch, jobs: counts });
-  const sources = jobs.reduce((sum, { count }) => sum + count, 0);
+  const sources = sumOf(jobs, ({ count }) => count);
   const queued = `Queued ${counted(sources, name === 'files' ? 'file' : 'symbol')} as ${counted(jobs.length, 'job')}.`;
   if (!wait) {
     run.print(

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { REJECTED } from '../../destinations/rejected.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, listCounts } from '../../runtime/text.js';
-import { failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
+import { DEFAULT_REJECTED_LIMIT, failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
 import { MISSED_VOLUME } from '../../sources/kafka/message-decoder.js';
 import type { Done, Totals } from '../counts/totals.js';
 import type { Refusal } from './stage.js';
@@ -93,7 +93,7 @@ export class StreamReport {
 
   finish(): void {
     const { run, messages, held } = this;
-    const { follow, keepOpen, maxRejected = { percent: 5 } } = this.options;
+    const { follow, keepOpen, maxRejected = DEFAULT_REJECTED_LIMIT } = this.options;
     const source = this.plan.topic;
     run.info(`${this.describe()}.`);
     if (follow || run.exitCode !== 0) return;

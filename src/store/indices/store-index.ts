@@ -1,5 +1,5 @@
-import type { IndexSnapshot, Instrument } from '../../market/indices.js';
-import { exchangeOf, joinSymbol } from '../../market/symbols.js';
+import type { IndexSnapshot } from '../../market/indices.js';
+import { exchangeOf, joinSymbol, symbolsOf } from '../../market/symbols.js';
 import { DataError } from '../../runtime/errors.js';
 import { counted } from '../../runtime/text.js';
 import type { Database } from '../postgres/connection.js';
@@ -66,8 +66,4 @@ function compareMembers(stored: string[], snapshot: IndexSnapshot, force: boolea
     held: missing.filter(mayBeListed),
     departed: missing.filter((symbol) => !mayBeListed(symbol)),
   };
-}
-
-function symbolsOf(instruments: Instrument[]): string[] {
-  return instruments.map(({ symbol }) => symbol);
 }

@@ -42,7 +42,7 @@ function stored(db, rule = '% window=10') {
   );
 }
 
-test('history crosses pieces, files, workers and --from', async () => {
+test('history crosses pieces, files, workers and --from', { tags: 'slow' }, async () => {
   const bars = nseBars(80_000).map((bar) => ({ ...bar, volume: bar.volume / 7 }));
   const folder = newFolder();
   const csv = (part) => nseCsv(part).replace(/\.0$/gm, '');
@@ -56,34 +56,44 @@ test('history crosses pieces, files, workers and --from', async () => {
   );
 });
 
-test('the database gives history from before a long hole, its splits, and one length a symbol', async () => {
-  const db = await newDatabase();
-  const bars = [
-    ...day(0),
-    ...day(1).map((bar) => ({ ...bar, close: bar.close / 2, time: bar.time + 365 * 1440 * MINUTE })),
-  ];
-  await insert(db, bars);
-  await db.rows(`insert into splits values ('A.NSE', '2018-01-03', 2, 1);
+test(
+  'the database gives history from before a long hole, its splits, and one length a symbol',
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    const bars = [
+      ...day(0),
+      ...day(1).map((bar) => ({ ...bar, close: bar.close / 2, time: bar.time + 365 * 1440 * MINUTE })),
+    ];
+    await insert(db, bars);
+    await db.rows(`insert into splits values ('A.NSE', '2018-01-03', 2, 1);
     insert into daily_bars values ('A.NSE', '2017-01-02', 1, 1, 1, 1), ('A.NSE', '2017-01-03', 2, 2, 2, 2)`);
-  const wanted = detect(bars).filter(among(bars.slice(375)));
-  expect(await rows(['--from', '2017-06-01'], { db })).toEqual(wanted);
-  expect(await barhaulJson(['anomalies', '--method', 'robust'], { db })).toMatchObject({
-    examined: 750,
-    written: 0,
-    warnings: [{ source: 'A.NSE', message: expect.stringContaining('not those of 1d') }],
-  });
-  expect(await rows(['--interval', '1d'], { db })).toMatchObject([
-    { timestamp: '2017-01-03', volume: null, avg_volume: null, volume_change_pct: 0, anomaly_type: 'Price' },
-  ]);
+    const wanted = detect(bars).filter(among(bars.slice(375)));
+    expect(await rows(['--from', '2017-06-01'], { db })).toEqual(wanted);
+    expect(await barhaulJson(['anomalies', '--method', 'robust'], { db })).toMatchObject({
+      examined: 750,
+      written: 0,
+      warnings: [{ source: 'A.NSE', message: expect.stringContaining('not those of 1d') }],
+    });
+    expect(await rows(['--interval', '1d'], { db })).toMatchObject([
+      {
+        timestamp: '2017-01-03',
+        volume: null,
+        avg_volume: null,
+        volume_change_pct: 0,
+        anomaly_type: 'Price',
+      },
+    ]);
 
-  onTestFinished(() => Database.forThread(db.url).close());
-  const key = { symbol: 'A.NSE', minutes: 1 };
-  const pieces = [{ ...key, from: bars[0].time, to: bars.at(-1).time + 1, rows: 750, blocks: [] }];
-  const series = { ...key, pieces, window: { from: bars[375].time, to: Infinity } };
-  expect(rowsOf(await anomaliesOfSeries(await readerOf({ url: db.url }), series, anomalyRule()))).toEqual(
-    wanted,
-  );
-});
+    onTestFinished(() => Database.forThread(db.url).close());
+    const key = { symbol: 'A.NSE', minutes: 1 };
+    const pieces = [{ ...key, from: bars[0].time, to: bars.at(-1).time + 1, rows: 750, blocks: [] }];
+    const series = { ...key, pieces, window: { from: bars[375].time, to: Infinity } };
+    expect(rowsOf(await anomaliesOfSeries(await readerOf({ url: db.url }), series, anomalyRule()))).toEqual(
+      wanted,
+    );
+  },
+);
 
 test('--out db keeps rules apart and drops what a correction made stale', { tags: 'slow' }, async () => {
   const db = await newDatabase();
@@ -179,27 +189,31 @@ test('files replace stored anomalies only for the bars that they can judge', asy
   expect(await stored(db)).toEqual(detect(BARS));
 });
 
-test('a Pub/Sub stand-in gets the anomalies of volume, or those that --type asks for', async () => {
-  vi.stubEnv('METADATA_SERVER_DETECTION', 'none');
-  onTestFinished(() => void vi.unstubAllEnvs());
-  const standIn = await startStandIn();
-  onTestFinished(standIn.close);
-  const topic = newPubSubTopic(standIn.address);
-  const pull = await subscribe(topic);
-  const args = [
-    'anomalies',
-    newFolder().write(nseName('A'), nseCsv(day(0))),
-    '--price-pct',
-    '0.05',
-    '--out',
-    topic.url,
-  ];
-  for (const [flags, type] of [
-    [[], 'volume'],
-    [['--type', 'any'], 'any'],
-  ]) {
-    expect((await barhaul([...args, ...flags], { env: topic.env })).code).toBe(0);
-    const wanted = detect(day(0), { pricePct: 0.05, type });
-    expect((await pull()).map(({ value }) => value.timestamp)).toEqual(wanted.map((row) => row.timestamp));
-  }
-});
+test(
+  'a Pub/Sub stand-in gets the anomalies of volume, or those that --type asks for',
+  { tags: 'slow' },
+  async () => {
+    vi.stubEnv('METADATA_SERVER_DETECTION', 'none');
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const standIn = await startStandIn();
+    onTestFinished(standIn.close);
+    const topic = newPubSubTopic(standIn.address);
+    const pull = await subscribe(topic);
+    const args = [
+      'anomalies',
+      newFolder().write(nseName('A'), nseCsv(day(0))),
+      '--price-pct',
+      '0.05',
+      '--out',
+      topic.url,
+    ];
+    for (const [flags, type] of [
+      [[], 'volume'],
+      [['--type', 'any'], 'any'],
+    ]) {
+      expect((await barhaul([...args, ...flags], { env: topic.env })).code).toBe(0);
+      const wanted = detect(day(0), { pricePct: 0.05, type });
+      expect((await pull()).map(({ value }) => value.timestamp)).toEqual(wanted.map((row) => row.timestamp));
+    }
+  },
+);

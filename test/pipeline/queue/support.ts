@@ -6,12 +6,11 @@ import { quietRun } from '../../support/quiet-run.js';
 
 /** A job in this process. `done` gives the summary's keys, with code, warnings and errors. */
 export function started(db, job, settings = {}) {
-  const aborter = new AbortController();
-  const run = Object.assign(quietRun({ DATABASE_URL: db.url, ...settings }), { signal: aborter.signal });
+  const run = quietRun({ DATABASE_URL: db.url, ...settings });
   const done = job(run)
-    .finally(run.end)
+    .finally(() => run.end())
     .then(() => ({ ...run.summary, code: run.exitCode, warnings: run.warnings, errors: run.errors }));
-  return { run, done, stop: () => (aborter.abort(), done) };
+  return { run, done, stop: () => (run.abort(), done) };
 }
 
 export const worker = (db, options = {}, settings = {}) =>

@@ -138,8 +138,8 @@ test('a long window on a live feed outlasts a quiet spell', () => {
 });
 
 test('a symbol whose time stands still does not fill memory', () => {
-  const stage = windowsOperator({ summary: {} }, {}, { window: MINUTE });
-  const [own, results] = [stage.newStage(undefined), stage.newResults()];
+  const { stream } = windowsOperator({ summary: {} }, {}, { window: MINUTE });
+  const [own, results] = [newStage(stream, {}), new Results()];
   const row = Float64Array.of(START, 0, 1, 0, 0, 0, 1, NaN);
   for (let count = 0; count < 250_001; count++) own.add({ symbol: 'A', minutes: 0 }, row, 0, 0);
   own.release({}, results);

@@ -2,6 +2,7 @@ import { type Arena, takeFrom } from '../../../market/arena.js';
 import { compareSeries, seriesId, type SeriesKey } from '../../../market/bars.js';
 import { type Layer, type Piece, PIECE_ROWS, type TableBlock } from '../../../market/pieces.js';
 import { ROW_WIDTH, shiftLines, sortRows, TIME } from '../../../market/rows.js';
+import { groupBy } from '../../../runtime/lists.js';
 import { countRows, type SingleRow, type TableReading } from './readings.js';
 import { readFromSpool, type Spool } from './spool.js';
 
@@ -39,10 +40,7 @@ export function holdsTimeOf(piece: Piece, row: SingleRow): boolean {
 
 /** A piece's rows, a layer for each table that has some, in the order of the tables. Lines count from 1 in the file. */
 export function readLayers(spool: Spool, piece: Piece, arena?: Arena): Layer[] {
-  const byTable = new Map<number, TableBlock[]>();
-  for (const block of piece.blocks)
-    (byTable.get(block.table) ?? byTable.set(block.table, []).get(block.table)!).push(block);
-  return [...byTable]
+  return [...groupBy(piece.blocks, ({ table }) => table)]
     .sort(([a], [b]) => a - b)
     .map(([table, blocks]) => ({
       table,

@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { expect, test, vi } from 'vitest';
