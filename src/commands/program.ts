@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { registerAnomalies } from './anomalies/command.js';
 import { registerBackfill } from './backfill/command.js';
+import { registerCompare } from './compare/command.js';
 import { registerDb } from './db/command.js';
 import { registerDemo } from './demo/command.js';
 import { registerExport } from './export/command.js';
@@ -22,6 +23,7 @@ export function addCommands(program: Command, execute: Execute): Command {
     registerSync,
     registerBackfill,
     registerValidate,
+    registerCompare,
     registerInspect,
     registerExport,
     registerAnomalies,

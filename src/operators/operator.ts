@@ -79,6 +79,8 @@ export type StreamOperator = Pick<
 
 export interface TaskContext<Details = unknown> {
   read: PieceReader;
+  /** For work on two inputs: reads the second. */
+  readOther?: PieceReader;
   results: Results;
   arena: Arena;
   /** What the task before returned, if this one continues it. */

@@ -18,6 +18,7 @@ export interface Delivery {
 interface Request extends Delivery {
   name: string;
   source: PieceSource;
+  otherSource?: PieceSource;
   work: unknown;
   before: unknown;
 }
@@ -31,13 +32,15 @@ export interface Applied extends Done {
 export default async function apply({
   name,
   source,
+  otherSource,
   work,
   before,
   plans,
   target,
 }: Request): Promise<Applied> {
   const [arena, results] = [new Arena(), new Results(!!target)];
-  const context: TaskContext = { read: await readerOf(source), results, arena, before };
+  const readOther = otherSource && (await readerOf(otherSource));
+  const context: TaskContext = { read: await readerOf(source), readOther, results, arena, before };
   const details = await (await loadTask(name))(work, context);
   const encoded: EncodedBatch[] = [];
   for (const [index, plan] of plans.entries())

@@ -2,12 +2,16 @@ import type { Analysis, Plan, TaskContext } from '../../operators/operator.js';
 import { inOrder } from '../../runtime/in-order.js';
 import type { Run } from '../../runtime/run.js';
 import type { OpenInput } from '../input/open-input.js';
+import type { PieceSource } from '../input/piece-reader.js';
 import type apply from './apply.task.js';
 import type { Applied, Delivery } from './apply.task.js';
 
+/** With `otherSource`, tasks can read a second input too. */
+type Inputs = OpenInput & { otherSource?: PieceSource };
+
 /** Runs a plan's tasks across the pool, and gives their results in order, each with the share that is then done. */
 export async function* fanOut<Work, Details>(
-  { pool, source }: OpenInput,
+  { pool, source, otherSource }: Inputs,
   analysis: Pick<Analysis<Work, Details>, 'name' | 'take'>,
   plan: Plan<Work>,
   delivery: Delivery = { plans: [] },
@@ -19,6 +23,7 @@ export async function* fanOut<Work, Details>(
         ...delivery,
         name: analysis.name,
         source,
+        otherSource,
         work,
         before: before?.details,
       }),
@@ -38,7 +43,7 @@ export async function* fanOut<Work, Details>(
 /** Runs work that writes to no destination. An input can serve any number of them. */
 export async function analyse<Work, Details>(
   run: Run,
-  input: OpenInput,
+  input: Inputs,
   analysis: Analysis<Work, Details>,
 ): Promise<void> {
   for await (const { share } of fanOut(input, analysis, await analysis.plan(input)))

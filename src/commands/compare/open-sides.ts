@@ -1,0 +1,110 @@
+import { indexSymbols } from '../../market/indices.js';
+import { symbolsOf, withExchange } from '../../market/symbols.js';
+import { openInput, type OpenInput } from '../../pipeline/input/open-input.js';
+import { UsageError } from '../../runtime/errors.js';
+import { addCounts } from '../../runtime/lists.js';
+import type { Run } from '../../runtime/run.js';
+import { counted, someOf } from '../../runtime/text.js';
+import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
+import { barSelectionOf, type SelectionFlags } from '../flags/reading-options.js';
+
+export interface SideOptions extends SelectionFlags {
+  maxRejected?: RejectedLimit;
+}
+
+const DATABASE = 'db';
+const FOR_THE_DATABASE = { index: undefined, asOf: undefined };
+
+/** Both inputs with the series to compare, under the same symbols. Nothing if a source has failed the run. */
+export async function openSides(
+  run: Run,
+  names: string[],
+  flags: SideOptions,
+): Promise<OpenInput[] | undefined> {
+  if (names.every((name) => name === '-')) throw new UsageError('Only one side can be standard input.');
+  const hasDatabase = names.includes(DATABASE);
+  const files = { read: 0, failed: 0 };
+  const sides: OpenInput[] = [];
+  for (const name of names) {
+    // The symbols are picked below, as one that is not stored is a difference and not a fault.
+    const side = await (name === DATABASE
+      ? openInput(run, barSelectionOf([], flags.index ? flags : { ...flags, symbol: undefined }), flags)
+      : openFiles(run, name, hasDatabase ? { ...flags, ...FOR_THE_DATABASE } : flags));
+    if ('spool' in side.source) {
+      const errors = run.errors.length;
+      reportReadings(run, side.readings, side.source.spool, flags.maxRejected);
+      addCounts(files, run.summary.files as typeof files);
+      if (side.tables.length === 0 && run.errors.length === errors && errors === 0)
+        run.fail({ source: name, message: 'Found no file of bars here.' });
+    }
+    run.summary.files = files;
+    sides.push(side);
+  }
+  if (run.errors.length > 0) return undefined;
+
+  for (const side of sides)
+    side.series = side.series.filter(({ minutes }) => minutes === (flags.interval ?? minutes));
+  if (flags.symbol || flags.index) await keepNamed(run, sides, flags);
+  else if (!pairLoneSymbols(run, sides)) narrowDatabase(run, sides);
+  return run.errors.length > 0 ? undefined : sides;
+}
+
+/** One --symbol names files, as elsewhere. Several, or one among files of several symbols, pick from them. */
+async function openFiles(run: Run, name: string, flags: SideOptions): Promise<OpenInput> {
+  if (flags.symbol?.length === 1 && !flags.index) {
+    try {
+      return await openInput(run, barSelectionOf([name], flags), flags);
+    } catch (error) {
+      // Any other misuse is refused again below.
+      if (!(error instanceof UsageError) || name === '-') throw error;
+    }
+  }
+  return openInput(run, barSelectionOf([name], { ...flags, symbol: undefined }), flags);
+}
+
+async function keepNamed(run: Run, sides: OpenInput[], flags: SideOptions): Promise<void> {
+  const named = (flags.symbol ?? []).map((symbol) => withExchange(symbol, flags.exchange));
+  const wanted = new Set([...named, ...(await membersOf(sides, flags))]);
+  for (const side of sides) keepSymbols(side, wanted);
+  const found = new Set(sides.flatMap(({ series }) => symbolsOf(series)));
+  for (const source of named.filter((symbol) => !found.has(symbol)))
+    run.fail({ source, message: 'Neither side has such bars. Check the spelling, and --exchange.' });
+}
+
+async function membersOf(sides: OpenInput[], flags: SideOptions): Promise<string[]> {
+  if (!flags.index) return [];
+  const { symbolsOfIndices } = await import('../../store/indices/index-symbols.js');
+  const { database, selection } = sides.find(({ isStored }) => isStored)!;
+  // Opening the database has given the warnings.
+  return symbolsOfIndices(await database(), indexSymbols(flags.index), selection, () => undefined);
+}
+
+function pairLoneSymbols(run: Run, [first, second]: OpenInput[]): boolean {
+  const [ours, theirs] = [symbolsOf(first.series), symbolsOf(second.series)];
+  if (ours.length !== 1 || theirs.length !== 1 || ours[0] === theirs[0]) return false;
+  run.warn({ source: ours[0], message: `Compared with ${theirs[0]}, as each side has only one symbol.` });
+  // The pieces keep the symbol under which they are read.
+  second.series = second.series.map((series) => ({ ...series, symbol: ours[0] }));
+  return true;
+}
+
+function narrowDatabase(run: Run, sides: OpenInput[]): void {
+  const [stored, files] = [true, false].map((wanted) => sides.find(({ isStored }) => isStored === wanted));
+  if (!stored || !files) return;
+  const symbols = symbolsOf(files.series);
+  keepSymbols(stored, new Set(symbols));
+  if (symbols.length === 0) return;
+  run.info(
+    `Narrowed the database to the other side's ${counted(symbols.length, 'symbol')}: ${someOf(symbols)}.`,
+  );
+  if (stored.series.length === 0)
+    run.warn({
+      source: someOf(symbols),
+      message:
+        'The database has no such bars. If they are stored under another spelling, give --exchange or --symbol.',
+    });
+}
+
+function keepSymbols(side: OpenInput, symbols: Set<string>): void {
+  side.series = side.series.filter(({ symbol }) => symbols.has(symbol));
+}
