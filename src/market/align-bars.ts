@@ -1,4 +1,3 @@
-import { distinct } from '../runtime/lists.js';
 import { type BarBatch, firstAtOrAfter } from './bars.js';
 
 /** A row of the first batch and one of the second that stand for the same bar. */
@@ -27,9 +26,13 @@ export function alignBars(
   const unshifted = stretches.map((rows) => moves.distance(rows, 0));
   const doubtful = stretches.filter((_, index) => unshifted[index] > EXACT);
   const step = Math.ceil(doubtful.length / MOST_SEARCHES);
-  const candidates = distinct(
-    doubtful.flatMap((rows, index) => (index % step === 0 ? (moves.search(rows, longestMs) ?? []) : [])),
-  );
+  const candidates: number[] = [];
+  for (let index = 0; index < doubtful.length; index += step) {
+    const rows = doubtful[index];
+    if (candidates.some((shift) => moves.distance(rows, shift) <= EXACT)) continue;
+    const shift = moves.search(rows, longestMs);
+    if (shift !== undefined && !candidates.includes(shift)) candidates.push(shift);
+  }
   const chosen = stretches.map((rows, index) => {
     let [best, least] = [unshifted[index] <= ALIKE ? 0 : undefined, Math.min(ALIKE, unshifted[index] / 2)];
     for (const shift of candidates) {
@@ -101,7 +104,9 @@ class Moves {
   distance(rows: number[], shift: number, limit: number = ALIKE): number {
     const { ofFirst, ofSecond } = this;
     const times = this.first.time;
-    let [sum, count, a] = [0, 0, 0];
+    let sum = 0;
+    let count = 0;
+    let a = 0;
     for (const b of rows) {
       const time = this.second.time[b] - shift;
       a = seek(times, time, a);

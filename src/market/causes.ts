@@ -60,7 +60,7 @@ export function findCauses(first: BarBatch, second: BarBatch, tolerance: number 
 export function describeCause({ kind, value }: Cause): string {
   if (kind === 'price-factor') return `at ${value} times the price`;
   if (kind === 'volume-factor') return `at ${value} times the volume`;
-  if (kind === 'noise') return `off by rounding, a relative ${value.toExponential()} at most`;
+  if (kind === 'noise') return `off by noise, a relative ${value.toExponential()} at most`;
   const size = Math.abs(value);
   const length =
     size % DAILY === 0

@@ -10,7 +10,7 @@ interface Estimate {
 
 const GROUP = 16;
 const FEWEST_PAIRS = 3;
-const MOST_GROUPS = 256;
+const MOST_GROUPS = 64;
 /** Closer to 1 than this, a ratio is noise. */
 const SLIGHTEST = 1e-5;
 

@@ -106,5 +106,5 @@ test.each([
   ['shift', -1440, '1 day earlier'],
   ['price-factor', 0.5, 'at 0.5 times the price'],
   ['volume-factor', 100, 'at 100 times the volume'],
-  ['noise', 6e-8, 'off by rounding, a relative 6e-8 at most'],
+  ['noise', 6e-8, 'off by noise, a relative 6e-8 at most'],
 ])('describes %s %f', (kind, value, text) => expect(describeCause({ kind, value })).toBe(text));

@@ -72,7 +72,7 @@ function describeCauses(series: SeriesComparison[], counts: BarCounts): string[]
   );
   if (found.length === 0)
     return counts.different > 0
-      ? ['No shift in time, constant factor or rounding explains the differences.']
+      ? ['No shift in time, constant factor or noise explains the differences.']
       : [];
   // All noise has one remedy: the largest tolerance.
   const groups = [
@@ -95,7 +95,7 @@ function describeCauses(series: SeriesComparison[], counts: BarCounts): string[]
 
 function adviceOn({ kind, value }: Cause, minutes: number): string {
   if (kind === 'noise')
-    return `If rounding does not matter to you, give --tolerance ${value.toExponential()}.`;
+    return `Noise comes from rounding, or from vendors that see other trades. To pass over it, give --tolerance ${value.toExponential()}.`;
   if (kind === 'price-factor')
     return 'A price factor means that one side is adjusted for a split or dividends, or is in another unit. Store prices as they traded.';
   if (kind === 'volume-factor')
