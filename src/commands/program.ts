@@ -6,6 +6,7 @@ import { registerDb } from './db/command.js';
 import { registerDemo } from './demo/command.js';
 import { registerExport } from './export/command.js';
 import type { Execute } from './flags/options.js';
+import { registerHistory, registerRename, registerUndo } from './history/command.js';
 import { registerInspect } from './inspect/command.js';
 import { registerMembers } from './members/command.js';
 import { registerReport } from './report/command.js';
@@ -24,6 +25,9 @@ export function addCommands(program: Command, execute: Execute): Command {
     registerBackfill,
     registerValidate,
     registerCompare,
+    registerHistory,
+    registerUndo,
+    registerRename,
     registerInspect,
     registerExport,
     registerAnomalies,

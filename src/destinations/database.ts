@@ -1,6 +1,6 @@
-import type { WriteOutcome } from '../market/bar-merge.js';
-import type { ToStore } from '../market/to-store.js';
-import { withBars, type WriteOptions } from '../store/bars/bar-store.js';
+import type { ToStore } from '../market/changes/to-store.js';
+import type { WriteOptions, WriteOutcome } from '../market/changes/writes.js';
+import { withBars } from '../store/bars/bar-store.js';
 import type { Database } from '../store/postgres/connection.js';
 import { replaceAnomalies } from '../store/stored-anomalies.js';
 import { storeTickBars } from '../store/tick-bars.js';

@@ -103,3 +103,42 @@ export function joinBars(series: SeriesKey, parts: BarBatch[]): BarBatch {
   }
   return bars;
 }
+
+export function copyBar(from: BarBatch, row: number, to: BarBatch, at: number): void {
+  to.open[at] = from.open[row];
+  to.high[at] = from.high[row];
+  to.low[at] = from.low[row];
+  to.close[at] = from.close[row];
+  to.volume[at] = from.volume[row];
+  to.adjustedClose[at] = from.adjustedClose[row];
+}
+
+/** Every time in the lists, once each and ascending. */
+export function uniteTimes(lists: Float64Array[]): Float64Array {
+  const times = new Float64Array(sumOf(lists, ({ length }) => length));
+  let count = 0;
+  for (const list of lists) {
+    times.set(list, count);
+    count += list.length;
+  }
+  let row = 1;
+  while (row < count && times[row - 1] < times[row]) row++;
+  return row >= count ? times : times.sort().filter((time, index) => index === 0 || time !== times[index - 1]);
+}
+
+/** Whether two bars have the same values. */
+export function isSameBar(one: BarBatch, row: number, other: BarBatch, at: number): boolean {
+  return BAR_VALUES.every((name) => one[name][row] === other[name][at] || (Number.isNaN(one[name][row]) && Number.isNaN(other[name][at])));
+}
+
+/** A copy of the bars that pass a test. */
+export function filterBars(bars: BarBatch, isWanted: (row: number) => boolean): BarBatch {
+  const kept = newBarBatch(bars, bars.time.length);
+  let count = 0;
+  for (let row = 0; row < bars.time.length; row++) {
+    if (!isWanted(row)) continue;
+    kept.time[count] = bars.time[row];
+    copyBar(bars, row, kept, count++);
+  }
+  return sliceBars(kept, 0, count);
+}

@@ -1,5 +1,5 @@
 import type { Arena } from './arena.js';
-import { type BarBatch, DAILY, newBarBatch, type SeriesKey, sliceBars } from './bars.js';
+import { type BarBatch, DAILY, joinBars, newBarBatch, type SeriesKey, sliceBars } from './bars.js';
 import * as Row from './rows.js';
 import { haveSameValues, LINE, ROW_WIDTH, TIME } from './rows.js';
 
@@ -49,4 +49,13 @@ export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena)
 function add(tally: Sightings, line: number): void {
   tally.count++;
   tally.line = Math.min(tally.line, line);
+}
+
+/** The rows that a later row for the same time replaces. Unlike other batches, this one may repeat a time. */
+export function supersededBars(series: SeriesKey, rows: Float64Array): BarBatch {
+  const parts: BarBatch[] = [];
+  for (let at = 0; at + ROW_WIDTH < rows.length; at += ROW_WIDTH)
+    if (rows[at + TIME] === rows[at + ROW_WIDTH + TIME])
+      parts.push(barsOfRows(series, rows.subarray(at, at + ROW_WIDTH)).bars);
+  return joinBars(series, parts);
 }

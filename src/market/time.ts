@@ -35,3 +35,6 @@ export function clockMs(clock: string): number {
   const [hours, minutes] = clock.split(':').map(Number);
   return hours * HOUR_MS + minutes * MINUTE_MS;
 }
+
+/** What --as-of names. */
+export type AsOf = { run: number } | { time: number };

@@ -1,6 +1,6 @@
 import type { Arena } from '../market/arena.js';
+import type { ToStore } from '../market/changes/to-store.js';
 import { type ColumnBatch, joinColumns } from '../market/columns.js';
-import type { ToStore } from '../market/to-store.js';
 
 export interface Tally {
   /** What became of the input's rows (used, duplicate, conflicting, skipped), and the operator's own counters. */

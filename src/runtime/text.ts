@@ -31,3 +31,16 @@ export function listCounts(counts: Record<string, number>): string {
     .flatMap(([name, count]) => (count > 0 ? `${withCommas(count)} ${name}` : []))
     .join(', ');
 }
+
+/** Text as one word of a command that the user may paste into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w%+,./:=@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** Options as the flags that give them. */
+export function describeOptions(options: Record<string, unknown>): string {
+  return Object.entries(options)
+    .filter(([name, value]) => value !== undefined && value !== false && !(name === 'onConflict' && value === 'keep'))
+    .map(([name, value]) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}${value === true ? '' : ` ${shellWord(String(value))}`}`)
+    .join(' ');
+}

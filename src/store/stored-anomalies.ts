@@ -1,6 +1,6 @@
+import type { Verdicts } from '../market/changes/to-store.js';
 import { codedTextOf, numbersOf } from '../market/columns.js';
 import { isoInstant } from '../market/time.js';
-import type { Verdicts } from '../market/to-store.js';
 import type { Client } from './postgres/connection.js';
 import { copyRows, type CopyValue } from './postgres/copy-rows.js';
 

@@ -1,8 +1,9 @@
-import type { BarLayer, WriteOutcome } from '../market/bar-merge.js';
 import { firstAtOrAfter, sliceBars } from '../market/bars.js';
+import type { BarLayer } from '../market/changes/bar-merge.js';
+import type { TickBars } from '../market/changes/to-store.js';
+import type { WriteOptions, WriteOutcome } from '../market/changes/writes.js';
 import { symbolsOf } from '../market/symbols.js';
-import type { TickBars } from '../market/to-store.js';
-import type { BarTransaction, WriteOptions } from './bars/bar-store.js';
+import type { BarTransaction } from './bars/bar-store.js';
 import { type EdgeWindow, findEdgeWindows, keepEdgeWindows } from './edge-windows.js';
 
 /** Bars that are stored in one step. */

@@ -27,7 +27,12 @@ test('a run is recorded once, without secrets and within bounds', async () => {
   const [row, ...others] = await db.rows('select * from runs');
   expect(others).toEqual([]);
   expect(row).toMatchObject({ command: 'sync', exit_code: 1, error_count: 500, ended_at: expect.any(Date) });
-  expect(row.summary).toEqual({ rows: { read: 3 }, url: 'postgres://me:***@127.0.0.1/x' });
+  expect(row.summary).toEqual({
+    run: 1,
+    symbols: { first: [], count: 0 },
+    rows: { read: 3 },
+    url: 'postgres://me:***@127.0.0.1/x',
+  });
   expect(JSON.stringify(row).length).toBeLessThan(25_000);
 });
 

@@ -3,6 +3,7 @@ import { indexSymbols } from '../../market/indices.js';
 import { exchangeOf, joinSymbol, withExchange } from '../../market/symbols.js';
 import { dayFromIso, isoDay } from '../../market/time.js';
 import { describeRows } from '../../pipeline/counts/row-counts.js';
+import { feedOrigins } from '../../pipeline/feeds/fetch-unit.js';
 import { type BackfillPlan, backfillReport, dueJobs } from '../../pipeline/feeds/plan-backfill.js';
 import { reportCalls } from '../../pipeline/feeds/report-calls.js';
 import { costOf, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
@@ -49,7 +50,13 @@ export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Pr
   if (settings) {
     const client = new EodhdClient(run, settings, { workers });
     run.summary.calls = calls = client.budget.calls;
-    await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
+    const { from, to, onConflict } = options;
+    const origins = await feedOrigins(database, await recordRun(run, database, 'backfill'), jobs, {
+      from,
+      to,
+      onConflict,
+    });
+    await runFeedJobs({ client, database, origins }, jobs, report, { ...settings, signal: run.signal });
   } else report.feeds[feed.name].due = jobs.length;
   for (const line of report.lines()) run.print(line);
   if (!dryRun) run.print(describeRows(report.rows, false));

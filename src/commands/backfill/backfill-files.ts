@@ -1,4 +1,4 @@
-import type { ConflictPolicy } from '../../market/bar-merge.js';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { describeRows } from '../../pipeline/counts/row-counts.js';
 import { loadListedFiles, TASKS_PER_WORKER } from '../../pipeline/load/load-files.js';
 import { describeFiles, LoadReport } from '../../pipeline/load/load-report.js';
@@ -18,6 +18,7 @@ export interface BackfillOptions {
   maxRejected?: RejectedLimit;
   force?: boolean;
   dryRun?: boolean;
+  replace?: boolean;
 }
 
 /** Loads bar files into Postgres, and sets `files` and `rows` in the run's summary. */
@@ -32,9 +33,13 @@ export async function backfillFiles(run: Run, sources: string[], given: Backfill
     files.map(({ id }) => id),
   );
   const database = await openDatabase(run, { dryRun: options.dryRun });
-  if (!options.dryRun) await recordRun(run, database, 'backfill');
+  const id = options.dryRun ? undefined : await recordRun(run, database, 'backfill');
   const pool = new WorkerPool(run, { workers: options.workers, tasksPerWorker: TASKS_PER_WORKER });
-  await loadListedFiles(files, { database, pool, report }, options);
+  if (options.replace)
+    await (
+      await import('../../pipeline/load/replace.js')
+    ).undoEarlierLoads(run, files, { database, pool }, { ...options, run: id });
+  await loadListedFiles(files, { database, pool, report }, { ...options, run: id });
   await pool.close();
 
   run.print(describeFiles(report.files, options.dryRun));

@@ -33,8 +33,9 @@ export function registerBackfill(program: Command, execute: Execute): void {
     .option('--to <date>', 'from EODHD: the last date (default: today)', isoDate)
     .option('--force', 'read files that have not changed, or ranges that are done, again')
     .option('--dry-run', 'write nothing: report what files would change, or what EODHD would cost')
-    .addOption(
-      new Option('--queue', 'leave the work to barhaul worker, on any number of hosts').conflicts('dryRun'),
+    .addOption(new Option('--replace', 'take back the earlier loads of these files, and load them anew').conflicts(['queue', 'wait']))
+ .addOption(
+ new Option('--queue', 'leave the work to barhaul worker, on any number of hosts').conflicts('dryRun'),
     )
     .addOption(
       new Option('--wait', 'queue the work, follow it to its end and report its outcome')
@@ -67,7 +68,8 @@ export function registerBackfill(program: Command, execute: Execute): void {
         );
       }
       if (sources.length === 0) {
-        if (!flags.symbol && !flags.index)
+        if (flags.replace) throw new UsageError('--replace is for files. To fetch a range from EODHD anew, undo its run.');
+ if (!flags.symbol && !flags.index)
           throw new UsageError(
             'Name the files to load, or --symbol or --index with --from to load from EODHD.',
           );

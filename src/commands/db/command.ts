@@ -1,9 +1,15 @@
 import type { Command } from 'commander';
-import { addExamples, addReportingOptions, type Execute, type ReportingOptions } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  type Execute,
+  isoDate,
+  type ReportingOptions,
+} from '../flags/options.js';
 import type * as jobs from './db.js';
 
 export function registerDb(program: Command, execute: Execute): void {
-  const db = program.command('db').description('run the embedded Postgres server, or update the tables');
+  const db = program.command('db').description('run the embedded Postgres server, or look after the tables');
   const add = (name: string, description: string, job: keyof typeof jobs): Command =>
     addReportingOptions(db.command(name).description(description)).action((options: ReportingOptions) =>
       execute(options, async (run) => {
@@ -16,5 +22,10 @@ export function registerDb(program: Command, execute: Execute): void {
   add('status', 'say whether the embedded server is running, and where its data is', 'dbStatus');
   add('url', 'print the URL of the embedded server', 'dbUrl');
   add('migrate', 'create or update the tables now; other commands do so when they need to', 'migrateDb');
+  addReportingOptions(db.command('prune').description('forget the history from before a date; the bars stay'))
+    .requiredOption('--before <date>', 'as YYYY-MM-DD, in UTC', isoDate)
+    .action((options: ReportingOptions & { before: string }) =>
+      execute(options, async (run) => (await import('../history/prune.js')).prune(run, options.before)),
+    );
   addExamples(db, 'barhaul db start', 'psql "$(barhaul db url)"', 'barhaul db stop');
 }

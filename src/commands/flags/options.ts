@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { dayFromIso } from '../../market/time.js';
+import { type AsOf, dayFromIso } from '../../market/time.js';
+import { DAY_MS } from '../../runtime/durations.js';
 import type { Run } from '../../runtime/run.js';
 
 /** Each worker is a thread with its own heap, so a slip of the finger could use up all memory. */
@@ -68,3 +69,26 @@ export interface ReportingOptions {
 
 /** Runs a command's job, as the process's one command or as a call of the library. */
 export type Execute = (options: ReportingOptions, job: (run: Run) => Promise<void>) => Promise<void>;
+
+export function asOfOption(): Option {
+  return new Option(
+    '--as-of <run|time>',
+    'the stored bars as they stood after this run, or at this time or end of day in UTC',
+  ).argParser((value): AsOf => {
+    if (/^\d+$/.test(value)) return { run: runId(value) };
+    return { time: instant(value) + (dayFromIso(value) === undefined ? 0 : DAY_MS - 1) };
+  });
+}
+
+export function runId(value: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(value))
+    throw new InvalidArgumentError('Give the number of a run, as barhaul history lists them.');
+  return Number(value);
+}
+
+export function instant(value: string): number {
+  const [, date] = /^(.{10})(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/.exec(value) ?? [];
+  if (dayFromIso(date ?? '') === undefined || Number.isNaN(Date.parse(value)))
+    throw new InvalidArgumentError('Give a date, or a time with its zone, such as 2026-05-29T13:30:00Z.');
+  return Date.parse(value);
+}

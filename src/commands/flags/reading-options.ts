@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DAILY } from '../../market/bars.js';
 import { isUsableSymbol } from '../../market/symbols.js';
+import type { AsOf } from '../../market/time.js';
 import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { MINUTE_MS, parseDuration } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
-import { addWorkersOption, collect, isoDate, positiveInteger } from './options.js';
+import { addWorkersOption, asOfOption, collect, isoDate, positiveInteger } from './options.js';
 
 export const SOURCE_HELP =
   'a file, a folder, a quoted glob, - for standard input, an https:// link, gs://bucket/glob, gdrive://FOLDER_ID, or a Google Drive or Sheets link';
@@ -52,6 +53,7 @@ export interface SelectionFlags extends ReadingFlags {
   index?: string[];
   from?: string;
   to?: string;
+  asOf?: AsOf;
 }
 
 /** For commands that take bars from files or, given none, from the database. */
@@ -61,13 +63,14 @@ export function addBarSourceOptions(command: Command): Command {
       .argument('[source...]', `${SOURCE_HELP}; or kafka://host:port/topic (default: the database)`)
       .option('--index <symbol>', "only this index's members, from the database (repeatable)", collect)
       .option('--from <date>', 'the first date, as YYYY-MM-DD', isoDate)
-      .option('--to <date>', 'the last date', isoDate),
+      .option('--to <date>', 'the last date', isoDate)
+      .addOption(asOfOption()),
     'only this symbol from the database (repeatable), or the symbol of files that do not make it clear',
   );
 }
 
 export function barSelectionOf(sources: string[], flags: SelectionFlags): BarSelection {
-  const { symbol, index, from, to } = flags;
+  const { symbol, index, from, to, asOf } = flags;
   const [stored, symbols] = sources.length > 0 ? [undefined, symbol] : [symbol, []];
   return {
     sources,
@@ -76,6 +79,7 @@ export function barSelectionOf(sources: string[], flags: SelectionFlags): BarSel
     indices: index,
     from,
     to,
+    asOf,
   };
 }
 
@@ -120,7 +124,7 @@ export function barLength(value: string): number {
   throw new InvalidArgumentError('Give whole minutes up to a day, such as 1m, 5m, 1h or 1d.');
 }
 
-function symbols(value: string, earlier: string[] = []): string[] {
+export function symbols(value: string, earlier: string[] = []): string[] {
   if (!isUsableSymbol(value.trim())) throw new InvalidArgumentError('Give a symbol such as AAPL.US.');
   return [...earlier, value.trim()];
 }

@@ -54,6 +54,11 @@ interface SelectionOptions extends ReadingOptions {
   to?: string;
 }
 
+interface StoredOptions extends SelectionOptions {
+ /** The stored bars as they stood after this run, or at a time such as '2026-05-29T13:30:00Z'. */
+ asOf?: number | string;
+}
+
 interface RejectionOptions {
   /** A share such as '5%', or a number of rows. */
   maxRejected?: string | number;
@@ -113,11 +118,12 @@ export interface SyncOptions extends ReadingOptions, LoadingOptions, EodhdOption
 export interface BackfillOptions extends SelectionOptions, LoadingOptions, EodhdOptions, StreamOptions {
   force?: boolean;
   dryRun?: boolean;
-  queue?: boolean;
+ replace?: boolean;
+ queue?: boolean;
   wait?: boolean;
 }
 
-export interface ValidateOptions extends SelectionOptions {
+export interface ValidateOptions extends StoredOptions {
   strict?: boolean;
   /** Such as 'gap=off'. */
   rule?: Many<string>;
@@ -126,14 +132,14 @@ export interface ValidateOptions extends SelectionOptions {
   junit?: string;
 }
 
-export interface ExportOptions extends SelectionOptions, LoadingOptions, OutputOptions {
+export interface ExportOptions extends StoredOptions, LoadingOptions, OutputOptions {
   /** Such as '5m' or '1d', or a number of minutes. */
   resample?: string | number;
   adjust?: boolean;
 }
 
 export interface AnomaliesOptions
-  extends SelectionOptions, RejectionOptions, OutputOptions, OrderedStreamOptions {
+  extends StoredOptions, RejectionOptions, OutputOptions, OrderedStreamOptions {
   method?: 'threshold' | 'robust';
   pricePct?: number;
   volumePct?: number;
@@ -155,7 +161,7 @@ export interface WindowsOptions extends ReadingOptions, LoadingOptions, OutputOp
   allowSimulated?: boolean;
 }
 
-export interface ReadBarsOptions extends SelectionOptions, RejectionOptions {
+export interface ReadBarsOptions extends StoredOptions, RejectionOptions {
   /** Files, folders, globs or links. Without them, the database is read. */
   sources?: readonly string[];
   /** The same as `symbol`. */

@@ -21,6 +21,14 @@ export interface CallError extends Error {
   summary: Summary & Record<string, unknown>;
 }
 
+/** Missing where no bar can have been written, as in a dry run. */
+interface Recorded {
+ /** The id that `barhaul undo` takes. */
+ run?: number;
+ /** Those whose bars it changed. */
+ symbols?: { first: string[]; count: number };
+}
+
 interface EodhdSummary {
   /** Symbols, by feed and by what became of them. */
   feeds?: Record<string, Counts<'fetched' | 'current' | 'unknown' | 'failed' | 'skipped' | 'due'>>;
@@ -42,7 +50,7 @@ interface OutputSummary extends Summary {
   published?: Partial<Counts<'kafka' | 'pubsub'>>;
 }
 
-export interface SyncSummary extends Summary, EodhdSummary {
+export interface SyncSummary extends Summary, Recorded, EodhdSummary {
   dryRun: boolean;
   indices: Counts<'synced' | 'failed' | 'skipped'>;
   instruments: Counts<'inserted' | 'updated' | 'unchanged'>;
@@ -51,12 +59,14 @@ export interface SyncSummary extends Summary, EodhdSummary {
   rows?: LoadedRows;
 }
 
-export interface BackfillSummary extends Summary, EodhdSummary, StreamSummary {
+export interface BackfillSummary extends Summary, Recorded, EodhdSummary, StreamSummary {
   rows: LoadedRows;
   /** Both are missing for a kafka:// source. From EODHD, each symbol counts as a file. */
   files: Counts<'loaded' | 'skipped' | 'failed'>;
   dryRun: boolean;
-  /** With `queue`. */
+  /** With `replace`. */
+ replaced?: Counts<'removed' | 'restored' | 'kept'>;
+ /** With `queue`. */
   batch?: string;
   jobs?: Counts<'queued' | 'waiting' | 'deferred' | 'active' | 'done' | 'failed'>;
 }
@@ -83,7 +93,7 @@ export interface ValidateSummary extends Summary {
   notes: { message: string; symbols: string[] }[];
 }
 
-export interface ExportSummary extends OutputSummary {
+export interface ExportSummary extends OutputSummary, Recorded {
   rows: ReadRows & Partial<LoadedRows>;
 }
 
@@ -93,7 +103,7 @@ export interface AnomaliesSummary extends OutputSummary, StreamSummary {
   rows?: ReadRows;
 }
 
-export interface WindowsSummary extends OutputSummary, StreamSummary {
+export interface WindowsSummary extends OutputSummary, Recorded, StreamSummary {
   rows?: Counts<'read' | 'used' | 'duplicate' | 'skipped' | 'rejected'>;
   /** With `out: 'db'`. */
   bars?: Counts<StoredFate>;

@@ -2,7 +2,7 @@ import { intervalName } from '../../market/bars.js';
 import { Calendars } from '../../market/calendar/calendar.js';
 import { seriesBatches } from '../../market/pieces.js';
 import { withExchange } from '../../market/symbols.js';
-import { isoDay, timeText } from '../../market/time.js';
+import { isoDay, isoInstant, timeText } from '../../market/time.js';
 import type chartTask from '../../operators/chart/chart.task.js';
 import { CELL } from '../../operators/survey/cells.js';
 import type surveyTask from '../../operators/survey/survey.task.js';
@@ -57,7 +57,14 @@ export async function gatherReport(
     .filter(({ rule }) => rule === 'no-bars')
     .flatMap(({ subjects }) => subjects.map(([symbol]) => symbol));
   const listed = [...series.map(({ symbol }) => symbol), ...membersWithoutBars];
-  const stored = database && (await gatherStoredFacts(database, selection, { listed, calendar, now }));
+  const stored =
+    database &&
+    (await gatherStoredFacts(database, selection, {
+      listed,
+      calendar,
+      now,
+      asOf: 'url' in input.source ? input.source.asOf : undefined,
+    }));
   const names = stored?.names ?? new Map<string, string>();
   const ended = stored?.ended ?? new Map<string, string>();
   const { coverage, notes } = mapCoverage(
@@ -147,7 +154,7 @@ function rulesOf({ rules }: Validation): RuleData[] {
   }));
 }
 
-function describeScope({ sources, indices, symbols, from, to, reading }: BarSelection): string {
+function describeScope({ sources, indices, symbols, from, to, reading, asOf }: BarSelection): string {
   return [
     sources.length > 0 ? someOf(sources) : 'The database',
     indices && `members of ${someOf(indices)}`,
@@ -155,6 +162,7 @@ function describeScope({ sources, indices, symbols, from, to, reading }: BarSele
     reading.interval && `${intervalName(reading.interval)} bars`,
     from && `from ${from}`,
     to && `to ${to}`,
+    asOf && `as of ${'run' in asOf ? `run ${asOf.run}` : isoInstant(asOf.time)}`,
   ]
     .filter(Boolean)
     .join(', ');

@@ -11,6 +11,7 @@ import { indexChanges, instrumentNames } from '../../store/indices/report-querie
 import type { Database } from '../../store/postgres/connection.js';
 import type { RecordedRun } from '../../store/runs/runs.js';
 import { standings } from '../../store/status-queries.js';
+import { LOAD_COLUMNS, loadCells } from '../history/load-table.js';
 import { gatherStatus, type Status } from '../status/gather-status.js';
 import type { StoredData, Table } from './page/data.js';
 
@@ -28,12 +29,17 @@ const MOST_ROWS = 200;
 export async function gatherStoredFacts(
   database: Database,
   selection: BarSelection,
-  { listed, calendar, now }: { listed: string[]; calendar: CalendarEntry[]; now: number },
+  {
+    listed,
+    calendar,
+    now,
+    asOf,
+  }: { listed: string[]; calendar: CalendarEntry[]; now: number; asOf?: number },
 ): Promise<StoredFacts> {
   const { from, to, reading } = selection;
   const indices = selection.indices && indexSymbols(selection.indices);
   const symbols = selection.symbols?.map((symbol) => withExchange(symbol, reading.exchange));
-  const scope = { now, indices, symbols, interval: reading.interval, calendar };
+  const scope = { now, asOf, indices, symbols, interval: reading.interval, calendar };
   const status = await gatherStatus(database, scope);
   const changes = await indexChanges(database, { indices, symbols, from, to }, MOST_ROWS);
   const tables = {
@@ -62,6 +68,11 @@ export async function gatherStoredFacts(
       Took: ({ startedAt, endedAt }) => endedAt && durationText(endedAt.getTime() - startedAt.getTime()),
       Problems: problemsOf,
     }),
+    loads: {
+      columns: LOAD_COLUMNS.map((name) => name[0].toUpperCase() + name.slice(1)),
+      rows: status.loads.map(loadCells),
+      total: status.loads.length,
+    },
     rejected: tableOf(status.rejected, {
       Source: ({ source }) => source,
       Rows: ({ rows }) => withCommas(rows),

@@ -39,7 +39,7 @@ export const barsSection: StatusSection<BarsStatus> = {
     const members = indices ? await symbolsOfIndices(database, indices, {}) : [];
     const wanted = isNarrowed(scope) ? [...new Set([...symbols, ...members])] : undefined;
     const clockOf = clocks(scope);
-    const series = (await withBars(database, ({ bars }) => bars.series(wanted)))
+    const series = (await withBars(database, ({ bars }) => bars.series(wanted), { asOf: scope.asOf }))
       .filter(({ minutes }) => minutes === (interval ?? minutes))
       .map(({ symbol, minutes, first, last }): SeriesStatus => {
         const clock = clockOf(symbol);

@@ -3,6 +3,7 @@ import { parseDuration } from '../../runtime/durations.js';
 import {
   addExamples,
   addReportingOptions,
+  asOfOption,
   calendarOption,
   collect,
   type Execute,
@@ -24,6 +25,7 @@ export function registerStatus(program: Command, execute: Execute): void {
     .option('--symbol <symbol>', 'only this symbol (repeatable)', collect)
     .option('--interval <length>', 'only bars of this length, such as 1m or 1d', barLength)
     .addOption(calendarOption())
+    .addOption(asOfOption())
     .action((options: StatusOptions & ReportingOptions) =>
       execute(options, async (run) => (await import('./status.js')).showStatus(run, options)),
     );

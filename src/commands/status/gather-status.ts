@@ -2,6 +2,7 @@ import type { Problem } from '../../runtime/run.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { barsSection } from './bars-section.js';
 import { indicesSection } from './indices-section.js';
+import { loadsSection } from './loads-section.js';
 import { queueSection } from './queue-section.js';
 import { rejectedSection } from './rejected-section.js';
 import { lastSyncSection, runsSection } from './runs-section.js';
@@ -11,6 +12,7 @@ import type { StatusScope, StatusSection } from './section.js';
 const SECTIONS = {
   runs: runsSection,
   lastSync: lastSyncSection,
+  loads: loadsSection,
   queue: queueSection,
   indices: indicesSection,
   bars: barsSection,

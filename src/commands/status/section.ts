@@ -12,6 +12,8 @@ export interface StatusScope {
   /** A bar length in minutes. */
   interval?: number;
   calendar?: CalendarEntry[];
+ /** An instant: the bars as they stood then. */
+ asOf?: number;
 }
 
 /** One part of the status. Its data is plain, and is what --json shows. */

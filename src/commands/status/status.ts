@@ -1,6 +1,8 @@
 import { indexSymbols } from '../../market/indices.js';
+import type { AsOf } from '../../market/time.js';
 import type { Run } from '../../runtime/run.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
+import { resolveAsOf } from '../../store/history/history-queries.js';
 import { openDatabase } from '../../store/open-database.js';
 import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
 import type { StatusScope } from './section.js';
@@ -9,6 +11,7 @@ export interface StatusOptions extends Pick<StatusScope, 'maxAge' | 'interval'> 
   index?: string[];
   symbol?: string[];
   calendar?: string[];
+  asOf?: AsOf;
 }
 
 /** Shows what is stored and how fresh it is. With `maxAge`, whatever is stale fails the run. */
@@ -17,7 +20,8 @@ export async function showStatus(run: Run, options: StatusOptions): Promise<void
   const indices = options.index && indexSymbols(options.index);
   const calendar = await readCalendarFiles(run.settings, options.calendar);
   const database = await openDatabase(run);
-  const scope = { now: Date.now(), maxAge, interval, indices, symbols, calendar };
+  const asOf = options.asOf && (await resolveAsOf(database, options.asOf));
+  const scope = { asOf, now: Date.now(), maxAge, interval, indices, symbols, calendar };
   const status = await gatherStatus(database, scope);
   Object.assign(run.summary, status);
   run.print(describeStatus(status, scope));

@@ -1,5 +1,6 @@
 import { describeRows } from '../../pipeline/counts/row-counts.js';
 import { FeedReport } from '../../pipeline/feeds/feed-report.js';
+import { feedOrigins } from '../../pipeline/feeds/fetch-unit.js';
 import { planFeeds } from '../../pipeline/feeds/plan-feeds.js';
 import { reportCalls } from '../../pipeline/feeds/report-calls.js';
 import { costOf, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
@@ -66,7 +67,10 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
     const jobs = await planFeeds(database, feeds, await membersOf(database, indices, fresh), plan, report);
     planned += costOf(jobs);
     if (dryRun) for (const { feed, units } of jobs) report.count(feed, units.length > 0 ? 'due' : 'current');
-    else await runFeedJobs({ client, database }, jobs, report, { ...settings, signal: run.signal });
+    else {
+      const origins = await feedOrigins(database, await recordRun(run, database, 'sync'), jobs, {});
+      await runFeedJobs({ client, database, origins }, jobs, report, { ...settings, signal: run.signal });
+    }
     for (const line of report.lines()) run.print(line);
     if (!dryRun && feeds.some(({ givesBars }) => givesBars)) run.print(describeRows(report.rows, false));
   }

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isUsableSymbol } from '../../market/symbols.js';
-import { dayFromIso } from '../../market/time.js';
 import { DAY_MS, parseDuration } from '../../runtime/durations.js';
 import {
   addExamples,
   addReportingOptions,
   type Execute,
+  instant,
   positiveInteger,
   type ReportingOptions,
 } from '../flags/options.js';
@@ -73,11 +73,4 @@ function duration(value: string): number {
 function wholeNumber(value: string): number {
   if (!/^\d{1,9}$/.test(value)) throw new InvalidArgumentError('Give a whole number of up to nine digits.');
   return Number(value);
-}
-
-function instant(value: string): number {
-  const [, date] = /^(.{10})(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/.exec(value) ?? [];
-  if (dayFromIso(date ?? '') === undefined || Number.isNaN(Date.parse(value)))
-    throw new InvalidArgumentError('Give a date, or a time with its zone, such as 2026-05-29T13:30:00Z.');
-  return Date.parse(value);
 }

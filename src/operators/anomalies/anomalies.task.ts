@@ -1,11 +1,11 @@
 import type { Arena } from '../../market/arena.js';
-import { seriesId } from '../../market/bars.js';
+import { seriesId, uniteTimes } from '../../market/bars.js';
+import type { Verdicts } from '../../market/changes/to-store.js';
 import type { ClockOptions } from '../../market/symbol-clock.js';
-import type { Verdicts } from '../../market/to-store.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { PieceReader, TaskContext } from '../operator.js';
 import { AnomalyRows } from './anomaly-rows.js';
-import { Examination, holdsTime, uniteTimes } from './examination.js';
+import { Examination, holdsTime } from './examination.js';
 import { packTimes, unpackTimes } from './examined-times.js';
 import { readStretches } from './read-stretch.js';
 import { type AnomalyRule, ruleName } from './rule.js';
@@ -62,7 +62,7 @@ export default async function examineStretches(
     advances.push({
       id: seriesId(stretch),
       period: periodOf(stretch.pieces[0]),
-      examined: fresh.length > 0 ? packTimes(uniteTimes(examined, fresh)) : stretch.examined!,
+      examined: fresh.length > 0 ? packTimes(uniteTimes([examined, fresh])) : stretch.examined!,
       tail: isFromFiles ? tail : undefined,
     });
   }

@@ -1,5 +1,5 @@
 import type { Arena } from '../../market/arena.js';
-import { firstAtOrAfter } from '../../market/bars.js';
+import { firstAtOrAfter, uniteTimes } from '../../market/bars.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import type { AnomalyRows } from './anomaly-rows.js';
 import { AnomalyDetector } from './detector.js';
@@ -59,13 +59,9 @@ export function holdsTime(times: Float64Array, time: number): boolean {
   return times[firstAtOrAfter(times, time)] === time;
 }
 
-export function uniteTimes(times: Float64Array, others: Float64Array): Float64Array {
-  return Float64Array.from([...times, ...others.filter((time) => !holdsTime(times, time))]).sort();
-}
-
 /** Where both have a bar, `bars` wins. */
 function mergeSamples(bars: Samples, others: Samples): Samples {
-  const times = uniteTimes(bars.time, others.time);
+  const times = uniteTimes([bars.time, others.time]);
   if (times.length === bars.time.length) return bars;
   const merged = samplesOf((name) => (name === 'time' ? times : new Float64Array(times.length)));
   for (const { time, close, volume } of [others, bars]) {

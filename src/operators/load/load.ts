@@ -1,5 +1,5 @@
-import type { ConflictPolicy } from '../../market/bar-merge.js';
 import type { SeriesKey } from '../../market/bars.js';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { barsOfRows, type LayerBars } from '../../market/layer-bars.js';
 import { RowList } from '../../market/row-list.js';
 import { ROW_WIDTH, TIME } from '../../market/rows.js';

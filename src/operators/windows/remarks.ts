@@ -17,6 +17,6 @@ export const REMARKS: Remarks = {
     'The volume often falls from tick to tick, so it does not look like a running total. If each tick has its own size, leave out --cumulative-volume.',
   oddRestarts: (count) =>
     `At ${counted(count, 'tick')} the running volume did not restart at midnight, or fell by over half at another time, so volumes may be wrong. Days follow the exchange's zone, else --tz, else UTC.`,
-  storedConflicts: (count) =>
-    `Found ${counted(count, 'window')} with other values than the stored bar. The stored bars stay; --on-conflict update overwrites them. If files split a window, give them to one run.`,
+  storedConflicts: (count, first) =>
+ `Found ${counted(count, 'window')} with other values than the stored bar, first ${first} The stored bars stay; --on-conflict update overwrites them. If files split a window, give them to one run.`,
 };

@@ -1,10 +1,9 @@
 import type { EncodedBatch, OutputPlan } from '../../destinations/encode-batch.js';
 import { Arena } from '../../market/arena.js';
-import type { WriteOutcome } from '../../market/bar-merge.js';
+import type { WriteOptions, WriteOutcome } from '../../market/changes/writes.js';
 import type { TaskContext } from '../../operators/operator.js';
 import { Results } from '../../operators/results.js';
 import { loadTask } from '../../runtime/workers/messages.js';
-import type { WriteOptions } from '../../store/bars/bar-store.js';
 import type { Done } from '../counts/totals.js';
 import { type PieceSource, readerOf } from '../input/piece-reader.js';
 

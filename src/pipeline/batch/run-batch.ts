@@ -3,7 +3,7 @@ import type { Destination } from '../../destinations/destinations.js';
 import { holdsDataset, spareEarlierOutput } from '../../destinations/earlier-output.js';
 import type { TopicOptions } from '../../destinations/open-topic.js';
 import { openOutput, type Output } from '../../destinations/output.js';
-import type { ConflictPolicy } from '../../market/bar-merge.js';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import type { Dataset } from '../../market/columns.js';
 import type { Operator } from '../../operators/operator.js';
 import { UsageError } from '../../runtime/errors.js';
@@ -12,7 +12,9 @@ import { listCounts } from '../../runtime/text.js';
 import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
 import { describeRows, rowCountsOf } from '../counts/row-counts.js';
 import { Totals } from '../counts/totals.js';
-import { type BarSelection, openInput } from '../input/open-input.js';
+import { writeOptionsFor } from '../history/write-options.js';
+import { type BarSelection, openInput, type OpenInput } from '../input/open-input.js';
+import type { Delivery } from './apply.task.js';
 import type { CheckpointOptions } from './checkpoint.js';
 import { fanOut } from './fan-out.js';
 import { keepRejected, rejectedFile } from './keep-rejected.js';
@@ -65,9 +67,7 @@ export async function runBatch(
     part: checkpoint?.part,
   }));
   const outputs = await openOutputs(run, operator, datasets, usable, options);
-  const target = isStoring
-    ? { url: (await input.database()).url, onConflict: options.onConflict ?? 'keep' }
-    : undefined;
+  const target = isStoring ? await targetOf(run, input, operator, options) : undefined;
   for await (const { encoded, share, ...done } of fanOut(input, operator, plan, {
     plans: outputs.map((each) => each.plan),
     target,
@@ -82,6 +82,16 @@ export async function runBatch(
     run.warn({ source: `checkpoint ${options.checkpoint}`, message });
   } else await checkpoint?.save();
   tell(run, operator, totals, operator.isSelective ? plan.tasks.length === 0 : totals.counts.written === 0);
+}
+
+async function targetOf(
+  run: Run,
+  input: OpenInput,
+  operator: Operator,
+  options: BatchOptions,
+): Promise<Delivery['target']> {
+  const database = await input.database();
+  return { url: database.url, ...(await writeOptionsFor(run, database, operator, input.selection, options)) };
 }
 
 function checkOptions(

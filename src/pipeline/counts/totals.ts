@@ -1,11 +1,10 @@
-import type { WriteOutcome } from '../../market/bar-merge.js';
-import { barTime } from '../../market/bars.js';
+import type { WriteOutcome } from '../../market/changes/writes.js';
 import type { StreamOperator } from '../../operators/operator.js';
 import type { Tally } from '../../operators/results.js';
 import { addCounts } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
-import { type Remarks, SymbolWarnings } from '../../runtime/symbol-warnings.js';
-import { counted } from '../../runtime/text.js';
+import { SymbolWarnings } from '../../runtime/symbol-warnings.js';
+import { describeConflicts, placeConflict } from './conflicts.js';
 import { countFates, type RowCounts, rowCountsOf } from './row-counts.js';
 
 /** What a task or a stream's batch did. */
@@ -13,11 +12,6 @@ export interface Done extends Tally {
   written: number;
   stored: WriteOutcome[];
 }
-
-const STORED_CONFLICTS: Remarks = {
-  storedConflicts: (count, first) =>
-    `Found ${counted(count, 'bar')} with other values than the stored ones, first at ${first}. The stored bars stay; --on-conflict update overwrites them.`,
-};
 
 /** Counts what an operator does, in place in the run's summary, and gathers its remarks. */
 export class Totals {
@@ -37,7 +31,7 @@ export class Totals {
     { isStoring, isStream }: { isStoring: boolean; isStream?: boolean },
   ) {
     this.isLoading = isStoring && stores === 'bars' && kind === 'bars';
-    this.warnings = new SymbolWarnings({ ...STORED_CONFLICTS, ...remarks });
+    this.warnings = new SymbolWarnings({ storedConflicts: describeConflicts, ...remarks });
     if (describe) for (const name of ['written', ...counters]) run.summary[name] = this.counts[name] = 0;
     // A stream accounts for its input as messages, so here it shows only the repeats.
     if (this.isLoading) this.rows = rowCountsOf(run);
@@ -62,11 +56,11 @@ export class Totals {
       read: (this.isLoading ? 0 : used) + duplicate + conflicting + skipped,
     });
     for (const remark of remarks) this.warnings.note(...remark);
-    for (const { symbol, minutes, firstConflict, ...fates } of stored) {
+    for (const { symbol, firstConflict, ...fates } of stored) {
       if (this.bars) addCounts(this.bars, fates);
       else countFates(this.rows as RowCounts, fates);
-      if (firstConflict !== undefined)
-        this.warnings.note('storedConflicts', symbol, fates.conflicting, barTime(firstConflict, minutes));
+      if (firstConflict)
+        this.warnings.note('storedConflicts', symbol, fates.conflicting, placeConflict(firstConflict));
     }
   }
 }

@@ -1,9 +1,10 @@
-import { isoDay, isoInstant } from '../../market/time.js';
+import { isoDay } from '../../market/time.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, listCounts, withCommas } from '../../runtime/text.js';
 import { BEGINNING } from '../../sources/eodhd/dates.js';
 import type { Feed, FeedUnit } from '../../sources/eodhd/feeds/feed.js';
 import { failIfTooManyRejected, type RejectedLimit } from '../../sources/files/read/report-reading.js';
+import { describeConflicts, placeConflict } from '../counts/conflicts.js';
 import { BAR_FATES, countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
 import type { UnitResult } from './fetch-feed.task.js';
 import { reportFailure } from './report-failure.js';
@@ -20,8 +21,7 @@ export interface ReportOptions {
 
 const REMARKS = {
   rejected: (count: number) => `Rejected ${counted(count, 'row')} from EODHD; rejected_rows has them.`,
-  conflicting: (count: number) =>
-    `Found ${counted(count, 'bar')} with other values than the stored ones. The stored bars stay; --on-conflict update overwrites them.`,
+  conflicting: describeConflicts,
   highBelowLow: (count: number) =>
     `Found ${counted(count, 'bar')} with the high below the low, loaded as sent. barhaul validate lists them.`,
 };
@@ -77,7 +77,7 @@ export class FeedReport {
         this.incomplete.add(job);
       }
     }
-    this.remark('rejected', rejected.odd, job, () => `: ${rejected.reason}`);
+    this.remark('rejected', rejected.odd, `${nameOf(job)}: ${rejected.reason}`);
     if (feed.givesBars) this.countBars(job, result);
   }
 
@@ -93,7 +93,13 @@ export class FeedReport {
 
   end(): void {
     for (const [kind, { first, count }] of this.remarks)
-      this.run.warn({ source: 'EODHD', message: `${REMARKS[kind](count)} The first is in ${first}.` });
+      this.run.warn({
+        source: 'EODHD',
+        message:
+          kind === 'conflicting'
+            ? REMARKS[kind](count, first)
+            : `${REMARKS[kind](count)} The first is in ${first}.`,
+      });
   }
 
   /** Such as "daily:       498 fetched, 2 unknown". */
@@ -110,14 +116,18 @@ export class FeedReport {
     this.barsOf.set(job, { read: before.read + read, rejected: before.rejected + rejected.odd });
     if (!bars) return;
 
-    this.remark('conflicting', bars.conflicting, job, () => ` at ${isoInstant(bars.firstConflict!)}`);
-    this.remark('highBelowLow', bars.highBelowLow, job, () => '');
+    if (bars.firstConflict) this.remark('conflicting', bars.conflicting, placeConflict(bars.firstConflict));
+    this.remark('highBelowLow', bars.highBelowLow, nameOf(job));
   }
 
-  private remark(kind: keyof typeof REMARKS, count: number, job: FeedJob, detail: () => string): void {
+  private remark(kind: keyof typeof REMARKS, count: number, first: string): void {
     if (count === 0) return;
-    const first = `${job.feed.name} of ${job.symbol}${detail()}`;
+
     const earlier = this.remarks.get(kind) ?? { first, count: 0 };
     this.remarks.set(kind, { ...earlier, count: earlier.count + count });
   }
+}
+
+function nameOf({ feed, symbol }: FeedJob): string {
+  return `${feed.name} of ${symbol}`;
 }

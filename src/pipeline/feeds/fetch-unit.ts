@@ -1,11 +1,14 @@
+import type { Origin } from '../../market/changes/writes.js';
 import { cutSpan } from '../../market/spans.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { DataError } from '../../runtime/errors.js';
+import { distinct } from '../../runtime/lists.js';
 import type { EodhdClient } from '../../sources/eodhd/client.js';
 import { feedNamed } from '../../sources/eodhd/feeds/all-feeds.js';
-import { type FeedUnit, UNKNOWN_DAYS } from '../../sources/eodhd/feeds/feed.js';
+import { type Feed, type FeedUnit, UNKNOWN_DAYS } from '../../sources/eodhd/feeds/feed.js';
 import { SpanTooLong, UnknownSymbol } from '../../sources/eodhd/refusals.js';
 import { recordFetch } from '../../store/feeds/feed-fetches.js';
+import { addSources } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type fetchFeed from './fetch-feed.task.js';
 import type { UnitResult } from './fetch-feed.task.js';
@@ -13,6 +16,23 @@ import type { UnitResult } from './fetch-feed.task.js';
 export interface FetchContext {
   client: EodhdClient;
   database: Database;
+  origins: Map<Feed, Origin>;
+}
+
+/** Records each feed that gives bars as a source of the run. */
+export async function feedOrigins(
+  database: Database,
+  run: number,
+  jobs: { feed: Feed }[],
+  options: object,
+): Promise<Map<Feed, Origin>> {
+  const feeds = distinct(jobs.map(({ feed }) => feed)).filter(({ givesBars }) => givesBars);
+  const ids = await addSources(
+    database,
+    run,
+    feeds.map(({ name }) => ({ name: `eodhd:${name}`, options })),
+  );
+  return new Map(feeds.map((feed, index) => [feed, { run, source: ids[index] }]));
 }
 
 /** If EODHD calls even this too long, the length is not what is wrong. */
@@ -28,9 +48,13 @@ export async function fetchUnit(
   const { symbol, span, since } = unit;
   const feed = feedNamed(unit.feed);
   const request = { endpoint: feed.endpoint, cost: feed.cost, ...feed.request(unit) };
+  const origin = context.origins.get(feed);
   let result: UnitResult;
   try {
-    result = await client.call<typeof fetchFeed>('fetch-feed', request, { unit, databaseUrl: database.url });
+    result = await client.call<typeof fetchFeed>('fetch-feed', request, {
+      unit: { ...unit, origin },
+      databaseUrl: database.url,
+    });
   } catch (error) {
     if (error instanceof UnknownSymbol) {
       const record = { feed: feed.name, symbol, since, fetchedAt: Date.now(), outcome: 'unknown' as const };

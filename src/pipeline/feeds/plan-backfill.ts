@@ -1,5 +1,5 @@
-import type { ConflictPolicy } from '../../market/bar-merge.js';
 import { DAILY } from '../../market/bars.js';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { cutSpan, gapsIn, type Span } from '../../market/spans.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
 import { isoDay } from '../../market/time.js';

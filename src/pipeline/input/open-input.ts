@@ -11,7 +11,7 @@ import {
 import type { RecordKind } from '../../market/rows.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
 import { withExchange } from '../../market/symbols.js';
-import { dayFromIso, startOfDay } from '../../market/time.js';
+import { type AsOf, dayFromIso, startOfDay } from '../../market/time.js';
 import type { Input } from '../../operators/operator.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
@@ -38,6 +38,8 @@ export interface BarSelection {
   /** Dates, both included, in the zone of each symbol's exchange; failing that --tz, or UTC. */
   from?: string;
   to?: string;
+  /** The database as it stood then. */
+  asOf?: AsOf;
 }
 
 export interface OpenInput extends Input {
@@ -67,11 +69,18 @@ export async function openInput(
   const common = { selection, pool, database, splits, isStored: sources.length === 0 };
   if (common.isStored) {
     await checkReadingOptions(reading, 'bars', []);
-    const series = intoSeries(await storedPieces(run, await database(), selection), selection);
-    return { ...common, source: { url: (await database()).url }, series, readings: [], tables: [] };
+    const asOf =
+      selection.asOf &&
+      (await (
+        await import('../../store/history/history-queries.js')
+      ).resolveAsOf(await database(), selection.asOf));
+    const series = intoSeries(await storedPieces(run, await database(), selection, asOf), selection);
+    return { ...common, source: { url: (await database()).url, asOf }, series, readings: [], tables: [] };
   }
   if (indices?.length)
     throw new UsageError('--index picks symbols from the database, so it cannot go with files.');
+  if (selection.asOf)
+    throw new UsageError('--as-of reads the database as it was, so it cannot go with files.');
   const spool = openSpool();
   // No thread may still use the file when its number is free for another.
   run.defer(() => pool.close().then(() => closeSync(spool.fd)));
@@ -93,7 +102,12 @@ function factsOf({ name, blocks, layout }: TableReading): TableFacts {
   return { name, blocks, repeats: layout?.repeats, hasQuotes };
 }
 
-async function storedPieces(run: Run, database: Database, selection: BarSelection): Promise<Piece[]> {
+async function storedPieces(
+  run: Run,
+  database: Database,
+  selection: BarSelection,
+  asOf?: number,
+): Promise<Piece[]> {
   const { reading, indices = [] } = selection;
   const { withBars } = await import('../../store/bars/bar-store.js');
   const { symbolsOfIndices } = await import('../../store/indices/index-symbols.js');
@@ -103,7 +117,7 @@ async function storedPieces(run: Run, database: Database, selection: BarSelectio
       ? await symbolsOfIndices(database, indexSymbols(indices), selection, (problem) => run.warn(problem))
       : [];
   const wanted = named.length + indices.length > 0 ? [...named, ...members] : undefined;
-  const stored = (await withBars(database, ({ bars }) => bars.series(wanted))).filter(
+  const stored = (await withBars(database, ({ bars }) => bars.series(wanted), { asOf })).filter(
     ({ minutes }) => minutes === (reading.interval ?? minutes),
   );
   for (const source of named.filter((symbol) => !stored.some((series) => series.symbol === symbol))) {

@@ -1,6 +1,6 @@
 import type { Arena } from '../../market/arena.js';
-import { BarMerge } from '../../market/bar-merge.js';
 import { newBarBatch } from '../../market/bars.js';
+import { BarMerge } from '../../market/changes/bar-merge.js';
 import { barsOfRows } from '../../market/layer-bars.js';
 import type { Piece, PieceBars } from '../../market/pieces.js';
 import type { PieceReader } from '../../operators/operator.js';
@@ -10,18 +10,21 @@ import type { Spool } from '../../sources/files/read/spool.js';
 import type { Database } from '../../store/postgres/connection.js';
 
 /** Where the bars are, as plain data for a worker. */
-export type PieceSource = { spool: Spool } | { url: string };
+export type PieceSource = { spool: Spool } | { url: string; asOf?: number };
 
 export async function readerOf(source: PieceSource): Promise<PieceReader> {
   if ('url' in source)
-    return storedReader((await import('../../store/postgres/connection.js')).Database.forThread(source.url));
+    return storedReader(
+      (await import('../../store/postgres/connection.js')).Database.forThread(source.url),
+      source.asOf,
+    );
   return {
     bars: async (pieces, arena) => pieces.map((piece) => mergeLayers(source.spool, piece, arena)),
     layers: (piece, arena) => readLayers(source.spool, piece, arena),
   };
 }
 
-export async function storedReader(database: Database): Promise<PieceReader> {
+export async function storedReader(database: Database, asOf?: number): Promise<PieceReader> {
   const { withBars } = await import('../../store/bars/bar-store.js');
   return {
     async bars(pieces) {
@@ -31,10 +34,10 @@ export async function storedReader(database: Database): Promise<PieceReader> {
         first: from,
         last: to - 1,
       }));
-      const stored = await withBars(database, ({ bars }) => bars.read(ranges));
+      const stored = await withBars(database, ({ bars }) => bars.read(ranges), { asOf });
       return stored.map((bars) => ({ bars, conflicts: 0, duplicates: 0 }));
     },
-    holdsOnly: (range, times) => withBars(database, ({ bars }) => bars.holdsOnly(range, times)),
+    holdsOnly: (range, times) => withBars(database, ({ bars }) => bars.holdsOnly(range, times), { asOf }),
   };
 }
 

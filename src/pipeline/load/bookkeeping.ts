@@ -1,6 +1,7 @@
 import { seriesId } from '../../market/bars.js';
 import type { Piece } from '../../market/pieces.js';
 import { TIME } from '../../market/rows.js';
+import { distinct } from '../../runtime/lists.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import {
@@ -11,32 +12,34 @@ import {
   type TableReading,
 } from '../../sources/files/read/readings.js';
 import type { Spool } from '../../sources/files/read/spool.js';
-import type { LedgerEntry } from '../../store/ledger.js';
+import type { LedgerEntry } from '../../store/history/ledger.js';
 import { type Continuation, CONTINUATION_FORMAT, continuationOf } from './continuation.js';
-import type { Candidate } from './triage.js';
+import type { Candidate, LoadedFile } from './triage.js';
+
+const MOST_LISTED_SERIES = 32;
 
 /** All that a load writes beside its bars. */
 export interface Bookkeeping {
   ledger: LedgerEntry[];
   rejected: { source: string; forgetFromLine?: number; blocks: RejectedBlock[] }[];
   /** Bars from a line that was cut short in its symbol or time, and so were never real. */
-  retractions: SingleRow[];
-}
-
-export interface LoadedFile {
-  candidate: Candidate;
-  reading: FileReading;
+  retractions: (SingleRow & { source: number })[];
 }
 
 /** The bar that an earlier load took from this file's last line, which has since gone on. */
-export function provisionalRow({ hasGrown, previous }: Candidate): SingleRow | undefined {
-  return hasGrown ? continuationOf(previous)?.unfinishedRow : undefined;
+export function provisionalRow({ hasGrown, readAlike }: Candidate): SingleRow | undefined {
+  return hasGrown ? continuationOf(readAlike)?.unfinishedRow : undefined;
 }
 
-export function bookkeepingFor(files: LoadedFile[], pieces: Piece[], spool: Spool): Bookkeeping {
+export function bookkeepingFor(
+  files: LoadedFile[],
+  pieces: Piece[],
+  spool: Spool,
+  load: Pick<LedgerEntry, 'run' | 'seen'>,
+): Bookkeeping {
   const books: Bookkeeping = { ledger: [], rejected: [], retractions: [] };
   for (const { candidate, reading } of files) {
-    const entry = ledgerEntryFor(candidate, reading, spool);
+    const entry = ledgerEntryFor(candidate, reading, spool, load);
     // A file with a member that failed is read again next time.
     if (reading.errors.length === 0 && candidate.content) books.ledger.push(entry);
     const forgetFromLine = reading.resumedAt?.line ?? (supersedes(entry, candidate) ? 0 : undefined);
@@ -45,7 +48,8 @@ export function bookkeepingFor(files: LoadedFile[], pieces: Piece[], spool: Spoo
         books.rejected.push({ source: id, forgetFromLine, blocks: rejected });
     }
     const provisional = reading.tables.length > 0 && provisionalRow(candidate);
-    if (provisional && !comesAgain(provisional, pieces, spool)) books.retractions.push(provisional);
+    if (provisional && !comesAgain(provisional, pieces, spool))
+      books.retractions.push({ ...provisional, source: candidate.source! });
   }
   return books;
 }
@@ -62,14 +66,27 @@ export function totalsOf({ previous }: Candidate, reading: FileReading): { read:
   return { read: before.read + read, rejected: before.rejected + rejected };
 }
 
-function ledgerEntryFor(candidate: Candidate, reading: FileReading, spool: Spool): LedgerEntry {
+function ledgerEntryFor(
+  candidate: Candidate,
+  reading: FileReading,
+  spool: Spool,
+  load: Pick<LedgerEntry, 'run' | 'seen'>,
+): LedgerEntry {
   const { file, optionsHash, content, previous } = candidate;
   const totals = totalsOf(candidate, reading);
   const before = reading.resumedAt && previous;
   let [first, last] = [before?.first_ts?.getTime() ?? Infinity, before?.last_ts?.getTime() ?? -Infinity];
   for (const block of reading.tables.flatMap(({ blocks }) => blocks))
     [first, last] = [Math.min(first, block.first), Math.max(last, block.last)];
+  const series = distinct([
+    ...((before && before.series) || []),
+    ...reading.tables.flatMap(({ blocks }) => blocks.map(seriesId)),
+  ]);
+  const isListed = series.length <= MOST_LISTED_SERIES && (!before || before.series !== null);
   return {
+    ...load,
+    source_id: candidate.source ?? null,
+    series: isListed ? series : null,
     source: file.id,
     options_hash: optionsHash,
     content_hash: content?.hash ?? '',

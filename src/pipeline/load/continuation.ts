@@ -1,5 +1,5 @@
 import type { ResumePoint, SingleRow } from '../../sources/files/read/readings.js';
-import type { LedgerEntry } from '../../store/ledger.js';
+import type { LedgerEntry } from '../../store/history/ledger.js';
 
 /** Raise this whenever the shape below, or that of Layout, changes. Older files are then read whole, once. */
 export const CONTINUATION_FORMAT = 1;

@@ -2,15 +2,22 @@ import { closeSync } from 'node:fs';
 import pLimit from 'p-limit';
 import { inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
-import { readFiles } from '../../sources/files/read/read-files.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
 import { openSpool, rewind, type Spool } from '../../sources/files/read/spool.js';
+import { addSources, dropIdleSources } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type { Hold } from '../../store/queue/hold.js';
-import { continuationOf } from './continuation.js';
+import { findEarlierLoadsOf, judgeRereading } from './earlier-loads.js';
 import { LoadGroup, type Writing } from './load-group.js';
 import type { LoadReport } from './load-report.js';
-import type { Candidate, Triage, TriageOptions } from './triage.js';
+import { Reach } from './reach.js';
+import {
+  type Candidate,
+  type LoadedFile,
+  readCandidates,
+  type Triage,
+  type TriageOptions,
+} from './triage.js';
 
 /** Small files share a transaction up to this size, since each commit waits for the disk. */
 const BYTES_PER_GROUP = 16 << 20;
@@ -20,7 +27,10 @@ const FILE_OVERHEAD_BYTES = 4096;
 const HASHED_SHARE = 1 / 16;
 
 export interface LoaderOptions extends TriageOptions {
-  dryRun?: boolean;
+  /** The id of the run; none for a dry run. */
+  run?: number;
+  /** The files' earlier loads have been undone, or would be. */
+  replace?: boolean;
   /** For a queued job: all its files are parsed, and none is stored until `awaitTurn` has returned. */
   job?: { hold: Hold; awaitTurn: (readings: FileReading[]) => Promise<void> };
 }
@@ -33,29 +43,33 @@ export class FileLoader {
   private readonly idleSpools: Spool[] = [];
   /** Contents met in this run, which the ledger may not show yet. */
   private readonly seen = new Set<string>();
+  /** What the files read so far may have overwritten. */
+  private readonly reach = new Reach();
+  private readonly sources: number[] = [];
 
   constructor(
-    database: Database,
+    private readonly database: Database,
     private readonly pool: WorkerPool,
     private readonly triage: Triage,
     private readonly report: LoadReport,
     private readonly options: LoaderOptions,
   ) {
-    const { onConflict, dryRun, job } = options;
+    const { onConflict, run, job } = options;
     this.writing = {
       url: database.url,
       pool,
       connections: pLimit(pool.size),
       report,
       onConflict,
-      dryRun,
+      run,
+      seen: triage.seen,
       hold: job?.hold,
     };
   }
 
   async load(candidates: Candidate[]): Promise<void> {
     // A dry run stores nothing for a later file to meet, so all its files must be merged as one group.
-    const limit = this.options.dryRun || this.options.job ? Number.MAX_VALUE : BYTES_PER_GROUP;
+    const limit = this.options.run === undefined || this.options.job ? Number.MAX_VALUE : BYTES_PER_GROUP;
     const spools = new Set<Spool>();
     try {
       const groups = inBatches(candidates, likelyCost, limit);
@@ -63,7 +77,7 @@ export class FileLoader {
       for (const [index, members] of groups.entries()) {
         // Hashing runs a little ahead, since for grown or copied files it is nearly all the work.
         for (const next of groups.slice(hashed.length, index + this.pool.size))
-          hashed.push(awaitedLater(this.triage.byContent(next)));
+          hashed.push(awaitedLater(this.triage.byContent(next.filter(({ sameAs }) => !sameAs))));
         await hashed[index];
         const spool = this.idleSpools.pop() ?? openSpool();
         spools.add(spool);
@@ -77,6 +91,7 @@ export class FileLoader {
         }
       }
       await Promise.all(this.underWay.values());
+      await dropIdleSources(this.database, this.options.run!, this.sources);
     } catch (error) {
       // Ends the tasks that still use a spool. Their transactions roll back.
       await this.pool.close();
@@ -88,48 +103,83 @@ export class FileLoader {
   }
 
   private async parse(members: Candidate[], spool: Spool): Promise<LoadGroup> {
-    const toRead = members.filter((candidate) => isRemote(candidate) || this.isNeeded(candidate));
-    const resumeAt = new Map(
-      toRead.flatMap(({ file, hasGrown, previous }) => {
-        const resume = hasGrown && !this.options.force ? continuationOf(previous)?.resume : undefined;
-        return resume ? [[file, resume] as const] : [];
-      }),
+    const { job, onConflict } = this.options;
+    const read = await this.read(
+      members.filter((each) => !each.sameAs && (isRemote(each) || !this.isRepeat(each))),
+      spool,
     );
-    const context = { kind: 'bars' as const, options: this.options.reading, spool };
-    const readings = await readFiles(
-      this.pool,
-      toRead.map(({ file }) => file),
-      context,
-      { resumeAt },
-    );
-    const files = toRead.map((candidate, index) => ({ candidate, reading: readings[index] }));
-    if (this.options.job) {
-      await this.options.job.awaitTurn(readings);
-      const local = toRead.filter((candidate) => !isRemote(candidate));
-      await this.triage.again(local);
-      for (const candidate of local) if (candidate.sameAs) this.report.skipped(candidate);
+    if (job) {
+      await job.awaitTurn(read.map(({ reading }) => reading));
+      await this.triage.again(read.map(({ candidate }) => candidate).filter((each) => !isRemote(each)));
     }
-    const remote = files.filter(({ candidate }) => isRemote(candidate));
-    await this.triage.byFetched(
-      remote.map(({ candidate }) => candidate),
-      // Known content is no reason to skip a file that failed.
-      remote.map(({ reading }) => (reading.errors.length === 0 ? reading.fetched : undefined)),
-    );
+    const readings = new Map(read.map(({ candidate, reading }) => [candidate, reading]));
+    const files: LoadedFile[] = [];
+    for (const candidate of members) {
+      let reading = readings.get(candidate);
+      const reliedOn = candidate.sameAs ?? (reading?.resumedAt && candidate.resumes);
+      // The last file wins, so one that follows a file with the same times is read whole, unchanged or not.
+      if (onConflict === 'update' && reliedOn && this.reach.touches(reliedOn)) {
+        candidate.content ??= { hash: reliedOn.content_hash, size: reliedOn.size };
+        candidate.resumes = undefined;
+        if (!reading || reading.resumedAt) [{ reading }] = await this.read([candidate], spool);
+        candidate.sameAs = undefined;
+      }
+      if (!reading || candidate.sameAs || (isRemote(candidate) && this.isRepeat(candidate)))
+        this.report.skipped(candidate);
+      else {
+        files.push({ candidate, reading });
+        if (onConflict === 'update') this.reach.add(reading);
+      }
+    }
+    await this.trace(files, spool);
+    // The ledger learns the new version of a file that was only touched or copied.
     return new LoadGroup(
-      files.filter(({ candidate }) => (isRemote(candidate) ? this.isNeeded(candidate) : !candidate.sameAs)),
-      members.filter(({ sameAs }) => sameAs),
+      files,
+      members.filter(({ sameAs, content }) => sameAs && content),
       spool,
     );
   }
 
-  /** False, and counted as skipped, if the file's content has been loaded before or is being loaded now. */
-  private isNeeded(candidate: Candidate): boolean {
-    const { optionsHash, content, previous, sameAs } = candidate;
+  private async read(candidates: Candidate[], spool: Spool): Promise<LoadedFile[]> {
+    const files = await readCandidates(this.pool, candidates, {
+      kind: 'bars',
+      options: this.options.reading,
+      spool,
+    });
+    await this.triage.byFetched(files.filter(({ candidate }) => isRemote(candidate)));
+    return files;
+  }
+
+  /** Whether a new file has the content of one that this run has met, so that keeping stored bars leaves it nothing to do. */
+  private isRepeat({ optionsHash, content, previous }: Candidate): boolean {
     const key = optionsHash + content?.hash;
-    const isRepeat = this.seen.has(key) && content && !previous && !this.options.force;
+    const isMet = this.seen.has(key);
     this.seen.add(key);
-    if (sameAs || isRepeat) this.report.skipped(candidate);
-    return !sameAs && !isRepeat;
+    return isMet && !!content && !previous && !this.options.force && this.options.onConflict === 'keep';
+  }
+
+  /** Holds the files against their earlier loads, and gives each its place in the history. */
+  private async trace(all: LoadedFile[], spool: Spool): Promise<void> {
+    const { reading, onConflict, run } = this.options;
+    const files = all.filter((file) => file.reading.tables.length > 0);
+    if (files.length === 0) return;
+    const earlier = await findEarlierLoadsOf(this.database, files, spool, reading, run);
+    files.forEach((file, index) => {
+      judgeRereading(file, earlier[index], this.options);
+      file.candidate.earlierSources = earlier[index].flatMap(({ id, name }) =>
+        name === file.candidate.file.id ? id : [],
+      );
+    });
+    if (run === undefined) return;
+    const sources = files.map(({ candidate: { file, content } }) => ({
+      name: file.id,
+      options: { ...reading, onConflict },
+      contentHash: content?.hash,
+      headHash: content?.headHash,
+    }));
+    (await addSources(this.database, run, sources)).forEach((id, index) =>
+      this.sources.push((files[index].candidate.source = id)),
+    );
   }
 
   private startStoring(group: LoadGroup, spool: Spool): void {
@@ -146,6 +196,7 @@ export class FileLoader {
 
 /** A local file that is longer than at its last load has most likely only grown. */
 function likelyCost(candidate: Candidate): number {
+  if (candidate.sameAs) return 0;
   const { size, earlierSize = 0 } = candidate.file;
   const hashed = earlierSize < size && !isRemote(candidate) ? earlierSize : 0;
   return size - hashed * (1 - HASHED_SHARE) + FILE_OVERHEAD_BYTES;

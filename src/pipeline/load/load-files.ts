@@ -15,12 +15,13 @@ export async function loadListedFiles(
   { database, pool, report }: { database: Database; pool: WorkerPool; report: LoadReport },
   options: LoaderOptions,
 ): Promise<void> {
-  const triage = new Triage(database, pool, options);
+  // What a job overwrites depends on earlier jobs that may not be done yet, so it skips nothing.
+  const force = options.force || options.replace || (options.job && options.onConflict === 'update');
+  const triage = new Triage(database, pool, { ...options, force });
   const candidates = await triage.byVersion(files);
-  for (const candidate of candidates) if (candidate.sameAs) report.skipped(candidate);
   const changed = candidates.filter(({ sameAs }) => !sameAs);
   const bytes = sumOf(changed, ({ file }) => file.size);
   report.start(files.length, bytes);
   pool.expect(bytes);
-  await new FileLoader(database, pool, triage, report, options).load(changed);
+  await new FileLoader(database, pool, triage, report, options).load(candidates);
 }

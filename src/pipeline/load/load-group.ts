@@ -1,28 +1,27 @@
 import type { LimitFunction } from 'p-limit';
-import { seriesId } from '../../market/bars.js';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { type Piece, rowsIn } from '../../market/pieces.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import { holdsTimeOf, planPieces } from '../../sources/files/read/pieces.js';
-import type { SingleRow, TableReading } from '../../sources/files/read/readings.js';
+import type { TableReading } from '../../sources/files/read/readings.js';
 import type { Spool } from '../../sources/files/read/spool.js';
-import type { WriteOptions } from '../../store/bars/bar-store.js';
 import type { Hold } from '../../store/queue/hold.js';
-import {
-  type Bookkeeping,
-  bookkeepingFor,
-  ledgerEntryForTwin,
-  type LoadedFile,
-  provisionalRow,
-} from './bookkeeping.js';
+import { type Bookkeeping, bookkeepingFor, ledgerEntryForTwin, provisionalRow } from './bookkeeping.js';
 import type { LoadReport } from './load-report.js';
 import { addOutcome, type TableOutcomes } from './outcomes.js';
-import type { Candidate } from './triage.js';
+import { Reach } from './reach.js';
+import type { Candidate, LoadedFile } from './triage.js';
 import type writePieces from './write-pieces.task.js';
 
 /** A group up to this size is one transaction. A larger one is several, so that all connections can share it. */
 const ROWS_PER_TRANSACTION = 500_000;
 
-export interface Writing extends WriteOptions {
+export interface Writing {
+  onConflict: ConflictPolicy;
+  /** None for a dry run. */
+  run?: number;
+  /** For the ledger. */
+  seen: number;
   url: string;
   pool: WorkerPool;
   /** Limits the transactions under way. */
@@ -35,7 +34,7 @@ export interface Writing extends WriteOptions {
 export class LoadGroup {
   private readonly tables: TableReading[];
   private readonly pieces: Piece[];
-  private readonly spans = new Map<string, { from: number; to: number }>();
+  private readonly reach: Reach;
 
   constructor(
     private readonly files: LoadedFile[],
@@ -44,25 +43,21 @@ export class LoadGroup {
   ) {
     this.tables = files.flatMap(({ reading }) => reading.tables);
     this.pieces = planPieces(this.tables);
-    for (const piece of this.pieces) {
-      this.spans.set(seriesId(piece), {
-        from: this.spans.get(seriesId(piece))?.from ?? piece.from,
-        to: piece.to,
-      });
-    }
+    this.reach = new Reach(files.map(({ reading }) => reading));
   }
 
   /** Groups that may share a bar must be stored in path order; others can go side by side. */
   overlaps(other: LoadGroup): boolean {
-    return [...this.spans].some(([id, { from, to }]) => {
-      const span = other.spans.get(id);
-      return span !== undefined && span.from < to && from < span.to;
-    });
+    return this.reach.overlaps(other.reach);
   }
 
   /** The ledger is never ahead of the bars: it commits with them, or with the last of them. */
   async store(writing: Writing): Promise<void> {
-    const books = bookkeepingFor(this.files, this.pieces, this.spool);
+    if (this.files.length + this.twins.length === 0) return;
+    const books = bookkeepingFor(this.files, this.pieces, this.spool, {
+      run: writing.run ?? null,
+      seen: writing.seen,
+    });
     books.ledger.push(...this.twins.map(ledgerEntryForTwin));
     const rows = rowsIn(this.pieces);
     const bytes = [...this.files.map(({ candidate }) => candidate), ...this.twins].reduce(
@@ -103,16 +98,21 @@ export class LoadGroup {
   }
 
   private write(
-    { url, pool, connections, onConflict, dryRun, hold }: Writing,
+    { url, pool, connections, onConflict, run, hold }: Writing,
     pieces: Piece[],
     books?: Bookkeeping,
   ): Promise<TableOutcomes> {
-    const provisional = new Map<number, SingleRow>();
-    for (const { candidate, reading } of this.files) {
-      const row = provisionalRow(candidate);
-      if (row) provisional.set(this.tables.indexOf(reading.tables[0]), row);
-    }
-    const request = { url, spool: this.spool, pieces, provisional, books, onConflict, dryRun, hold };
+    const tables = this.files.flatMap(({ candidate, reading }) => {
+      const { source, earlierSources = [], hasGrown } = candidate;
+      const revised = onConflict === 'keep' ? earlierSources : [];
+      return reading.tables.map(() => ({
+        source,
+        revised,
+        hasGrown,
+        provisional: provisionalRow(candidate),
+      }));
+    });
+    const request = { url, spool: this.spool, pieces, tables, books, onConflict, run, hold };
     return connections(() => pool.run<typeof writePieces>('write-pieces', request));
   }
 }

@@ -1,4 +1,3 @@
-import { barTime } from '../../market/bars.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { countRows, type TableReading } from '../../sources/files/read/readings.js';
@@ -8,10 +7,11 @@ import {
   reportReading,
 } from '../../sources/files/read/report-reading.js';
 import type { Spool } from '../../sources/files/read/spool.js';
+import { describeConflicts, placeConflict } from '../counts/conflicts.js';
 import { countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
-import { type LoadedFile, totalsOf } from './bookkeeping.js';
+import { totalsOf } from './bookkeeping.js';
 import type { TableOutcome } from './outcomes.js';
-import type { Candidate } from './triage.js';
+import type { Candidate, LoadedFile } from './triage.js';
 
 export type FileCounts = Record<'loaded' | 'skipped' | 'failed', number>;
 
@@ -51,14 +51,8 @@ export class LoadReport {
 
   /** A file with too many bad rows goes on failing, so that running again does not hide it. */
   skipped({ file, sameAs }: Candidate): void {
-    this.files.skipped++;
-    if (sameAs)
-      failIfTooManyRejected(
-        this.run,
-        file.name,
-        { read: sameAs.rows_read, rejected: sameAs.rows_rejected },
-        this.limit,
-      );
+    const rows = sameAs && { read: sameAs.rows_read, rejected: sameAs.rows_rejected };
+    this.files[rows && failIfTooManyRejected(this.run, file.name, rows, this.limit) ? 'failed' : 'skipped']++;
   }
 
   loaded(
@@ -91,14 +85,8 @@ export class LoadReport {
     source: string,
     { conflicting, firstConflict, revised, highBelowLow }: TableOutcome,
   ): void {
-    if (firstConflict) {
-      const { symbol, minutes, time } = firstConflict;
-      const first = `${symbol} at ${barTime(time, minutes)}`;
-      this.run.warn({
-        source,
-        message: `Found ${counted(conflicting, 'bar')} with other values than the stored ones, first ${first}. The stored bars stay; --on-conflict update overwrites them.`,
-      });
-    }
+    if (firstConflict)
+      this.run.warn({ source, message: describeConflicts(conflicting, placeConflict(firstConflict)) });
     if (revised.count > 0) {
       this.run.warn({
         source,

@@ -1,4 +1,4 @@
-import type { SeriesKey } from '../../market/bars.js';
+import type { Conflict } from '../../market/changes/bar-merge.js';
 import type { Sightings } from '../../market/layer-bars.js';
 import { BAR_FATES } from '../counts/row-counts.js';
 
@@ -6,7 +6,7 @@ import { BAR_FATES } from '../counts/row-counts.js';
 export interface TableOutcome extends Record<(typeof BAR_FATES)[number], number> {
   revised: Sightings;
   highBelowLow: Sightings;
-  firstConflict?: SeriesKey & { time: number };
+  firstConflict?: Conflict;
 }
 
 /** By the table's index in its load. */

@@ -1,29 +1,45 @@
 import { createHash } from 'node:crypto';
-import type { ConflictPolicy } from '../../market/bar-merge.js';
-import { inBatches } from '../../runtime/lists.js';
+import { basename } from 'node:path';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
+import { distinct, groupBy, inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import type { Content } from '../../sources/files/content-hash.js';
 import { pathHints } from '../../sources/files/detect/file-name.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
-import type { Fetched, SourceFile } from '../../sources/files/source-file.js';
-import { findLedgerEntries, type LedgerEntry } from '../../store/ledger.js';
+import { readFiles } from '../../sources/files/read/read-files.js';
+import type { FileReading, ReadingContext, ResumePoint } from '../../sources/files/read/readings.js';
+import type { SourceFile } from '../../sources/files/source-file.js';
+import { withBars } from '../../store/bars/bar-store.js';
+import { findDisturbers, findLedgerEntries, type LedgerEntry } from '../../store/history/ledger.js';
 import type { Database } from '../../store/postgres/connection.js';
+import { continuationOf } from './continuation.js';
 import type hashFiles from './hash-files.task.js';
 
 const BYTES_PER_TASK = 8 << 20;
+const POLICIES = ['keep', 'update'] as const;
 
 /** A file, and what the ledger says about it. */
 export interface Candidate {
   file: SourceFile;
+  /** Its place among the run's files. */
+  place: number;
   optionsHash: string;
-  /** Its last load with these options, and with any. */
+  /** Its last load with these options, with these but either policy, and with any. */
   previous?: LedgerEntry;
+  readAlike?: LedgerEntry;
   latest?: LedgerEntry;
   content?: Content;
   /** The load that makes this one needless. */
   sameAs?: LedgerEntry;
-  /** It starts with all that `previous` loaded. */
+  /** It starts with all that `readAlike` loaded. */
   hasGrown?: boolean;
+  /** The load that it can go on from, so that only its new part is read. */
+  resumes?: LedgerEntry;
+  /** Loads of its content from before history, which may have read it another way. */
+  untraced?: LedgerEntry;
+  /** Its id in the history, and those of its path's earlier loads. */
+  source?: number;
+  earlierSources?: number[];
 }
 
 export interface TriageOptions {
@@ -32,8 +48,13 @@ export interface TriageOptions {
   force?: boolean;
 }
 
-/** Tells unchanged, grown and new files apart. */
+/** Tells unchanged, grown and new files apart. A file counts as unchanged only if loading it would change nothing. */
 export class Triage {
+  /** The last change that had overwritten or removed bars when the triage began. */
+  seen = 0;
+  /** By the id of its last load, the place of each file whose version is unchanged. */
+  private readonly unchanged = new Map<number | null, number>();
+
   constructor(
     private readonly database: Database,
     private readonly pool: WorkerPool,
@@ -42,25 +63,33 @@ export class Triage {
 
   /** Needs no file's content: a version that the ledger knows is enough to skip it. */
   async byVersion(files: SourceFile[]): Promise<Candidate[]> {
-    const entries = await findLedgerEntries(
-      this.database,
-      'source',
-      files.map(({ id }) => id),
+    this.seen = await withBars(this.database, ({ bars }) => bars.lastDisturbance());
+    const entries = groupBy(
+      await findLedgerEntries(
+        this.database,
+        'source',
+        files.map(({ id }) => id),
+      ),
+      ({ source }) => source,
     );
-    const byKey = new Map(entries.map((entry) => [entry.options_hash + entry.source, entry]));
-    const latestOf = new Map(entries.toReversed().map((entry) => [entry.source, entry]));
-    return files.map((file) => {
-      const optionsHash = this.optionsHashOf(file);
-      const previous = byKey.get(optionsHash + file.id);
+    const candidates = files.map((file, place): Candidate => {
+      const [own, hashes] = [entries.get(file.id) ?? [], this.optionsHashesOf(file)];
+      const previous = own.find(({ options_hash }) => options_hash === hashes[0]);
+      const readAlike = own.find(({ options_hash }) => hashes.includes(options_hash));
       const isSame = file.version !== undefined && previous?.version === file.version && !this.options.force;
+      if (isSame) this.unchanged.set(previous.source_id, place);
       return {
-        file: { ...file, earlierSize: previous?.size },
-        optionsHash,
+        file: { ...file, earlierSize: (readAlike ?? own[0])?.size },
+        place,
+        optionsHash: hashes[0],
         previous,
-        latest: latestOf.get(file.id),
+        readAlike,
+        latest: own[0],
         sameAs: isSame ? previous : undefined,
       };
     });
+    await this.dropDisturbed(candidates);
+    return candidates;
   }
 
   /** Hashes the local files, and completes what their candidates say. */
@@ -75,9 +104,14 @@ export class Triage {
   }
 
   /** The same for remote files, which are hashed as they are read so that they are fetched only once. */
-  async byFetched(candidates: Candidate[], fetched: (Fetched | undefined)[]): Promise<void> {
-    for (const [index, { file }] of candidates.entries()) file.version = fetched[index]?.version;
-    await this.compare(candidates, fetched);
+  async byFetched(files: LoadedFile[]): Promise<void> {
+    // Known content is no reason to skip a file that failed.
+    const fetched = files.map(({ reading }) => (reading.errors.length === 0 ? reading.fetched : undefined));
+    for (const [index, { candidate }] of files.entries()) candidate.file.version = fetched[index]?.version;
+    await this.compare(
+      files.map(({ candidate }) => candidate),
+      fetched,
+    );
   }
 
   /** For hashed files whose content another process may have loaded since. */
@@ -90,36 +124,89 @@ export class Triage {
 
   private async compare(candidates: Candidate[], contents: (Content | undefined)[]): Promise<void> {
     if (candidates.length === 0) return;
-    const entries = await findLedgerEntries(
+    const found = await findLedgerEntries(
       this.database,
       'content_hash',
       contents.flatMap((content) => content?.hash ?? []),
     );
-    const byKey = new Map(entries.map((entry) => [entry.options_hash + entry.content_hash, entry]));
-
+    const byContent = groupBy(found, ({ content_hash }) => content_hash);
     candidates.forEach((candidate, index) => {
-      const { previous, optionsHash } = candidate;
+      const { file, previous, readAlike, latest, optionsHash } = candidate;
       const content = (candidate.content = contents[index]);
       if (!content) return;
-      candidate.hasGrown =
-        previous !== undefined &&
-        previous.size < content.size &&
-        previous.content_hash === content.earlierPartHash;
+      const isStartOf = (entry?: LedgerEntry): boolean =>
+        !!entry && entry.size < content.size && entry.content_hash === content.earlierPartHash;
+      const copies = byContent.get(content.hash) ?? [];
+      candidate.hasGrown = isStartOf(readAlike);
+      const hashes = this.optionsHashesOf(file);
+      const isOtherWay = (entry: LedgerEntry): boolean =>
+        entry.run === null &&
+        !hashes.includes(entry.options_hash) &&
+        basename(entry.source) === basename(file.id);
+      if (!readAlike)
+        candidate.untraced = [...copies, ...(isStartOf(latest) ? [latest!] : [])].find(isOtherWay);
+      if (this.options.force) return;
+      if (candidate.hasGrown && readAlike === previous) candidate.resumes = previous;
       // A file that has changed back must be read, whatever other copy of it was loaded once.
-      const twin = previous ?? byKey.get(optionsHash + content.hash);
-      if (twin && twin.content_hash === content.hash && !this.options.force) candidate.sameAs = twin;
+      const twin = previous ?? copies.find(({ options_hash }) => options_hash === optionsHash);
+      if (twin?.content_hash === content.hash) candidate.sameAs = twin;
     });
+    await this.dropDisturbed(candidates);
   }
 
-  /** The policy counts, so that --on-conflict update can follow a load that reported conflicts. */
-  private optionsHashOf(file: SourceFile): string {
+  /** No load is relied on whose bars have since been removed or, where this one would overwrite, changed. */
+  private async dropDisturbed(candidates: Candidate[]): Promise<void> {
+    const entries = candidates.flatMap(({ sameAs, resumes }) => sameAs ?? resumes ?? []);
+    if (entries.length === 0) return;
+    const disturbers = await this.database.transaction((client) =>
+      findDisturbers(client, entries, this.options.onConflict === 'update'),
+    );
+    for (const candidate of candidates) {
+      const { sameAs, resumes, place } = candidate;
+      const sources = [...(disturbers.get((sameAs ?? resumes)!) ?? [])];
+      // A later file of this run that overwrote some of its bars would only do so again.
+      const isHarmless = (source: number): boolean => !!sameAs && (this.unchanged.get(source) ?? -1) > place;
+      if (!sources.every(isHarmless)) candidate.sameAs = candidate.resumes = undefined;
+    }
+  }
+
+  /** This policy's comes first. The policy counts, so that --on-conflict update can follow a load that reported conflicts. */
+  private optionsHashesOf(file: SourceFile): string[] {
     const { reading, onConflict } = this.options;
     const given = Object.entries(reading)
       .filter(([, value]) => value !== undefined)
       .sort();
-    return createHash('sha256')
-      .update(JSON.stringify([given, onConflict, pathHints(file.id, reading)]))
-      .digest('hex')
-      .slice(0, 32);
+    const hints = pathHints(file.id, reading);
+    return distinct([onConflict, ...POLICIES]).map((policy) =>
+      createHash('sha256')
+        .update(JSON.stringify([given, policy, hints]))
+        .digest('hex')
+        .slice(0, 32),
+    );
   }
+}
+
+export interface LoadedFile {
+  candidate: Candidate;
+  reading: FileReading;
+}
+
+/** Parses the files, or their new parts. */
+export async function readCandidates(
+  pool: WorkerPool,
+  candidates: Candidate[],
+  context: ReadingContext,
+): Promise<LoadedFile[]> {
+  const resumeAt = new Map<SourceFile, ResumePoint>();
+  for (const { file, resumes } of candidates) {
+    const point = continuationOf(resumes)?.resume;
+    if (point) resumeAt.set(file, point);
+  }
+  const readings = await readFiles(
+    pool,
+    candidates.map(({ file }) => file),
+    context,
+    { resumeAt },
+  );
+  return candidates.map((candidate, index) => ({ candidate, reading: readings[index] }));
 }

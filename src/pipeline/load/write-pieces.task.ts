@@ -1,33 +1,40 @@
 import { Arena } from '../../market/arena.js';
-import type { BarBatch } from '../../market/bars.js';
-import { barsOfRows } from '../../market/layer-bars.js';
+import { type BarBatch, seriesId } from '../../market/bars.js';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
+import { barsOfRows, supersededBars } from '../../market/layer-bars.js';
 import { type Piece, PIECE_ROWS } from '../../market/pieces.js';
 import { inBatches } from '../../runtime/lists.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import type { SingleRow } from '../../sources/files/read/readings.js';
 import type { Spool } from '../../sources/files/read/spool.js';
-import {
-  type BarStore,
-  type BarTransaction,
-  withBars,
-  type WriteOptions,
-} from '../../store/bars/bar-store.js';
-import { recordLedgerEntries } from '../../store/ledger.js';
+import { type BarStore, type BarTransaction, withBars } from '../../store/bars/bar-store.js';
+import { recordLedgerEntries } from '../../store/history/ledger.js';
 import { Database } from '../../store/postgres/connection.js';
 import { confirmHold, type Hold } from '../../store/queue/hold.js';
 import { forgetRejectedRows, keepRejectedRows } from '../../store/rejected-rows.js';
 import type { Bookkeeping } from './bookkeeping.js';
 import { addOutcome, type TableOutcomes } from './outcomes.js';
 
-export interface WriteRequest extends WriteOptions {
+export interface WriteRequest {
+  onConflict: ConflictPolicy;
+  /** None for a dry run. */
+  run?: number;
   url: string;
   spool: Spool;
   pieces: Piece[];
-  /** By table: a bar that an earlier load took from an unfinished line. */
-  provisional: Map<number, SingleRow>;
+  tables: TableOrigin[];
   books?: Bookkeeping;
   hold?: Hold;
+}
+
+interface TableOrigin {
+  source?: number;
+  /** The earlier loads of its path, whose bars it may revise. */
+  revised: number[];
+  hasGrown?: boolean;
+  /** A bar that one of them took from an unfinished line. */
+  provisional?: SingleRow;
 }
 
 /** Stores pieces in one transaction, together with the books if it is given them. */
@@ -37,7 +44,8 @@ export default function writePieces(request: WriteRequest): Promise<TableOutcome
     const outcomes: TableOutcomes = new Map();
     for (const pieces of inBatches(request.pieces, ({ rows }) => rows, PIECE_ROWS))
       await storePieces(bars, pieces, request, outcomes);
-    if (request.books && !request.dryRun) await keepBooks({ client, bars }, request.books, request.spool);
+    if (request.books && request.run)
+      await keepBooks({ client, bars }, request.books, request.spool, request.run);
     return outcomes;
   });
 }
@@ -48,24 +56,26 @@ async function storePieces(
   request: WriteRequest,
   outcomes: TableOutcomes,
 ): Promise<void> {
-  const arena = new Arena();
+  const [arena, { onConflict, run }] = [new Arena(), request];
   const series = pieces
     .map((piece) =>
       readLayers(request.spool, piece, arena).map(({ table, rows }) => {
-        const row = request.provisional.get(table);
-        const provisional =
-          row?.symbol === piece.symbol && row.minutes === piece.minutes ? barOf(row) : undefined;
-        return { ...barsOfRows(piece, rows, arena), table, provisional };
+        const { source, revised, hasGrown, provisional: row } = request.tables[table];
+        const layer = barsOfRows(piece, rows, arena);
+        const provisional = row && seriesId(row) === seriesId(piece) ? barOf(row) : undefined;
+        const mayRevise = revised.length > 0 && (hasGrown || layer.revised.count > 0);
+        const revises = mayRevise
+          ? { sources: revised, only: hasGrown ? undefined : supersededBars(piece, rows) }
+          : undefined;
+        return { ...layer, table, source, provisional, revises };
       }),
     )
     .filter((layers) => layers.length > 0);
-  const stored = await store.write(series, request);
+  const stored = await store.write(series, { onConflict, origin: run ? { run, source: 0 } : undefined });
   arena.release();
   series.forEach((layers, index) =>
     layers.forEach(({ table, duplicates, revised, highBelowLow }, place) => {
-      const { symbol, minutes, firstConflict: time, ...counts } = stored[index][place];
-      const firstConflict = time === undefined ? undefined : { symbol, minutes, time };
-      addOutcome(outcomes, table, { ...counts, duplicate: duplicates, revised, highBelowLow, firstConflict });
+      addOutcome(outcomes, table, { ...stored[index][place], duplicate: duplicates, revised, highBelowLow });
     }),
   );
 }
@@ -74,8 +84,9 @@ async function keepBooks(
   { client, bars }: BarTransaction,
   { ledger, rejected, retractions }: Bookkeeping,
   spool: Spool,
+  run: number,
 ): Promise<void> {
-  for (const row of retractions) await bars.retract(barOf(row));
+  for (const row of retractions) await bars.remove([barOf(row)], { run, source: row.source });
   for (const { source, forgetFromLine, blocks } of rejected) {
     if (forgetFromLine !== undefined) await forgetRejectedRows(client, source, forgetFromLine);
     for (const block of blocks) await keepRejectedRows(client, source, readRejected(spool, block));

@@ -1,3 +1,4 @@
+import type { Span } from '../../market/spans.js';
 import { isoInstant } from '../../market/time.js';
 import { EXIT } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
@@ -10,6 +11,8 @@ import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { deferEodhdJobs, failWaitingJobs } from '../../store/queue/job-queries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
+import { recordRun } from '../../store/runs/record-run.js';
+import { feedOrigins } from '../feeds/fetch-unit.js';
 import { type BackfillPlan, backfillReport, dueJobs } from '../feeds/plan-backfill.js';
 import { fetchUnits } from '../feeds/run-feed-jobs.js';
 import { awaitTurn } from './await-turn.js';
@@ -17,7 +20,8 @@ import { GiveUp, HandBack, type JobKind, Unfit } from './job-kind.js';
 import type { LimitKeeper } from './shared-limits.js';
 
 /** One symbol's range. The worker plans the requests from the ledger, so what is stored is not paid for again. */
-export interface EodhdJob extends Required<JobData> {
+export interface EodhdJob extends JobData {
+  spans: Record<string, Span>;
   plan: Omit<BackfillPlan, 'feed'> & { feed: string };
   /** JSON has no Infinity, so no limit is null. */
   limits: Omit<EodhdLimits, 'maxCalls'> & { maxCalls: number | null };
@@ -55,8 +59,11 @@ export class EodhdJobs implements JobKind<EodhdJob> {
     const [job] = await dueJobs(run, database, [data.source], plan, report);
     if (!job) return;
     const client = new EodhdClient(run, settings, { pool, shared: this.keeper.limitsOf(batch, settings) });
+    // A job from a release without history has no run.
+    const id = data.run ?? (await recordRun(run, database, 'backfill'));
+    const origins = await feedOrigins(database, id, [job], { onConflict: plan.onConflict });
     try {
-      await fetchUnits({ client, database }, job, job.units, report);
+      await fetchUnits({ client, database, origins }, job, job.units, report);
       report.finished(job);
     } catch (error) {
       throw error instanceof CallsEnded ? await stopOthers(database, error, batch) : error;

@@ -1,7 +1,5 @@
 import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { seriesId } from '../../market/bars.js';
-import type { Span } from '../../market/spans.js';
 import { codeOf } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
@@ -15,8 +13,10 @@ import type { Database } from '../../store/postgres/connection.js';
 import { endEarlierWriters } from '../../store/queue/hold.js';
 import { publishSpans } from '../../store/queue/job-queries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
+import { recordRun } from '../../store/runs/record-run.js';
 import { loadListedFiles, TASKS_PER_WORKER } from '../load/load-files.js';
 import { LoadReport } from '../load/load-report.js';
+import { Reach } from '../load/reach.js';
 import type { TriageOptions } from '../load/triage.js';
 import { awaitTurn } from './await-turn.js';
 import type { JobKind } from './job-kind.js';
@@ -47,7 +47,7 @@ export class FileJobs implements JobKind<FileJob> {
     await endEarlierWriters(database, hold);
     const files = await Promise.all(data.files.map((file) => asSeenHere(run, file)));
     const inTurn = async (readings: FileReading[]): Promise<void> => {
-      const spans = spansOf(readings);
+      const spans = Object.fromEntries(new Reach(readings).spans);
       await publishSpans(database, hold, spans);
       await awaitTurn(database, hold, spans, signal);
     };
@@ -55,7 +55,9 @@ export class FileJobs implements JobKind<FileJob> {
     const stop = (): void => owner.abort();
     signal.addEventListener('abort', stop);
     try {
-      const options = { ...data.options, job: { hold, awaitTurn: inTurn } };
+      // A job from a release without history has no run.
+      const runId = data.run ?? (await recordRun(run, database, 'backfill'));
+      const options = { ...data.options, run: runId, job: { hold, awaitTurn: inTurn } };
       await loadListedFiles(files, { database, pool, report }, options);
       signal.throwIfAborted();
     } catch (error) {
@@ -95,13 +97,4 @@ async function asSeenHere(run: Run, file: SourceFile): Promise<SourceFile> {
     path,
     `The worker on ${hostname()} cannot find this file (${cause}). Every worker must see it at this path: mount it there, or use a URL, and queue it again.`,
   );
-}
-
-function spansOf(readings: FileReading[]): Record<string, Span> {
-  const spans: Record<string, Span> = {};
-  for (const block of readings.flatMap(({ tables }) => tables).flatMap(({ blocks }) => blocks)) {
-    const { start = Infinity, end = -Infinity } = spans[seriesId(block)] ?? {};
-    spans[seriesId(block)] = { start: Math.min(start, block.first), end: Math.max(end, block.last + 1) };
-  }
-  return spans;
 }

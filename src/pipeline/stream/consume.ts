@@ -35,19 +35,20 @@ const HOMES_PARTITION = 0;
 /** Runs an operator over a topic: to its present end, or with --follow until stopped. */
 export async function consume(
   run: Run,
-  { sources, reading }: BarSelection,
+  selection: BarSelection,
   operator: StreamOperator,
   destinations: Destination[],
   options: StreamOptions,
 ): Promise<void> {
-  const pipeline = { operator, reading, destinations, options };
+  const { reading } = selection;
+ const pipeline = { operator, reading, destinations, options };
   const totals = new Totals(run, operator, {
     isStream: true,
     isStoring: destinations.some(({ kind }) => kind === 'db'),
   });
   await checkReadingOptions(reading, operator.kind, []);
   const decoder = new MessageDecoder(operator.kind, reading);
-  const plan = await planStream(run, sources[0], pipeline);
+  const plan = await planStream(run, selection, pipeline);
   const report = new StreamReport(run, plan, options, totals);
   const cluster = Cluster.of(run, plan.brokers);
   run.defer(() => cluster.close());

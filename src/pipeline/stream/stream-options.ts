@@ -1,6 +1,6 @@
 import type { Destination } from '../../destinations/destinations.js';
 import type { TopicOptions } from '../../destinations/open-topic.js';
-import type { ConflictPolicy } from '../../market/bar-merge.js';
+import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import type { Dataset } from '../../market/columns.js';
 import type { StreamOperator } from '../../operators/operator.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';

@@ -3,7 +3,7 @@ import { encodeBatch } from '../../destinations/encode-batch.js';
 import { type Part, PendingParts, prepareFolder } from '../../destinations/files/pending-parts.js';
 import { openOutput, type Output } from '../../destinations/output.js';
 import { columnsOfRejected, REJECTED } from '../../destinations/rejected.js';
-import type { WriteOutcome } from '../../market/bar-merge.js';
+import type { WriteOutcome } from '../../market/changes/writes.js';
 import type { ColumnBatch, Dataset } from '../../market/columns.js';
 import type { Results } from '../../operators/results.js';
 import { UsageError } from '../../runtime/errors.js';
@@ -123,10 +123,10 @@ export class StreamOutput {
     database: Database,
     { partition, results: { toStore }, refused }: Batch,
   ): Promise<WriteOutcome[]> {
-    const { reading, options } = this.pipeline;
+    const { reading } = this.pipeline;
     if (!reading.interval) for (const [{ bars }] of toStore.bars) checkBarLength(bars, bars.time);
     const { storeResults } = await import('../../destinations/database.js');
-    const stored = await storeResults(database, toStore, { onConflict: options.onConflict ?? 'keep' });
+    const stored = await storeResults(database, toStore, this.plan.writing!);
     const { keepRejectedRows } = await import('../../store/rejected-rows.js');
     if (refused.length > 0)
       await database.transaction((client) => keepRejectedRows(client, this.sourceOf(partition), refused));

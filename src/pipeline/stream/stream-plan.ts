@@ -1,11 +1,14 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { join, resolve } from 'node:path';
 import type { Destination } from '../../destinations/destinations.js';
+import type { WriteOptions } from '../../market/changes/writes.js';
 import { UsageError } from '../../runtime/errors.js';
 import { parseKafkaAddress } from '../../runtime/kafka/address.js';
 import type { Run } from '../../runtime/run.js';
 import { dataFolder } from '../../store/embedded/folders.js';
 import type { Database } from '../../store/postgres/connection.js';
+import { writeOptionsFor } from '../history/write-options.js';
+import type { BarSelection } from '../input/open-input.js';
 import type { Pipeline, StreamOptions } from './stream-options.js';
 
 export interface StreamPlan {
@@ -16,11 +19,13 @@ export interface StreamPlan {
   /** Without one the run saves no place. */
   group?: string;
   database?: Database;
+  writing?: WriteOptions;
   /** Where late and unreadable messages are kept, besides the database. */
   rejectedFolders: string[];
 }
 
-export async function planStream(run: Run, source: string, pipeline: Pipeline): Promise<StreamPlan> {
+export async function planStream(run: Run, selection: BarSelection, pipeline: Pipeline): Promise<StreamPlan> {
+  const [source] = selection.sources;
   const { brokers, topic } = parseKafkaAddress(source.slice('kafka://'.length), 'source');
   const { operator, destinations, options } = pipeline;
   const isLasting =
@@ -42,7 +47,9 @@ export async function planStream(run: Run, source: string, pipeline: Pipeline): 
     rejectedFolders.push(
       join(dataFolder(run.settings), 'streams', group ?? `run-${randomBytes(4).toString('hex')}`),
     );
-  return { brokers, topic, rule, group, database, rejectedFolders };
+  const writing = database && (await writeOptionsFor(run, database, operator, selection, options));
+  if (writing?.origin) writing.origin.isOngoing = true;
+  return { brokers, topic, rule, group, database, writing, rejectedFolders };
 }
 
 export function shortHash(value: unknown): string {

@@ -1,16 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { BarLayer, ConflictPolicy, WriteOutcome } from '../../market/bar-merge.js';
 import type { BarBatch, BarRange, SeriesKey } from '../../market/bars.js';
+import type { BarLayer } from '../../market/changes/bar-merge.js';
+import type { UndoOrder } from '../../market/changes/plan-undo.js';
+import type { ChangeKey, Origin, WriteOptions, WriteOutcome } from '../../market/changes/writes.js';
 import { codeOf } from '../../runtime/errors.js';
 import type { Client, Database } from '../postgres/connection.js';
+import { lastDisturbance, listChanges, timesWritten } from './change-log.js';
+import { type BarVersion, lengthsEver, listSeriesAsOf, readBarsAsOf, readVersions } from './past-bars.js';
 import { holdsOnly, listSeries, readBars, readLatest } from './stored-series.js';
-import { retractBar, writeBars } from './write-bars.js';
-
-export interface WriteOptions {
-  onConflict: ConflictPolicy;
-  /** Works out the outcomes, and writes nothing. */
-  dryRun?: boolean;
-}
+import { undoChanges, type Undone } from './undo-changes.js';
+import { removeBars, writeBars } from './write-bars.js';
 
 /** Every read and write of stored bars, within one transaction. No other module knows their tables. */
 export interface BarStore {
@@ -27,8 +26,20 @@ export interface BarStore {
    * layers, none of them empty; two entries must not share a bar. Returns an outcome for each layer.
    */
   write(series: BarLayer[][], options: WriteOptions): Promise<WriteOutcome[][]>;
-  /** Removes one bar, if it still has these values. */
-  retract(bar: BarBatch): Promise<void>;
+  /** Removes those of the bars that are stored with just these values, and counts them. */
+  remove(batches: BarBatch[], origin: Origin): Promise<number>;
+  /** The bar lengths that a symbol has or has had, shortest first. */
+  lengthsEver(symbol: string): Promise<number[]>;
+  /** Every state that a bar has had, newest first. */
+  versions(series: SeriesKey, time: number): Promise<BarVersion[]>;
+  /** The rows of the history that these sources made, oldest first. */
+  changesBy(sources: { id: number; run: number }[]): Promise<ChangeKey[]>;
+  /** The times at which one source left a bar, in one of those rows. */
+  timesWritten(change: ChangeKey, source: number): Promise<Float64Array>;
+  /** Takes back what the targets did in these rows. The transaction must be `isRewriting`. */
+  undo(changes: ChangeKey[], order: Omit<UndoOrder, 'source'>, origin: Origin | undefined): Promise<Undone>;
+  /** The id of the last change that overwrote or removed bars. It waits for those that are under way. */
+  lastDisturbance(): Promise<number>;
   /** It changes when the tables are made anew. */
   identity(): Promise<string>;
 }
@@ -39,23 +50,40 @@ export interface BarTransaction {
   bars: BarStore;
 }
 
+export interface Access {
+  /** An instant: `series` and `read` give the bars as they stood then. */
+  asOf?: number;
+  /** For an undo or a rename, which sees one state of the bars and their history, and waits for loads' transactions. */
+  isRewriting?: boolean;
+  /** Sees one state of the bars and their history. */
+  isConsistent?: boolean;
+}
+
 /** unique_violation, deadlock_detected, serialization_failure: another load stored some of these bars first. */
 const LOST_RACE = ['23505', '40P01', '40001'];
 /** Each lost race means that another load got further, so this many would take a crowd. */
 const MOST_ATTEMPTS = 50;
 /** Statistics lag behind a bulk load, and would have Postgres scan the whole table for each range. */
-const USE_THE_KEY = 'set local enable_seqscan = off; set local enable_bitmapscan = off; set local jit = off';
+const USE_THE_KEY =
+  'set local enable_seqscan = off; set local enable_bitmapscan = off; set local enable_mergejoin = off; set local enable_hashjoin = off; set local jit = off';
 
 /** Runs `work` in a transaction. It runs again, and sees the other's bars, if another load gets in first. */
 export async function withBars<T>(
   database: Database,
   work: (transaction: BarTransaction) => Promise<T>,
+  access: Access = {},
 ): Promise<T> {
+  const { asOf, isRewriting, isConsistent = isRewriting || asOf !== undefined } = access;
+  const opening = [
+    `set transaction isolation level ${isConsistent ? 'repeatable read' : 'read committed'}`,
+    USE_THE_KEY,
+  ];
+  if (isRewriting) opening.push('lock table bar_history in share mode');
   for (let attempt = 1; ; attempt++) {
     try {
       return await database.transaction(async (client) => {
-        await client.query(USE_THE_KEY);
-        return work({ client, bars: storeOf(client) });
+        await client.query(opening.join('; '));
+        return work({ client, bars: storeOf(client, access) });
       });
     } catch (error) {
       if (!LOST_RACE.includes(codeOf(error) ?? '') || attempt === MOST_ATTEMPTS) throw error;
@@ -64,14 +92,27 @@ export async function withBars<T>(
   }
 }
 
-function storeOf(client: Client): BarStore {
+function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStore {
+  let hasTurn = isRewriting;
+  const inTurn = async <T>(origin: Origin | undefined, write: () => Promise<T>): Promise<T> => {
+    if (origin && !hasTurn) await client.query('lock table bar_history in row exclusive mode');
+    hasTurn ||= !!origin;
+    return write();
+  };
   return {
-    series: (symbols) => listSeries(client, symbols),
-    read: (ranges) => readBars(client, ranges),
+    series: (symbols) =>
+      asOf === undefined ? listSeries(client, symbols) : listSeriesAsOf(client, symbols, asOf),
+    read: (ranges) => (asOf === undefined ? readBars(client, ranges) : readBarsAsOf(client, ranges, asOf)),
     latest: (series) => readLatest(client, series),
-    holdsOnly: (range, times) => holdsOnly(client, range, times),
-    write: (series, options) => writeBars(client, series, options),
-    retract: (bar) => retractBar(client, bar),
+    holdsOnly: async (range, times) => asOf === undefined && holdsOnly(client, range, times),
+    write: (series, options) => inTurn(options.origin, () => writeBars(client, series, options)),
+    remove: (batches, origin) => inTurn(origin, () => removeBars(client, batches, origin)),
+    lengthsEver: (symbol) => lengthsEver(client, symbol),
+    versions: (series, time) => readVersions(client, series, time),
+    changesBy: (sources) => listChanges(client, sources),
+    timesWritten: (change, source) => timesWritten(client, change, source),
+    undo: (changes, order, origin) => undoChanges(client, changes, order, origin),
+    lastDisturbance: () => lastDisturbance(client),
     identity: async () =>
       (
         await client.query<{ name: string }>(

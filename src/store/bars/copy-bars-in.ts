@@ -1,8 +1,8 @@
 import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { Arena } from '../../market/arena.js';
-import type { BarMerge } from '../../market/bar-merge.js';
 import { type BarBatch, DAILY } from '../../market/bars.js';
+import type { BarSlots } from '../../market/changes/bar-slots.js';
 import type { Client } from '../postgres/connection.js';
 import { type BarTable, DAILY_BARS, INTRADAY_BARS } from './bar-tables.js';
 import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from './binary-format.js';
@@ -10,12 +10,14 @@ import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from './binary-forma
 /** Encoding the next chunk overlaps with Postgres storing this one. */
 const ROWS_PER_CHUNK = 2048;
 
-/** COPYs the merged bars that are in `state` into `target`, which has the columns of `table`. */
+export type Rows = Pick<BarSlots, 'bars' | 'states'>;
+
+/** COPYs the bars that are in `state` into `target`, which has the columns of `table`. */
 export async function copyBarsIn(
   client: Client,
   target: string,
   table: BarTable,
-  merges: BarMerge[],
+  merges: Rows[],
   state: number,
 ): Promise<void> {
   const columns = [...table.key, ...table.values].join(', ');
@@ -25,12 +27,12 @@ export async function copyBarsIn(
   arena.release();
 }
 
-function* chunks(table: BarTable, merges: BarMerge[], state: number, arena: Arena): Generator<Buffer> {
+function* chunks(table: BarTable, merges: Rows[], state: number, arena: Arena): Generator<Buffer> {
   yield COPY_HEADER;
   for (const merge of merges) {
     const prefix = rowPrefix(table, merge.bars);
-    for (let start = 0; start < merge.times.length; start += ROWS_PER_CHUNK) {
-      const end = Math.min(start + ROWS_PER_CHUNK, merge.times.length);
+    for (let start = 0; start < merge.states.length; start += ROWS_PER_CHUNK) {
+      const end = Math.min(start + ROWS_PER_CHUNK, merge.states.length);
       const chunk = arena.takeBytes((end - start) * (prefix.length + 8 + table.values.length * 12));
       const size = encodeRows(merge, state, start, end, prefix, chunk);
       if (size > 0) yield chunk.subarray(0, size);
@@ -52,7 +54,7 @@ function rowPrefix(table: BarTable, { symbol, minutes }: BarBatch): Buffer {
 
 /** Returns the bytes written. */
 function encodeRows(
-  { bars, states }: BarMerge,
+  { bars, states }: Rows,
   state: number,
   start: number,
   end: number,

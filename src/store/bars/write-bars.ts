@@ -1,90 +1,103 @@
 import { Arena } from '../../market/arena.js';
-import {
-  type BarLayer,
-  BarMerge,
-  BarState,
-  type ConflictPolicy,
-  type WriteOutcome,
-} from '../../market/bar-merge.js';
-import { type BarBatch, firstAtOrAfter, rangeOf } from '../../market/bars.js';
+import { type BarBatch, firstAtOrAfter, rangeOf, sliceBars } from '../../market/bars.js';
+import { findCauses, longestShiftMs } from '../../market/causes.js';
+import { agrees, type BarLayer, BarMerge, type Conflict } from '../../market/changes/bar-merge.js';
+import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
+import { Events } from '../../market/changes/events.js';
+import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
+import type { Origin, WriteOptions, WriteOutcome } from '../../market/changes/writes.js';
+import { sumOf } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
-import { BAR_TABLES, type BarTable, columnTime, isSeries, tableFor, timeColumn } from './bar-tables.js';
-import { copyBarsIn } from './copy-bars-in.js';
-import { type BarTarget, copyBarsOut } from './copy-bars-out.js';
+import { readChanges, recordEvents } from './change-log.js';
+import { applySlots, fillSlots } from './change-tables.js';
+import { readBars } from './stored-series.js';
+
+/** Enough bars to tell why two sources differ. */
+const SAMPLED_BARS = 2000;
 
 /** Only stored bars within the incoming times are read, so loading new times costs one look-up. */
 export async function writeBars(
   client: Client,
   series: BarLayer[][],
-  { onConflict, dryRun }: { onConflict: ConflictPolicy; dryRun?: boolean },
+  { onConflict, origin }: WriteOptions,
 ): Promise<WriteOutcome[][]> {
-  const outcomes: WriteOutcome[][] = [];
   const arena = new Arena();
-  for (const table of BAR_TABLES) {
-    const indexes = series.flatMap(([{ bars }], index) => (tableFor(bars.minutes) === table ? [index] : []));
-    if (indexes.length === 0) continue;
-    const merges = indexes.map((index) => new BarMerge(series[index], arena));
-    const ranges = merges.map(({ times }, place) =>
-      rangeOf({ ...series[indexes[place]][0].bars, time: times }),
-    );
-    await copyBarsOut(
+  const merges = series.map((layers) => new BarMerge(layers, arena));
+  await fillSlots(client, merges);
+  await findOwners(
+    client,
+    merges.filter(
+      ({ layers, states }) => layers.some(({ revises }) => revises) && states.includes(BarState.stored),
+    ),
+  );
+  const outcomes = merges.map((merge) =>
+    merge.apply(onConflict, origin?.source).map((outcome) => ({ ...outcome, ...merge.series })),
+  );
+  if (origin) {
+    await applySlots(client, merges);
+    await recordEvents(
       client,
-      table,
-      ranges,
-      merges.map((merge) => new StoredBars(merge)),
+      merges.map(({ events }) => events),
+      origin,
     );
-    merges.forEach((merge, place) => {
-      const { symbol, minutes } = ranges[place];
-      outcomes[indexes[place]] = merge.apply(onConflict).map((outcome) => ({ ...outcome, symbol, minutes }));
-    });
-    if (dryRun) continue;
-
-    const having = (state: number): BarMerge[] => merges.filter(({ states }) => states.includes(state));
-    const [inserts, updates] = [having(BarState.toInsert), having(BarState.toUpdate)];
-    if (inserts.length > 0) await copyBarsIn(client, table.name, table, inserts, BarState.toInsert);
-    if (updates.length > 0) await overwrite(client, table, updates);
+  }
+  // A warning tells of each source's first conflict only.
+  const explained = new Set<number | undefined>();
+  for (const [index, layers] of series.entries()) {
+    for (const [place, { bars, source }] of layers.entries()) {
+      const { firstConflict } = outcomes[index][place];
+      if (!firstConflict || explained.has(source)) continue;
+      explained.add(source);
+      await explain(client, firstConflict, bars);
+    }
   }
   arena.release();
   return outcomes;
 }
 
-export async function retractBar(client: Client, bar: BarBatch): Promise<void> {
-  const table = tableFor(bar.minutes);
-  await client.query(
-    `delete from ${table.name}
-     where ${isSeries(bar)} and ${timeColumn(table)} = $2 and (open, high, low, close) = ($3, $4, $5, $6)`,
-    [bar.symbol, columnTime(table, bar.time[0]), bar.open[0], bar.high[0], bar.low[0], bar.close[0]],
-  );
+/** Removes those of the bars that are stored with just these values, and counts them. */
+export async function removeBars(client: Client, batches: BarBatch[], origin: Origin): Promise<number> {
+  const all = batches.map((bars) => new BarSlots(bars, bars.time));
+  await fillSlots(client, all);
+  const events = all.map((slots, index) => {
+    const own = new Events(slots.series, slots.times.length);
+    slots.times.forEach((time, slot) => {
+      if (slots.states[slot] === BarState.absent || !agrees(batches[index], slot, slots.bars, slot)) return;
+      own.add(time, origin.source, 0, slots.bars, slot);
+      slots.states[slot] = BarState.toRemove;
+    });
+    return own;
+  });
+  await applySlots(client, all);
+  await recordEvents(client, events, origin);
+  return sumOf(events, ({ length }) => length);
 }
 
-class StoredBars implements BarTarget {
-  private next = 0;
-
-  constructor(private readonly merge: BarMerge) {}
-
-  get bars(): BarBatch {
-    return this.merge.bars;
-  }
-
-  rowFor(time: number): number {
-    const { times, states } = this.merge;
-    const row = times[this.next] === time ? this.next : firstAtOrAfter(times, time);
-    if (times[row] !== time) return -1;
-    states[row] = BarState.stored;
-    this.next = row + 1;
-    return row;
-  }
+async function findOwners(client: Client, merges: BarMerge[]): Promise<void> {
+  if (merges.length === 0) return;
+  const changes = await readChanges(
+    client,
+    merges.map(({ range }) => range),
+  );
+  merges.forEach((merge, index) => {
+    const timeline = new Timeline(merge, changes[index]);
+    merge.owners = merge.times.map((_, slot) =>
+      timeline.originOf(slot) === NO_EVENT ? NaN : timeline.sourceOf(timeline.originOf(slot)),
+    );
+  });
 }
 
-async function overwrite(client: Client, table: BarTable, merges: BarMerge[]): Promise<void> {
-  const columns = [...table.key, ...table.values].join(', ');
-  await client.query(
-    `create temporary table changed_bars as select ${columns} from ${table.name} with no data`,
-  );
-  await copyBarsIn(client, 'changed_bars', table, merges, BarState.toUpdate);
-  await client.query(
-    `insert into ${table.name} (${columns}) select * from changed_bars
-     on conflict (${table.key.join(', ')}) do update set ${table.values.map((column) => `${column} = excluded.${column}`).join(', ')};
-     drop table changed_bars`,
-  );
+async function explain(client: Client, conflict: Conflict, incoming: BarBatch): Promise<void> {
+  const start = firstAtOrAfter(incoming.time, conflict.time);
+  const sample = sliceBars(incoming, start, start + SAMPLED_BARS);
+  const [range, reach] = [rangeOf(sample), longestShiftMs(incoming.minutes)];
+  const [stored] = await readBars(client, [
+    { ...range, first: range.first - reach, last: range.last + reach },
+  ]);
+  // A dry run has not stored the earlier file that this one disagrees with.
+  if (!stored.time.includes(conflict.time)) return;
+  conflict.causes = findCauses(stored, sample);
+  const slots = new BarSlots(conflict, Float64Array.of(conflict.time));
+  const timeline = new Timeline(slots, (await readChanges(client, [slots.range]))[0]);
+  conflict.storedBy = timeline.originOf(0) === NO_EVENT ? null : timeline.changeOf(timeline.originOf(0)).run;
 }

@@ -1,5 +1,8 @@
+import { type BarRange, DAILY } from '../../market/bars.js';
 import type { Span } from '../../market/spans.js';
+import { MINUTE_MS } from '../../runtime/durations.js';
 import type { Client, Database } from '../postgres/connection.js';
+import { columnsOf, instantOf } from '../postgres/sql-text.js';
 
 export type FetchOutcome = 'complete' | 'empty' | 'partial' | 'unknown';
 
@@ -83,4 +86,26 @@ function multirange(span: Span | undefined): string {
 
 function timeText(ms: number): string {
   return new Date(ms).toISOString();
+}
+
+/** The feeds that give bars, by bar length. */
+const BAR_FEEDS: Record<number, string | undefined> = { 1: 'minute', 5: '5m', 60: '1h', [DAILY]: 'daily' };
+
+/** Makes EODHD's bars in these ranges due again. */
+export async function reopenFetches(client: Client, ranges: BarRange[]): Promise<void> {
+  const rows = ranges.flatMap((range) =>
+    BAR_FEEDS[range.minutes]
+      ? { ...range, feed: BAR_FEEDS[range.minutes], last: range.last + range.minutes * MINUTE_MS }
+      : [],
+  );
+  if (rows.length === 0) return;
+  await client.query(
+    `update feed_fetches old set covered = covered - spans, asked = asked - spans, conflicting = conflicting - spans
+     from (
+       select feed, symbol, range_agg(tstzrange(${instantOf('first')}, ${instantOf('last')})) as spans
+       from unnest($1::text[], $2::text[], $3::float8[], $4::float8[]) gone (feed, symbol, first, last) group by 1, 2
+     ) gone
+     where (old.feed, old.symbol) = (gone.feed, gone.symbol)`,
+    columnsOf(rows, 'feed', 'symbol', 'first', 'last'),
+  );
 }

@@ -1,32 +1,35 @@
 import { abortable } from '../../runtime/abortable.js';
 import { messageOf } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import { withCommas } from '../../runtime/text.js';
 import type { Database } from '../postgres/connection.js';
 import { SessionLock } from '../postgres/session-lock.js';
 import { endOf } from './run-end.js';
-import { endRun, insertRun, lockOfRun, newRunId } from './runs.js';
+import { endRun, insertRun, lockOfRun, newRunId, symbolsChangedBy } from './runs.js';
 
 /** A run that has lost its database for good, or was told to stop, must not linger over its own record. */
 const LONGEST_ENDING_MS = 8000;
 
-const recordings = new WeakMap<Run, Promise<void>>();
+const recordings = new WeakMap<Run, Promise<number>>();
 
-/** Records the run's start now and its outcome when it ends; once, however often it is called. Not for dry runs. */
-export function recordRun(run: Run, database: Database, command: string): Promise<void> {
+/** Records the run's start now and its outcome when it ends, and gives its id; once, however often it is called. Not for dry runs. */
+export function recordRun(run: Run, database: Database, command: string): Promise<number> {
   if (!recordings.has(run)) recordings.set(run, record(run, database, command));
   return recordings.get(run)!;
 }
 
-async function record(run: Run, database: Database, command: string): Promise<void> {
+async function record(run: Run, database: Database, command: string): Promise<number> {
   const id = await newRunId(database);
   // The lock comes before the row and goes after its end, so a live run never looks killed.
   const signOfLife = new SessionLock(database.url, lockOfRun(id));
   run.defer(() => signOfLife.release());
   await signOfLife.take(run.signal);
   await insertRun(database, id, command);
+  run.summary.run = id;
   run.defer(async () => {
     const deadline = AbortSignal.timeout(LONGEST_ENDING_MS);
     try {
+      await abortable(tellChanges(run, database.until(deadline), id, command), deadline);
       await abortable(endRun(database.until(deadline), id, endOf(run)), deadline);
     } catch (error) {
       const cause = deadline.aborted ? 'the database did not answer' : messageOf(error);
@@ -36,4 +39,17 @@ async function record(run: Run, database: Database, command: string): Promise<vo
       });
     }
   });
+  return id;
+}
+
+/** Names the symbols whose bars the run changed, and the way back. */
+async function tellChanges(run: Run, database: Database, id: number, command: string): Promise<void> {
+  const { symbols, count } = await symbolsChangedBy(database, id);
+  run.summary.symbols = { first: symbols, count };
+  if (count === 0) return;
+  const more = count > symbols.length ? ` and ${withCommas(count - symbols.length)} more` : '';
+  const line = `Run ${id} changed the bars of ${symbols.join(', ')}${more}. "barhaul undo ${id}" takes it back.`;
+  // Standard output may hold the results of these two.
+  if (command === 'export' || command === 'windows') run.info(line);
+  else run.print(line);
 }

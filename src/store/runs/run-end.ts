@@ -37,9 +37,9 @@ function storable(whole: unknown): unknown {
   return JSON.parse(json);
 }
 
-function storableText(text: string): string {
+export function storableText(text: string, longest: number = LONGEST_TEXT): string {
   // Cutting first could leave half of a secret, which would no longer be recognised.
   const safe = redact(text);
-  const short = safe.length > LONGEST_TEXT ? `${safe.slice(0, LONGEST_TEXT)}...` : safe;
+  const short = safe.length > longest ? `${safe.slice(0, longest)}...` : safe;
   return short.replace(/[\0\p{Cs}]/gu, '\ufffd');
 }

@@ -86,3 +86,13 @@ export async function lastFinishedSync(database: Database): Promise<{ endedAt: D
     where command = 'sync' having count(*) > 0`;
   return (await database.query<{ endedAt: Date | null }>(sql))[0];
 }
+
+export async function findRun(database: Database, id: number): Promise<RecordedRun | undefined> {
+  return (await database.query<RecordedRun>(`${RECORDED_RUNS} where id = $1`, [id]))[0];
+}
+
+/** The first few, and how many there are. */
+export async function symbolsChangedBy(database: Database, id: number): Promise<{ symbols: string[]; count: number }> {
+  const sql = `select coalesce((array_agg(distinct symbol))[:5], '{}') as symbols, count(distinct symbol) from bar_changes where run = $1`;
+  return (await database.query<{ symbols: string[]; count: number }>(sql, [id]))[0];
+}

@@ -55,7 +55,11 @@ test('too many rejected rows fail the file, on every run until it is mended, and
     HEADER + lines.with(4, lines[4].replace(/,[\d.]+/, ',oops')).join(''),
   );
   expect(await backfill(db, file)).toMatchObject({ code: 1, rows: { inserted: 9, rejected: 1 } });
-  expect(await backfill(db, file)).toMatchObject({ code: 1, files: { skipped: 1 } });
+  expect(await backfill(db, file)).toMatchObject({
+    code: 1,
+    files: { skipped: 0, failed: 1 },
+    rows: { read: 0 },
+  });
   expect(await backfill(db, file, '--max-rejected', '10%')).toMatchObject({ code: 0 });
   folder.write(nseName('X'), HEADER + lines.join(''));
   expect(await backfill(db, file)).toMatchObject({ code: 0, rows: { inserted: 1, unchanged: 9 } });
@@ -150,7 +154,8 @@ test('reads standard input, and prints a short summary', async () => {
   const result = await barhaul(['backfill', '-', '--symbol', 'X.NSE'], { db, input: nseCsv(BARS) });
   expect(result).toMatchObject({
     code: 0,
-    stdout: 'Files: 1 loaded.\nRows: 400 read, 400 inserted.\n',
+    stdout:
+      'Files: 1 loaded.\nRows: 400 read, 400 inserted.\nRun 1 changed the bars of X.NSE. "barhaul undo 1" takes it back.\n',
     stderr: '',
   });
   expect(await storedBars(db, 'X.NSE')).toEqual(BARS);

@@ -53,6 +53,7 @@ export interface StoredData {
   indices: Table;
   changes: Table;
   runs: Table;
+ loads: Table;
   rejected: Table;
   stalest: Table;
 }

@@ -23,7 +23,7 @@ async function show(data: ReportData): Promise<void> {
   );
 }
 
-function storedSections({ indices, changes, runs, rejected, stalest }: StoredData): Child[] {
+function storedSections({ indices, changes, runs, loads, rejected, stalest }: StoredData): Child[] {
   return [
     section(
       'indices',
@@ -36,6 +36,8 @@ function storedSections({ indices, changes, runs, rejected, stalest }: StoredDat
       'runs',
       'Recent runs',
       table(runs, 'No run is recorded.'),
+      el('h3', '', 'Recent loads'),
+      table(loads, 'No change to the bars is on record.'),
       el('h3', '', 'Rejected rows'),
       table(rejected, 'No row was rejected.'),
     ),

@@ -66,11 +66,11 @@ export async function readBarReply(
 
 export async function storeBarReply(
   store: BarStore,
-  { onConflict }: FeedUnit,
+  { onConflict, origin }: FeedUnit,
   { batch, duplicate, ...stored }: BarReply,
 ): Promise<Stored> {
   if (batch.time.length === 0) return stored;
-  const [[merged]] = await store.write([[{ bars: batch }]], { onConflict });
+  const [[merged]] = await store.write([[{ bars: batch }]], { onConflict, origin });
   const highBelowLow = batch.high.filter((high, row) => high < batch.low[row]).length;
   return { ...stored, bars: { ...merged, duplicate, highBelowLow } };
 }

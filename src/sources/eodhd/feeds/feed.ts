@@ -1,4 +1,5 @@
-import type { ConflictPolicy, MergeOutcome } from '../../../market/bar-merge.js';
+import type { ConflictPolicy, MergeOutcome } from '../../../market/changes/bar-merge.js';
+import type { Origin } from '../../../market/changes/writes.js';
 import { cutSpan, gapsIn, type Span } from '../../../market/spans.js';
 import { startOfDay } from '../../../market/time.js';
 import { DAY_MS } from '../../../runtime/durations.js';
@@ -14,6 +15,8 @@ export interface FeedUnit {
   feed: string;
   symbol: string;
   onConflict: ConflictPolicy;
+  /** For feeds that give bars. It is set when the unit is fetched. */
+  origin?: Origin;
   /** The vendor may still correct or add what lies after this instant. */
   finalBefore: number;
   /** For feeds that are fetched by range. */

@@ -1,7 +1,7 @@
+import type { BarBatch, SeriesKey } from '../bars.js';
+import type { ColumnBatch } from '../columns.js';
+import type { TimeWindow } from '../pieces.js';
 import type { BarLayer } from './bar-merge.js';
-import type { BarBatch, SeriesKey } from './bars.js';
-import type { ColumnBatch } from './columns.js';
-import type { TimeWindow } from './pieces.js';
 
 /** What an operator leaves for the database. */
 export interface ToStore {

@@ -1,0 +1,102 @@
+import { barTime, DAILY, intervalName } from '../../market/bars.js';
+import { isoDay, isoInstant, timeText } from '../../market/time.js';
+import { UsageError } from '../../runtime/errors.js';
+import type { Run } from '../../runtime/run.js';
+import { someOf } from '../../runtime/text.js';
+import { tableLines } from '../../runtime/text-table.js';
+import { withBars } from '../../store/bars/bar-store.js';
+import { listLoads, readHorizon } from '../../store/history/history-queries.js';
+import { sourcesById } from '../../store/history/sources.js';
+import { openDatabase } from '../../store/open-database.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { LOAD_COLUMNS, loadCells } from './load-table.js';
+
+export interface HistoryOptions {
+  symbol?: string[];
+  at?: { time: number; isDay: boolean };
+  /** In minutes. */
+  interval?: number;
+  limit: number;
+}
+
+/** The runs that changed bars or, with `at`, the versions of one bar. */
+export async function showHistory(
+  run: Run,
+  { symbol: symbols, at, interval, limit }: HistoryOptions,
+): Promise<void> {
+  if (at && symbols?.length !== 1) throw new UsageError('--at shows one bar. Give its --symbol, once.');
+  const database = await openDatabase(run);
+  const { since } = await readHorizon(database);
+  run.summary.since = since === -Infinity ? null : isoInstant(since);
+  if (at) return showVersions(run, database, symbols![0], at, interval);
+  const loads = await listLoads(database, { symbols, limit: limit + 1 });
+  const runs = (run.summary.runs = loads.slice(0, limit));
+  run.summary.hasMore = loads.length > limit;
+  run.print(
+    tableLines(LOAD_COLUMNS, runs.map(loadCells), Infinity).join('\n') ||
+      `No run has changed ${symbols ? `the bars of ${someOf(symbols)}` : 'any bars'}.`,
+  );
+  if (loads.length > limit) run.print('There are earlier runs; --limit shows more.');
+  else if (since > -Infinity)
+    run.print(`The history begins at ${timeText(new Date(since))}. Bars stored earlier have none.`);
+}
+
+async function showVersions(
+  run: Run,
+  database: Database,
+  symbol: string,
+  { time, isDay }: NonNullable<HistoryOptions['at']>,
+  interval?: number,
+): Promise<void> {
+  const found = await withBars(
+    database,
+    async ({ bars }) => {
+      // Without --interval, the shortest bars that have the time.
+      for (const minutes of interval ? [interval] : isDay ? [DAILY] : await bars.lengthsEver(symbol)) {
+        const versions = await bars.versions({ symbol, minutes }, time);
+        if (versions.length > 0) return { minutes, versions };
+      }
+    },
+    { isConsistent: true },
+  );
+  run.summary.versions = [];
+  if (!found) {
+    const message = `No bar has been stored for ${isDay ? isoDay(time) : isoInstant(time)}. Give the symbol as stored, and the time at which the bar starts.`;
+    return run.fail({ source: symbol, message });
+  }
+  const sources = await sourcesById(
+    database,
+    found.versions.flatMap(({ source }) => source ?? []),
+  );
+  const versions = found.versions.map(({ source, at, adjustedClose, ...rest }) => ({
+    ...rest,
+    source: sources.get(source!)?.name ?? null,
+    at: at === null ? null : timeText(new Date(at)),
+    ...(found.minutes === DAILY && { adjusted_close: adjustedClose }),
+  }));
+  Object.assign(run.summary, {
+    symbol,
+    interval: intervalName(found.minutes),
+    timestamp: barTime(time, found.minutes),
+    versions,
+  });
+  const values = [
+    'open',
+    'high',
+    'low',
+    'close',
+    'volume',
+    ...(found.minutes === DAILY ? (['adjusted_close'] as const) : []),
+  ] as const;
+  const rows = versions.map((version) => {
+    const note = version.edited ? ' (edited with SQL since)' : version.close === null ? ' (removed)' : '';
+    return [
+      version.run ?? '',
+      version.at ?? '',
+      ...values.map((name) => version[name] ?? ''),
+      (version.source ?? 'stored without a history') + note,
+    ];
+  });
+  run.print(`${symbol} ${intervalName(found.minutes)} at ${barTime(time, found.minutes)}, newest first`);
+  run.print(tableLines(['run', 'at', ...values, 'source'], rows, Infinity).join('\n'));
+}

@@ -1,0 +1,111 @@
+import type { BarBatch } from '../bars.js';
+import { type BarSlots, BarState } from './bar-slots.js';
+import { findEdited, hashOfBar } from './edit-checks.js';
+import type { Events } from './events.js';
+
+/** A row of the history. */
+export interface Change {
+  id: number;
+  run: number;
+  /** When its first event was, in milliseconds. */
+  beganAt: number;
+  events: Events;
+}
+
+/** A bar, as a row of some batch; undefined where there is none. */
+export type BarAt = { bars: BarBatch; row: number } | undefined;
+
+export const NO_EVENT = -1;
+
+/** For some times of a series, each bar's events from the newest back. An event is known by its number here. */
+export class Timeline {
+  /** By slot. */
+  readonly newest: Int32Array;
+  private readonly earlier: number[] = [];
+  private readonly later: number[] = [];
+  private readonly slots: number[] = [];
+  private readonly changes: Change[] = [];
+  private readonly indexes: number[] = [];
+
+  /** `stored` holds the bars as they are now, and `changes` are all that touch its times, oldest first. */
+  constructor(
+    readonly stored: BarSlots,
+    changes: Change[],
+  ) {
+    this.newest = new Int32Array(stored.times.length).fill(NO_EVENT);
+    for (const change of changes) {
+      const { time, length } = change.events;
+      for (let index = 0; index < length; index++) {
+        const slot = stored.slotOf(time[index]);
+        if (slot < 0) continue;
+        const [event, before] = [this.slots.length, this.newest[slot]];
+        if (before !== NO_EVENT) this.later[before] = event;
+        this.newest[slot] = event;
+        this.earlier.push(before);
+        this.later.push(NO_EVENT);
+        this.slots.push(slot);
+        this.changes.push(change);
+        this.indexes.push(index);
+      }
+    }
+  }
+
+  changeOf(event: number): Change {
+    return this.changes[event];
+  }
+
+  /** Its place among the events of its change. */
+  indexOf(event: number): number {
+    return this.indexes[event];
+  }
+
+  sourceOf(event: number): number {
+    return this.changes[event].events.source[this.indexes[event]];
+  }
+
+  previous(event: number): number {
+    return this.earlier[event];
+  }
+
+  isUndo(event: number): boolean {
+    return this.changes[event].events.back[this.indexes[event]] > 0;
+  }
+
+  /** The event before this one, passing over those that it undid. */
+  beneath(event: number): number {
+    let steps = this.changes[event].events.back[this.indexes[event]] || 1;
+    while (steps-- > 0 && event !== NO_EVENT) event = this.earlier[event];
+    return event;
+  }
+
+  /** The event that first wrote what a slot holds now. */
+  originOf(slot: number): number {
+    let event = this.newest[slot];
+    while (event !== NO_EVENT && this.isUndo(event)) event = this.beneath(event);
+    return event;
+  }
+
+  current(slot: number): BarAt {
+    return this.stored.states[slot] === BarState.absent ? undefined : { bars: this.stored.bars, row: slot };
+  }
+
+  before(event: number): BarAt {
+    const bars = this.changes[event].events.formerAt(this.indexes[event]);
+    return bars && { bars, row: this.indexes[event] };
+  }
+
+  /** What the next event found, which is what this one left unless the bar was edited in between. */
+  after(event: number): BarAt {
+    return this.later[event] === NO_EVENT ? this.current(this.slots[event]) : this.before(this.later[event]);
+  }
+
+  /** By index, the events of a change whose bars may have been edited with SQL. All its times must be in the slots. */
+  editedIn(change: Change): Uint8Array {
+    const hashes = new Uint16Array(change.events.length);
+    for (let event = 0; event < this.changes.length; event++) {
+      const bar = this.changes[event] === change && this.after(event);
+      if (bar) hashes[this.indexes[event]] = hashOfBar(bar.bars, bar.row);
+    }
+    return findEdited(change.events.checks, hashes);
+  }
+}

@@ -1,0 +1,157 @@
+import { basename } from 'node:path';
+import { firstAtOrAfter, uniteTimes } from '../../market/bars.js';
+import { piecesWithin } from '../../market/pieces.js';
+import { ROW_WIDTH, TIME } from '../../market/rows.js';
+import { HOUR_MS } from '../../runtime/durations.js';
+import { distinct, groupBy } from '../../runtime/lists.js';
+import { describeOptions, shellWord } from '../../runtime/text.js';
+import type { ReadingOptions } from '../../sources/files/layout.js';
+import { planPieces, readLayers } from '../../sources/files/read/pieces.js';
+import type { Spool } from '../../sources/files/read/spool.js';
+import { withBars } from '../../store/bars/bar-store.js';
+import { findEarlierLoads, type Source } from '../../store/history/sources.js';
+import type { Database } from '../../store/postgres/connection.js';
+import type { Candidate, LoadedFile } from './triage.js';
+
+/** An earlier load of a file, of a copy of it, or of a part of it. */
+export interface EarlierLoad extends Source {
+  /** Set if it stored bars that this reading of the file does not give. */
+  differs?: 'in time' | 'in symbol';
+}
+
+/** The options that move a file's bars in time. */
+const TIME_OPTIONS = ['tz', 'dateOrder', 'stamp'];
+/** No two zones are further apart. */
+const FURTHEST_ZONE_MS = 26 * HOUR_MS;
+
+/** For each file, the loads by other runs that it repeats and that have not been undone. */
+export async function findEarlierLoadsOf(
+  database: Database,
+  files: LoadedFile[],
+  spool: Spool,
+  reading: ReadingOptions,
+  run?: number,
+): Promise<EarlierLoad[][]> {
+  const candidates = files.map(({ candidate }) => candidate);
+  const all = (
+    await findEarlierLoads(
+      database,
+      candidates.map(({ file }) => file.id),
+      candidates.flatMap(({ content }) => content?.headHash ?? []),
+    )
+  ).filter((load) => load.run !== run);
+  const [byName, byHead] = [groupBy(all, ({ name }) => name), groupBy(all, ({ headHash }) => headHash)];
+  const found: EarlierLoad[][] = [];
+  for (const file of files) {
+    const {
+      file: { id },
+      content,
+    } = file.candidate;
+    // Standard input has one name for whatever comes through it.
+    const related = distinct([
+      ...((id !== '-' && byName.get(id)) || []),
+      ...((content?.headHash && byHead.get(content.headHash)) || []),
+    ]);
+    const loads: EarlierLoad[] = [];
+    for (const load of related)
+      loads.push({ ...load, differs: await differenceFrom(database, load, file, spool, reading) });
+    found.push(loads);
+  }
+  return found;
+}
+
+/** Judged by what was stored, since other options often give the same bars. */
+async function differenceFrom(
+  database: Database,
+  load: Source,
+  { candidate, reading }: LoadedFile,
+  spool: Spool,
+  options: ReadingOptions,
+): Promise<EarlierLoad['differs']> {
+  const { file, content, readAlike, hasGrown } = candidate;
+  const given: Record<string, unknown> = { ...options };
+  const changed = Object.keys({ ...given, ...load.options }).filter(
+    (name) => name !== 'onConflict' && given[name] !== load.options[name],
+  );
+  const isKnown = hasGrown || (readAlike && readAlike.content_hash === content?.hash);
+  const isWithin = !!content && [content.hash, content.earlierPartHash].includes(load.contentHash);
+  const isSuspect = isWithin
+    ? changed.length > 0 || load.name !== file.id
+    : changed.some((name) => TIME_OPTIONS.includes(name));
+  const pieces =
+    isSuspect && !isKnown ? groupBy(planPieces(reading.tables), ({ symbol }) => symbol) : undefined;
+  if (!pieces?.size) return undefined;
+
+  const changes = await withBars(database, ({ bars }) => bars.changesBy([load]));
+  const shared = changes.filter(({ symbol }) => pieces.has(symbol));
+  if (shared.length === 0) return isWithin && changes.length > 0 ? 'in symbol' : undefined;
+  for (const change of changed.length > 0 ? shared : []) {
+    const own = pieces.get(change.symbol)!;
+    const [from, to] = isWithin
+      ? [-Infinity, Infinity]
+      : [own[0].from - FURTHEST_ZONE_MS, own.at(-1)!.to + FURTHEST_ZONE_MS];
+    const near = piecesWithin(own, { from: change.first, to: change.last + 1 }).filter(
+      ({ minutes }) => minutes === change.minutes,
+    );
+    const times = uniteTimes(
+      near.flatMap((piece) =>
+        readLayers(spool, piece).map(({ rows }) => rows.filter((_, at) => at % ROW_WIDTH === TIME)),
+      ),
+    );
+    const stored = await withBars(database, ({ bars }) => bars.timesWritten(change, load.id));
+    if (stored.some((time) => from <= time && time < to && times[firstAtOrAfter(times, time)] !== time))
+      return 'in time';
+  }
+  return undefined;
+}
+
+/** Whether --replace takes this load back. A file of another name and symbol only happens to have the same bytes. */
+export function isReplaced(
+  { name, contentHash, differs }: EarlierLoad,
+  { file, content }: Candidate,
+): boolean {
+  if (name === file.id && name !== '-') return true;
+  if (differs === 'in symbol') return basename(name) === basename(file.id);
+  return differs === 'in time' || contentHash === content?.hash;
+}
+
+/** Refuses a file whose rows are stored at other times already, and warns of one that may be. */
+export function judgeRereading(
+  loaded: LoadedFile,
+  loads: EarlierLoad[],
+  { force, replace }: { force?: boolean; replace?: boolean },
+): void {
+  const { candidate, reading } = loaded;
+  const warn = (message: string): unknown => reading.tables[0]?.warnings.push({ message });
+  const refuse = (message: string): void => {
+    loaded.reading = {
+      ...reading,
+      tables: [],
+      errors: [...reading.errors, { source: reading.file.name, message }],
+    };
+  };
+  const [moved, renamed] = (['in time', 'in symbol'] as const).map((kind) =>
+    loads.findLast((load) => load.differs === kind && !(replace && isReplaced(load, candidate))),
+  );
+  const untraced = replace && candidate.latest?.run === null ? candidate.latest : candidate.untraced;
+  if (moved && !force) {
+    return refuse(
+      `Run ${moved.run} loaded these rows at other times, with ${describeOptions(moved.options) || 'no options'}, so this would store them twice. If that run was wrong, give backfill --replace, which takes its bars back first. --force loads the file beside them.`,
+    );
+  }
+  if (replace && !force && (untraced || loads.some((load) => load.isPruned && isReplaced(load, candidate)))) {
+    return refuse(
+      'An earlier load of it has no history, so --replace cannot take that back. Delete its bars with SQL, then load the file with --force.',
+    );
+  }
+  if (untraced && !replace) {
+    warn(
+      'It was loaded with other options before there was a history. If that put its bars at other times or under another symbol, they are still there: delete them with SQL.',
+    );
+  }
+  if (renamed) {
+    warn(
+      `Run ${renamed.run} loaded the same rows under another symbol, and they stay. If that was a mistake: barhaul undo ${renamed.run} --source ${shellWord(renamed.name)}`,
+    );
+  }
+}

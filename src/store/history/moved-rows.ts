@@ -1,0 +1,164 @@
+import { codeOf } from '../../runtime/errors.js';
+import { lockInstruments } from '../indices/instruments.js';
+import type { Client, Database } from '../postgres/connection.js';
+
+interface SymbolTable {
+  name: string;
+  column?: string;
+  /** Whether a row that differs from the new symbol's must stay. Elsewhere the new symbol's row is as good. */
+  isPrecious?: boolean;
+}
+
+/** Every table but the bars' that holds something under a symbol, after `instruments`, to which some refer. */
+const TABLES: SymbolTable[] = [
+  { name: 'splits', isPrecious: true },
+  { name: 'dividends', isPrecious: true },
+  { name: 'indexes_components', column: 'component_symbol' },
+  { name: 'index_memberships', column: 'component_symbol', isPrecious: true },
+  ...[
+    'financial_ratios',
+    'analyst_ratings',
+    'news',
+    'anomalies',
+    'edge_windows',
+    'pending_adjustments',
+    'feed_fetches',
+  ].map((name) => ({ name })),
+];
+const IS_REFERRED_TO = '23503';
+
+/** By table, where there are any. */
+export type MovedRows = Record<string, { moved: number; conflicting: number }>;
+
+/** Moves a symbol's rows, and records that under a source. */
+export async function moveRows(client: Client, from: string, to: string, source: number): Promise<MovedRows> {
+  await lockInstruments(client);
+  const counts: MovedRows = {};
+  await copyRowsAs(client, { name: 'instruments' }, from, to, source);
+  for (const table of TABLES) {
+    const { name, column = 'symbol', isPrecious } = table;
+    await copyRowsAs(client, table, from, to, source);
+    const moved = await removing(
+      client,
+      name,
+      source,
+      `${column} = $3 and (${!isPrecious} or ${hasTwin(table)})`,
+      [from, to],
+    );
+    const { rowCount: conflicting } = await client.query(`select from ${name} where ${column} = $1`, [from]);
+    if (moved + conflicting! > 0) counts[name] = { moved, conflicting: conflicting! };
+  }
+  await unlessReferredTo(client, () => removing(client, 'instruments', source, 'symbol = $3', [from]));
+  return counts;
+}
+
+/** Takes back the moves of these sources, as far as their rows are still as they left them. */
+export async function undoMoves(client: Client, targets: number[], source: number): Promise<void> {
+  const { rowCount } = await client.query('select from moved_rows where source = any($1) limit 1', [targets]);
+  if (rowCount === 0) return;
+  await lockInstruments(client);
+  const rowsOf = (isAdded: boolean): string =>
+    `select content from moved_rows where source = any($3) and table_name = $2 and is_added = ${isAdded}`;
+  const restore = (name: string): Promise<unknown> =>
+    adding(
+      client,
+      name,
+      source,
+      `select fresh.* from (${rowsOf(false)} except select to_jsonb(old) from ${name} old) gone, jsonb_populate_record(null::${name}, content) fresh`,
+      [targets],
+    );
+  const retract = (name: string): Promise<unknown> =>
+    removing(client, name, source, `to_jsonb(old) in (${rowsOf(true)})`, [targets]);
+  await restore('instruments');
+  for (const { name } of TABLES) {
+    await retract(name);
+    await restore(name);
+  }
+  await unlessReferredTo(client, () => retract('instruments'));
+}
+
+/** Whether anything but bars is stored under a symbol, and whether it is an index. */
+export async function describeSymbol(
+  database: Database,
+  symbol: string,
+): Promise<{ isKnown: boolean; isIndex: boolean }> {
+  const holds = ({ name, column = 'symbol' }: SymbolTable): string =>
+    `exists (select from ${name} where ${column} = $1)`;
+  const sql = `select ${[{ name: 'instruments' }, ...TABLES].map(holds).join(' or ')} as "isKnown", ${holds({ name: 'indexes' })} as "isIndex"`;
+  return (await database.query<{ isKnown: boolean; isIndex: boolean }>(sql, [symbol]))[0];
+}
+
+function copyRowsAs(
+  client: Client,
+  table: SymbolTable,
+  from: string,
+  to: string,
+  source: number,
+): Promise<number> {
+  const { name, column = 'symbol' } = table;
+  // That EODHD did not know the old symbol says nothing of the new one.
+  const isWorthy = name === 'feed_fetches' ? "old.outcome <> 'unknown'" : `not ${hasTwin(table)}`;
+  const rows = `select fresh.* from ${name} old, jsonb_populate_record(old, jsonb_build_object('${column}', $4::text)) fresh where old.${column} = $3 and ${isWorthy}`;
+  return adding(client, name, source, rows, [from, to]);
+}
+
+/** Whether the new symbol, $4, has a row that equals `old` in all else. */
+function hasTwin({ name, column = 'symbol', isPrecious }: SymbolTable): string {
+  if (!isPrecious) return '$4::text is null';
+  return `exists (select from ${name} twin where twin.${column} = $4 and to_jsonb(twin) - '${column}' = to_jsonb(old) - '${column}')`;
+}
+
+function adding(
+  client: Client,
+  table: string,
+  source: number,
+  rows: string,
+  values: unknown[],
+): Promise<number> {
+  return recording(
+    client,
+    `insert into ${table} as changed ${rows} on conflict do nothing returning to_jsonb(changed)`,
+    true,
+    [source, table, ...values],
+  );
+}
+
+function removing(
+  client: Client,
+  table: string,
+  source: number,
+  condition: string,
+  values: unknown[],
+): Promise<number> {
+  return recording(client, `delete from ${table} old where ${condition} returning to_jsonb(old)`, false, [
+    source,
+    table,
+    ...values,
+  ]);
+}
+
+async function recording(
+  client: Client,
+  statement: string,
+  isAdded: boolean,
+  values: unknown[],
+): Promise<number> {
+  const { rowCount } = await client.query(
+    `with changed (content) as (${statement})
+     insert into moved_rows (source, table_name, is_added, content) select $1, $2::text, ${isAdded}, content from changed`,
+    values,
+  );
+  return rowCount!;
+}
+
+/** An instrument stays while a row refers to it, and always if a table of the user's might lose rows with it. */
+async function unlessReferredTo(client: Client, remove: () => Promise<unknown>): Promise<void> {
+  const { rowCount } = await client.query(
+    `select from pg_constraint where confrelid = 'instruments'::regclass and confdeltype not in ('a', 'r')`,
+  );
+  if (rowCount! > 0) return;
+  await client.query('savepoint instrument');
+  await remove().catch((error: unknown) =>
+    codeOf(error) === IS_REFERRED_TO ? client.query('rollback to instrument') : Promise.reject(error),
+  );
+}

@@ -1,0 +1,101 @@
+import type { Origin } from '../../market/changes/writes.js';
+import type { Run } from '../../runtime/run.js';
+import type { Database } from '../postgres/connection.js';
+import { recordRun } from '../runs/record-run.js';
+import { storableText } from '../runs/run-end.js';
+
+/** What a run is about to write from. */
+export interface NewSource {
+  name: string;
+  /** The flags that shape its bars. */
+  options: object;
+  contentHash?: string;
+  headHash?: string;
+  /** For an undo: the sources that it takes back. */
+  undoes?: number[];
+}
+
+export interface Source extends NewSource {
+  id: number;
+  run: number;
+  options: Record<string, unknown>;
+  /** Whether some of its history may have been pruned. */
+  isPruned: boolean;
+}
+
+const SOURCES = `select id, run, name, options, content_hash as "contentHash", head_hash as "headHash",
+  created_at < (select since from bar_history) as "isPruned" from bar_sources`;
+
+/** Their ids ascend in this order. */
+export async function addSources(database: Database, run: number, sources: NewSource[]): Promise<number[]> {
+  if (sources.length === 0) return [];
+  const rows = await database.query<{ id: number }>(
+    `insert into bar_sources (run, name, options, content_hash, head_hash, undoes)
+     select $1, name, options, "contentHash", "headHash", undoes
+     from rows from (json_to_recordset($2) as (name text, options jsonb, "contentHash" text, "headHash" text, undoes integer[]))
+       with ordinality fresh (name, options, "contentHash", "headHash", undoes, n)
+     order by n returning id`,
+    [
+      run,
+      JSON.stringify(sources, (_, value: unknown) =>
+        typeof value === 'string' ? storableText(value, Infinity) : value,
+      ),
+    ],
+  );
+  return rows.map(({ id }) => id).sort((a, b) => a - b);
+}
+
+/** Records the run if it is not on record yet, and one source of it. */
+export async function startWriting(
+  run: Run,
+  database: Database,
+  command: string,
+  source: NewSource,
+): Promise<Origin> {
+  const id = await recordRun(run, database, command);
+  return { run: id, source: (await addSources(database, id, [source]))[0] };
+}
+
+/** Forgets those of these sources that changed no bar. */
+export async function dropIdleSources(database: Database, run: number, ids: number[]): Promise<void> {
+  if (ids.length === 0) return;
+  await database.query(
+    `delete from bar_sources where id = any($2)
+       and not id <@ (select coalesce(range_agg(ids), '{}') from bar_changes, unnest(sources) ids where run = $1)`,
+    [run, ids],
+  );
+}
+
+export function sourcesOfRun(database: Database, run: number): Promise<Source[]> {
+  return database.query(`${SOURCES} where run = $1 order by id`, [run]);
+}
+
+export async function sourcesById(database: Database, ids: number[]): Promise<Map<number, Source>> {
+  const rows = await database.query<Source>(`${SOURCES} where id = any($1)`, [ids]);
+  return new Map(rows.map((row) => [row.id, row]));
+}
+
+/** The loads that have not been undone, of files with one of these names or beginnings. Oldest first. */
+export async function findEarlierLoads(
+  database: Database,
+  names: string[],
+  headHashes: string[],
+): Promise<Source[]> {
+  const found = await database.query<Source>(
+    `${SOURCES} where (name = any($1) or head_hash = any($2)) and content_hash is not null order by id`,
+    [names.map((name) => storableText(name, Infinity)), headHashes],
+  );
+  if (found.length === 0) return found;
+  const undos = await database.query<{ id: number; undoes: number[] }>(
+    'select id, undoes from bar_sources where is_finished and id > $1 order by id desc',
+    [found[0].id],
+  );
+  // An undo counts unless a later one has taken it back.
+  const undone = new Set<number>();
+  for (const { id, undoes } of undos) if (!undone.has(id)) for (const each of undoes) undone.add(each);
+  return found.filter(({ id }) => !undone.has(id));
+}
+
+export async function finishUndo(database: Database, source: number): Promise<void> {
+  await database.query('update bar_sources set is_finished = true where id = $1', [source]);
+}
