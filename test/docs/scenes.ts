@@ -53,6 +53,26 @@ export const SCENES = {
     };
   },
 
+  async 'wrong-load.md'({ home, env }) {
+    const db = await newDatabase();
+    env.DATABASE_URL = db.url;
+    for (const code of ['AAPL', 'MSFT']) home.write(`${code}_1min.csv`, usCsv(US_BARS));
+    const halved = US_BARS.map(({ time, volume, ...prices }) => [
+      new Date(time).toISOString(),
+      ...Object.values(prices).map((price) => price / 2),
+      volume,
+    ]);
+    home.write('other-vendor/AAPL.US.csv', `${HEADER}${halved.join('\n')}\n`);
+    return async (results) => {
+      expect(printedBy(results, 'America/New_York')).toMatch(/Run 1 loaded .* --tz UTC.*--replace/);
+      expect(printedBy(results, 'compare')).toContain('0.5 times');
+      expect(readFileSync(join(home.path, 'before.csv'), 'utf8')).toContain('178.89');
+      expect(await storedBars(db, 'AAPL.US')).toEqual(US_BARS);
+      expect(await storedBars(db, 'MSFT.US')).toEqual(US_BARS);
+      expect(await db.one('select count(*) from minute_bars')).toBe(2 * US_BARS.length);
+    };
+  },
+
   async 'nightly-sync.md'({ home, env }) {
     const prices = { open: 10, high: 12, low: 9, close: 11, adjusted_close: 11, volume: 100 };
     const days = Array.from({ length: 10 }, (_, index) => ({
