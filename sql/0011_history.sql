@@ -74,18 +74,23 @@ alter table loaded_files
   -- Null for a file of many series.
   add series text[];
 
--- Whoever may read or write the bars may do the same with their history.
+-- Whoever may read or write bars may do the same with their history, and every writer now records its run.
 do $$
 declare
   given record;
 begin
   for given in
     select case grantee when 0 then 'public' else grantee::regrole::text end as role,
-      case when bool_or(privilege_type = 'INSERT') then 'select, insert, update, delete' else 'select' end as privileges
-    from pg_class, aclexplode(relacl)
-    where oid = 'minute_bars'::regclass and grantee <> relowner and privilege_type in ('SELECT', 'INSERT')
+      bool_or(privilege_type = 'INSERT') as may_write
+    from pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner)))
+    where oid in ('minute_bars'::regclass, 'intraday_bars'::regclass, 'daily_bars'::regclass)
+      and privilege_type in ('SELECT', 'INSERT')
     group by grantee
   loop
-    execute format('grant %s on bar_history, bar_sources, bar_changes, moved_rows to %s', given.privileges, given.role);
+    execute format('grant select on bar_history, bar_sources, bar_changes, moved_rows to %s', given.role);
+    continue when not given.may_write;
+    execute format('grant insert, update, delete on bar_history, bar_sources, bar_changes, moved_rows to %s', given.role);
+    execute format('grant select, insert, update on runs to %s', given.role);
+    execute format('grant usage on sequence %s to %s', pg_get_serial_sequence('runs', 'id'), given.role);
   end loop;
 end $$;

@@ -18,7 +18,7 @@ export function randomPoint() {
 /** A loopback proxy to the database that calls `trip` once, when what the load has sent reaches `point`. */
 export async function tripwire(db, point, trip) {
   const { host, port, user, password, database } = new pg.Client(db.url);
-  const sent = { bytes: 0, commits: 0 };
+  const sent = { bytes: 0, commits: 0, writes: 0 };
   const wire = { tripped: false };
   const sockets = new Set();
   const server = createServer({ noDelay: true }, (client) => {
@@ -28,18 +28,23 @@ export async function tripwire(db, point, trip) {
     for (const socket of [client, upstream]) sockets.add(socket.on('error', () => undefined));
     upstream.pipe(client);
     client.on('close', () => upstream.end());
-    let isCopying = false;
+    let [isCopying, isWriting] = [false, false];
     client.on('data', (chunk) => {
       const before = sent.bytes;
       isCopying ||= chunk.includes('PGCOPY');
       if (isCopying) sent.bytes += chunk.length;
       const isCommit = isCopying && chunk.includes('commit\0');
       if (isCommit) [isCopying, sent.commits] = [false, sent.commits + 1];
-      if (wire.tripped || !(sent.bytes >= point.bytes || (isCommit && sent.commits === point.commit)))
-        return upstream.write(chunk);
+      // `write` counts the records of history, and the commits that follow them.
+      const isRecord = chunk.includes('insert into bar_changes');
+      const isWrite = isRecord || (isWriting && chunk.includes('commit\0'));
+      if (isWrite) [isWriting, sent.writes] = [isRecord, sent.writes + 1];
+      const isStatement =
+        (isCommit && sent.commits === point.commit) || (isWrite && sent.writes === point.write);
+      if (wire.tripped || !(sent.bytes >= point.bytes || isStatement)) return upstream.write(chunk);
 
       wire.tripped = true;
-      const delivered = isCommit ? (point.delivered ? chunk.length : 0) : point.bytes - before;
+      const delivered = isCommit || isStatement ? (point.delivered ? chunk.length : 0) : point.bytes - before;
       upstream.unpipe(client).resume().write(chunk.subarray(0, delivered));
       client.removeAllListeners('data');
       trip({ cut: () => client.destroy() });

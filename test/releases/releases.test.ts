@@ -1,9 +1,11 @@
+import { randomUUID } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, inject, onTestFinished, test } from 'vitest';
 import { codedTextOf, numbersOf } from '../../src/market/columns.js';
 import { decodeCheckpoint } from '../../src/pipeline/stream/checkpoint.js';
 import { CheckpointLog } from '../../src/pipeline/stream/checkpoint-log.js';
 import { packageFile } from '../../src/runtime/package-file.js';
+import { commandsOn } from '../commands/history-support.js';
 import { MemoryLog } from '../pipeline/stream/support.js';
 import { barhaulJson } from '../support/cli.js';
 import { blankDatabase, query } from '../support/database.js';
@@ -89,3 +91,51 @@ function rowsOf(batch) {
   });
   return Array.from({ length: batch.length }, (_, row) => columns.map((column) => column[row]));
 }
+
+describe('a database from before history', () => {
+  async function restored() {
+    const [db, folder] = [await blankDatabase(), newFolder()];
+    await query(db.url, readFileSync(packageFile('test/releases/0.1.0/database.sql'), 'utf8'));
+    return { db, run: commandsOn(db), file: folder.write(BAR_FILE, barFile(RECORDED_ROWS + 5)) };
+  }
+
+  test('refuses to undo its runs, and undoes later ones', async () => {
+    const { run, file } = await restored();
+    expect(await run('undo', 2)).toMatchObject({
+      code: 2,
+      problems: expect.stringContaining('before this database had a history'),
+    });
+    expect(await run('export', '--as-of', 1)).toMatchObject({
+      code: 2,
+      problems: expect.stringContaining('history begins'),
+    });
+    const traced = await run('history', '--symbol', 'KEPT.NSE', '--at', '2024-03-04T03:45Z');
+    expect(traced.versions).toMatchObject([{ run: null, close: 100 }]);
+    const load = await run('backfill', file);
+    expect((await run('undo', load.run)).rows).toEqual({ removed: 5, restored: 0, kept: 0 });
+  });
+
+  test.each([
+    [
+      'grant all on all tables in schema public to ROLE; grant all on all sequences in schema public to ROLE',
+      ['backfill'],
+    ],
+    [
+      'grant select, insert on minute_bars to ROLE; grant all on rejected_rows to ROLE',
+      ['export', '--out', 'db'],
+    ],
+    [
+      'alter table minute_bars owner to ROLE; alter table rejected_rows owner to ROLE',
+      ['export', '--out', 'db'],
+    ],
+  ])('still takes bars from a role after "%s"', async (grants, command) => {
+    const role = `loader_${randomUUID().slice(0, 8)}`;
+    await query(inject('serverUrl'), `create role ${role} login password 'loader'`);
+    onTestFinished(async () => void (await query(inject('serverUrl'), `drop role ${role}`)));
+    const { db, run, file } = await restored();
+    await db.rows(grants.replaceAll('ROLE', role));
+    await run('db', 'migrate');
+    const url = Object.assign(new URL(db.url), { username: role, password: 'loader' }).href;
+    expect(await commandsOn({ url })(...command, file)).toMatchObject({ errors: [], rows: { inserted: 5 } });
+  });
+});

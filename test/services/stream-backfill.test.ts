@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { commandsOn } from '../commands/history-support.js';
 import { disorderedBars } from '../runtime/kafka/records.js';
 import { nseBars, nseCsv, nseName, storedBars } from '../support/bars.js';
 import { barhaulJson } from '../support/cli.js';
@@ -50,4 +52,29 @@ test('five-minute bars that do not say so are not taken for one-minute ones', as
   expect(
     await db.rows('select (select count(*) from minute_bars) as minute, count(*) as five from intraday_bars'),
   ).toEqual([{ minute: 0, five: 40 }]);
+});
+
+test('a stream keeps one row of history for many batches, is read as of its middle, and is undone', async () => {
+  const bars = nseBars(400).map((bar) => ({ symbol: 'AAA', ...bar }));
+  const [topic, db] = [await topicOf(bars.slice(0, 200)), await newDatabase()];
+  const run = commandsOn(db);
+  const count = () => db.one('select count(*) from minute_bars');
+  const consumer = running(['backfill', topic.url, '--follow', '--max-batch', '10'], { db });
+  await consumer.until(async () => (await count()) === 200);
+  const middle = await db.one(`select clock_timestamp() + interval '1 ms'`);
+  // A stream's history keeps whole seconds.
+  await sleep(1100);
+  await send(topic, bars.slice(200));
+  await consumer.until(async () => (await count()) === 400);
+  expect(await run('undo', 1)).toMatchObject({ code: 3, problems: expect.stringContaining('still going') });
+  await consumer.stop('SIGKILL');
+
+  expect(await db.one('select count(*) from bar_changes')).toBe(1);
+  expect((await run('history')).runs).toMatchObject([{ id: 1, inserted: 400, sources: [topic.url] }]);
+  expect((await run('validate', '--as-of', middle.toISOString())).checked).toMatchObject({ bars: 200 });
+  expect(await run('undo', 1)).toMatchObject({
+    rows: { removed: 400 },
+    text: expect.stringContaining('--group'),
+  });
+  expect(await count()).toBe(0);
 });

@@ -38,7 +38,7 @@ export async function rename(
     );
   const series = await withBars(database, ({ bars }) => bars.series([from]));
   if (series.length === 0 && !old.isKnown) {
-    if ((await withBars(database, ({ bars }) => bars.lengthsEver(from))).length === 0)
+    if (!old.wasKnown && (await withBars(database, ({ bars }) => bars.lengthsEver(from))).length === 0)
       throw new UsageError(`Nothing is stored under ${from}. Give the symbol as stored, such as AAPL.US.`);
     return run.print(`Nothing is left under ${from}.`);
   }
@@ -74,6 +74,14 @@ export async function rename(
     Object.fromEntries(Object.entries(tables).map(([name, { moved }]) => [`in ${name}`, moved])),
   );
   run.print(`Moved ${counted(rows.moved, 'bar')} from ${from} to ${to}${others && `, and rows: ${others}`}.`);
+  // A run that changed bars says this as it ends.
+  if (rows.moved === 0 && others) run.print(`"barhaul undo ${origin.run}" takes it back.`);
+  if (!first && (await withBars(database, ({ bars }) => bars.series([from]))).length > 0)
+    run.warn({
+      source: from,
+      message:
+        'Another run has stored more bars under this symbol meanwhile. Rename it again when that run has ended.',
+    });
   if (first) {
     const message = `Left ${counted(rows.conflicting, 'bar')} that ${to} has with other values, first ${placeConflict(first)} --on-conflict update overwrites those of ${to}.`;
     run.warn({ source: from, message });

@@ -4,10 +4,10 @@ import { describeUndone, undoSources } from '../../pipeline/history/undo-sources
 import { sourceName } from '../../pipeline/history/write-options.js';
 import { ServiceError, UsageError } from '../../runtime/errors.js';
 import { distinct } from '../../runtime/lists.js';
-import type { Run } from '../../runtime/run.js';
-import { someOf } from '../../runtime/text.js';
+import { type Run, SELF } from '../../runtime/run.js';
+import { counted, someOf } from '../../runtime/text.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
-import { noSuchRun, readHorizon } from '../../store/history/history-queries.js';
+import { countUnfinishedJobs, noSuchRun, readHorizon } from '../../store/history/history-queries.js';
 import { type Source, sourcesOfRun } from '../../store/history/sources.js';
 import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
@@ -31,6 +31,12 @@ export async function undo(
   const database = await openDatabase(run, { dryRun });
   const all = await undoableSources(database, id);
   const sources = paths ? distinct(paths.flatMap((path) => sourcesAt(all, path, id))) : all;
+  const jobs = await countUnfinishedJobs(database, id);
+  if (jobs > 0)
+    run.warn({
+      source: SELF,
+      message: `Run ${id} has ${counted(jobs, 'queued job')} that workers have not finished. Undo it again once barhaul status shows none.`,
+    });
   if (sources.length === 0) return run.print(`Run ${id} changed no bars.`);
   const own = dryRun ? undefined : await recordRun(run, database, 'undo');
   await undoSources(run, { database, pool: new WorkerPool(run, { workers }) }, sources, {

@@ -70,7 +70,8 @@ export async function undoSources(
   const limit = pLimit(pool.size);
   await limit.map(steps, step).finally(() => limit.clearQueue());
   if (origin) {
-    await database.transaction((client) => undoMoves(client, ids, origin.source));
+    const moved = await database.transaction((client) => undoMoves(client, ids, origin.source));
+    if (moved > 0) run.print(`Moved ${counted(moved, 'row')} of other tables back.`);
     await finishUndo(database, origin.source);
   }
   const { edited } = counts;

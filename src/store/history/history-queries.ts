@@ -1,8 +1,10 @@
 import { type AsOf, timeText } from '../../market/time.js';
 import { UsageError } from '../../runtime/errors.js';
 import { distinct } from '../../runtime/lists.js';
-import type { Database } from '../postgres/connection.js';
+import type { Client, Database } from '../postgres/connection.js';
 import { epochMs, instantOf } from '../postgres/sql-text.js';
+import { JOBS } from '../queue/hold.js';
+import { hasQueue } from '../queue/job-queries.js';
 import { distrustDisturbed } from './ledger.js';
 
 /** A run that changed bars. */
@@ -20,7 +22,7 @@ export interface Load {
   /** The first few, and how many there are. */
   symbols: string[];
   symbolCount: number;
-  /** The last undo of it, or of some of its sources. */
+  /** The last undo of it, or of some of its sources, that has not been undone itself. */
   undoneBy: number | null;
 }
 
@@ -30,9 +32,9 @@ export async function listLoads(
   { symbols, limit }: { symbols?: string[]; limit: number },
 ): Promise<Load[]> {
   const isWanted = '($1::text[] is null or symbol = any($1))';
-  const loads = await database.query<Load>(
+  const loads = await database.query<Load & { ids: number[] | null }>(
     `select run as id, command, at, inserted, updated, removed, symbols[:5], cardinality(symbols) as "symbolCount",
-       names as sources, options, (select max(run) from bar_sources where undoes && ids) as "undoneBy"
+       names as sources, options, ids
      from (
        select run, max(changed_at) as at, sum(inserted) as inserted, sum(updated) as updated, sum(removed) as removed,
          array_agg(distinct symbol) as symbols
@@ -50,8 +52,26 @@ export async function listLoads(
      order by run desc`,
     [symbols, limit],
   );
-  // Each job of a queued run records its feed anew.
-  return loads.map((load) => ({ ...load, sources: distinct(load.sources) }));
+  const undone = await database.transaction((client) =>
+    findUndone(client, 'is_finished and exists (select from bar_changes where run = undo.run)'),
+  );
+  return loads.map(({ ids, ...load }) => ({
+    ...load,
+    // Each job of a queued run records its feed anew.
+    sources: distinct(load.sources),
+    undoneBy: (ids ?? []).reduce((last, id) => Math.max(last, undone.get(id) ?? 0), 0) || null,
+  }));
+}
+
+/** The sources that stand undone, each with the run that last did it. Only an `undo` that meets the SQL condition counts. */
+export async function findUndone(client: Client, condition: string): Promise<Map<number, number>> {
+  const { rows } = await client.query<{ id: number; run: number; undoes: number[] }>(
+    `select id, run, undoes from bar_sources undo where undoes is not null and ${condition} order by id desc`,
+  );
+  const undone = new Map<number, number>();
+  for (const { id, run, undoes } of rows)
+    if (!undone.has(id)) for (const each of undoes) if (!undone.has(each)) undone.set(each, run);
+  return undone;
 }
 
 export interface Horizon {
@@ -114,4 +134,11 @@ export function pruneHistory(database: Database, before: number): Promise<{ chan
     await client.query(`update bar_history set since = greatest(since, ${cut})`, [before]);
     return rows[0];
   });
+}
+
+/** Of the jobs that this run queued. */
+export async function countUnfinishedJobs(database: Database, run: number): Promise<number> {
+  if (!(await hasQueue(database))) return 0;
+  const sql = `select count(*) from ${JOBS} where state < 'completed' and data->>'run' = $1`;
+  return (await database.query<{ count: number }>(sql, [run]))[0].count;
 }

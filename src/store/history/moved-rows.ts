@@ -1,6 +1,7 @@
 import { codeOf } from '../../runtime/errors.js';
 import { lockInstruments } from '../indices/instruments.js';
 import type { Client, Database } from '../postgres/connection.js';
+import { findUndone } from './history-queries.js';
 
 interface SymbolTable {
   name: string;
@@ -25,6 +26,8 @@ const TABLES: SymbolTable[] = [
     'feed_fetches',
   ].map((name) => ({ name })),
 ];
+type SymbolFacts = Record<'isKnown' | 'wasKnown' | 'isIndex', boolean>;
+
 const IS_REFERRED_TO = '23503';
 
 /** By table, where there are any. */
@@ -32,7 +35,7 @@ export type MovedRows = Record<string, { moved: number; conflicting: number }>;
 
 /** Moves a symbol's rows, and records that under a source. */
 export async function moveRows(client: Client, from: string, to: string, source: number): Promise<MovedRows> {
-  await lockInstruments(client);
+  await beginMoving(client);
   const counts: MovedRows = {};
   await copyRowsAs(client, { name: 'instruments' }, from, to, source);
   for (const table of TABLES) {
@@ -52,40 +55,56 @@ export async function moveRows(client: Client, from: string, to: string, source:
   return counts;
 }
 
-/** Takes back the moves of these sources, as far as their rows are still as they left them. */
-export async function undoMoves(client: Client, targets: number[], source: number): Promise<void> {
-  const { rowCount } = await client.query('select from moved_rows where source = any($1) limit 1', [targets]);
-  if (rowCount === 0) return;
-  await lockInstruments(client);
+/** Takes back the moves of these sources, as far as their rows are still as they left them. Counts the rows restored. */
+export async function undoMoves(client: Client, sources: number[], source: number): Promise<number> {
+  const { rowCount } = await client.query('select from moved_rows where source = any($1) limit 1', [sources]);
+  if (rowCount === 0) return 0;
+  await beginMoving(client);
+  const undone = await findUndone(client, 'exists (select from moved_rows where source = undo.id)');
+  const targets = sources.filter((id) => !undone.has(id));
   const rowsOf = (isAdded: boolean): string =>
     `select content from moved_rows where source = any($3) and table_name = $2 and is_added = ${isAdded}`;
-  const restore = (name: string): Promise<unknown> =>
+  const restore = (name: string): Promise<number> =>
     adding(
       client,
       name,
       source,
-      `select fresh.* from (${rowsOf(false)} except select to_jsonb(old) from ${name} old) gone, jsonb_populate_record(null::${name}, content) fresh`,
+      `(${rowsOf(false)} except select to_jsonb(old) from ${name} old) gone, jsonb_populate_record(null::${name}, content) fresh`,
       [targets],
     );
+  // The ledger must not claim the rows that go, however it has changed since.
   const retract = (name: string): Promise<unknown> =>
-    removing(client, name, source, `to_jsonb(old) in (${rowsOf(true)})`, [targets]);
-  await restore('instruments');
+    removing(
+      client,
+      name,
+      source,
+      name === 'feed_fetches'
+        ? `(feed, symbol) in (select content->>'feed', content->>'symbol' from (${rowsOf(true)}) added)`
+        : `to_jsonb(old) in (${rowsOf(true)})`,
+      [targets],
+    );
+  let restored = await restore('instruments');
   for (const { name } of TABLES) {
     await retract(name);
-    await restore(name);
+    restored += await restore(name);
   }
   await unlessReferredTo(client, () => retract('instruments'));
+  return restored;
 }
 
-/** Whether anything but bars is stored under a symbol, and whether it is an index. */
-export async function describeSymbol(
-  database: Database,
-  symbol: string,
-): Promise<{ isKnown: boolean; isIndex: boolean }> {
+async function beginMoving(client: Client): Promise<void> {
+  // Rows are compared as JSON, where a time is spelled in the session's zone.
+  await client.query("set local timezone = 'UTC'");
+  await lockInstruments(client);
+}
+
+/** Whether anything but bars is stored under a symbol, whether it was, and whether it is an index. */
+export async function describeSymbol(database: Database, symbol: string): Promise<SymbolFacts> {
   const holds = ({ name, column = 'symbol' }: SymbolTable): string =>
     `exists (select from ${name} where ${column} = $1)`;
-  const sql = `select ${[{ name: 'instruments' }, ...TABLES].map(holds).join(' or ')} as "isKnown", ${holds({ name: 'indexes' })} as "isIndex"`;
-  return (await database.query<{ isKnown: boolean; isIndex: boolean }>(sql, [symbol]))[0];
+  const sql = `select ${[{ name: 'instruments' }, ...TABLES].map(holds).join(' or ')} as "isKnown", ${holds({ name: 'indexes' })} as "isIndex",
+    exists (select from moved_rows where content->>'symbol' = $1) as "wasKnown"`;
+  return (await database.query<SymbolFacts>(sql, [symbol]))[0];
 }
 
 function copyRowsAs(
@@ -98,8 +117,8 @@ function copyRowsAs(
   const { name, column = 'symbol' } = table;
   // That EODHD did not know the old symbol says nothing of the new one.
   const isWorthy = name === 'feed_fetches' ? "old.outcome <> 'unknown'" : `not ${hasTwin(table)}`;
-  const rows = `select fresh.* from ${name} old, jsonb_populate_record(old, jsonb_build_object('${column}', $4::text)) fresh where old.${column} = $3 and ${isWorthy}`;
-  return adding(client, name, source, rows, [from, to]);
+  const rows = `${name} old, jsonb_populate_record(old, jsonb_build_object('${column}', $4::text)) fresh where old.${column} = $3 and ${isWorthy}`;
+  return adding(client, name, source, rows, [from, to], { isCopy: true });
 }
 
 /** Whether the new symbol, $4, has a row that equals `old` in all else. */
@@ -108,16 +127,26 @@ function hasTwin({ name, column = 'symbol', isPrecious }: SymbolTable): string {
   return `exists (select from ${name} twin where twin.${column} = $4 and to_jsonb(twin) - '${column}' = to_jsonb(old) - '${column}')`;
 }
 
-function adding(
+/** Inserts the rows that `from` calls `fresh`. Users may have added columns that Postgres fills: a copy gets its own serial numbers. */
+async function adding(
   client: Client,
   table: string,
   source: number,
-  rows: string,
+  from: string,
   values: unknown[],
+  { isCopy = false } = {},
 ): Promise<number> {
+  const { rows } = await client.query<{ name: string }>(
+    `select quote_ident(attname) as name from pg_attribute
+     where attrelid = $1::text::regclass and attnum > 0 and not attisdropped and attgenerated = ''
+       and not ($2 and pg_get_serial_sequence($1, attname) is not null)`,
+    [table, isCopy],
+  );
+  const columns = (prefix: string): string => rows.map(({ name }) => prefix + name).join(', ');
   return recording(
     client,
-    `insert into ${table} as changed ${rows} on conflict do nothing returning to_jsonb(changed)`,
+    `insert into ${table} as changed (${columns('')}) overriding system value select ${columns('fresh.')} from ${from}
+     on conflict do nothing returning to_jsonb(changed)`,
     true,
     [source, table, ...values],
   );

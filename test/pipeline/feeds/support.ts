@@ -10,7 +10,11 @@ import { runSync } from '../../support/run-sync.js';
 // Passing the input through JSON also shows that a unit of work survives it.
 vi.mock('../../../src/runtime/workers/pool.js', () => ({
   WorkerPool: class {
+    size = 1;
+    expect() {}
     async run(name, input) {
+      if (name === 'undo-changes')
+        return (await import('../../../src/pipeline/history/undo-changes.task.js')).default(input);
       const task = await (name === 'fetch-feed'
         ? import('../../../src/pipeline/feeds/fetch-feed.task.js')
         : import('../../../src/commands/sync/sync-index.task.js'));
