@@ -82,7 +82,7 @@ test('a conflict names its cause and the run that stored the other bars', async 
   );
 });
 
-test('every command that reads stored bars takes --as-of, as a run or a time', async () => {
+test('every command that reads stored bars takes --as-of, as a run or a time', { tags: 'slow' }, async () => {
   const { db, run, load, fileOf, folder } = await setUp();
   await load('A', BARS.slice(0, 20));
   const out = `${folder.path}/out.csv`;
