@@ -29,7 +29,7 @@ export interface BarLayer {
 
 export interface Revision {
   sources: number[];
-  /** Unless the file is known to have only grown: its own superseded rows, one of which the stored bar must be. */
+  /** Unless only its new part was read: its own superseded rows, one of which the stored bar must be. */
   only?: BarBatch;
 }
 

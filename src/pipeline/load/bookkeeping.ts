@@ -96,8 +96,16 @@ function ledgerEntryFor(
     rows_rejected: totals.rejected,
     first_ts: first <= last ? new Date(first) : null,
     last_ts: first <= last ? new Date(last) : null,
-    continuation: reading.tables.length === 1 ? continuationFor(reading.tables[0], totals, spool) : null,
+    continuation:
+      reading.tables.length === 1
+        ? { ...continuationFor(reading.tables[0], totals, spool), isRewritten: isRewritten(candidate) }
+        : null,
   };
+}
+
+function isRewritten({ earlierSources = [], hasGrown, readAlike, content }: Candidate): boolean {
+  const goesOn = hasGrown || readAlike?.content_hash === content?.hash;
+  return goesOn ? !!continuationOf(readAlike)?.isRewritten : earlierSources.length > 0;
 }
 
 function continuationFor(

@@ -10,6 +10,8 @@ export interface Continuation {
   /** With the rows, and the rejected ones among them, that lie before it. */
   resume?: ResumePoint & { read: number; rejected: number };
   unfinishedRow?: SingleRow;
+  /** Its path has stored bars from another version, which this one does not start with. */
+  isRewritten?: boolean;
 }
 
 export function continuationOf(entry: LedgerEntry | undefined): Continuation | undefined {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { firstAtOrAfter, uniteTimes } from '../../market/bars.js';
+import type { ChangeKey } from '../../market/changes/writes.js';
 import { piecesWithin } from '../../market/pieces.js';
 import { ROW_WIDTH, TIME } from '../../market/rows.js';
 import { HOUR_MS } from '../../runtime/durations.js';
@@ -7,6 +8,12 @@ import { distinct, groupBy } from '../../runtime/lists.js';
 import { describeOptions, shellWord } from '../../runtime/text.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { planPieces, readLayers } from '../../sources/files/read/pieces.js';
+import { rowsOfFile } from '../../sources/files/read/readings.js';
+import {
+  DEFAULT_REJECTED_LIMIT,
+  isOverLimit,
+  type RejectedLimit,
+} from '../../sources/files/read/report-reading.js';
 import type { Spool } from '../../sources/files/read/spool.js';
 import { withBars } from '../../store/bars/bar-store.js';
 import { findEarlierLoads, type Source } from '../../store/history/sources.js';
@@ -36,7 +43,7 @@ export async function findEarlierLoadsOf(
   const all = (
     await findEarlierLoads(
       database,
-      candidates.map(({ file }) => file.id),
+      candidates.flatMap(({ file }) => namesOf(file.id)),
       candidates.flatMap(({ content }) => content?.headHash ?? []),
     )
   ).filter((load) => load.run !== run);
@@ -49,7 +56,7 @@ export async function findEarlierLoadsOf(
     } = file.candidate;
     // Standard input has one name for whatever comes through it.
     const related = distinct([
-      ...((id !== '-' && byName.get(id)) || []),
+      ...(id === '-' ? [] : namesOf(id).flatMap((name) => byName.get(name) ?? [])),
       ...((content?.headHash && byHead.get(content.headHash)) || []),
     ]);
     const loads: EarlierLoad[] = [];
@@ -58,6 +65,11 @@ export async function findEarlierLoadsOf(
     found.push(loads);
   }
   return found;
+}
+
+/** Packing a file changes all its bytes, so only its name tells that it is the same. */
+function namesOf(id: string): string[] {
+  return [id, id.endsWith('.gz') ? id.slice(0, -3) : `${id}.gz`];
 }
 
 /** Judged by what was stored, since other options often give the same bars. */
@@ -84,7 +96,10 @@ async function differenceFrom(
 
   const changes = await withBars(database, ({ bars }) => bars.changesBy([load]));
   const shared = changes.filter(({ symbol }) => pieces.has(symbol));
-  if (shared.length === 0) return isWithin && changes.length > 0 ? 'in symbol' : undefined;
+  const heldIn = (change: ChangeKey): Promise<Float64Array> =>
+    withBars(database, ({ bars }) => bars.timesHeld(change, load.id));
+  if (shared.length === 0 && isWithin)
+    for (const change of changes) if ((await heldIn(change)).length > 0) return 'in symbol';
   for (const change of changed.length > 0 ? shared : []) {
     const own = pieces.get(change.symbol)!;
     const [from, to] = isWithin
@@ -98,7 +113,7 @@ async function differenceFrom(
         readLayers(spool, piece).map(({ rows }) => rows.filter((_, at) => at % ROW_WIDTH === TIME)),
       ),
     );
-    const stored = await withBars(database, ({ bars }) => bars.timesWritten(change, load.id));
+    const stored = await heldIn(change);
     if (stored.some((time) => from <= time && time < to && times[firstAtOrAfter(times, time)] !== time))
       return 'in time';
   }
@@ -119,7 +134,11 @@ export function isReplaced(
 export function judgeRereading(
   loaded: LoadedFile,
   loads: EarlierLoad[],
-  { force, replace }: { force?: boolean; replace?: boolean },
+  {
+    force,
+    replace,
+    maxRejected = DEFAULT_REJECTED_LIMIT,
+  }: { force?: boolean; replace?: boolean; maxRejected?: RejectedLimit },
 ): void {
   const { candidate, reading } = loaded;
   const warn = (message: string): unknown => reading.tables[0]?.warnings.push({ message });
@@ -142,6 +161,12 @@ export function judgeRereading(
   if (replace && !force && (untraced || loads.some((load) => load.isPruned && isReplaced(load, candidate)))) {
     return refuse(
       'An earlier load of it has no history, so --replace cannot take that back. Delete its bars with SQL, then load the file with --force.',
+    );
+  }
+  const isFaulty = reading.errors.length > 0 || isOverLimit(rowsOfFile(reading), maxRejected);
+  if (replace && isFaulty && loads.some((load) => isReplaced(load, candidate))) {
+    return refuse(
+      'Too much of it cannot be read, so --replace leaves its earlier load as it is. backfill --dry-run without --replace shows why. Mend the file, or raise --max-rejected.',
     );
   }
   if (untraced && !replace) {

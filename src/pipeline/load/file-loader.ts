@@ -3,10 +3,13 @@ import pLimit from 'p-limit';
 import { inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
+import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
 import { openSpool, rewind, type Spool } from '../../sources/files/read/spool.js';
+import type { LedgerEntry } from '../../store/history/ledger.js';
 import { addSources, dropIdleSources } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type { Hold } from '../../store/queue/hold.js';
+import { continuationOf } from './continuation.js';
 import { findEarlierLoadsOf, judgeRereading } from './earlier-loads.js';
 import { LoadGroup, type Writing } from './load-group.js';
 import type { LoadReport } from './load-report.js';
@@ -31,6 +34,7 @@ export interface LoaderOptions extends TriageOptions {
   run?: number;
   /** The files' earlier loads have been undone, or would be. */
   replace?: boolean;
+  maxRejected?: RejectedLimit;
   /** For a queued job: all its files are parsed, and none is stored until `awaitTurn` has returned. */
   job?: { hold: Hold; awaitTurn: (readings: FileReading[]) => Promise<void> };
 }
@@ -117,8 +121,7 @@ export class FileLoader {
     for (const candidate of members) {
       let reading = readings.get(candidate);
       const reliedOn = candidate.sameAs ?? (reading?.resumedAt && candidate.resumes);
-      // The last file wins, so one that follows a file with the same times is read whole, unchanged or not.
-      if (onConflict === 'update' && reliedOn && this.reach.touches(reliedOn)) {
+      if (reliedOn && this.needsWhole(reliedOn, candidate.sameAs ? undefined : reading)) {
         candidate.content ??= { hash: reliedOn.content_hash, size: reliedOn.size };
         candidate.resumes = undefined;
         if (!reading || reading.resumedAt) [{ reading }] = await this.read([candidate], spool);
@@ -138,6 +141,14 @@ export class FileLoader {
       members.filter(({ sameAs, content }) => sameAs && content),
       spool,
     );
+  }
+
+  /** Whether a file must be read from its start, although the ledger has all of it, or all but `newPart`. */
+  private needsWhole(entry: LedgerEntry, newPart?: FileReading): boolean {
+    // The last file wins, so one that follows a file with the same times is read whole, unchanged or not.
+    if (this.options.onConflict === 'update') return this.reach.touches(entry);
+    // Only its old rows can tell a revision of its own bar from a conflict with another version's.
+    return !!newPart && !!continuationOf(entry)?.isRewritten && new Reach([newPart]).touches(entry);
   }
 
   private async read(candidates: Candidate[], spool: Spool): Promise<LoadedFile[]> {

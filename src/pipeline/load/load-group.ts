@@ -103,12 +103,12 @@ export class LoadGroup {
     books?: Bookkeeping,
   ): Promise<TableOutcomes> {
     const tables = this.files.flatMap(({ candidate, reading }) => {
-      const { source, earlierSources = [], hasGrown } = candidate;
+      const { source, earlierSources = [] } = candidate;
       const revised = onConflict === 'keep' ? earlierSources : [];
       return reading.tables.map(() => ({
         source,
         revised,
-        hasGrown,
+        isNewPart: !!reading.resumedAt,
         provisional: provisionalRow(candidate),
       }));
     });

@@ -52,7 +52,7 @@ export interface TriageOptions {
 export class Triage {
   /** The last change that had overwritten or removed bars when the triage began. */
   seen = 0;
-  /** By the id of its last load, the place of each file whose version is unchanged. */
+  /** By the id of its last load, the place of each file that is known to be unchanged. */
   private readonly unchanged = new Map<number | null, number>();
 
   constructor(
@@ -148,8 +148,10 @@ export class Triage {
       if (this.options.force) return;
       if (candidate.hasGrown && readAlike === previous) candidate.resumes = previous;
       // A file that has changed back must be read, whatever other copy of it was loaded once.
-      const twin = previous ?? copies.find(({ options_hash }) => options_hash === optionsHash);
-      if (twin?.content_hash === content.hash) candidate.sameAs = twin;
+      const twin = latest ? previous : copies.find(({ options_hash }) => options_hash === optionsHash);
+      if (twin?.content_hash !== content.hash) return;
+      candidate.sameAs = twin;
+      if (twin === previous) this.unchanged.set(previous.source_id, candidate.place);
     });
     await this.dropDisturbed(candidates);
   }

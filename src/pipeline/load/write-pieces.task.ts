@@ -32,7 +32,8 @@ interface TableOrigin {
   source?: number;
   /** The earlier loads of its path, whose bars it may revise. */
   revised: number[];
-  hasGrown?: boolean;
+  /** The rows that it supersedes lie in the part that was not read. */
+  isNewPart: boolean;
   /** A bar that one of them took from an unfinished line. */
   provisional?: SingleRow;
 }
@@ -60,12 +61,12 @@ async function storePieces(
   const series = pieces
     .map((piece) =>
       readLayers(request.spool, piece, arena).map(({ table, rows }) => {
-        const { source, revised, hasGrown, provisional: row } = request.tables[table];
+        const { source, revised, isNewPart, provisional: row } = request.tables[table];
         const layer = barsOfRows(piece, rows, arena);
         const provisional = row && seriesId(row) === seriesId(piece) ? barOf(row) : undefined;
-        const mayRevise = revised.length > 0 && (hasGrown || layer.revised.count > 0);
+        const mayRevise = revised.length > 0 && (isNewPart || layer.revised.count > 0);
         const revises = mayRevise
-          ? { sources: revised, only: hasGrown ? undefined : supersededBars(piece, rows) }
+          ? { sources: revised, only: isNewPart ? undefined : supersededBars(piece, rows) }
           : undefined;
         return { ...layer, table, source, provisional, revises };
       }),

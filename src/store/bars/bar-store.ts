@@ -5,7 +5,7 @@ import type { UndoOrder } from '../../market/changes/plan-undo.js';
 import type { ChangeKey, Origin, WriteOptions, WriteOutcome } from '../../market/changes/writes.js';
 import { codeOf } from '../../runtime/errors.js';
 import type { Client, Database } from '../postgres/connection.js';
-import { lastDisturbance, listChanges, timesWritten } from './change-log.js';
+import { lastDisturbance, listChanges, timesHeld } from './change-log.js';
 import { type BarVersion, lengthsEver, listSeriesAsOf, readBarsAsOf, readVersions } from './past-bars.js';
 import { holdsOnly, listSeries, readBars, readLatest } from './stored-series.js';
 import { undoChanges, type Undone } from './undo-changes.js';
@@ -34,8 +34,8 @@ export interface BarStore {
   versions(series: SeriesKey, time: number): Promise<BarVersion[]>;
   /** The rows of the history that these sources made, oldest first. */
   changesBy(sources: { id: number; run: number }[]): Promise<ChangeKey[]>;
-  /** The times at which one source left a bar, in one of those rows. */
-  timesWritten(change: ChangeKey, source: number): Promise<Float64Array>;
+  /** The times in one of those rows whose bars are still this source's. */
+  timesHeld(change: ChangeKey, source: number): Promise<Float64Array>;
   /** Takes back what the targets did in these rows. The transaction must be `isRewriting`. */
   undo(changes: ChangeKey[], order: Omit<UndoOrder, 'source'>, origin: Origin | undefined): Promise<Undone>;
   /** The id of the last change that overwrote or removed bars. It waits for those that are under way. */
@@ -110,7 +110,7 @@ function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStor
     lengthsEver: (symbol) => lengthsEver(client, symbol),
     versions: (series, time) => readVersions(client, series, time),
     changesBy: (sources) => listChanges(client, sources),
-    timesWritten: (change, source) => timesWritten(client, change, source),
+    timesHeld: (change, source) => timesHeld(client, change, source),
     undo: (changes, order, origin) => undoChanges(client, changes, order, origin),
     lastDisturbance: () => lastDisturbance(client),
     identity: async () =>

@@ -1,6 +1,7 @@
 import { type BarRange, seriesId, type SeriesKey } from '../../market/bars.js';
+import { BarSlots } from '../../market/changes/bar-slots.js';
 import { EventKind, Events } from '../../market/changes/events.js';
-import type { Change } from '../../market/changes/timeline.js';
+import { type Change, NO_EVENT, Timeline } from '../../market/changes/timeline.js';
 import type { ChangeKey, Origin } from '../../market/changes/writes.js';
 import { distinct } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
@@ -172,11 +173,15 @@ export async function lastDisturbance(client: Client): Promise<number> {
   return rows[0].id;
 }
 
-export async function timesWritten(client: Client, change: ChangeKey, source: number): Promise<Float64Array> {
-  const { events } = (await readChanges(client, [change]))[0].find(({ id }) => id === change.id) ?? {};
-  return (
-    events?.time.filter(
-      (_, index) => events.source[index] === source && events.kind[index] !== EventKind.remove,
-    ) ?? new Float64Array(0)
-  );
+export async function timesHeld(client: Client, change: ChangeKey, source: number): Promise<Float64Array> {
+  const [near] = await readChanges(client, [change]);
+  const own = near.find(({ id }) => id === change.id);
+  if (!own) return new Float64Array(0);
+  const slots = new BarSlots(change, own.events.times());
+  const timeline = new Timeline(slots, near);
+  return slots.times.filter((_, slot) => {
+    const event = timeline.originOf(slot);
+    if (event === NO_EVENT || timeline.sourceOf(event) !== source) return false;
+    return timeline.changeOf(event).events.kind[timeline.indexOf(event)] !== EventKind.remove;
+  });
 }

@@ -78,7 +78,7 @@ const DISTRUSTED = -1;
 const UNKNOWN_SOURCE = 0;
 
 /**
- * For each entry, the sources that have since removed bars where it has some or, if `countsOverwrites`, overwritten them.
+ * For each entry, the sources that have since removed or restored bars where it has some or, if `countsOverwrites`, overwritten them.
  * Only while there are none would loading its file again change nothing.
  */
 export async function findDisturbers(
@@ -89,7 +89,8 @@ export async function findDisturbers(
 ): Promise<Map<LedgerEntry, Set<number>>> {
   const { rows } = await client.query<Disturbance>(
     `select id, run, symbol, minutes, ${epochMs('first_ts')} as first, ${epochMs('last_ts')} as last, overwriters from bar_changes
-     where overwriters is not null and id > $1 and ($2 or removed > 0) and ${epochMs('changed_at')} < $3`,
+     where overwriters is not null and id > $1 and ${epochMs('changed_at')} < $3
+       and ($2 or removed > 0 or exists (select from bar_sources where id = any(overwriters) and undoes is not null))`,
     [
       entries.reduce((least, { seen }) => Math.min(least, seen ?? 0), Number.MAX_SAFE_INTEGER),
       countsOverwrites,

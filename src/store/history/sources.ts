@@ -75,7 +75,7 @@ export async function sourcesById(database: Database, ids: number[]): Promise<Ma
   return new Map(rows.map((row) => [row.id, row]));
 }
 
-/** The loads that have not been undone, of files with one of these names or beginnings. Oldest first. */
+/** The loads that may still have bars stored, of files with one of these names or beginnings. Oldest first. */
 export async function findEarlierLoads(
   database: Database,
   names: string[],
@@ -86,13 +86,18 @@ export async function findEarlierLoads(
     [names.map((name) => storableText(name, Infinity)), headHashes],
   );
   if (found.length === 0) return found;
-  const undos = await database.query<{ id: number; undoes: number[] }>(
-    'select id, undoes from bar_sources where is_finished and id > $1 order by id desc',
-    [found[0].id],
+  // An undo that kept some bars, found them gone or was itself undone leaves the question open.
+  const eventsOf = (ids: string): string =>
+    `(select coalesce(sum(inserted + updated + removed), 0) from bar_changes
+      where run = any(array(select run from bar_sources where id = any(${ids})))
+        and sources && (select range_agg(int4range(each, each, '[]')) from unnest(${ids}) each))`;
+  const undos = await database.query<{ undoes: number[] }>(
+    `select undoes from bar_sources undo
+     where is_finished and undoes && $1 and not exists (select from bar_sources where id > undo.id and undo.id = any(undoes))
+       and ${eventsOf('array[undo.id]')} >= ${eventsOf('undo.undoes')}`,
+    [found.map(({ id }) => id)],
   );
-  // An undo counts unless a later one has taken it back.
-  const undone = new Set<number>();
-  for (const { id, undoes } of undos) if (!undone.has(id)) for (const each of undoes) undone.add(each);
+  const undone = new Set(undos.flatMap(({ undoes }) => undoes));
   return found.filter(({ id }) => !undone.has(id));
 }
 

@@ -47,13 +47,20 @@ export function failIfTooManyRejected(
   { read, rejected }: { read: number; rejected: number },
   limit: RejectedLimit,
 ): boolean {
-  if ('percent' in limit ? rejected * 100 <= read * limit.percent : rejected <= limit.rows) return false;
+  if (!isOverLimit({ read, rejected }, limit)) return false;
   const allowed = 'percent' in limit ? `${limit.percent}%` : limit.rows;
   run.fail({
     source,
     message: `Rejected ${withCommas(rejected)} of ${counted(read, 'row')}, more than --max-rejected ${allowed} allows. The other rows are kept. Mend the file, or raise the limit.`,
   });
   return true;
+}
+
+export function isOverLimit(
+  { read, rejected }: { read: number; rejected: number },
+  limit: RejectedLimit,
+): boolean {
+  return 'percent' in limit ? rejected * 100 > read * limit.percent : rejected > limit.rows;
 }
 
 function reportRejected(run: Run, { name, rejected }: TableReading, spool: Spool): void {
