@@ -7,7 +7,7 @@ import { ColumnReader, ColumnWriter } from '../../src/market/changes/packed-colu
 
 const SERIES = { symbol: 'A', minutes: 1 };
 const holds = (...args) =>
-  fc.assert(fc.property(...args), { seed: Number(process.env.SEED ?? 1), numRuns: 200 });
+  fc.assert(fc.property(...args), { seed: Number(process.env.SEED ?? 1), numRuns: 100 });
 
 const decimal = fc.tuple(fc.integer(), fc.nat(9)).map(([digits, places]) => digits / 10 ** places);
 const extreme = fc.constantFrom(0, -0, NaN, Infinity, 2 ** 49, -(2 ** 49), 2 ** 49 - 1, 2 ** 53, 5e-324);

@@ -149,7 +149,7 @@ export class Triage {
       if (candidate.hasGrown && readAlike === previous) candidate.resumes = previous;
       // A file that has changed back must be read, whatever other copy of it was loaded once.
       const twin = latest ? previous : copies.find(({ options_hash }) => options_hash === optionsHash);
-      if (twin?.content_hash !== content.hash) return;
+      if (twin?.content_hash !== content.hash || (readAlike ?? twin).content_hash !== content.hash) return;
       candidate.sameAs = twin;
       if (twin === previous) this.unchanged.set(previous.source_id, candidate.place);
     });

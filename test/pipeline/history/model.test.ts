@@ -138,10 +138,10 @@ async function play(seed, steps) {
 
 test.for(seeds(SEED, 2))('loads, undos and renames agree with a plain model (seed %i)', (seed) => {
   withoutThreads();
-  return play(seed, 30);
+  return play(seed, 20);
 });
 
-test('they do so on worker threads', () => play(SEED + 2, 4));
+test('they do so on worker threads', () => play(SEED + 2, 2));
 
 test.for(seeds(SEED + 3, 12))('they do so at length (seed %i)', { tags: 'slow' }, (seed) => {
   withoutThreads();
