@@ -79,10 +79,14 @@ async function play(seed, steps) {
     const id = pick([...model.snapshots.keys()].slice(-pick([1, 3, 6, 99])));
     const versions = [...model.stacks.values()].flat().filter(({ run, path }) => run === id && path);
     const source = versions.length > 0 && below(3) === 0 ? [pick(versions).path] : undefined;
-    const dryRun = below(6) === 0;
+    const isTarget = ({ run, path }) => run === id && (!source || source[0] === path);
+    // Only the ledger knows that a bar came from a cut line, so one that an undo brings back may or may not give way again.
+    const trial = model.copy();
+    trial.undo(0, isTarget);
+    const dryRun = below(6) === 0 || Object.values(trial.bars()).some(({ volume }) => volume < 100);
     const result = await call(db, undo, id, { source, dryRun, workers: 1 + below(4) });
     log.push(`${result.run}: undo ${id} ${source ?? ''}${dryRun ? ' dry' : ''}`);
-    const isTarget = ({ run, path }) => run === id && (!source || source[0] === path);
+
     same(result.rows, (dryRun ? model.copy() : model).undo(result.run, isTarget));
     await check(result);
   }
