@@ -7,6 +7,7 @@ import type { TableReading } from '../../sources/files/read/readings.js';
 import type { Spool } from '../../sources/files/read/spool.js';
 import type { Hold } from '../../store/queue/hold.js';
 import { type Bookkeeping, bookkeepingFor, ledgerEntryForTwin, provisionalRow } from './bookkeeping.js';
+import { continuationOf } from './continuation.js';
 import type { LoadReport } from './load-report.js';
 import { addOutcome, type TableOutcomes } from './outcomes.js';
 import { Reach } from './reach.js';
@@ -108,7 +109,8 @@ export class LoadGroup {
       return reading.tables.map(() => ({
         source,
         revised,
-        isNewPart: !!reading.resumedAt,
+        // The new part of a rewritten file comes alone only if it repeats no time of the old.
+        isNewPart: !!reading.resumedAt && !continuationOf(candidate.resumes)?.isRewritten,
         provisional: provisionalRow(candidate),
       }));
     });
