@@ -37,10 +37,22 @@ export function shellWord(text: string): string {
   return /^[\w%+,./:=@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
+/** dateOrder is spelled date-order. */
+export function flagName(option: string): string {
+  return option.replace(/[A-Z]/g, '-$&').toLowerCase();
+}
+
 /** Options as the flags that give them. */
 export function describeOptions(options: Record<string, unknown>): string {
   return Object.entries(options)
-    .filter(([name, value]) => value !== undefined && value !== false && !(name === 'onConflict' && value === 'keep'))
-    .map(([name, value]) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}${value === true ? '' : ` ${shellWord(String(value))}`}`)
+    .filter(
+      ([name, value]) =>
+        value !== undefined && value !== false && !(name === 'onConflict' && value === 'keep'),
+    )
+    .flatMap(([name, values]) =>
+      [values]
+        .flat()
+        .map((value) => `--${flagName(name)}${value === true ? '' : ` ${shellWord(String(value))}`}`),
+    )
     .join(' ');
 }

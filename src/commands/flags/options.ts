@@ -1,7 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type AsOf, dayFromIso } from '../../market/time.js';
 import { DAY_MS } from '../../runtime/durations.js';
+import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import { wholeNumber } from '../../sources/files/options/reading-flags.js';
 
 /** Each worker is a thread with its own heap, so a slip of the finger could use up all memory. */
 const MOST_WORKERS = 256;
@@ -11,10 +13,20 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-export function positiveInteger(value: string): number {
-  if (!/^[1-9]\d{0,14}$/.test(value)) throw new InvalidArgumentError('Give a whole number from 1 up.');
-  return Number(value);
+/** Has commander report a parser's UsageError, beside the flag's name. */
+export function forFlag<T>(
+  parse: (text: string, earlier: never) => T,
+): (text: string, earlier?: unknown) => T {
+  return (text, earlier) => {
+    try {
+      return parse(text, earlier as never);
+    } catch (error) {
+      throw error instanceof UsageError ? new InvalidArgumentError(error.message) : error;
+    }
+  };
 }
+
+export const positiveInteger = forFlag(wholeNumber);
 
 export function positiveIntegerUpTo(most: number): (value: string) => number {
   return (value) => {

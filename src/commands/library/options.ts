@@ -45,6 +45,9 @@ export interface ReadingOptions extends CallOptions {
   encoding?: string;
   decimal?: '.' | ',';
   priceDivisor?: number;
+  stamp?: 'start' | 'end';
+  /** Such as 'SERIES=EQ,BE'. */
+  where?: Many<string>;
 }
 
 interface SelectionOptions extends ReadingOptions {
@@ -55,8 +58,8 @@ interface SelectionOptions extends ReadingOptions {
 }
 
 interface StoredOptions extends SelectionOptions {
- /** The stored bars as they stood after this run, or at a time such as '2026-05-29T13:30:00Z'. */
- asOf?: number | string;
+  /** The stored bars as they stood after this run, or at a time such as '2026-05-29T13:30:00Z'. */
+  asOf?: number | string;
 }
 
 interface RejectionOptions {
@@ -118,8 +121,8 @@ export interface SyncOptions extends ReadingOptions, LoadingOptions, EodhdOption
 export interface BackfillOptions extends SelectionOptions, LoadingOptions, EodhdOptions, StreamOptions {
   force?: boolean;
   dryRun?: boolean;
- replace?: boolean;
- queue?: boolean;
+  replace?: boolean;
+  queue?: boolean;
   wait?: boolean;
 }
 

@@ -37,6 +37,10 @@ export interface ReadingOptions {
   encoding?: string;
   decimal?: DecimalMark;
   priceDivisor?: number;
+  /** Whether a bar's time is its start or its end. */
+  stamp?: 'start' | 'end';
+  /** Conditions of the form COLUMN=VALUE[,VALUE]. A row is kept if it meets them all. */
+  where?: string[];
 }
 
 /** A moment as a file gives it. */

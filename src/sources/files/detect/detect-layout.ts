@@ -26,9 +26,10 @@ export function detectLayout(
   paths: TablePaths,
   sample: Sample,
   encoding: Encoding,
-  { kind, options }: { kind: RecordKind; options: ReadingOptions },
+  { kind, options: given }: { kind: RecordKind; options: ReadingOptions },
 ): Layout {
   const { path } = paths;
+  const options = { ...given, tz: given.tz ?? sample.stated?.zone };
   const { rows, syntax } = sample;
   const vendor = findVendor(kind, baseName(path), sample.names, rows);
   const detected = detectColumns(sample, kind, options.columns, vendor);
@@ -70,7 +71,9 @@ export function detectLayout(
     fewestFields,
     decimal,
     time,
-    symbol: namesItsSymbols ? undefined : symbolOfTable(paths, options, vendor?.symbol),
+    symbol: namesItsSymbols
+      ? undefined
+      : symbolOfTable(paths, options, sample.stated?.symbol ?? vendor?.symbol),
     exchange: options.exchange,
     minutes,
     priceDivisor,

@@ -21,6 +21,8 @@ export interface Sample {
   rows: Cell[][];
   /** The line of the first row. */
   firstLine: number;
+  /** What the file says of all its rows, outside them. */
+  stated?: { symbol?: string; zone?: string };
 }
 
 /** The sample has this many rows from the top, and as many again spread over the rest of the text. */
