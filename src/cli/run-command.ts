@@ -25,8 +25,8 @@ export async function runCommand(
     },
   );
   listenToProcess(run);
-  await run.attempt(() => {
-    run.settings = loadSettings();
+  await run.attempt(async () => {
+    run.settings = await loadSettings();
     return job(run);
   });
   display.stop();

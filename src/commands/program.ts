@@ -19,7 +19,16 @@ import { registerWindows } from './windows/command.js';
 import { registerWorker } from './worker/command.js';
 
 /** Every command with its flags. Each imports its job only when it runs, which keeps --help quick. */
-export function addCommands(program: Command, execute: Execute): Command {
+export function addCommands(program: Command, executeJob: Execute): Command {
+  let command: Command;
+  program.hook('preAction', (_, chosen) => void (command = chosen));
+  const execute: Execute = (flags, job) =>
+    executeJob(flags, async (run) => {
+      if (command.args.length > 0 && command.options.some(({ long }) => long === '--symbol-pattern'))
+        await (await import('./flags/options-from-files.js')).applyOptionsFiles(command);
+      await job(run);
+    });
+
   for (const register of [
     registerSync,
     registerBackfill,

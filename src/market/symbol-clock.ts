@@ -5,10 +5,14 @@ import { Zone } from './zone.js';
 /** The zone and the open of a symbol's exchange; failing that --tz or UTC, and midnight. */
 export function clockOfSymbol(
   symbol: string,
-  { tz, exchange }: ClockOptions,
+  { tz, zones, exchange }: ClockOptions,
 ): TradingClock & { isKnown: boolean } {
   const known = findExchange(exchangeOf(symbol) ?? exchange);
-  return { zone: known?.zone ?? Zone.named(tz ?? 'UTC'), opensAt: known?.opensAt ?? 0, isKnown: !!known };
+  return {
+    zone: known?.zone ?? Zone.named(tz ?? zones?.get(symbol) ?? 'UTC'),
+    opensAt: known?.opensAt ?? 0,
+    isKnown: !!known,
+  };
 }
 
 export interface TradingClock {
@@ -21,4 +25,6 @@ export interface TradingClock {
 export interface ClockOptions {
   tz?: string;
   exchange?: string;
+  /** By symbol, the zone that an options file gives. Known once the files have been read. */
+  zones?: Map<string, string>;
 }

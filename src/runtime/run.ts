@@ -2,6 +2,7 @@ import { addAbortListener, setMaxListeners } from 'node:events';
 import { EXIT, exitCodeOf, messageOf } from './errors.js';
 import { redact } from './redact.js';
 import type { Settings } from './settings.js';
+import { oneLine, quoted, withCommas } from './text.js';
 
 export interface Problem {
   /** The file, index or symbol concerned. */
@@ -39,6 +40,7 @@ export class Run {
   exitCode: number = EXIT.done;
   private readonly aborter = new AbortController();
   readonly signal = this.aborter.signal;
+  private readonly othersByWarning = new Map<string, string[]>();
   private readonly cleanUps: (() => unknown)[] = [];
 
   /** It is aborted together with `outer`. */
@@ -69,7 +71,7 @@ export class Run {
 
   /** A log line on standard error; --quiet drops it. */
   info(message: string): void {
-    this.audience.write?.(redact(message), 'info');
+    this.audience.write?.(oneLine(redact(message)), 'info');
   }
 
   /** A line of the result for people, on standard output; --json and --quiet drop it. */
@@ -88,6 +90,15 @@ export class Run {
 
   warn(problem: Problem): void {
     this.record(this.warnings, 'warning', problem);
+    this.audience.warning?.(this.warnings.at(-1)!);
+  }
+
+  /** For a warning that a thousand files may share. The log has it once, and counts the others when the run ends. */
+  warnOnce(problem: Problem): void {
+    const others = this.othersByWarning.get(problem.message);
+    if (others) others.push(problem.source);
+    else this.othersByWarning.set(problem.message, []);
+    this.record(this.warnings, others ? undefined : 'warning', problem);
     this.audience.warning?.(this.warnings.at(-1)!);
   }
 
@@ -119,14 +130,25 @@ export class Run {
 
   async end(): Promise<void> {
     while (this.cleanUps.length > 0) await this.attempt(this.cleanUps.pop()!);
+    for (const [message, others] of this.othersByWarning) {
+      if (others.length > 0)
+        this.alert(
+          oneLine(
+            `The warning ${quoted(message)} also goes for ${others[0]}${others.length > 1 ? ` and ${withCommas(others.length - 1)} more; --json lists them` : ''}.`,
+          ),
+        );
+    }
+    this.othersByWarning.clear();
   }
 
-  private record(list: Problem[], label: string, problem: Problem): void {
+  private record(list: Problem[], label: string | undefined, problem: Problem): void {
     list.push({ ...problem, source: redact(problem.source), message: redact(problem.message) });
-    this.alert(`${label}: ${describeProblem(problem)}`);
+    if (label) this.alert(`${label}: ${describeProblem(problem)}`);
   }
 }
 
 export function describeProblem({ source, line, message }: Problem): string {
-  return source === SELF ? message : `${source}${line === undefined ? '' : `:${line}`}: ${message}`;
+  // A message may quote a name with a line break in it, which must not pass for a line of ours.
+  const text = message.replaceAll('\n', '\n| ');
+  return source === SELF ? text : `${oneLine(source)}${line === undefined ? '' : `:${line}`}: ${text}`;
 }

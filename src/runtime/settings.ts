@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { parseEnv } from 'node:util';
 import { codeOf, messageOf, UsageError } from './errors.js';
 import { learnSecrets } from './redact.js';
 
@@ -7,8 +6,8 @@ import { learnSecrets } from './redact.js';
 export type Settings = Readonly<Record<string, string | undefined>>;
 
 /** Adds ./.env below the environment. It lands in process.env too, where pg and Google's clients look. */
-export function loadSettings(): Settings {
-  for (const [name, value] of Object.entries(readDotEnv())) {
+export async function loadSettings(): Promise<Settings> {
+  for (const [name, value] of Object.entries(await readDotEnv())) {
     if (value) process.env[name] ||= value;
   }
   return settingsWith({});
@@ -22,12 +21,17 @@ export function settingsWith(given: Settings): Settings {
   return settings;
 }
 
-function readDotEnv(): NodeJS.Dict<string> {
+/** A file that people write by hand. PowerShell's > writes UTF-16. Both decoders drop a byte-order mark. */
+export function readSettingsText(path: string): string {
+  const bytes = readFileSync(path);
+  return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+}
+
+async function readDotEnv(): Promise<NodeJS.Dict<string>> {
   try {
-    const bytes = readFileSync('.env');
-    // PowerShell's > writes UTF-16. Both decoders drop a byte-order mark.
-    const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
-    return parseEnv(text) as NodeJS.Dict<string>;
+    const text = readSettingsText('.env');
+    // Node 20's own parser loses the setting that follows an indented comment.
+    return (await import('dotenv')).parse(text);
   } catch (error) {
     // A folder named .env is a Python virtual environment.
     if (codeOf(error) === 'ENOENT' || codeOf(error) === 'EISDIR') return {};

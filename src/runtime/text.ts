@@ -6,6 +6,11 @@ export function printable(text: string): string {
   return text.replace(CONTROL, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+/** Keeps users' text from starting a line of its own, which a reader of the log could take for ours. */
+export function oneLine(text: string): string {
+  return text.replace(/\n|\u2028|\u2029/g, '\\n');
+}
+
 /** A value from a file, quoted and shortened for a message. */
 export function quoted(value: unknown): string {
   const text = String(value);

@@ -14,7 +14,7 @@ import { EodhdClient } from '../../sources/eodhd/client.js';
 import { FEED_BY_BAR_LENGTH } from '../../sources/eodhd/feeds/all-feeds.js';
 import { planOptionsOf } from '../../sources/eodhd/feeds/feed.js';
 import { type EodhdFlags, eodhdSettings, feedSettings } from '../../sources/eodhd/settings.js';
-import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
 import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';

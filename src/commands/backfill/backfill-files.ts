@@ -6,7 +6,7 @@ import type { Run } from '../../runtime/run.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import { listSources } from '../../sources/files/find/list-sources.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
-import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { DEFAULT_REJECTED_LIMIT, type RejectedLimit } from '../../sources/files/read/report-reading.js';
 import { openDatabase } from '../../store/open-database.js';
 import { recordRun } from '../../store/runs/record-run.js';

@@ -4,7 +4,7 @@ import { UsageError } from '../../runtime/errors.js';
 import { inBatches, sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { listSources } from '../../sources/files/find/list-sources.js';
-import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { DEFAULT_REJECTED_LIMIT } from '../../sources/files/read/report-reading.js';
 import { publicUrl } from '../../sources/files/remote/public-url.js';
 import type { SourceFile } from '../../sources/files/source-file.js';

@@ -1,16 +1,23 @@
+import { existsSync } from 'node:fs';
+import { dirname, sep } from 'node:path';
 import { barTime, intervalName } from '../../market/bars.js';
 import * as Row from '../../market/rows.js';
 import type { RecordKind } from '../../market/rows.js';
 import { symbolsOf } from '../../market/symbols.js';
-import type { Run } from '../../runtime/run.js';
-import { quoted, withCommas } from '../../runtime/text.js';
+import { UsageError } from '../../runtime/errors.js';
+import { distinct } from '../../runtime/lists.js';
+import { type Run, SELF } from '../../runtime/run.js';
+import { describeOptions, oneLine, quoted, someOf, withCommas } from '../../runtime/text.js';
 import { tableCell, TextTable } from '../../runtime/text-table.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import type { Layout, ReadingOptions } from '../../sources/files/layout.js';
+import { isRemote } from '../../sources/files/location.js';
+import { folderOfSource } from '../../sources/files/options/options-file.js';
+import { saveOptions } from '../../sources/files/options/save-options.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import { planPieces, readLayers } from '../../sources/files/read/pieces.js';
 import { readSources } from '../../sources/files/read/read-sources.js';
-import { countRows, type TableReading } from '../../sources/files/read/readings.js';
+import { countRows, type FileReading, type TableReading } from '../../sources/files/read/readings.js';
 import { reportReading } from '../../sources/files/read/report-reading.js';
 import { openSpool, type Spool } from '../../sources/files/read/spool.js';
 
@@ -18,6 +25,7 @@ export interface InspectOptions {
   reading: ReadingOptions;
   kind: RecordKind;
   workers?: number;
+  save?: boolean;
 }
 
 type ShownRow = Record<string, string | number | null>;
@@ -56,8 +64,10 @@ const VALUES = {
 export async function inspect(
   run: Run,
   sources: string[],
-  { reading, kind, workers }: InspectOptions,
+  { reading, kind, workers, save }: InspectOptions,
 ): Promise<void> {
+  if (save && sources.some((source) => source === '-' || isRemote(source)))
+    throw new UsageError('--save writes a file beside the sources, so they must be local files or folders.');
   const tables: Inspection[] = (run.summary.tables = []);
   const spool = openSpool();
   const readings = await readSources(run, new WorkerPool(run, { workers }), sources, {
@@ -72,6 +82,30 @@ export async function inspect(
     }
     reportReading(run, file, spool);
   }
+  if (save) await saveBeside(run, sources, readings, reading);
+}
+
+async function saveBeside(
+  run: Run,
+  sources: string[],
+  readings: FileReading[],
+  { symbol, ...options }: ReadingOptions,
+): Promise<void> {
+  if (run.errors.length > 0) return run.info('Saved nothing, as not all could be read with these options.');
+  if (symbol)
+    run.warn({
+      source: SELF,
+      message: '--symbol is not saved, as it would name every file in the folder. See --symbol-pattern.',
+    });
+  if (Object.values(options).every((value) => value === undefined))
+    return run.info('There are no options to save.');
+  const named = sources.filter((source) => existsSync(source)).map(folderOfSource);
+  const ofGlobs = readings
+    .map(({ file }) => dirname(file.id))
+    .filter((folder) => !named.some((each) => (folder + sep).startsWith(each + sep)));
+  const saved: string[] = (run.summary.saved = []);
+  for (const folder of distinct([...named, ...ofGlobs])) saved.push(await saveOptions(folder, options));
+  run.print(`Saved ${describeOptions(options)} in ${someOf(saved.map(oneLine))}.`);
 }
 
 function describe(table: TableReading, kind: RecordKind, spool: Spool): Inspection {
@@ -170,5 +204,7 @@ function show(table: Inspection): string {
   const rows = new TextTable(Object.keys(table.firstRows[0] ?? {}));
   for (const row of table.firstRows)
     rows.add(Object.values(row).map((value) => tableCell(String(value ?? ''))));
-  return [table.source, ...lines, '', ...(table.firstRows.length > 0 ? [rows.flush()] : [])].join('\n');
+  return [oneLine(table.source), ...lines, '', ...(table.firstRows.length > 0 ? [rows.flush()] : [])].join(
+    '\n',
+  );
 }

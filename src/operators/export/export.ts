@@ -80,7 +80,8 @@ function planExport(
   if (!resample) return wanted.flatMap(({ pieces }) => pieces);
   const chosen = seriesToResample(run, wanted, resample);
   const homeless = chosen.filter(
-    ({ symbol, minutes }) => minutes !== resample && !clockOfSymbol(symbol, reading).isKnown,
+    ({ symbol, minutes }) =>
+      minutes !== resample && !clockOfSymbol(symbol, reading).isKnown && !reading.zones?.has(symbol),
   );
   if (homeless.length > 0 && !reading.tz) {
     run.warn({

@@ -9,7 +9,7 @@ import {
   type TimeWindow,
 } from '../../market/pieces.js';
 import type { RecordKind } from '../../market/rows.js';
-import { clockOfSymbol } from '../../market/symbol-clock.js';
+import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { withExchange } from '../../market/symbols.js';
 import { type AsOf, dayFromIso, startOfDay } from '../../market/time.js';
 import type { Input } from '../../operators/operator.js';
@@ -18,7 +18,7 @@ import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
-import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { planPieces } from '../../sources/files/read/pieces.js';
 import { readSources } from '../../sources/files/read/read-sources.js';
 import type { FileReading, TableReading } from '../../sources/files/read/readings.js';
@@ -31,7 +31,7 @@ import type { PieceSource } from './piece-reader.js';
 export interface BarSelection {
   sources: string[];
   /** For the database, `interval` picks one bar length, and `exchange` completes the symbols. */
-  reading: ReadingOptions;
+  reading: ReadingOptions & ClockOptions;
   /** These two narrow the database. */
   symbols?: string[];
   indices?: string[];
@@ -88,6 +88,12 @@ export async function openInput(
     ? await (await import('../../sources/kafka/read-topic.js')).readTopic(run, sources[0], reading, spool)
     : await readSources(run, pool, sources, { kind, options: reading, spool });
   const tables = readings.flatMap((each) => each.tables);
+  for (const { file, tables } of readings) {
+    const tz = file.options?.tz;
+    if (tz)
+      for (const { symbol } of tables.flatMap(({ blocks }) => blocks))
+        (reading.zones ??= new Map()).set(symbol, tz);
+  }
   return {
     ...common,
     source: { spool },

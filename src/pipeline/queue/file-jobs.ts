@@ -5,7 +5,7 @@ import type { Run } from '../../runtime/run.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import { listSources } from '../../sources/files/find/list-sources.js';
 import { missingFile } from '../../sources/files/location.js';
-import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
 import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
 import type { SourceFile } from '../../sources/files/source-file.js';

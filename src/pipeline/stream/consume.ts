@@ -8,7 +8,7 @@ import { Cluster } from '../../runtime/kafka/cluster.js';
 import { ConsumerGroup } from '../../runtime/kafka/consumer-group.js';
 import { remadeTopic, Topic } from '../../runtime/kafka/topic.js';
 import type { Run } from '../../runtime/run.js';
-import { checkReadingOptions } from '../../sources/files/read/check-options.js';
+import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { MessageDecoder } from '../../sources/kafka/message-decoder.js';
 import { describeRows, rowCountsOf } from '../counts/row-counts.js';
 import { Totals } from '../counts/totals.js';
@@ -41,7 +41,7 @@ export async function consume(
   options: StreamOptions,
 ): Promise<void> {
   const { reading } = selection;
- const pipeline = { operator, reading, destinations, options };
+  const pipeline = { operator, reading, destinations, options };
   const totals = new Totals(run, operator, {
     isStream: true,
     isStoring: destinations.some(({ kind }) => kind === 'db'),

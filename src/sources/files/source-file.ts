@@ -1,5 +1,6 @@
 import type { BigIntStats } from 'node:fs';
 import type { Content } from './content-hash.js';
+import type { ReadingOptions } from './layout.js';
 import type { RemoteLocation } from './location.js';
 
 /** One file to read, as plain data that can be sent to a worker. */
@@ -18,6 +19,8 @@ export interface SourceFile {
   isFresh?: boolean;
   /** Found in a folder under a name that other things than market data have too. */
   mayBeStray?: boolean;
+  /** From the options files beside and above it. */
+  options?: ReadingOptions;
   location: { kind: 'path'; path: string } | { kind: 'temporary'; fd: number } | RemoteLocation;
 }
 

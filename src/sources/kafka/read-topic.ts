@@ -5,7 +5,7 @@ import { partitionName } from '../../runtime/kafka/message.js';
 import { Topic } from '../../runtime/kafka/topic.js';
 import type { Run } from '../../runtime/run.js';
 import type { ReadingOptions } from '../files/layout.js';
-import { checkReadingOptions } from '../files/read/check-options.js';
+import { checkReadingOptions } from '../files/options/check-options.js';
 import type { FileReading, TableReading } from '../files/read/readings.js';
 import type { Spool } from '../files/read/spool.js';
 import { MessageTable } from './message-table.js';

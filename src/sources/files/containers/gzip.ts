@@ -9,6 +9,7 @@ export function gunzipped(input: Input): Input {
     name,
     path,
     outerPath,
+    hasChecksum: true,
     async *open() {
       try {
         // An error on either side destroys the gunzip stream, and so reaches its reader.

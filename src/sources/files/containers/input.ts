@@ -16,6 +16,8 @@ export interface Input {
   path: string;
   /** The archive's path, for its only member. */
   outerPath?: string;
+  /** A checksum shows that none of the bytes is missing. */
+  hasChecksum?: boolean;
   open(): AsyncIterable<Buffer>;
   /** Set if the bytes are exactly those of a file on disk. */
   file?: OpenFile;

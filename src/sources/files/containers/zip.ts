@@ -36,6 +36,7 @@ export async function zipMembers(archive: Input, file: OpenFile): Promise<Input[
     name: `${archive.name}/${entry.fileName}`,
     path: `${archive.path}/${entry.fileName}`,
     outerPath: members.length === 1 ? archive.path : undefined,
+    hasChecksum: true,
     open: () => memberChunks(zip, entry),
   }));
 }

@@ -7,6 +7,7 @@ import { distinct } from '../../../runtime/lists.js';
 import type { Run } from '../../../runtime/run.js';
 import { quoted } from '../../../runtime/text.js';
 import { isRemote } from '../location.js';
+import { addOptionsBeside } from '../options/options-beside.js';
 import { pickDataFiles } from '../pick-data-files.js';
 import { type SourceFile, versionOf } from '../source-file.js';
 import { kindOfName } from '../stray-files.js';
@@ -34,7 +35,9 @@ export async function listSources(run: Run, sources: string[]): Promise<SourceFi
       `There are no data files in ${sources.map(quoted).join(', ')}. Name a file itself to read it whatever its extension.`,
     );
   }
-  return [...files.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
+  const listed = [...files.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
+  await addOptionsBeside(run, sources, listed);
+  return listed;
 }
 
 async function listSource(run: Run, source: string): Promise<SourceFile[]> {

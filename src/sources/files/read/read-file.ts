@@ -16,9 +16,10 @@ import { decodeText, detectEncoding, UTF8 } from '../encoding.js';
 import { withSource } from '../find/open-source.js';
 import { type Layout, NotMarketDataError } from '../layout.js';
 import { LIMITS, lineTooLong } from '../limits.js';
+import { checkOneSymbol } from '../options/check-options.js';
+import { checkSymbolBeside, contextFor } from '../options/options-beside.js';
 import type { SourceFile } from '../source-file.js';
 import { kindOfName } from '../stray-files.js';
-import { checkOneSymbol } from './check-options.js';
 import { parseParquet, parseText } from './parse-part.js';
 import { type FileReading, RANGE_BYTES, type ReadingContext, type TableReading } from './readings.js';
 import { readWholeTable } from './settle-table.js';
@@ -37,7 +38,10 @@ export async function readFile(file: SourceFile, context: ReadingContext): Promi
   const isRead = await recordingFaults(result, file.name, file.mayBeStray, () =>
     withSource(
       file,
-      (input) => readInput(input, context, result, 0),
+      (input) => {
+        checkSymbolBeside(file, context.options);
+        return readInput(input, contextFor(file, context), result, 0);
+      },
       (fetched) => (result.fetched = fetched),
     ),
   );

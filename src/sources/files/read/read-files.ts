@@ -2,6 +2,7 @@ import { DataError } from '../../../runtime/errors.js';
 import { inBatches } from '../../../runtime/lists.js';
 import type { WorkerPool } from '../../../runtime/workers/pool.js';
 import type { Layout } from '../layout.js';
+import { contextFor } from '../options/options-beside.js';
 import type { SourceFile } from '../source-file.js';
 import { joinParts } from './join-parts.js';
 import type readRange from './read-range.task.js';
@@ -72,7 +73,7 @@ class FileReader {
           const table = await readWholeTable(
             { ...file, path: file.id },
             layoutForRanges,
-            this.context,
+            contextFor(file, this.context),
             (layout) => this.parseFrom(file, layout, 0, 1),
           );
           return { ...reading, tables: [table] };
@@ -87,10 +88,11 @@ class FileReader {
   /** Undefined if the new part cannot be understood without the rest. */
   async readNewPart(file: SourceFile, from: ResumePoint): Promise<FileReading | undefined> {
     const { layout } = from;
+    const context = contextFor(file, this.context);
     try {
       const part = await this.parseFrom(file, layout, from.offset, from.line);
-      if (part.repeated.length > 0 || reviseLayout(layout, part, this.context.options)) return undefined;
-      const table = settleTable({ ...file, path: file.id }, layout, part, this.context);
+      if (part.repeated.length > 0 || reviseLayout(layout, part, context.options)) return undefined;
+      const table = settleTable({ ...file, path: file.id }, layout, part, context);
       return { file, tables: [table], errors: [], strays: [], resumedAt: from };
     } catch (error) {
       if (error instanceof DataError) return undefined;

@@ -3,7 +3,7 @@ import type { Run } from '../../../runtime/run.js';
 import { counted } from '../../../runtime/text.js';
 import type { WorkerPool } from '../../../runtime/workers/pool.js';
 import { listSources } from '../find/list-sources.js';
-import { checkReadingOptions } from './check-options.js';
+import { checkReadingOptions } from '../options/check-options.js';
 import { readFiles } from './read-files.js';
 import type { FileReading, ReadingContext } from './readings.js';
 

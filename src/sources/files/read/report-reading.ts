@@ -12,9 +12,9 @@ export const DEFAULT_REJECTED_LIMIT: RejectedLimit = { percent: 5 };
 export function reportReading(run: Run, { tables, errors, strays }: FileReading, spool: Spool): void {
   for (const error of errors) run.fail(error);
   for (const source of strays)
-    run.warn({ source, message: 'Passed over: this is not market data in a form that barhaul knows.' });
+    run.warnOnce({ source, message: 'Passed over: this is not market data in a form that barhaul knows.' });
   for (const table of tables) {
-    for (const warning of table.warnings) run.warn({ source: table.name, ...warning });
+    for (const warning of table.warnings) run.warnOnce({ source: table.name, ...warning });
     reportRejected(run, table, spool);
   }
 }

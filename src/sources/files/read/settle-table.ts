@@ -19,6 +19,7 @@ interface TableName {
   path: string;
   /** Set if the table is a whole plain file, which may grow. */
   size?: number;
+  hasChecksum?: boolean;
 }
 
 /** Parses a whole table, again if it proves its layout wrong, and settles what only all its rows can tell. */
@@ -37,7 +38,7 @@ export async function readWholeTable(
 }
 
 export function settleTable(
-  { name, path, size }: TableName,
+  { name, path, size, hasChecksum }: TableName,
   layout: Layout,
   part: Part,
   { options, spool }: ReadingContext,
@@ -51,7 +52,7 @@ export function settleTable(
 
   const isUnfinished = part.unfinishedBytes > 0;
   const unfinishedRow = isUnfinished && part.lastRow?.values[LINE] === part.lines ? part.lastRow : undefined;
-  if (unfinishedRow && layout.syntax.format === 'csv' && layout.columns.at(-1)!.role) {
+  if (unfinishedRow && !hasChecksum && layout.syntax.format === 'csv' && layout.columns.at(-1)!.role) {
     const cure = 'If the file was cut short, so may its last value be; loading the whole file corrects it.';
     warnings.push({ line: part.lines, message: `The last line has no line end. ${cure}` });
   }

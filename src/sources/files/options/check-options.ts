@@ -10,7 +10,7 @@ import type { ReadingOptions } from '../layout.js';
 /** Refuses reading options that no file could satisfy, before any work starts. */
 export async function checkReadingOptions(
   options: ReadingOptions,
-  kind: RecordKind,
+  kind: RecordKind | undefined,
   paths: string[],
 ): Promise<void> {
   if (options.tz !== undefined && !Zone.find(options.tz)) {
@@ -18,7 +18,7 @@ export async function checkReadingOptions(
       `--tz ${quoted(options.tz)} is not a time zone. Give a name such as America/New_York or Asia/Kolkata, UTC, or an offset such as -05:00.`,
     );
   }
-  if (options.columns !== undefined) parseColumnOption(options.columns, kind);
+  if (kind && options.columns !== undefined) parseColumnOption(options.columns, kind);
   await checkEncoding(options.encoding);
   checkOneSymbol(paths, options);
 }
