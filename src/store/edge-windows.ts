@@ -32,12 +32,8 @@ export async function findEdgeWindows(
   return found;
 }
 
-/** Notes the `added` windows, and forgets those whose bars have been `replaced`. */
-export async function keepEdgeWindows(
-  client: Client,
-  added: EdgeWindow[],
-  replaced: EdgeWindow[],
-): Promise<void> {
+/** A note outlasts its bar, which an undo may bring back, until another takes its place. */
+export async function keepEdgeWindows(client: Client, added: EdgeWindow[]): Promise<void> {
   const keysOf = (edges: EdgeWindow[]): unknown[][] => [
     edges.map(({ bar }) => bar.symbol),
     edges.map(({ bar }) => bar.minutes),
@@ -46,7 +42,7 @@ export async function keepEdgeWindows(
   await client.query(
     `delete from edge_windows
      where (symbol, minutes, ts) in (select * from unnest($1::text[], $2::integer[], $3::timestamptz[]))`,
-    keysOf(replaced),
+    keysOf(added),
   );
   const notes = added.map(({ bar, ...ticks }) =>
     JSON.stringify({ ...ticks, ...Object.fromEntries(VALUES.map((name) => [name, bar[name][0]])) }),

@@ -31,11 +31,7 @@ export async function storeTickBars(
     )
   ).flat();
   const written = parts.filter((_, index) => outcomes[index].inserted + outcomes[index].updated > 0);
-  await keepEdgeWindows(
-    client,
-    written.filter(({ startsAtEdge }) => startsAtEdge).map(edgeOf),
-    written.flatMap(({ earlier }) => earlier ?? []),
-  );
+  await keepEdgeWindows(client, written.filter(({ startsAtEdge }) => startsAtEdge).map(edgeOf));
   return outcomes;
 }
 

@@ -183,8 +183,7 @@ test.each(['1m', '5m'])('%s windows are undone, and stored again by the same com
   expect(await contentsOf(db)).toEqual(partial);
 });
 
-// Completing a window deletes its row in edge_windows, which an undo does not bring back.
-test.fails('a partial window that an undo restored is completed again', async () => {
+test('a partial window that an undo restored is completed again', async () => {
   const { run, store } = await withTicks('1m');
   await store(2);
   await run('undo', (await store(5)).run);

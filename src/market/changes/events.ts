@@ -104,8 +104,11 @@ export class Events implements Record<(typeof FACTS)[number], Float64Array> {
     writer.whole(length);
     for (const name of FACTS) writer.column(this[name].subarray(0, length));
     if (former) {
-      const rows = rowsWithFormer(kind, length);
-      for (const name of BAR_VALUES) writer.column(pick(former[name], rows));
+      const rows = kind.subarray(0, length).includes(EventKind.insert)
+        ? rowsWithFormer(kind, length)
+        : undefined;
+      for (const name of BAR_VALUES)
+        writer.column(rows ? pick(former[name], rows) : former[name].subarray(0, length));
     }
     const { written } = writer;
     const isDeflated = written.length >= WORTH_DEFLATING;

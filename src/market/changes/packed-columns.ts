@@ -22,19 +22,24 @@ export class ColumnWriter {
   }
 
   column(values: Float64Array): void {
-    const decimals = decimalsOf(values);
+    // Most columns of a load's events hold one value throughout, and then the first tells all.
+    const distinct = isConstant(values) ? values.subarray(0, 1) : values;
+    const decimals = decimalsOf(distinct);
     this.whole(decimals);
     if (decimals === RAW) {
       this.reserve(values.length * 8);
       for (let row = 0; row < values.length; row++) this.at = this.bytes.writeDoubleLE(values[row], this.at);
-    } else if (decimals !== ALL_NULL) this.steps(values, 10 ** decimals);
+    } else if (decimals !== ALL_NULL) {
+      const scale = 10 ** decimals;
+      const runs = distinct.length < values.length ? [0, values.length - 1] : runsOfSteps(values, scale);
+      this.steps(Math.round(values[0] * scale), runs);
+    }
   }
 
-  private steps(values: Float64Array, scale: number): void {
-    const runs = runsOfSteps(values, scale);
+  private steps(first: number, runs: number[]): void {
     let unit = 0;
     for (let at = 0; at < runs.length && unit !== 1; at += 2) unit = commonDivisor(Math.abs(runs[at]), unit);
-    this.whole(zigzag(Math.round(values[0] * scale)));
+    this.whole(zigzag(first));
     this.whole((unit ||= 1));
     for (let at = 0; at < runs.length; at += 2) {
       this.whole(2 * zigzag(runs[at] / unit) + Number(runs[at + 1] > 1));
@@ -72,11 +77,18 @@ export class ColumnReader {
     for (let row = 1; row < length;) {
       const token = this.whole();
       const step = unzigzag(Math.floor(token / 2)) * unit;
-      for (const end = row + (token % 2 ? this.whole() : 1); row < end; row++)
-        values[row] = (scaled += step) / scale;
+      const end = row + (token % 2 ? this.whole() : 1);
+      if (step === 0 && end > row + 16) values.fill(scaled / scale, row, (row = end));
+      for (; row < end; row++) values[row] = (scaled += step) / scale;
     }
     return values;
   }
+}
+
+function isConstant(values: Float64Array): boolean {
+  const bytes = (from: number, to: number): Buffer =>
+    Buffer.from(values.buffer, values.byteOffset + from * 8, (to - from) * 8);
+  return values.length > 1 && bytes(0, values.length - 1).equals(bytes(1, values.length));
 }
 
 /** The fewest decimals that give every value back exactly. */
@@ -90,7 +102,7 @@ function decimalsOf(values: Float64Array): number {
 function fitsScale(values: Float64Array, scale: number): boolean {
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    const scaled = Math.round(value * scale);
+    const scaled = Math.floor(value * scale + 0.5);
     if (scaled / scale !== value || Math.abs(scaled) > LARGEST_SCALED || (value === 0 && 1 / value < 0))
       return false;
   }
@@ -101,7 +113,7 @@ function fitsScale(values: Float64Array, scale: number): boolean {
 function runsOfSteps(values: Float64Array, scale: number): number[] {
   const runs: number[] = [];
   for (let row = 1, last = Math.round(values[0] * scale), lastStep = NaN; row < values.length; row++) {
-    const step = Math.round(values[row] * scale) - last;
+    const step = Math.floor(values[row] * scale + 0.5) - last;
     last += step;
     if (step === lastStep) runs[runs.length - 1]++;
     else runs.push((lastStep = step), 1);

@@ -37,13 +37,15 @@ export function planUndo(
   const edited = timeline.editedIn(change);
   const isTarget = (event: number): boolean => event !== NO_EVENT && targets.has(timeline.sourceOf(event));
   for (let slot = 0; slot < stored.times.length; slot++) {
-    let [event, isOnTop] = [timeline.newest[slot], true];
+    let event = timeline.newest[slot];
+    let isOnTop = true;
     for (; event !== NO_EVENT && !isTarget(event); event = timeline.beneath(event))
       isOnTop &&= timeline.isUndo(event);
     if (event === NO_EVENT || timeline.changeOf(event) !== change) continue;
 
     const oldest = oldestTarget(timeline, event, isTarget);
-    const [now, wanted] = [timeline.current(slot), timeline.before(oldest)];
+    const now = timeline.current(slot);
+    const wanted = timeline.before(oldest);
     if (!isOnTop) counts.kept++;
     else if (!now && !wanted) continue;
     else if (
@@ -66,7 +68,8 @@ export function planUndo(
         events.back[index]++;
       if (wanted) copyBar(wanted.bars, wanted.row, stored.bars, slot);
       stored.states[slot] = !wanted ? BarState.toRemove : now ? BarState.toUpdate : BarState.toInsert;
-      counts[wanted ? 'restored' : 'removed']++;
+      if (wanted) counts.restored++;
+      else counts.removed++;
     }
   }
   return events;

@@ -1,3 +1,4 @@
+import { sumOf } from '../../runtime/lists.js';
 import type { BarBatch } from '../bars.js';
 import { type BarSlots, BarState } from './bar-slots.js';
 import { findEdited, hashOfBar } from './edit-checks.js';
@@ -21,37 +22,45 @@ export const NO_EVENT = -1;
 export class Timeline {
   /** By slot. */
   readonly newest: Int32Array;
-  private readonly earlier: number[] = [];
-  private readonly later: number[] = [];
-  private readonly slots: number[] = [];
-  private readonly changes: Change[] = [];
-  private readonly indexes: number[] = [];
+  private readonly earlier: Int32Array;
+  private readonly later: Int32Array;
+  private readonly slots: Int32Array;
+  private readonly indexes: Int32Array;
+  /** The place of each event's change in `changes`. */
+  private readonly places: Int32Array;
+  private count = 0;
 
   /** `stored` holds the bars as they are now, and `changes` are all that touch its times, oldest first. */
   constructor(
     readonly stored: BarSlots,
-    changes: Change[],
+    private readonly changes: Change[],
   ) {
+    const most = sumOf(changes, ({ events }) => events.length);
+    [this.earlier, this.later, this.slots, this.indexes, this.places] = Array.from(
+      { length: 5 },
+      () => new Int32Array(most),
+    );
     this.newest = new Int32Array(stored.times.length).fill(NO_EVENT);
-    for (const change of changes) {
+    for (const [place, change] of changes.entries()) {
       const { time, length } = change.events;
       for (let index = 0; index < length; index++) {
         const slot = stored.slotOf(time[index]);
         if (slot < 0) continue;
-        const [event, before] = [this.slots.length, this.newest[slot]];
+        const event = this.count++;
+        const before = this.newest[slot];
         if (before !== NO_EVENT) this.later[before] = event;
         this.newest[slot] = event;
-        this.earlier.push(before);
-        this.later.push(NO_EVENT);
-        this.slots.push(slot);
-        this.changes.push(change);
-        this.indexes.push(index);
+        this.earlier[event] = before;
+        this.later[event] = NO_EVENT;
+        this.slots[event] = slot;
+        this.places[event] = place;
+        this.indexes[event] = index;
       }
     }
   }
 
   changeOf(event: number): Change {
-    return this.changes[event];
+    return this.changes[this.places[event]];
   }
 
   /** Its place among the events of its change. */
@@ -60,7 +69,7 @@ export class Timeline {
   }
 
   sourceOf(event: number): number {
-    return this.changes[event].events.source[this.indexes[event]];
+    return this.changeOf(event).events.source[this.indexes[event]];
   }
 
   previous(event: number): number {
@@ -68,12 +77,12 @@ export class Timeline {
   }
 
   isUndo(event: number): boolean {
-    return this.changes[event].events.back[this.indexes[event]] > 0;
+    return this.changeOf(event).events.back[this.indexes[event]] > 0;
   }
 
   /** The event before this one, passing over those that it undid. */
   beneath(event: number): number {
-    let steps = this.changes[event].events.back[this.indexes[event]] || 1;
+    let steps = this.changeOf(event).events.back[this.indexes[event]] || 1;
     while (steps-- > 0 && event !== NO_EVENT) event = this.earlier[event];
     return event;
   }
@@ -90,7 +99,7 @@ export class Timeline {
   }
 
   before(event: number): BarAt {
-    const bars = this.changes[event].events.formerAt(this.indexes[event]);
+    const bars = this.changeOf(event).events.formerAt(this.indexes[event]);
     return bars && { bars, row: this.indexes[event] };
   }
 
@@ -102,8 +111,8 @@ export class Timeline {
   /** By index, the events of a change whose bars may have been edited with SQL. All its times must be in the slots. */
   editedIn(change: Change): Uint8Array {
     const hashes = new Uint16Array(change.events.length);
-    for (let event = 0; event < this.changes.length; event++) {
-      const bar = this.changes[event] === change && this.after(event);
+    for (let event = 0; event < this.count; event++) {
+      const bar = this.changeOf(event) === change && this.after(event);
       if (bar) hashes[this.indexes[event]] = hashOfBar(bar.bars, bar.row);
     }
     return findEdited(change.events.checks, hashes);

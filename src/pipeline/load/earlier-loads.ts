@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { firstAtOrAfter, uniteTimes } from '../../market/bars.js';
 import type { ChangeKey } from '../../market/changes/writes.js';
 import { piecesWithin } from '../../market/pieces.js';
@@ -7,6 +8,7 @@ import { HOUR_MS } from '../../runtime/durations.js';
 import { distinct, groupBy } from '../../runtime/lists.js';
 import { describeOptions, shellWord } from '../../runtime/text.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
+import { optionsFor } from '../../sources/files/options/options-beside.js';
 import { planPieces, readLayers } from '../../sources/files/read/pieces.js';
 import { rowsOfFile } from '../../sources/files/read/readings.js';
 import {
@@ -81,9 +83,9 @@ async function differenceFrom(
   options: ReadingOptions,
 ): Promise<EarlierLoad['differs']> {
   const { file, content, readAlike, hasGrown } = candidate;
-  const given: Record<string, unknown> = { ...options };
+  const given: Record<string, unknown> = { ...optionsFor(file, options) };
   const changed = Object.keys({ ...given, ...load.options }).filter(
-    (name) => name !== 'onConflict' && given[name] !== load.options[name],
+    (name) => name !== 'onConflict' && !isDeepStrictEqual(given[name], load.options[name]),
   );
   const isKnown = hasGrown || (readAlike && readAlike.content_hash === content?.hash);
   const isWithin = !!content && [content.hash, content.earlierPartHash].includes(load.contentHash);

@@ -2,6 +2,7 @@ import { closeSync } from 'node:fs';
 import pLimit from 'p-limit';
 import { inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
+import { optionsFor } from '../../sources/files/options/options-beside.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
 import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
 import { openSpool, rewind, type Spool } from '../../sources/files/read/spool.js';
@@ -184,7 +185,7 @@ export class FileLoader {
     if (run === undefined) return;
     const sources = files.map(({ candidate: { file, content } }) => ({
       name: file.id,
-      options: { ...reading, onConflict },
+      options: { ...optionsFor(file, reading), onConflict },
       contentHash: content?.hash,
       headHash: content?.headHash,
     }));

@@ -6,6 +6,7 @@ import type { WorkerPool } from '../../runtime/workers/pool.js';
 import type { Content } from '../../sources/files/content-hash.js';
 import { pathHints } from '../../sources/files/detect/file-name.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
+import { optionsFor } from '../../sources/files/options/options-beside.js';
 import { readFiles } from '../../sources/files/read/read-files.js';
 import type { FileReading, ReadingContext, ResumePoint } from '../../sources/files/read/readings.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
@@ -174,7 +175,8 @@ export class Triage {
 
   /** This policy's comes first. The policy counts, so that --on-conflict update can follow a load that reported conflicts. */
   private optionsHashesOf(file: SourceFile): string[] {
-    const { reading, onConflict } = this.options;
+    const { onConflict } = this.options;
+    const reading = optionsFor(file, this.options.reading);
     const given = Object.entries(reading)
       .filter(([, value]) => value !== undefined)
       .sort();
