@@ -47,7 +47,17 @@ export interface BarSeries extends SeriesKey {
 
 /** Whole series for each task, with small ones together. */
 export function seriesBatches(series: BarSeries[]): BarSeries[][] {
-  return inBatches(series, ({ pieces }) => rowsIn(pieces), PIECE_ROWS);
+  return inBatches(series, ({ pieces }) => weightOfPieces(pieces), PIECE_ROWS);
+}
+
+/** Pieces for each step, with small ones together. */
+export function pieceBatches(pieces: Piece[]): Piece[][] {
+  return inBatches(pieces, (piece) => weightOfPieces([piece]), PIECE_ROWS);
+}
+
+/** In rows. However few it has, a piece takes the memory of some dozens. */
+export function weightOfPieces(pieces: Piece[]): number {
+  return rowsIn(pieces) + pieces.length * 64;
 }
 
 /** The parts of pieces that lie in a window. */

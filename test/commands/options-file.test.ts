@@ -96,7 +96,7 @@ describe('barhaul.toml', () => {
     folder.write('barhaul.toml', 'tz = "Asia/Kolkata"');
     expect((await load()).errors[0].message).toMatch(/--tz UTC.*--replace/);
     await load({ replace: true });
-    expect(await db.query('select min(ts), count(*)::int from minute_bars')).toEqual([
+    expect(await db.rows('select min(ts), count(*)::int from minute_bars')).toEqual([
       { min: new Date('2024-01-02T04:00Z'), count: 4 },
     ]);
   });

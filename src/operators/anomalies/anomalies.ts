@@ -1,6 +1,6 @@
 import { DAILY, intervalName, seriesId } from '../../market/bars.js';
 import type { Dataset } from '../../market/columns.js';
-import { type BarSeries, describeLeftOut, PIECE_ROWS, rowsIn } from '../../market/pieces.js';
+import { type BarSeries, describeLeftOut, PIECE_ROWS, weightOfPieces } from '../../market/pieces.js';
 import type { ClockOptions } from '../../market/symbol-clock.js';
 import { symbolsOf } from '../../market/symbols.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
@@ -71,7 +71,7 @@ export function anomaliesOperator(
       const isDaily = series.length > 0 && series.every(({ minutes }) => minutes === DAILY);
       return {
         datasets: [dataset(isDaily ? 'day' : 'instant')],
-        tasks: inBatches(all, ({ pieces }) => rowsIn(pieces), PIECE_ROWS).map((stretches) => ({
+        tasks: inBatches(all, ({ pieces }) => weightOfPieces(pieces), PIECE_ROWS).map((stretches) => ({
           stretches,
           rule,
           reading,

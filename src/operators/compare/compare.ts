@@ -1,6 +1,6 @@
 import { seriesId, type SeriesKey } from '../../market/bars.js';
 import { type Cause, relativeDifference } from '../../market/causes.js';
-import { type BarSeries, PIECE_ROWS, rowsIn } from '../../market/pieces.js';
+import { type BarSeries, PIECE_ROWS, weightOfPieces } from '../../market/pieces.js';
 import { addCounts, entryOf, inBatches } from '../../runtime/lists.js';
 import { counted } from '../../runtime/text.js';
 import type { Analysis, Input, Plan } from '../operator.js';
@@ -42,7 +42,7 @@ export class Comparison implements Analysis<CompareWork, SpanResult[]> {
   async plan({ series }: Input): Promise<Plan<CompareWork>> {
     const batches = inBatches(
       planSpans(series, this.second),
-      ({ first, second }) => rowsIn(first) + rowsIn(second),
+      ({ first, second }) => weightOfPieces(first) + weightOfPieces(second),
       PIECE_ROWS,
     );
     return { tasks: batches.map((spans) => ({ spans, tolerance: this.tolerance })) };

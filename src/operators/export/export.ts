@@ -4,14 +4,13 @@ import {
   type BarSeries,
   describeLeftOut,
   type Piece,
-  PIECE_ROWS,
+  pieceBatches,
   piecesWithin,
 } from '../../market/pieces.js';
 import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { exchangeOf, symbolsOf } from '../../market/symbols.js';
 import { UsageError } from '../../runtime/errors.js';
-import { inBatches } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { nameSymbols, type Remarks } from '../../runtime/symbol-warnings.js';
 import { counted, withCommas } from '../../runtime/text.js';
@@ -57,7 +56,7 @@ export function exportOperator(
       const splits = adjust ? await splitsInForce(run, input, symbolsOf(all), reading) : undefined;
       return {
         datasets: [{ name: 'bars', columns: barColumns(all.map(({ minutes }) => resample ?? minutes)) }],
-        tasks: inBatches(all, ({ rows }) => rows, PIECE_ROWS).map((pieces) => ({
+        tasks: pieceBatches(all).map((pieces) => ({
           pieces,
           reading,
           resample,

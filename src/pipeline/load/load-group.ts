@@ -1,6 +1,6 @@
 import type { LimitFunction } from 'p-limit';
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
-import { type Piece, rowsIn } from '../../market/pieces.js';
+import { type Piece, rowsIn, weightOfPieces } from '../../market/pieces.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import { holdsTimeOf, planPieces } from '../../sources/files/read/pieces.js';
 import type { TableReading } from '../../sources/files/read/readings.js';
@@ -71,7 +71,7 @@ export class LoadGroup {
       writing.report.advance(rowsIn(pieces), rows === 0 ? bytes : (bytes * rowsIn(pieces)) / rows);
       return outcomes;
     };
-    const { shares, last } = this.transactions(rows, writing.pool.size);
+    const { shares, last } = this.transactions(weightOfPieces(this.pieces), writing.pool.size);
     const results = await Promise.all(shares.map((pieces) => write(pieces)));
     results.push(await write(last, books));
 
@@ -91,9 +91,9 @@ export class LoadGroup {
     const unfinished = this.tables.flatMap(({ unfinishedRow }) => unfinishedRow ?? []);
     let before = 0;
     for (const piece of this.pieces) {
-      const share = shares[Math.floor(((before + piece.rows / 2) / rows) * count)];
+      const share = shares[Math.floor(((before + weightOfPieces([piece]) / 2) / rows) * count)];
       (unfinished.some((row) => holdsTimeOf(piece, row)) ? last : share).push(piece);
-      before += piece.rows;
+      before += weightOfPieces([piece]);
     }
     return { shares: shares.filter((pieces) => pieces.length > 0), last };
   }

@@ -2,8 +2,7 @@ import { Arena } from '../../market/arena.js';
 import { type BarBatch, seriesId } from '../../market/bars.js';
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { barsOfRows, supersededBars } from '../../market/layer-bars.js';
-import { type Piece, PIECE_ROWS } from '../../market/pieces.js';
-import { inBatches } from '../../runtime/lists.js';
+import { type Piece, pieceBatches } from '../../market/pieces.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import type { SingleRow } from '../../sources/files/read/readings.js';
@@ -43,8 +42,7 @@ export default function writePieces(request: WriteRequest): Promise<TableOutcome
   return withBars(Database.forThread(request.url), async ({ client, bars }) => {
     if (request.hold) await confirmHold(client, request.hold);
     const outcomes: TableOutcomes = new Map();
-    for (const pieces of inBatches(request.pieces, ({ rows }) => rows, PIECE_ROWS))
-      await storePieces(bars, pieces, request, outcomes);
+    for (const pieces of pieceBatches(request.pieces)) await storePieces(bars, pieces, request, outcomes);
     if (request.books && request.run)
       await keepBooks({ client, bars }, request.books, request.spool, request.run);
     return outcomes;

@@ -17,3 +17,9 @@ export function lineTooLong(line: number): DataError {
     `Line ${line} is longer than the limit of ${withCommas(LIMITS.lineBytes)} bytes. Is this a table with one row a line?`,
   );
 }
+
+export function tooManySymbols(): DataError {
+  return new DataError(
+    `There are more than ${withCommas(LIMITS.symbols)} symbols, which is the limit for one file. Is the symbol column the right one?`,
+  );
+}

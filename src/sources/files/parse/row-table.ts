@@ -14,11 +14,9 @@ import { isUsableSymbol, withExchange } from '../../../market/symbols.js';
 import { startOfDay } from '../../../market/time.js';
 import { Zone } from '../../../market/zone.js';
 import { DAY_MS } from '../../../runtime/durations.js';
-import { DataError } from '../../../runtime/errors.js';
-import { withCommas } from '../../../runtime/text.js';
 import { localStamp, UNCLEAR_DAY } from '../daily-stamps.js';
 import type { Layout } from '../layout.js';
-import { LIMITS } from '../limits.js';
+import { LIMITS, tooManySymbols } from '../limits.js';
 import { narrowed } from './numbers.js';
 
 /** Takes what a parser finds. */
@@ -100,11 +98,7 @@ export class RowTable {
     const symbol = withExchange(code, this.layout.exchange);
     let id = this.symbolIds.get(symbol);
     if (id === undefined) {
-      if (this.symbols.length === LIMITS.symbols) {
-        throw new DataError(
-          `There are more than ${withCommas(LIMITS.symbols)} symbols. Is the symbol column the right one?`,
-        );
-      }
+      if (this.symbols.length === LIMITS.symbols) throw tooManySymbols();
       this.symbolIds.set(symbol, (id = this.symbols.push(symbol) - 1));
     }
     return id;

@@ -5,6 +5,8 @@ interface Entry {
 }
 
 const RECENT_SLOTS = 1024;
+/** Fields beyond these are resolved each time, which is slower but takes no memory. */
+const MOST_ENTRIES = 1 << 16;
 
 /** Remembers what each distinct field resolves to, so that a symbol column makes no string a row. */
 export class TextMemo {
@@ -40,7 +42,7 @@ export class TextMemo {
     if (entry === undefined) {
       const value = this.resolve(bytes.toString('utf8', start, end));
       entry = { bytes: new Uint8Array(bytes.subarray(start, end)), value, next: first };
-      if (value >= 0) this.entries.set(hash, entry);
+      if (value >= 0 && this.entries.size < MOST_ENTRIES) this.entries.set(hash, entry);
     }
     return entry;
   }

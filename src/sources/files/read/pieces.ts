@@ -1,5 +1,5 @@
 import { type Arena, takeFrom } from '../../../market/arena.js';
-import { compareSeries, seriesId, type SeriesKey } from '../../../market/bars.js';
+import { compareSeries } from '../../../market/bars.js';
 import { type Layer, type Piece, PIECE_ROWS, type TableBlock } from '../../../market/pieces.js';
 import { ROW_WIDTH, shiftLines, sortRows, TIME } from '../../../market/rows.js';
 import { groupBy } from '../../../runtime/lists.js';
@@ -8,30 +8,27 @@ import { readFromSpool, type Spool } from './spool.js';
 
 /** Cuts what the tables hold into pieces, in order of symbol, bar length and time. */
 export function planPieces(tables: TableReading[], pieceRows: number = PIECE_ROWS): Piece[] {
-  const series = new Map<string, SeriesKey & { blocks: TableBlock[] }>();
-  tables.forEach(({ blocks }, table) => {
-    for (const { symbol, minutes, position, count, first, last, lineBase } of blocks) {
-      const id = seriesId({ symbol, minutes });
-      if (!series.has(id)) series.set(id, { symbol, minutes, blocks: [] });
-      series.get(id)!.blocks.push({ table, position, count, first, last, lineBase });
-    }
-  });
-  return [...series.values()].sort(compareSeries).flatMap(({ symbol, minutes, blocks }) => {
-    const pieces: Piece[] = [];
-    for (const block of blocks.sort((a, b) => a.first - b.first)) {
-      let piece = pieces.at(-1);
-      if (!piece || (piece.rows >= pieceRows && block.first > piece.from)) {
-        const carried = piece?.blocks.filter(({ last }) => last >= block.first) ?? [];
-        const to = piece?.to ?? -Infinity;
-        if (piece) piece.to = Math.min(to, block.first);
-        pieces.push((piece = { symbol, minutes, from: block.first, to, rows: 0, blocks: carried }));
-      }
+  const all = tables.flatMap(({ blocks }, table) => blocks.map((block) => ({ table, block })));
+  all.sort((a, b) => compareSeries(a.block, b.block) || a.block.first - b.block.first);
+  const pieces: Piece[] = [];
+  for (const { table, block: whole } of all) {
+    const { symbol, minutes, position, count, first, last, lineBase } = whole;
+    const block = { table, position, count, first, last, lineBase };
+    const end = Math.floor(last) + 1;
+    const piece = pieces.at(-1);
+    if (!piece || compareSeries(piece, whole) !== 0)
+      pieces.push({ symbol, minutes, from: first, to: end, rows: count, blocks: [block] });
+    else if (piece.rows >= pieceRows && first > piece.from) {
+      const blocks = [...piece.blocks.filter((each) => each.last >= first), block];
+      pieces.push({ symbol, minutes, from: first, to: Math.max(piece.to, end), rows: count, blocks });
+      piece.to = Math.min(piece.to, first);
+    } else {
       piece.blocks.push(block);
-      piece.rows += block.count;
-      piece.to = Math.max(piece.to, Math.floor(block.last) + 1);
+      piece.rows += count;
+      piece.to = Math.max(piece.to, end);
     }
-    return pieces;
-  });
+  }
+  return pieces;
 }
 
 export function holdsTimeOf(piece: Piece, row: SingleRow): boolean {

@@ -1,7 +1,9 @@
+import pLimit from 'p-limit';
 import { DataError } from '../../../runtime/errors.js';
 import { inBatches } from '../../../runtime/lists.js';
 import type { WorkerPool } from '../../../runtime/workers/pool.js';
 import type { Layout } from '../layout.js';
+import { LIMITS, tooManySymbols } from '../limits.js';
 import { contextFor } from '../options/options-beside.js';
 import type { SourceFile } from '../source-file.js';
 import { joinParts } from './join-parts.js';
@@ -101,17 +103,22 @@ class FileReader {
   }
 
   private async parseFrom(file: SourceFile, layout: Layout, offset: number, line: number): Promise<Part> {
+    const symbols = new Set<string>();
     const parseRange = async (start: number, end: number): Promise<Part> => {
+      if (symbols.size > LIMITS.symbols) throw tooManySymbols();
       const request = { file, layout, spool: this.context.spool, start, end, startsLine: start === offset };
       const part = await this.pool.run<typeof readRange>('read-range', request);
       this.onBytes?.(end - start);
+      for (const { symbol } of part.blocks)
+        if (symbols.add(symbol).size > LIMITS.symbols) throw tooManySymbols();
       return part;
     };
     const count = Math.max(Math.ceil((file.size - offset) / RANGE_BYTES), 1);
     const cut = (index: number): number => offset + Math.ceil(((file.size - offset) * index) / count);
+    const inTurn = pLimit(2 * this.pool.size);
     // Every range must end before the spool can be closed, also when one fails.
     const outcomes = await Promise.allSettled(
-      Array.from({ length: count }, (_, index) => parseRange(cut(index), cut(index + 1))),
+      Array.from({ length: count }, (_, index) => inTurn(() => parseRange(cut(index), cut(index + 1)))),
     );
     const parts = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
     const failure = outcomes.find((outcome) => outcome.status === 'rejected');
