@@ -1,7 +1,16 @@
 import type { RecordKind } from '../../market/rows.js';
 import { entryOf } from '../../runtime/lists.js';
 import { type Column, OHLC, type Role } from './layout.js';
-import { DECORATION, OTHER_TIME_WORDS, OTHER_VOLUME_WORDS, VOCABULARY } from './vocabulary.js';
+import {
+  DECORATION,
+  FILLER_PARTS,
+  OTHER_COUNT_WORDS,
+  OTHER_TIME_WORDS,
+  OTHER_VOLUME_WORDS,
+  SYMBOL_PARTS,
+  VOCABULARY,
+  VOLUME_PARTS,
+} from './vocabulary.js';
 
 /** What a column's name suggests. Of several names for one role, the lowest rank wins. */
 export interface NameMatch {
@@ -11,15 +20,21 @@ export interface NameMatch {
   qualifier?: string;
   /** Counts only beside prices with the same qualifier: "Volume MA" is an indicator, unless MA is a ticker. */
   needsGroup?: boolean;
+  /** Only words within the name are known. */
+  isByParts?: boolean;
 }
 
 const DECORATED = 1000;
 const QUALIFIED = 2000;
+const BY_PARTS = 3000;
 const MOST_REMEMBERED = 10_000;
 const UNITS = /^(USD|EUR|GBP|GBX|INR|JPY|CHF|CAD|AUD|CNY|NA|N\/A|NULL|NAN)$/;
 
 function wordsOf(name: string): string[] {
-  const spaced = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace('ı', 'i');
+  const spaced = name
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .replaceAll('ı', 'i')
+    .replace(/đ/gi, 'd');
   return (
     spaced
       .normalize('NFKD')
@@ -39,6 +54,12 @@ export function wordSet(list: string): Set<string> {
 }
 
 const [decoration, otherTime, otherVolume] = [DECORATION, OTHER_TIME_WORDS, OTHER_VOLUME_WORDS].map(wordSet);
+const [symbolParts, volumeParts, fillers, otherCount] = [
+  SYMBOL_PARTS,
+  VOLUME_PARTS,
+  FILLER_PARTS,
+  OTHER_COUNT_WORDS,
+].map(wordSet);
 const known = new Map<RecordKind, Map<string, NameMatch>>();
 const remembered = new Map<string, NameMatch | undefined>();
 
@@ -77,11 +98,27 @@ function findMatch(name: string, kind: RecordKind): NameMatch | undefined {
     return isOtherTime(name) ? undefined : { role: 'time', rank: QUALIFIED };
   }
   const [, before, word, after] =
-    /^(.*?)(adj(?:usted)?[ ._]?close|open|high|low|close|volume|\bvol\b)(.*)$/i.exec(name) ?? [];
-  if (!word) return undefined;
+    /^(.*?)(adj(?:usted)?[ ._]?close|open|high|low|close|volume|\bvol\b|adjusted$)(.*)$/i.exec(name) ?? [];
+  if (!word) return matchParts(words, kind);
   const role = names.get(nameKey(word))?.role;
   const qualifier = `${before} ${after}`.replace(/^[\s_.,:('"-]+|[\s_.,:)'"-]+$/g, '');
   return role && { role, rank: QUALIFIED, qualifier, needsGroup: role !== 'volume' || isOtherVolume };
+}
+
+/** Names such as stock_code or TotalTradeQuantity. The column's values must confirm what they suggest. */
+function matchParts(words: string[], kind: RecordKind): NameMatch | undefined {
+  const consistsOf = (heads: Set<string>): boolean =>
+    words.some((word) => heads.has(word)) && words.every((word) => heads.has(word) || fillers.has(word));
+  const role = consistsOf(symbolParts) ? 'symbol' : consistsOf(volumeParts) ? 'volume' : undefined;
+  return role && role in VOCABULARY[kind] ? { role, rank: BY_PARTS, isByParts: true } : undefined;
+}
+
+/** The name says that the column counts something other than units traded. */
+export function isOtherCount(name: string): boolean {
+  return (
+    wordsOf(name).some((word) => otherCount.has(word) || otherVolume.has(word)) ||
+    otherCount.has(nameKey(name))
+  );
 }
 
 /** The name is one of the vocabulary's, with nothing added. */

@@ -59,6 +59,14 @@ export interface Column {
   role?: Role;
   /** Where the header names the symbol of each column, as when several stand side by side. */
   symbol?: string;
+  /** Its numbers are added to the volume's, as Down is to Up. */
+  addsToVolume?: boolean;
+}
+
+/** A row is kept only if this column holds one of the values. */
+export interface Condition {
+  index: number;
+  values: string[];
 }
 
 export interface Dialect {
@@ -93,6 +101,13 @@ export interface Layout {
   columns: Column[];
   /** Rows may leave out trailing columns down to this many, because those are empty anyway. */
   fewestFields: number;
+  /** Set where no name says which price is which, so that the whole table must bear the order out. */
+  priceOrder?: 'usual' | 'inferred';
+  where?: Condition[];
+  /** The column that tells a company's shares from its bonds and warrants. */
+  seriesAt?: number;
+  /** Symbols that have no volume in a table where others do. */
+  volumeless?: string[];
   decimal: DecimalMark;
   time: TimeLayout;
   /** The symbol, for a table that does not name its own. */

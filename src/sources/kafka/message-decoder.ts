@@ -4,6 +4,7 @@ import type { RecordKind } from '../../market/rows.js';
 import { isUsableSymbol, withExchange } from '../../market/symbols.js';
 import { EVENT_ID } from '../../market/ticks.js';
 import { DAY_MS } from '../../runtime/durations.js';
+import { UsageError } from '../../runtime/errors.js';
 import type { Message } from '../../runtime/kafka/message.js';
 import { quoted } from '../../runtime/text.js';
 import { type Cell, isBlank, NUMBER_SLOT, OHLC, type ReadingOptions, type Role } from '../files/layout.js';
@@ -43,6 +44,10 @@ export class MessageDecoder {
     private readonly kind: RecordKind,
     private readonly options: ReadingOptions,
   ) {
+    if (options.where?.length)
+      throw new UsageError(
+        '--where applies only to files. Leave it out, or choose one symbol with --symbol.',
+      );
     this.fields = new MessageFields(kind, options.columns);
     this.times = new MessageTimes(options);
     this.prices = PRICES[kind].map((role) => ({ role, slot: NUMBER_SLOT[role]! }));

@@ -24,14 +24,24 @@ export function parseColumnOption(text: string, kind: RecordKind): ColumnOption 
 
 /** The index of a column given by name or by its number from 1; -1 for "none". */
 export function findColumn(column: string, names: string[]): number {
-  const byExactName = names.indexOf(column);
-  if (byExactName >= 0 && column !== '') return byExactName;
-  if (IGNORED.test(column)) return -1;
+  if (IGNORED.test(column) && (column === '' || !names.includes(column))) return -1;
+  const index = indexOfColumn(column, names);
+  if (index >= 0) return index;
+  throw new DataError(`--columns names ${quoted(column)}, but the columns are ${listNames(names)}.`);
+}
+
+/** The columns of a sum such as Up+Down, or the one column that has that name. */
+export function findSummands(sum: string, names: string[]): number[] {
+  const parts = names.includes(sum) ? [sum] : sum.split('+').map((part) => part.trim());
+  return [...new Set(parts.map((part) => findColumn(part, names)))];
+}
+
+export function indexOfColumn(column: string, names: string[]): number {
+  if (names.includes(column)) return names.indexOf(column);
   const key = nameKey(column);
   const byName = names.findIndex((name) => nameKey(name) === key);
   if (byName >= 0) return byName;
-  if (/^[1-9]\d*$/.test(column) && Number(column) <= names.length) return Number(column) - 1;
-  throw new DataError(`--columns names ${quoted(column)}, but the columns are ${listNames(names)}.`);
+  return /^[1-9]\d*$/.test(column) && Number(column) <= names.length ? Number(column) - 1 : -1;
 }
 
 export function listNames(names: string[]): string {

@@ -1,8 +1,7 @@
 import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
-import { type Cell, type Column, columnOf, isBlank, NotMarketDataError, OHLC, type Role } from '../layout.js';
-import { TimeParser } from '../parse/time-parser.js';
-import { findColumn, listNames, parseColumnOption } from './column-option.js';
+import { type Column, columnOf, isBlank, NotMarketDataError, OHLC, type Role } from '../layout.js';
+import { findColumn, findSummands, listNames, parseColumnOption } from './column-option.js';
 import { filledCells, freeColumns, type Grid } from './grid.js';
 import { assignByName } from './named-columns.js';
 import { datedColumns, namedTimeColumns } from './named-times.js';
@@ -10,9 +9,11 @@ import { checkWidth, type Sample } from './sample.js';
 import { chooseDigitDates, chooseTimeColumns, noTimeError, type TimeColumns } from './time-columns.js';
 import { assignByPosition } from './unnamed-columns.js';
 import type { Vendor } from './vendors.js';
+import { settleVolume } from './volumes.js';
 
 export interface DetectedColumns extends Grid {
   fewestFields: number;
+  priceOrder?: 'usual';
   time: TimeColumns;
   /** Whether --columns says where this role is, or that it is absent. */
   isGiven: (role: Role) => boolean;
@@ -36,10 +37,12 @@ export function detectColumns(
   }
   const names = list ?? sample.names;
 
-  const places = (option && 'places' in option ? option.places : []).map(([role, name]) => ({
-    role,
-    index: findColumn(name, shownNames),
-  }));
+  const places = (option && 'places' in option ? option.places : []).map(([role, name]) => {
+    const [index, ...added] =
+      role === 'volume' ? findSummands(name, shownNames) : [findColumn(name, shownNames)];
+    for (const other of added) if (other >= 0) columns[other].addsToVolume = true;
+    return { role, index };
+  });
   const settled = new Set(places.map(({ role }) => role));
   const givenTimes: number[] = [];
   for (const { role, index } of places.filter((place) => place.index >= 0)) {
@@ -62,8 +65,9 @@ export function detectColumns(
   if (time?.clockAt !== undefined) columns[time.clockAt].role = 'clock';
 
   if (names) assignByName(grid, names, settled);
-  else if (time) assignByPosition(grid, settled, timesRise(rows, time));
+  else if (time) assignByPosition(grid, settled);
   checkPrices(grid, sample.names !== undefined, time !== undefined);
+  if (!list && !settled.has('volume')) settleVolume(grid, names !== undefined);
   if (!time) {
     const index = candidates[0] ?? 0;
     throw noTimeError(rows, index, shownNames[index], sample.firstLine);
@@ -72,7 +76,14 @@ export function detectColumns(
     ({ role }, index) => (role && role !== 'volume') || filledCells(rows, index).length > 0,
   );
   const isGiven = (role: Role): boolean => settled.has(role) || (option !== undefined && 'list' in option);
-  return { ...grid, fewestFields: lastNeeded + 1, time, isGiven };
+  const isGuessed = kind === 'bars' && !names && !OHLC.some((role) => settled.has(role));
+  return {
+    ...grid,
+    priceOrder: isGuessed ? 'usual' : undefined,
+    fewestFields: lastNeeded + 1,
+    time,
+    isGiven,
+  };
 }
 
 /** As many columns as the header names or most rows fill. Unnamed ones go by their number. */
@@ -95,20 +106,6 @@ function findTime({ rows, columns }: Grid, named: number[], hasNames: boolean): 
   return unnamed && named.length > 0 ? chooseTimeColumns(rows, [unnamed.timeAt, ...named], true) : unnamed;
 }
 
-function timesRise(rows: Cell[][], { timeAt, clockAt, format, clock }: TimeColumns): boolean {
-  const parsers = (['dmy', 'mdy'] as const).map((dateOrder) => new TimeParser({ format, clock, dateOrder }));
-  const walls = rows.map((cells) => {
-    const time = parsers[0].time(cells[timeAt]) ?? parsers[1].time(cells[timeAt]);
-    return (
-      (time?.wall ?? NaN) + (clockAt === undefined ? 0 : (parsers[0].clock(cells[clockAt])?.wall ?? NaN))
-    );
-  });
-  return (
-    walls.filter((wall, row) => wall > walls[row - 1]).length >=
-    walls.filter((wall, row) => wall < walls[row - 1]).length
-  );
-}
-
 function checkPrices({ kind, columns }: Grid, hasHeader: boolean, hasTime: boolean): void {
   const has = (role: Role): boolean => columnOf(columns, role) >= 0;
   const needed: readonly Role[] =
@@ -127,6 +124,6 @@ function checkPrices({ kind, columns }: Grid, hasHeader: boolean, hasTime: boole
   throw new ErrorClass(
     hasHeader
       ? `No column is named as the ${missing.join(', ')}; the columns are ${listNames(columns.map(({ name }) => name))}. Say which is which, as in --columns ${missing[0]}=NAME.`
-      : `Found neither a header nor rows with a time and ${kind === 'bars' ? 'four prices' : 'a price'}, between commas, semicolons, tabs or pipes. If the file holds ${kind}, list its columns in order, as in --columns ${example}.`,
+      : `Found neither a header nor rows with a time and ${kind === 'bars' ? 'four prices' : 'a price'}, between commas, semicolons, tabs, pipes or spaces. If the file holds ${kind}, list its columns in order, as in --columns ${example}.`,
   );
 }

@@ -39,10 +39,18 @@ export function detectDecimal(
   // Columns that are not read, such as a change in percent, may show the mark.
   const others = freeColumns(columns).flatMap((index) => filledCells(rows, index));
   const isTranslated = columns.some(({ role, name }) => role === 'open' && !/open|^(o|\d+)$/i.test(name));
+  // East Asia and Thailand mark decimals with a point.
+  const isEuropean = columns.some(
+    ({ role, name }) =>
+      role === 'open' &&
+      /^[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}]/u.test(name) &&
+      !/first|opn|^(op|o)\b/i.test(name),
+  );
   // An index at 17.100 points shows no decimals of its own.
   const groupedPrice =
     !neverGroups &&
-    (texts(others).some((text) => COMMA_DECIMAL.test(text)) || (isTranslated && delimiter === ';'))
+    (texts(others).some((text) => COMMA_DECIMAL.test(text)) ||
+      (isTranslated && (delimiter === ';' || isEuropean)))
       ? unclear[0]
       : undefined;
   const groupedVolume =

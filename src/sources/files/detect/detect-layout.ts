@@ -13,11 +13,12 @@ import { detectDecimal } from './decimal.js';
 import { baseName, symbolInPath } from './file-name.js';
 import { filledCells, type Grid } from './grid.js';
 import { isWeakSymbolName } from './named-columns.js';
+import { findConditions, findSeriesColumn } from './row-choice.js';
 import type { Sample } from './sample.js';
 import { settleTickColumns } from './tick-columns.js';
 import { detectTimeLayout } from './time-layout.js';
 import { findVendor, vendorDivisor } from './vendors.js';
-import { volumeNotices } from './volumes.js';
+import { areRounded, volumeNotices } from './volumes.js';
 
 type TablePaths = Pick<Input, 'path' | 'outerPath'>;
 
@@ -69,6 +70,9 @@ export function detectLayout(
     preamble: sample.preamble,
     columns,
     fewestFields,
+    priceOrder: detected.priceOrder,
+    where: findConditions(options.where, columns),
+    seriesAt: findSeriesColumn(detected),
     decimal,
     time,
     symbol: namesItsSymbols
@@ -77,7 +81,12 @@ export function detectLayout(
     exchange: options.exchange,
     minutes,
     priceDivisor,
-    volume: kind === 'ticks' || vendor?.volumeOptional ? 'optional' : hasVolume ? 'required' : 'absent',
+    volume:
+      kind === 'ticks' || vendor?.volumeOptional || areRounded(volumes)
+        ? 'optional'
+        : hasVolume
+          ? 'required'
+          : 'absent',
     repeats,
     notices,
   };

@@ -20,7 +20,7 @@ export function numbersAt(rows: Cell[][], index: number): number[] {
 
 /** The indexes of the columns that have no role. */
 export function freeColumns(columns: Column[]): number[] {
-  return [...columns.keys()].filter((index) => !columns[index].role);
+  return [...columns.keys()].filter((index) => !columns[index].role && !columns[index].addsToVolume);
 }
 
 /** Whether more than half of the items pass. */

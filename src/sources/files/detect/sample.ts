@@ -1,7 +1,7 @@
 import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { withCommas } from '../../../runtime/text.js';
-import { headerScore, isHeader, matchName, symbolsInRow } from '../header.js';
+import { headerScore, isHeader, looksLikeTicker, matchName, symbolsInRow } from '../header.js';
 import { type Cell, type Dialect, NotMarketDataError, type Syntax } from '../layout.js';
 import { LIMITS } from '../limits.js';
 import { JsonArraySplitter } from '../parse/json-array.js';
@@ -31,6 +31,7 @@ const MOST_TITLE_LINES = 100;
 const MOST_LINES_BELOW_HEADER = 3;
 /** Commas come last because they also mark decimals. */
 const DELIMITERS = ['\t', ';', '|', ','];
+const DATE = /^(\d{1,4}[-/.](\d\d?|[a-z]{3})[-/.]\d|\d{8})/i;
 const FEWEST_FIELDS: Record<RecordKind, number> = { bars: 5, ticks: 2 };
 
 /** `text` is the start of a file, or all of it if `isWhole`. */
@@ -116,6 +117,7 @@ function sampleDelimited(textLines: string[], kind: RecordKind): Sample {
   const top: string[][] = [];
   while (top.length < Math.min(lines.length, MOST_TITLE_LINES) && !isData(top.at(-1) ?? [], kind))
     top.push(cellsOf(lines[top.length]));
+  if (kind === 'bars') top.push(...downToLaterHeader(top, lines, cellsOf));
   const headerAt = findHeader(top, kind);
   // Below a header come symbols, units or the index's name; without one, titles. A damaged row has digits.
   const isPreamble = (cells: string[]): boolean =>
@@ -133,7 +135,7 @@ function sampleDelimited(textLines: string[], kind: RecordKind): Sample {
   const symbols = top.slice(Math.max(headerAt - 1, 0), dataAt).find((cells) => symbolsInRow(cells));
   return {
     syntax: { format: 'csv', ...dialect },
-    names: top[headerAt] && withRowNames(top[headerAt], rows, kind),
+    names: top[headerAt] && withMissingName(top[headerAt], rows, kind),
     symbols,
     preamble,
     rows,
@@ -141,14 +143,51 @@ function sampleDelimited(textLines: string[], kind: RecordKind): Sample {
   };
 }
 
-/** R writes no name above its row names, which are dates, or numbers in front of the dates. */
-function withRowNames(names: string[], rows: string[][], kind: RecordKind): string[] {
-  const timeAt = names.findIndex((name) => matchName(name, kind)?.role === 'time');
-  const isShifted = (cells: string[]): boolean =>
-    cells.length === names.length + 1 &&
-    /^\d{4}-\d\d-\d\d/.test(cells[timeAt + 1]) &&
-    (timeAt < 0 || /^\d{1,7}$/.test(cells[0]));
-  return mostly(rows, isShifted) && (timeAt >= 0 || matchName(names[0], kind)) ? ['', ...names] : names;
+/** Summary tables may come before the bars. Dated rows of numbers are never passed over as such. */
+function downToLaterHeader(
+  top: string[][],
+  lines: string[],
+  cellsOf: (line: string) => string[],
+): string[][] {
+  if (top.some((cells) => isHeader(cells, 'bars'))) return [];
+  const rows = [...top];
+  while (rows.length < Math.min(lines.length, MOST_TITLE_LINES)) {
+    const last = rows.at(-1)!;
+    if (isData(last, 'bars') && last.slice(0, 2).some((cell) => DATE.test(cell) || /^\d{6,}$/.test(cell)))
+      break;
+    rows.push(cellsOf(lines[rows.length]));
+  }
+  return rows.some((cells) => isHeader(cells, 'bars') && numberCount(cells) === 0)
+    ? rows.slice(top.length)
+    : [];
+}
+
+/** Puts a name into a header that is one short, where the rows show which one is missing. */
+function withMissingName(names: string[], rows: string[][], kind: RecordKind): string[] {
+  const roles = names.map((name) => matchName(name, kind)?.role);
+  const timeAt = roles.indexOf('time');
+  const rowsHave = (test: (cells: string[]) => boolean): boolean =>
+    mostly(rows, (cells) => cells.length === names.length + 1 && cells.at(-1) !== '' && test(cells));
+  // R writes no name above its row names, which are dates, or numbers in front of the dates.
+  const hasRowNames = mostly(
+    rows,
+    (cells) =>
+      cells.length === names.length + 1 &&
+      DATE.test(cells[timeAt + 1]) &&
+      (timeAt < 0
+        ? cells.at(-1) !== '' || /^\d{4}-/.test(cells[0])
+        : /^\d{1,7}$/.test(cells[0]) && /^\d+\D/.test(cells[timeAt + 1])),
+  );
+  if (hasRowNames && (timeAt >= 0 || roles[0])) return ['', ...names];
+  if (timeAt < 0) return names;
+  if (roles[timeAt + 1] !== 'time' && rowsHave((cells) => /^\d\d?:\d\d/.test(cells[timeAt + 1])))
+    return names.toSpliced(timeAt + 1, 0, 'time');
+  if (
+    timeAt === 0 &&
+    rowsHave((cells) => looksLikeTicker(cells[0]) && !DATE.test(cells[0]) && DATE.test(cells[1]))
+  )
+    return ['symbol', ...names];
+  return names;
 }
 
 /** Makes one line of those that a quoted line break parts. */
@@ -177,7 +216,7 @@ function detectDialect(lines: string[], kind: RecordKind): Dialect {
     : '"';
 
   const present = DELIMITERS.filter((delimiter) => top.some((line) => line.includes(delimiter)));
-  if (present.length < 2) return { delimiter: present[0] ?? ',', quote };
+
   const splits = (delimiter: string, test: (cells: string[]) => boolean) => {
     const splitter = new LineSplitter({ delimiter, quote });
     return (line: string): boolean => {
@@ -185,9 +224,14 @@ function detectDialect(lines: string[], kind: RecordKind): Dialect {
       return typeof cells !== 'string' && test(cells);
     };
   };
+  const isSpaced = isUsual(
+    splits(' ', (cells) => cells.length >= FEWEST_FIELDS[kind] && isData(cells, kind)),
+  );
+  const candidates = isSpaced ? [...present, ' '] : present;
+  if (candidates.length < 2) return { delimiter: candidates[0] ?? ',', quote };
   const delimiter =
-    present.find((candidate) => top.some(splits(candidate, (cells) => isHeader(cells, kind)))) ??
-    present.find((candidate) =>
+    candidates.find((candidate) => top.some(splits(candidate, (cells) => isHeader(cells, kind)))) ??
+    candidates.find((candidate) =>
       isUsual(splits(candidate, (cells) => cells.filter(Boolean).length >= FEWEST_FIELDS[kind])),
     );
   return { delimiter: delimiter ?? ',', quote };

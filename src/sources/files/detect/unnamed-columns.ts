@@ -2,18 +2,13 @@ import { DataError } from '../../../runtime/errors.js';
 import { looksLikeTicker } from '../header.js';
 import { columnOf, OHLC, type Role } from '../layout.js';
 import { freeColumns, type Grid, mostly, numbersAt } from './grid.js';
-import { LEADING_ROWS } from './sample.js';
 import { isTotalOf } from './volumes.js';
 
 const LIST_THEM =
   'List the columns in order, as in --columns time,open,high,low,close,volume (a dash skips one).';
 
-/** Without a header, the usual order is taken only where the numbers bear it out. */
-export function assignByPosition(
-  { kind, rows, columns }: Grid,
-  settled: Set<Role>,
-  timesRise: boolean,
-): void {
+/** Without a header, the usual order is taken on trial: the whole table must bear it out. */
+export function assignByPosition({ kind, rows, columns }: Grid, settled: Set<Role>): void {
   const free = freeColumns(columns);
   const isNumeric = (index: number): boolean => mostly(numbersAt(rows, index), Number.isFinite);
   const assign = (role: Role, index: number | undefined): void => {
@@ -33,7 +28,7 @@ export function assignByPosition(
     if (settled.has('price') || settled.has('bid')) return;
     tickRoles(values).forEach((role, place) => assign(role, numeric[place]));
   } else if (numeric.length >= 4 && !OHLC.some((role) => settled.has(role))) {
-    checkUsualOrder(values, timesRise, settled.has('volume'));
+    if (!settled.has('volume')) checkFifthIsVolume(values);
     [...OHLC, 'volume' as const].forEach((role, place) => assign(role, numeric[place]));
   }
 }
@@ -69,29 +64,8 @@ function share(values: number[], test: (value: number, row: number) => boolean):
   );
 }
 
-function checkUsualOrder(
-  [open, high, low, close, fifth, sixth]: number[][],
-  timesRise: boolean,
-  hasVolume: boolean,
-): void {
-  const fitsRange = share(
-    high,
-    (top, row) => !(top < Math.max(open[row], close[row]) || low[row] > Math.min(open[row], close[row])),
-  );
-  // A bar opens near the last close. If it is the other way round, the two columns are swapped.
-  let [asAssumed, swapped] = [0, 0];
-  for (let row = 1; row < Math.min(open.length, LEADING_ROWS); row++) {
-    const [before, after] = timesRise ? [row - 1, row] : [row, row - 1];
-    const difference = Math.abs(open[after] - close[before]) - Math.abs(close[after] - open[before]);
-    if (difference < 0) asAssumed++;
-    else if (difference > 0) swapped++;
-  }
-  if (fitsRange < 0.75 || (swapped >= 10 && swapped > 4 * asAssumed)) {
-    throw new DataError(
-      `There is no header, and the numbers do not fit the usual order of open, high, low, close. ${LIST_THEM}`,
-    );
-  }
-  if (!sixth || hasVolume || new Set(fifth).size < 2) return;
+function checkFifthIsVolume([, , , close, fifth, sixth]: number[][]): void {
+  if (!sixth || new Set(fifth).size < 2) return;
   if (isTotalOf(fifth, sixth))
     throw new DataError(
       `There is no header, and the column after the close is a running total, not a bar's volume. ${LIST_THEM}`,

@@ -8,6 +8,7 @@ import {
   OPEN,
   ROW_WIDTH,
   SIMULATED,
+  VOLUME,
 } from '../../../market/rows.js';
 import { startOfDay } from '../../../market/time.js';
 import { entryOf } from '../../../runtime/lists.js';
@@ -22,8 +23,10 @@ import {
   type TimeValue,
 } from '../layout.js';
 import { SIMULATION_MARKS } from '../simulated.js';
+import { meetsAll } from './conditions.js';
 import { parseNumber } from './numbers.js';
-import { type RowSink, RowTable } from './row-table.js';
+import { type RowSink, RowTable, VOLUME_EMPTY } from './row-table.js';
+import { withSeries } from './symbol-text.js';
 import { TimeParser } from './time-parser.js';
 
 /** The number columns of one symbol. A wide table has several such groups, each giving a bar a row. */
@@ -36,6 +39,8 @@ interface Group {
 export class CellDecoder {
   readonly table: RowTable;
   readonly times: TimeParser;
+  readonly emptyVolumes = new Map<string, number>();
+  private readonly addedVolumes: number[];
   private readonly groups: Group[];
   private readonly at: Record<'time' | 'clock' | 'symbol' | 'minutes' | 'id', number>;
   private readonly marks: ((cells: Cell[]) => boolean)[];
@@ -65,11 +70,23 @@ export class CellDecoder {
       const group = entryOf(groups, symbol, () => ({ symbol: symbol ?? layout.symbol, fields: [] }));
       group.fields.push({ index, slot, role });
     });
+    this.addedVolumes = layout.columns.flatMap(({ addsToVolume }, index) => (addsToVolume ? [index] : []));
     this.groups = [...groups.values()];
   }
 
   get isWide(): boolean {
     return this.groups.length > 1;
+  }
+
+  /** Whether the byte scanner can do all that this layout asks. */
+  get isScannable(): boolean {
+    const { where, seriesAt } = this.layout;
+    return !this.isWide && !where && seriesAt === undefined && this.addedVolumes.length === 0;
+  }
+
+  leavesOut(cells: Cell[]): boolean {
+    const { where, decimal } = this.layout;
+    return where !== undefined && !meetsAll(where, cells, decimal);
   }
 
   /** The symbol of every row, for a table without a symbol column. */
@@ -79,6 +96,7 @@ export class CellDecoder {
 
   /** Stores the row, or returns what is wrong with it: one fault for each bar that it should have given. */
   decode(cells: Cell[], line: number): Fault[] {
+    if (this.leavesOut(cells)) return [];
     const time = this.readTime(cells);
     if ('fault' in time) return [time];
     const faults: Fault[] = [];
@@ -122,6 +140,12 @@ export class CellDecoder {
       if (value === undefined) return invalid(notANumber(role, cells[index]));
       table.rows[table.next + slot] = value;
     }
+    for (const index of this.addedVolumes) {
+      const value = parseNumber(cells[index], layout.decimal);
+      if (value === undefined) return invalid(notANumber('volume', cells[index]));
+      if (value < 0) return invalid('the volume is negative');
+      table.rows[table.next + VOLUME] += value;
+    }
     if (this.at.id >= 0 && isExactId(cells[this.at.id])) {
       const id = Buffer.from(String(cells[this.at.id]));
       table.rows[table.next + ID] = hashId(id, 0, id.length);
@@ -130,14 +154,21 @@ export class CellDecoder {
 
     const symbol = this.at.symbol < 0 ? group.symbol : cells[this.at.symbol];
     if (isBlank(symbol)) return incomplete('the symbol is empty');
-    const symbolId = table.symbolId(String(symbol));
+    const symbolId = table.symbolId(
+      layout.seriesAt === undefined ? String(symbol) : withSeries(String(symbol), cells[layout.seriesAt]),
+    );
     if (symbolId < 0)
       return invalid(`${quoted(symbol)} is not a symbol; if its letters are garbled, give --encoding`);
 
     const minutes = this.at.minutes < 0 ? (layout.minutes ?? 0) : parseMinutes(cells[this.at.minutes]);
     if (minutes < 0)
       return invalid(`${quoted(cells[this.at.minutes])} is not a bar length from a minute to a day`);
-    return table.accept(time.wall, time.offset, time.hasClock, symbolId, minutes, line);
+    const fault = table.accept(time.wall, time.offset, time.hasClock, symbolId, minutes, line);
+    if (fault === VOLUME_EMPTY) {
+      const name = table.symbolOf(symbolId);
+      this.emptyVolumes.set(name, (this.emptyVolumes.get(name) ?? 0) + 1);
+    }
+    return fault;
   }
 }
 

@@ -1,7 +1,7 @@
 import { type Fault, incomplete, invalid, type RejectedRow } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { isHeader, namesTheSameColumns, symbolsInRow } from '../header.js';
-import type { Dialect } from '../layout.js';
+import { columnOf, type Dialect } from '../layout.js';
 import type { CellDecoder } from './cell-decoder.js';
 import { LineSplitter } from './split-line.js';
 
@@ -19,7 +19,7 @@ export class DelimitedRows {
 
   constructor(
     private readonly decoder: CellDecoder,
-    dialect: Dialect,
+    private readonly dialect: Dialect,
   ) {
     this.splitter = new LineSplitter(dialect);
     this.preamble = new Set(decoder.layout.preamble.map((line) => line.trim()));
@@ -30,7 +30,7 @@ export class DelimitedRows {
     if (raw.trim() === '' || this.preamble.has(raw.trim())) return 'other';
     const cells = this.splitter.split(raw);
     if (cells === 'open') return 'open';
-    if (cells === 'broken') {
+    if (cells === 'broken' || this.endsQuoteInSymbol(cells, raw)) {
       this.rejectQuotes(raw, line);
       return 'other';
     }
@@ -39,6 +39,7 @@ export class DelimitedRows {
 
     const faults = this.decode(cells, line);
     if (faults.length === 0) {
+      if (this.decoder.leavesOut(cells) && this.isHeaderAgain(cells, line)) return 'other';
       this.rowFollows();
       return 'stored';
     }
@@ -76,6 +77,13 @@ export class DelimitedRows {
     if (this.remarks.length === 0) return;
     for (const remark of this.remarks) this.decoder.sink.reject(remark);
     this.remarks = [];
+  }
+
+  /** What follows a line break inside a quoted symbol looks like a row of its own. */
+  private endsQuoteInSymbol(cells: string[], raw: string): boolean {
+    const { quote } = this.dialect;
+    const symbol = cells[columnOf(this.decoder.layout.columns, 'symbol')];
+    return !!symbol?.endsWith(quote) && !raw.includes(quote + quote) && !raw.includes(`\\${quote}`);
   }
 
   /** A missing or extra field may have shifted the others, so the count must be right. */

@@ -151,7 +151,7 @@ export class LineParser {
 
   private learnFrom(raw: string): void {
     this.slowRows++;
-    if (++this.misses < this.nextLearning || this.decoder.isWide || this.options.withoutScanner) return;
+    if (++this.misses < this.nextLearning || !this.decoder.isScannable || this.options.withoutScanner) return;
     // Where no shape helps, learning happens ever more rarely.
     this.nextLearning = Math.max(this.nextLearning * 2, MISSES_BEFORE_LEARNING);
     const shape = shapeOf(raw, this.decoder.layout);

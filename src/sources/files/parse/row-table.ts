@@ -18,6 +18,7 @@ import { localStamp, UNCLEAR_DAY } from '../daily-stamps.js';
 import type { Layout } from '../layout.js';
 import { LIMITS, tooManySymbols } from '../limits.js';
 import { narrowed } from './numbers.js';
+import { unguarded } from './symbol-text.js';
 
 /** Takes what a parser finds. */
 export interface RowSink {
@@ -46,7 +47,7 @@ const CAPACITY = 1 << 17;
 const MINUTES_BITS = 11;
 
 const PRICE_EMPTY = incomplete('a price is empty');
-const VOLUME_EMPTY = incomplete('the volume is empty');
+export const VOLUME_EMPTY = incomplete('the volume is empty');
 const VOLUME_NEGATIVE = invalid('the volume is negative');
 const NO_CLOCK = invalid('the date has no time of day, unlike the other rows');
 const NO_ZONE = invalid('the time has no zone; give one with --tz');
@@ -71,6 +72,7 @@ export class RowTable {
   private readonly zone: Zone | undefined;
   private readonly isBars: boolean;
   private readonly needsVolume: boolean;
+  private readonly volumeless: Set<string>;
   private readonly divisor: number;
   private steadyDay = NaN;
   private steadyOffset = 0.5;
@@ -86,14 +88,13 @@ export class RowTable {
     this.zone = layout.time.zone ? Zone.named(layout.time.zone) : undefined;
     this.isBars = layout.kind === 'bars';
     this.needsVolume = layout.volume === 'required';
+    this.volumeless = new Set(layout.volumeless);
     this.divisor = layout.priceDivisor;
   }
 
   /** A number for a symbol as the file spells it, or -1 if it cannot be one. */
   symbolId(written: string): number {
-    // An apostrophe keeps a spreadsheet from taking text for a formula.
-    const unguarded = this.layout.syntax.format === 'csv' ? written.replace(/^'(?='*[=+\-@])/, '') : written;
-    const code = narrowed(unguarded).normalize();
+    const code = narrowed(unguarded(written, this.layout)).normalize();
     if (!isUsableSymbol(code) || (this.layout.encodingGuessed && /[^ -~]/.test(code))) return -1;
     const symbol = withExchange(code, this.layout.exchange);
     let id = this.symbolIds.get(symbol);
@@ -102,6 +103,10 @@ export class RowTable {
       this.symbolIds.set(symbol, (id = this.symbols.push(symbol) - 1));
     }
     return id;
+  }
+
+  symbolOf(symbolId: number): string {
+    return this.symbols[symbolId];
   }
 
   /** Takes the row at `next`, or says what is wrong with it. `minutes` is 0 while the bar length is unknown. */
@@ -135,7 +140,7 @@ export class RowTable {
     const volume = rows[next + VOLUME];
     if (volume < 0) return VOLUME_NEGATIVE;
     if (Number.isNaN(volume)) {
-      if (this.needsVolume) return VOLUME_EMPTY;
+      if (this.needsVolume && !this.volumeless.has(this.symbols[symbolId])) return VOLUME_EMPTY;
       this.evidence.withoutVolume++;
     } else this.evidence.withVolume++;
     if (this.divisor !== 1) this.scalePrices();

@@ -19,6 +19,7 @@ export class LineSplitter {
   }
 
   split(line: string): SplitResult {
+    if (this.dialect.delimiter === ' ') return this.parse(singleSpaced(line));
     const cells = this.parse(line);
     // A spreadsheet that opened the file with the wrong separator saves each whole line as one quoted cell.
     const isWrapped =
@@ -38,6 +39,11 @@ export class LineSplitter {
     }
     return failure;
   }
+}
+
+/** Columns may be padded to line up. Spaces within quotes stay. */
+function singleSpaced(line: string): string {
+  return line.trim().replace(/("[^"]*")| +/g, (_, quoted?: string) => quoted ?? ' ');
 }
 
 /** Trims a cell, and unwraps the ="0700" by which spreadsheets keep leading zeros. */

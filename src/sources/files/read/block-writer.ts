@@ -11,6 +11,7 @@ import {
 import type { Steps } from '../detect/bar-length.js';
 import type { RowSink } from '../parse/row-table.js';
 import { groupByKey } from './group-by-key.js';
+import { type OrderEvidence, weighOrder } from './price-order.js';
 import type { Block, RejectedBlock, SingleRow } from './readings.js';
 import { appendToSpool, readFromSpool, type Spool } from './spool.js';
 
@@ -36,6 +37,7 @@ export class BlockWriter implements RowSink {
   constructor(
     private readonly spool: Spool,
     private readonly holdsBars: boolean,
+    readonly order?: OrderEvidence,
   ) {}
 
   rows(parsed: Float64Array, keys: Int32Array, seriesOf: (key: number) => SeriesKey): void {
@@ -45,6 +47,7 @@ export class BlockWriter implements RowSink {
       const own = rows.subarray(start * ROW_WIDTH, end * ROW_WIDTH);
       this.direction += sortRows(own) * (end - start);
       if (this.holdsBars) this.measureSteps(own);
+      if (this.order) weighOrder(own, this.order);
     }
     const position = appendToSpool(this.spool, rows);
     for (const { key, start, end } of groups) {

@@ -1,5 +1,6 @@
 import { LINE } from '../../../market/rows.js';
 import { addCounts, sumOf } from '../../../runtime/lists.js';
+import { joinOrderEvidence } from './price-order.js';
 import type { Part } from './readings.js';
 
 /** Makes one part of a file's consecutive ranges, numbering their lines on from `linesBefore`. */
@@ -17,12 +18,17 @@ export function joinParts(parts: Part[], linesBefore: number): Part {
     for (const [step, count] of part.steps) steps.set(step, (steps.get(step) ?? 0) + count);
     addCounts(evidence, part.evidence);
   }
+  const emptyVolumes = new Map<string, number>();
+  for (const [symbol, count] of parts.flatMap((part) => [...(part.emptyVolumes ?? [])]))
+    emptyVolumes.set(symbol, (emptyVolumes.get(symbol) ?? 0) + count);
   return {
     ...parts.at(-1)!,
     blocks: parts.flatMap(({ blocks }) => blocks),
     rejected: parts.flatMap(({ rejected }) => rejected),
     repeated: parts.flatMap(({ repeated }) => repeated),
     evidence,
+    order: joinOrderEvidence(parts.map(({ order }) => order)),
+    emptyVolumes,
     dates: {
       dmy: new Set(parts.flatMap(({ dates }) => [...dates.dmy])),
       mdy: new Set(parts.flatMap(({ dates }) => [...dates.mdy])),

@@ -6,6 +6,7 @@ import { JsonArraySplitter } from '../parse/json-array.js';
 import { decodeJsonRow } from '../parse/json-record.js';
 import { LineParser, type LineParserOptions } from '../parse/line-parser.js';
 import { BlockWriter } from './block-writer.js';
+import { noOrderEvidence } from './price-order.js';
 import type { Part } from './readings.js';
 import type { Spool } from './spool.js';
 
@@ -59,7 +60,7 @@ async function parsePart(
   spool: Spool,
   parse: (decoder: CellDecoder) => Promise<TextFacts>,
 ): Promise<Part> {
-  const writer = new BlockWriter(spool, layout.kind === 'bars');
+  const writer = new BlockWriter(spool, layout.kind === 'bars', layout.priceOrder && noOrderEvidence());
   const decoder = new CellDecoder(layout, writer);
   const text = { lines: 0, slowRows: 0, endedInQuote: false, unfinishedBytes: 0, ...(await parse(decoder)) };
   decoder.table.end();
@@ -67,5 +68,13 @@ async function parsePart(
   const { blocks, rejected, steps, steadySteps, clashes, direction, lastRow } = writer;
   const written = { blocks, rejected, steps, steadySteps, clashes, direction, lastRow };
   const { repeated, evidence } = decoder.table;
-  return { ...text, ...written, repeated, evidence, dates: decoder.times.evidence };
+  return {
+    ...text,
+    ...written,
+    repeated,
+    evidence,
+    dates: decoder.times.evidence,
+    order: writer.order,
+    emptyVolumes: decoder.emptyVolumes,
+  };
 }

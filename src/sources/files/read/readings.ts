@@ -8,6 +8,7 @@ import type { Layout, ReadingOptions } from '../layout.js';
 import type { RepeatedRow, RowEvidence } from '../parse/row-table.js';
 import type { DateOrderEvidence } from '../parse/time-parser.js';
 import type { Fetched, SourceFile } from '../source-file.js';
+import type { OrderEvidence } from './price-order.js';
 import type { Spool } from './spool.js';
 
 /** A plain file larger than this is cut into ranges, which all workers share. */
@@ -41,6 +42,9 @@ export interface SingleRow extends SeriesKey {
 
 /** What parsing a table, or a range of one, gave. */
 export interface Part {
+  order?: OrderEvidence;
+  /** The symbol of each row that was rejected for an empty volume, with how many there were. */
+  emptyVolumes?: Map<string, number>;
   blocks: Block[];
   rejected: RejectedBlock[];
   repeated: RepeatedRow[];

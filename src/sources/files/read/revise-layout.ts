@@ -3,11 +3,18 @@ import { DataError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
 import { noZoneError, unclearDateError } from '../detect/time-layout.js';
 import type { Layout, ReadingOptions } from '../layout.js';
+import { revisePriceOrder } from './price-order.js';
 import { countRows, type Part } from './readings.js';
 
 /** A layout comes from a sample. Where the whole table proves it wrong, this is the one to parse with again. */
 export function reviseLayout(layout: Layout, part: Part, options: ReadingOptions): Layout | undefined {
-  return reviseDateOrder(layout, part) ?? reviseVolume(layout, part) ?? reviseDaily(layout, part, options);
+  return (
+    reviseDateOrder(layout, part) ??
+    reviseVolume(layout, part) ??
+    reviseDaily(layout, part, options) ??
+    reviseVolumeless(layout, part) ??
+    revisePriceOrder(layout, part.order)
+  );
 }
 
 function reviseDateOrder(layout: Layout, { dates }: Part): Layout | undefined {
@@ -32,6 +39,17 @@ function reviseVolume(layout: Layout, { evidence }: Part): Layout | undefined {
   return layout.volume === 'absent' && evidence.withVolume > 0
     ? { ...layout, volume: 'required' }
     : undefined;
+}
+
+/** An index has no volume, though the shares beside it do. A single such row may just be damaged. */
+function reviseVolumeless(layout: Layout, { emptyVolumes, blocks }: Part): Layout | undefined {
+  if (!emptyVolumes?.size || layout.symbol !== undefined) return undefined;
+  const known = layout.volumeless ?? [];
+  const settled = new Set([...known, ...blocks.map(({ symbol }) => symbol)]);
+  const more = [...emptyVolumes].flatMap(([symbol, rows]) =>
+    rows > 1 && !settled.has(symbol) ? [symbol] : [],
+  );
+  return more.length > 0 ? { ...layout, volumeless: [...known, ...more] } : undefined;
 }
 
 /** Each symbol may have one more row for its last day: vendors add the day so far. */

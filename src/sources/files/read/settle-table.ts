@@ -43,6 +43,10 @@ export function settleTable(
   part: Part,
   { options, spool }: ReadingContext,
 ): TableReading {
+  if (layout.where && part.blocks.length + part.rejected.length + part.repeated.length === 0)
+    throw new DataError(
+      `No row meets --where ${options.where?.map(quoted).join(' and ')}. Check the values; capitals matter.`,
+    );
   checkListingsAreDistinct(layout, part, options);
   if (options.columns === undefined) checkRowsAreDistinct(layout, part);
   const warnings: TableReading['warnings'] = layout.notices.map((message) => ({ message }));
@@ -105,13 +109,19 @@ export function settleTable(
 }
 
 /** An exchange's daily file lists a company's bonds under the symbol of its shares. */
-function checkListingsAreDistinct({ columns }: Layout, { clashes }: Part, options: ReadingOptions): void {
+function checkListingsAreDistinct(
+  { columns, seriesAt }: Layout,
+  { clashes }: Part,
+  options: ReadingOptions,
+): void {
   // A list of all columns, or one that places the symbol, has the last word.
   if (options.columns !== undefined && /^[^=]*$|(symbol|ticker) *=/i.test(options.columns)) return;
-  const listing = columns.find(({ name, role }) => !role && listingNames.has(nameKey(name)));
+  const listing = columns.find(
+    ({ name, role }, index) => !role && index !== seriesAt && listingNames.has(nameKey(name)),
+  );
   if (listing && clashes > 0) {
     throw new DataError(
-      `Rows with one symbol and time have different values, and column ${quoted(listing.name)} suggests that they are different listings or contracts. Keep the rows of one kind, or name a column that tells them apart, such as an ISIN, with --columns symbol=NAME. Naming the present one keeps the last row of each.`,
+      `Rows with one symbol and time have different values, and column ${quoted(listing.name)} suggests that they are different listings or contracts. Keep the rows of one kind with --where COLUMN=VALUE, or name a column that tells them apart, such as an ISIN, with --columns symbol=NAME.`,
     );
   }
 }
