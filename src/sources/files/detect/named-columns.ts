@@ -113,7 +113,9 @@ function opensInRange(opens: Candidate[], others: Candidate[], { rows, columns }
   const outside = shareOutside(opens[0]);
   const inside = opens.filter((open) => shareOutside(open) < 0.02);
   if (outside > 0.1 && inside.length > 0) return inside;
-  if (!(outside > 0.5)) return opens;
+  // Where the close lies outside too, the fault is not the open's.
+  const close = others.find(({ role }) => role === 'close');
+  if (!(outside > 0.5 && close && shareOutside(close) < 0.1)) return opens;
   throw new DataError(
     `Column ${quoted(columns[opens[0].index].name)} mostly lies outside the low and the high, so it may not be the open. Name the right column with --columns open=NAME, or this one to confirm it.`,
   );
