@@ -160,7 +160,11 @@ test('a clock of whole hours is not taken for minutes past midnight', async () =
 });
 
 test.each([
-  ['two series of one symbol', BHAVCOPY, /"SERIES".*--columns symbol=/],
+  [
+    'two contracts of one symbol',
+    BHAVCOPY.replace('SERIES', 'EXPIRY'),
+    /"EXPIRY".*--where.*--columns symbol=/,
+  ],
   [
     'two symbols under an unknown name',
     file('time,firm,open,high,low,close', `{s},A,${OHLC}\n{s},B,1,1,1,1`),
@@ -192,17 +196,13 @@ test.each([
   expect(await read(content)).toMatchObject({ bars: [], error: expect.stringMatching(message) });
 });
 
-test('only a choice of the symbol column settles two series of one symbol', async () => {
-  expect((await read(BHAVCOPY, { columns: 'volume=none' })).error).toMatch(/"SERIES"/);
+test('two series of one symbol stay apart, whatever --columns says', async () => {
+  for (const columns of [undefined, 'volume=none', 'symbol=SYMBOL'])
+    expect((await read(BHAVCOPY, { columns })).series).toHaveLength(5);
   expect((await read(BHAVCOPY, { columns: 'symbol=ISIN' })).series).toHaveLength(5);
 });
 
 test.each([
-  [
-    'a volume that is money',
-    file('time,open,high,low,close,amount,vol', `{s},${OHLC},{v},{q}`),
-    /"vol" seems to be money.*"amount"/,
-  ],
   ['a volume in thousands', file("time,open,high,low,close,Volume ('000)", `{s},${OHLC},{v}`), /thousands/],
   [
     'a volume named as money',
@@ -302,8 +302,8 @@ describe('ticks', () => {
   });
 
   test('do not lose a volume under an unknown name in silence', async () => {
-    const { warnings } = await readTicks(file('time,price,lots', '{s},{o},{v}'));
-    expect(warnings).toEqual([expect.stringMatching(/"lots".*--columns volume=/)]);
+    const { warnings } = await readTicks(file('time,price,parcel', '{s},{o},{v}'));
+    expect(warnings).toEqual([expect.stringMatching(/"parcel".*--columns volume=/)]);
   });
 });
 
