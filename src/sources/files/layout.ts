@@ -106,8 +106,6 @@ export interface Layout {
   where?: Condition[];
   /** The column that tells a company's shares from its bonds and warrants. */
   seriesAt?: number;
-  /** Symbols that have no volume in a table where others do. */
-  volumeless?: string[];
   decimal: DecimalMark;
   time: TimeLayout;
   /** The symbol, for a table that does not name its own. */

@@ -72,7 +72,6 @@ export class RowTable {
   private readonly zone: Zone | undefined;
   private readonly isBars: boolean;
   private readonly needsVolume: boolean;
-  private readonly volumeless: Set<string>;
   private readonly divisor: number;
   private steadyDay = NaN;
   private steadyOffset = 0.5;
@@ -88,7 +87,6 @@ export class RowTable {
     this.zone = layout.time.zone ? Zone.named(layout.time.zone) : undefined;
     this.isBars = layout.kind === 'bars';
     this.needsVolume = layout.volume === 'required';
-    this.volumeless = new Set(layout.volumeless);
     this.divisor = layout.priceDivisor;
   }
 
@@ -140,7 +138,7 @@ export class RowTable {
     const volume = rows[next + VOLUME];
     if (volume < 0) return VOLUME_NEGATIVE;
     if (Number.isNaN(volume)) {
-      if (this.needsVolume && !this.volumeless.has(this.symbols[symbolId])) return VOLUME_EMPTY;
+      if (this.needsVolume) return VOLUME_EMPTY;
       this.evidence.withoutVolume++;
     } else this.evidence.withVolume++;
     if (this.divisor !== 1) this.scalePrices();

@@ -44,12 +44,9 @@ function reviseVolume(layout: Layout, { evidence }: Part): Layout | undefined {
 /** An index has no volume, though the shares beside it do. A single such row may just be damaged. */
 function reviseVolumeless(layout: Layout, { emptyVolumes, blocks }: Part): Layout | undefined {
   if (!emptyVolumes?.size || layout.symbol !== undefined) return undefined;
-  const known = layout.volumeless ?? [];
-  const settled = new Set([...known, ...blocks.map(({ symbol }) => symbol)]);
-  const more = [...emptyVolumes].flatMap(([symbol, rows]) =>
-    rows > 1 && !settled.has(symbol) ? [symbol] : [],
-  );
-  return more.length > 0 ? { ...layout, volumeless: [...known, ...more] } : undefined;
+  const withVolume = new Set(blocks.map(({ symbol }) => symbol));
+  const hasSeriesWithout = [...emptyVolumes].some(([symbol, rows]) => rows > 1 && !withVolume.has(symbol));
+  return hasSeriesWithout ? { ...layout, volume: 'optional' } : undefined;
 }
 
 /** Each symbol may have one more row for its last day: vendors add the day so far. */
