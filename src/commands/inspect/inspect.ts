@@ -149,7 +149,7 @@ function describeLayout({ syntax, time, ...layout }: Layout): Partial<Inspection
   return {
     format: syntax.format,
     vendor: layout.vendor,
-    encoding: syntax.format === 'parquet' ? undefined : layout.encoding,
+    encoding: syntax.format === 'parquet' || syntax.format === 'arrow' ? undefined : layout.encoding,
     ...(syntax.format === 'csv' && {
       separator: syntax.delimiter,
       decimal: layout.decimal,

@@ -74,7 +74,7 @@ export interface Dialect {
   quote: string;
 }
 
-export type Syntax = ({ format: 'csv' } & Dialect) | { format: 'jsonl' | 'json' | 'parquet' };
+export type Syntax = ({ format: 'csv' } & Dialect) | { format: 'jsonl' | 'json' | 'parquet' | 'arrow' };
 
 export interface TimeLayout {
   /** `serial` is a spreadsheet's count of days; `sinceMidnight` is milliseconds into `day`; `digits` is 240314 or 14032024. */

@@ -9,8 +9,30 @@ export const LIMITS = {
   linesPerRow: 100,
   jsonDepth: 32,
   archiveDepth: 3,
+  archiveMembers: 200_000,
+  /** What has to be in memory whole, such as a saved reply. */
+  documentBytes: 64 << 20,
+  sharedStringBytes: 128 << 20,
+  sheetRows: 1 << 20,
+  zstdWindowBytes: 128 << 20,
+  /** Fixed by the decoder; enough for xz -9. */
+  xzDictionaryBytes: 64 << 20,
+  arrowBufferBytes: 256 << 20,
   symbols: 1_000_000,
 } as const;
+
+export function overLimit(what: string, limit: number, unit: string, remedy: string): DataError {
+  return new DataError(`${what} is over the limit of ${withCommas(limit)} ${unit}. ${remedy}`);
+}
+
+export function arrowBufferTooLarge(): DataError {
+  return overLimit(
+    'A column of one Arrow batch',
+    LIMITS.arrowBufferBytes,
+    'bytes',
+    'Save it in smaller batches.',
+  );
+}
 
 export function lineTooLong(line: number): DataError {
   return new DataError(

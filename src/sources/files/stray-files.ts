@@ -2,7 +2,7 @@ const STRAY_FOLDER = /(^|[\\/])(__MACOSX|\.ipynb_checkpoints|\.git)[\\/]/;
 const STRAY_NAME =
   /^(\.|~\$|_SUCCESS|_metadata|_common_metadata|barhaul\.toml$|thumbs\.db$|desktop\.ini$|(read_?me|licen[cs]e|changelog|copying|(md5|sha\d+)sums)(?![a-z]))/i;
 const DATA =
-  /\.(csv|tsv|tab|psv|parquet|pq|jsonl|ndjson|gz|gzip|zip|xlsx?|ods|bz2|xz|zst|7z|rar|tar|tgz|feather)$/i;
+  /\.(csv|tsv|tab|psv|parquet|parq|pq|jsonl|ndjson|gz|gzip|zip|xls[xmb]?|ods|bz2|xz|zstd?|7z|rar|tar|tgz|tbz2?|txz|tzst|feather|arrows?|ipc)$/i;
 const MAYBE_DATA = /\.(txt|dat|prn|asc|json)$/i;
 
 /**

@@ -1,5 +1,5 @@
 import { closeSync } from 'node:fs';
-import { appendAll, openTempFile } from '../../../runtime/disk/temp-file.js';
+import { appendAll, openTempFile, readAt } from '../../../runtime/disk/temp-file.js';
 import { DataError } from '../../../runtime/errors.js';
 import { sumOf } from '../../../runtime/lists.js';
 
@@ -18,6 +18,8 @@ export interface Input {
   outerPath?: string;
   /** A checksum shows that none of the bytes is missing. */
   hasChecksum?: boolean;
+  /** What the file says of all its rows, outside them. */
+  stated?: { symbol?: string; zone?: string };
   open(): AsyncIterable<Buffer>;
   /** Set if the bytes are exactly those of a file on disk. */
   file?: OpenFile;
@@ -81,4 +83,12 @@ export async function withFile<T>(input: Input, use: (file: OpenFile) => Promise
 
 export function damaged(what: string, cause: string): DataError {
   return new DataError(`The ${what} is cut off or damaged (${cause}). Download or copy it again.`);
+}
+
+/** Exactly these bytes of a file. */
+export function bytesAt({ fd, size }: OpenFile, position: number, length: number): Buffer {
+  if (position < 0 || position + length > size) throw new Error('it ends too soon');
+  const bytes = Buffer.alloc(length);
+  readAt(fd, bytes, position);
+  return bytes;
 }

@@ -3,12 +3,15 @@ import { crc32 } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { fileChunks } from '../../../runtime/disk/file-chunks.js';
 import { DataError, messageOf } from '../../../runtime/errors.js';
-import { kindOfName } from '../stray-files.js';
+import { LIMITS, overLimit } from '../limits.js';
 import { damaged, type Input, type OpenFile } from './input.js';
+import { checkMemberCount, dataMembers } from './members.js';
 import { SAVE_AS_CSV } from './sniff.js';
 
-/** The data files in a zip archive, in name order. They can be read while `file` stays open. */
-export async function zipMembers(archive: Input, file: OpenFile): Promise<Input[]> {
+export const WORKBOOK_PART = 'xl/workbook.xml';
+
+/** The data files in a zip archive, or the parts of a workbook by name. They can be read while `file` stays open. */
+export async function zipContent(archive: Input, file: OpenFile): Promise<Input[] | Map<string, Input>> {
   const { default: yauzl } = await import('yauzl');
   class FileReader extends yauzl.RandomAccessReader {
     override _readStreamForRange(start: number, end: number): Readable {
@@ -20,25 +23,42 @@ export async function zipMembers(archive: Input, file: OpenFile): Promise<Input[
   let zip: ZipFile;
   try {
     zip = await yauzl.fromRandomAccessReaderPromise(new FileReader(), file.size, { autoClose: false });
-    for await (const entry of zip.eachEntry()) entries.push(entry);
+    for await (const entry of zip.eachEntry()) checkMemberCount(entries.push(entry));
   } catch (error) {
-    throw damaged('zip archive', messageOf(error).split('. ')[0]);
+    throw error instanceof DataError ? error : damaged('zip archive', messageOf(error).split('. ')[0]);
   }
-  if (entries.some(({ fileName }) => fileName === '[Content_Types].xml' || fileName === 'content.xml')) {
-    throw new DataError(`This is a spreadsheet workbook, which barhaul does not read. ${SAVE_AS_CSV}`);
-  }
-
-  const files = entries.filter(({ fileName }) => !fileName.endsWith('/') && kindOfName(fileName) !== 'stray');
-  const known = files.filter(({ fileName }) => kindOfName(fileName) !== 'unknown');
-  const members = (known.length > 0 ? known : files).sort((a, b) => (a.fileName < b.fileName ? -1 : 1));
-  if (members.length === 0) throw new DataError('The zip archive holds no data files.');
-  return members.map((entry) => ({
-    name: `${archive.name}/${entry.fileName}`,
-    path: `${archive.path}/${entry.fileName}`,
-    outerPath: members.length === 1 ? archive.path : undefined,
+  const contentOf = (entry: Entry): Pick<Input, 'open' | 'hasChecksum'> => ({
     hasChecksum: true,
     open: () => memberChunks(zip, entry),
-  }));
+  });
+  const has = (name: string): boolean => entries.some(({ fileName }) => fileName === name);
+  if (has(WORKBOOK_PART)) {
+    if (
+      entries.some(
+        ({ fileName, uncompressedSize }) =>
+          /^xl\/[^/]+\.xml$/.test(fileName) &&
+          !fileName.includes('calcChain') &&
+          uncompressedSize > LIMITS.sharedStringBytes,
+      )
+    )
+      throw overLimit(
+        "The workbook's list of shared strings or styles",
+        LIMITS.sharedStringBytes,
+        'bytes',
+        SAVE_AS_CSV,
+      );
+    return new Map(
+      entries.map((entry) => [
+        entry.fileName,
+        { name: archive.name, path: archive.path, ...contentOf(entry) },
+      ]),
+    );
+  }
+  if (has('[Content_Types].xml') || has('content.xml'))
+    throw new DataError(
+      'This is a kind of workbook or document that barhaul does not read. Save the sheet as CSV or .xlsx.',
+    );
+  return dataMembers(archive, 'zip', entries, contentOf);
 }
 
 async function* memberChunks(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {

@@ -4,7 +4,8 @@ import { looksLikeTicker } from '../header.js';
 import type { ReadingOptions } from '../layout.js';
 import { VENDORS } from './vendors.js';
 
-const EXTENSIONS = /(\.(csv|tsv|txt|tab|psv|dat|prn|asc|json|jsonl|ndjson|parquet|pq|snappy|gz|gzip|zip))+$/i;
+const EXTENSIONS =
+  /(\.(csv|tsv|txt|tab|psv|dat|prn|asc|json|jsonl|ndjson|parquet|pq|snappy|gz|gzip|zip|parq|xls[xm]|bz2|xz|zstd?|tar|tgz|tbz2?|txz|tzst|feather|arrows?|ipc))+$/i;
 const COPY_MARK = /( ?\(\d+\)|[ -]+copy( \d+)?)+$/i;
 const NSE_NAME = /^(.+?)__[A-Z]+__[A-Z]+__([A-Z]+)__/;
 /** In 600519_SH the letters are the exchange, not the symbol. */

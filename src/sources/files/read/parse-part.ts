@@ -1,4 +1,4 @@
-import type { ParquetBatch } from '../containers/parquet.js';
+import type { TypedBatch } from '../containers/typed-batch.js';
 import { toUtf8 } from '../encoding.js';
 import type { Cell, Layout } from '../layout.js';
 import { CellDecoder } from '../parse/cell-decoder.js';
@@ -35,9 +35,9 @@ export function parseText(
   });
 }
 
-/** A Parquet row's "line" is its number, from 1. */
-export function parseParquet(
-  batches: AsyncIterable<ParquetBatch>,
+/** A Parquet or Arrow row's "line" is its number, from 1. */
+export function parseBatches(
+  batches: AsyncIterable<TypedBatch>,
   layout: Layout,
   spool: Spool,
 ): Promise<Part> {
