@@ -106,7 +106,7 @@ test.each([
   ['deep JSON', '['.repeat(100_000), /nests deeper/],
   ['a deep JSON line', `{"a":${'['.repeat(1000)}\n`, /nests deeper/],
   ['archives in archives', gzipSync(gzipSync(gzipSync(gzipSync(CSV)))), /nested more than 3/],
-  ['another kind of archive', Buffer.from('28b52ffd0000', 'hex'), /Zstandard.*Unpack/],
+  ['another kind of archive', Buffer.from('377abcaf271c', 'hex'), /7-Zip.*Unpack/],
 ])('the limits refuse %s', async (_, content, message) => {
   expect(await read(content)).toMatchObject(refusal(message));
 });
