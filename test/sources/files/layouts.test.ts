@@ -265,7 +265,7 @@ test.each([
   ['a JSON array below a comment', `// bars\n${JSON.stringify(BARS)}`, /neither an array of rows/],
   ['an empty file', '', /is empty/],
   ['a web page', '\n<!DOCTYPE html><html><body>Sign in</body></html>', /web page/],
-  ['a JSON reply that is no list', '{\n  "error": "limit reached"\n}\n', /neither an array of rows/],
+  ['a JSON reply that is an error', '{\n  "error": "limit reached"\n}\n', /error.*limit reached/],
 ])('refuses %s', async (_, content, message) => {
   expect(await read(content)).toMatchObject({ bars: [], error: expect.stringMatching(message) });
 });

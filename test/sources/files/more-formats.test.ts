@@ -105,7 +105,7 @@ describe('a saved reply', () => {
     const result = await read(
       JSON.stringify({ bars: { IBM: RECORDS, MSFT: RECORDS }, next_page_token: 'x' }),
     );
-    expect(result.bars.map(({ symbol }) => symbol).join()).toBe('IBM,IBM,IBM,MSFT,MSFT,MSFT');
+    expect(result.keys.map((key) => key.split(' ')[0]).join()).toBe('IBM,IBM,IBM,MSFT,MSFT,MSFT');
     expect(JSON.stringify(result.warnings)).toMatch(/reply is partial/);
   });
 
