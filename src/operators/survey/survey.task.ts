@@ -1,16 +1,16 @@
 import { Arena } from '../../market/arena.js';
 import { DAILY, type SeriesKey } from '../../market/bars.js';
+import { BarTimes, type Span } from '../../market/calendar/bar-times.js';
 import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
+import { isStampedAtEnd } from '../../market/calendar/end-stamps.js';
+import type { Timetable } from '../../market/calendar/timetable.js';
 import { type BarSeries, piecesWithin } from '../../market/pieces.js';
 import type { ClockOptions } from '../../market/symbol-clock.js';
 import { Zone } from '../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import type { TaskContext } from '../operator.js';
-import { BarTimes, type Span } from '../validate/bar-times.js';
-import { isStampedAtEnd } from '../validate/clock-faults.js';
 import { checkCoverage, type Coverage } from '../validate/coverage.js';
 import { timetableOf } from '../validate/series-timetable.js';
-import type { Timetable } from '../validate/timetable.js';
 import { CELL } from './cells.js';
 
 export interface SurveyRequest {

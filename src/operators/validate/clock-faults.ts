@@ -1,6 +1,6 @@
+import type { BarTimes } from '../../market/calendar/bar-times.js';
+import { daysBetween, type Timetable } from '../../market/calendar/timetable.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../runtime/durations.js';
-import type { BarTimes } from './bar-times.js';
-import { daysBetween, type Timetable } from './timetable.js';
 
 const HALF_HOUR_MS = 30 * MINUTE_MS;
 const SHIFTS = Array.from({ length: 28 }, (_, index) => (index + 1) * HALF_HOUR_MS).flatMap((ms) => [
@@ -10,20 +10,6 @@ const SHIFTS = Array.from({ length: 28 }, (_, index) => (index + 1) * HALF_HOUR_
 /** The zone is judged on this much time either side of the middle bar. */
 const SAMPLE_MS = 14 * DAY_MS;
 const FEWEST_BARS = 5;
-
-/** Whether on most days there is a bar at the close and none at the open. */
-export function isStampedAtEnd(times: BarTimes, { zone, planOf }: Timetable): boolean {
-  let votes = 0;
-  for (const day of daysBetween(zone, times.first, times.last)) {
-    const { sessions } = planOf(day);
-    if (sessions.length === 0) continue;
-    const [{ open }, { close }] = [sessions[0], sessions.at(-1)!];
-    if (times.countIn(open - times.step + 1, open + 1) > 0) votes--;
-    else if (times.countIn(open, open + times.step + 1) > 0 && times.countIn(close, close + times.step) > 0)
-      votes++;
-  }
-  return votes > 0;
-}
 
 /**
  * Says why the time zone looks wrong, if it does. A US day read as UTC still lies within extended hours,

@@ -1,10 +1,10 @@
+import { type BarTimes, type Span, WANDER_MS } from '../../market/calendar/bar-times.js';
+import { clockOf, type DayPlan, daysBetween, type Timetable } from '../../market/calendar/timetable.js';
 import { isoDay } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { counted } from '../../runtime/text.js';
-import { type BarTimes, type Span, WANDER_MS } from './bar-times.js';
 import type { Report } from './rules.js';
-import { clockOf, type DayPlan, daysBetween, type Timetable } from './timetable.js';
 
 export interface CoverageRequest {
   times: BarTimes;

@@ -1,7 +1,7 @@
+import type { BarTimes, Span } from '../../market/calendar/bar-times.js';
+import { ANY_TIME, daysBetween, type Timetable, weekdayOf } from '../../market/calendar/timetable.js';
 import { Zone } from '../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
-import type { BarTimes, Span } from './bar-times.js';
-import { ANY_TIME, daysBetween, type Timetable, weekdayOf } from './timetable.js';
 
 const DAY_MINUTES = DAY_MS / MINUTE_MS;
 /** A minute is a trading minute if this share of days, or all but one of them, has a bar in it. */

@@ -1,13 +1,13 @@
 import { DAILY, type SeriesKey } from '../../market/bars.js';
+import type { BarTimes } from '../../market/calendar/bar-times.js';
 import type { Calendar, Calendars } from '../../market/calendar/calendar.js';
+import { calendarTimetable, ROUND_THE_CLOCK, type Timetable } from '../../market/calendar/timetable.js';
 import { findExchange } from '../../market/exchanges.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { exchangeOf } from '../../market/symbols.js';
 import { isoDay } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';
-import type { BarTimes } from './bar-times.js';
 import { inferTimetable, likelyZones } from './infer-timetable.js';
-import { calendarTimetable, ROUND_THE_CLOCK, type Timetable } from './timetable.js';
 
 export interface SeriesTimetable {
   timetable: Timetable;

@@ -1,13 +1,14 @@
 import { Arena } from '../../market/arena.js';
 import { type BarBatch, DAILY, firstAtOrAfter, type SeriesKey } from '../../market/bars.js';
+import { BarTimes, WANDER_MS } from '../../market/calendar/bar-times.js';
 import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
+import { isStampedAtEnd } from '../../market/calendar/end-stamps.js';
 import { type BarSeries, type Piece, piecesWithin } from '../../market/pieces.js';
 import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import type { PieceReader, TaskContext } from '../operator.js';
-import { BarTimes, WANDER_MS } from './bar-times.js';
-import { describeWrongZone, isStampedAtEnd } from './clock-faults.js';
+import { describeWrongZone } from './clock-faults.js';
 import { checkCoverage, type Coverage } from './coverage.js';
 import { dropRepeats, type FileRows, type Place, placesOf, readFileRows } from './file-rows.js';
 import { detailsOf, type Finding, type FindingLimits, Findings, type RuleFindings } from './findings.js';
@@ -124,7 +125,7 @@ class SeriesCheck {
     const notes = [
       wrongZone,
       lag > 0 &&
-        'The bars seem to be stamped at their end, and are checked as such. barhaul stores stamps as written.',
+        'The bars seem to be stamped at their end, and are checked as such. They are stored as written, unless --stamp end is given.',
       coverage.isInferred && caveat,
     ].filter((note) => typeof note === 'string');
     return { ...coverage, market, notes };

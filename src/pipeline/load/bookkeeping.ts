@@ -2,12 +2,14 @@ import { seriesId } from '../../market/bars.js';
 import type { Piece } from '../../market/pieces.js';
 import { TIME } from '../../market/rows.js';
 import { distinct } from '../../runtime/lists.js';
+import { countFillers } from '../../sources/files/parse/fillers.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import {
   type FileReading,
   type RejectedBlock,
   rowsOfFile,
+  type RowTotals,
   type SingleRow,
   type TableReading,
 } from '../../sources/files/read/readings.js';
@@ -60,10 +62,14 @@ export function ledgerEntryForTwin({ file, sameAs }: Candidate): LedgerEntry {
 }
 
 /** The rows of the whole file, counting those that an earlier load read. */
-export function totalsOf({ previous }: Candidate, reading: FileReading): { read: number; rejected: number } {
-  const before = reading.resumedAt ? continuationOf(previous)!.resume! : { read: 0, rejected: 0 };
-  const { read, rejected } = rowsOfFile(reading);
-  return { read: before.read + read, rejected: before.rejected + rejected };
+export function totalsOf({ previous }: Candidate, reading: FileReading): Required<RowTotals> {
+  const before: RowTotals = reading.resumedAt ? continuationOf(previous)!.resume! : { read: 0, rejected: 0 };
+  const { read, rejected, fillers } = rowsOfFile(reading);
+  return {
+    read: before.read + read,
+    rejected: before.rejected + rejected,
+    fillers: (before.fillers ?? 0) + fillers,
+  };
 }
 
 function ledgerEntryFor(
@@ -96,10 +102,15 @@ function ledgerEntryFor(
     rows_rejected: totals.rejected,
     first_ts: first <= last ? new Date(first) : null,
     last_ts: first <= last ? new Date(last) : null,
-    continuation:
-      reading.tables.length === 1
-        ? { ...continuationFor(reading.tables[0], totals, spool), isRewritten: isRewritten(candidate) }
-        : null,
+    continuation: {
+      format: CONTINUATION_FORMAT,
+      ...(reading.tables.length === 1 && {
+        ...continuationFor(reading.tables[0], totals, spool),
+        isRewritten: isRewritten(candidate),
+      }),
+      ...(totals.fillers > 0 && { fillers: totals.fillers }),
+      ...(reading.tables.some(({ layout }) => layout?.time.format === 'path') && { isDatedByPath: true }),
+    },
   };
 }
 
@@ -110,15 +121,19 @@ function isRewritten({ earlierSources = [], hasGrown, readAlike, content }: Cand
 
 function continuationFor(
   { resume, unfinishedRow, rejected }: TableReading,
-  totals: { read: number; rejected: number },
+  totals: Required<RowTotals>,
   spool: Spool,
 ): Continuation {
   // An unfinished last line is read again, and must not count twice.
   const again =
     resume && rejected.length > 0
-      ? readRejected(spool, rejected.at(-1)!).filter(({ line }) => line >= resume.line).length
-      : 0;
-  const counts = { read: totals.read - again - (unfinishedRow ? 1 : 0), rejected: totals.rejected - again };
+      ? readRejected(spool, rejected.at(-1)!).filter(({ line }) => line >= resume.line)
+      : [];
+  const counts = {
+    read: totals.read - again.length - (unfinishedRow ? 1 : 0),
+    rejected: totals.rejected - again.length,
+    fillers: totals.fillers - countFillers(again),
+  };
   // Postgres cannot store a NUL in JSON.
   const isStorable = !JSON.stringify(resume ?? '').includes('\\u0000');
   return {

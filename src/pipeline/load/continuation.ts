@@ -1,4 +1,4 @@
-import type { ResumePoint, SingleRow } from '../../sources/files/read/readings.js';
+import type { ResumePoint, RowTotals, SingleRow } from '../../sources/files/read/readings.js';
 import type { LedgerEntry } from '../../store/history/ledger.js';
 
 /** Raise this whenever the shape below, or that of Layout, changes. Older files are then read whole, once. */
@@ -8,7 +8,11 @@ export const CONTINUATION_FORMAT = 1;
 export interface Continuation {
   format: typeof CONTINUATION_FORMAT;
   /** With the rows, and the rejected ones among them, that lie before it. */
-  resume?: ResumePoint & { read: number; rejected: number };
+  resume?: ResumePoint & RowTotals;
+  /** How many of the file's rejected rows are fillers. */
+  fillers?: number;
+  /** Its date came from its path, so a copy under another date has other bars. */
+  isDatedByPath?: boolean;
   unfinishedRow?: SingleRow;
   /** Its path has stored bars from another version, which this one does not start with. */
   isRewritten?: boolean;

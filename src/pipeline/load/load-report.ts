@@ -10,6 +10,7 @@ import type { Spool } from '../../sources/files/read/spool.js';
 import { describeConflicts, placeConflict } from '../counts/conflicts.js';
 import { countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
 import { totalsOf } from './bookkeeping.js';
+import { continuationOf } from './continuation.js';
 import type { TableOutcome } from './outcomes.js';
 import type { Candidate, LoadedFile } from './triage.js';
 
@@ -51,7 +52,11 @@ export class LoadReport {
 
   /** A file with too many bad rows goes on failing, so that running again does not hide it. */
   skipped({ file, sameAs }: Candidate): void {
-    const rows = sameAs && { read: sameAs.rows_read, rejected: sameAs.rows_rejected };
+    const rows = sameAs && {
+      read: sameAs.rows_read,
+      rejected: sameAs.rows_rejected,
+      fillers: continuationOf(sameAs)?.fillers,
+    };
     this.files[rows && failIfTooManyRejected(this.run, file.name, rows, this.limit) ? 'failed' : 'skipped']++;
   }
 

@@ -5,6 +5,7 @@ import { distinct, groupBy, inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import type { Content } from '../../sources/files/content-hash.js';
 import { pathHints } from '../../sources/files/detect/file-name.js';
+import { dateInPath } from '../../sources/files/detect/path-facts.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { optionsFor } from '../../sources/files/options/options-beside.js';
 import { readFiles } from '../../sources/files/read/read-files.js';
@@ -149,7 +150,9 @@ export class Triage {
       if (this.options.force) return;
       if (candidate.hasGrown && readAlike === previous) candidate.resumes = previous;
       // A file that has changed back must be read, whatever other copy of it was loaded once.
-      const twin = latest ? previous : copies.find(({ options_hash }) => options_hash === optionsHash);
+      const twin = latest
+        ? previous
+        : copies.find((copy) => copy.options_hash === optionsHash && isDatedAlike(copy, file));
       if (twin?.content_hash !== content.hash || (readAlike ?? twin).content_hash !== content.hash) return;
       candidate.sameAs = twin;
       if (twin === previous) this.unchanged.set(previous.source_id, candidate.place);
@@ -188,6 +191,10 @@ export class Triage {
         .slice(0, 32),
     );
   }
+}
+
+function isDatedAlike(copy: LedgerEntry, { id }: SourceFile): boolean {
+  return !continuationOf(copy)?.isDatedByPath || dateInPath(copy.source) === dateInPath(id);
 }
 
 export interface LoadedFile {

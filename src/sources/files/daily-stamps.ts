@@ -1,9 +1,11 @@
+import { findExchange } from '../../market/exchanges.js';
+import { exchangeOf } from '../../market/symbols.js';
 import { startOfDay } from '../../market/time.js';
 import type { Zone } from '../../market/zone.js';
 import { HOUR_MS } from '../../runtime/durations.js';
 
 /** Later than this in UTC, a daily stamp may be the next day's midnight somewhere in the east. */
-const LATEST_PLAIN_STAMP = 10 * HOUR_MS;
+export const LATEST_PLAIN_STAMP = 10 * HOUR_MS;
 
 export const UNCLEAR_DAY = "this time may fall on either of two dates; give the exchange's zone with --tz";
 
@@ -13,4 +15,24 @@ export function localStamp(wall: number, offset: number, zone: Zone | undefined)
   if (offset !== 0 || sinceMidnight === 0) return wall;
   if (zone) return zone.wallTime(wall);
   return sinceMidnight > LATEST_PLAIN_STAMP ? NaN : wall;
+}
+
+/** The zone of the exchange that a symbol's suffix names. */
+export function homeZoneOf(symbol: string): Zone | undefined {
+  return findExchange(exchangeOf(symbol))?.zone;
+}
+
+/** As `localStamp`, but midnight at the symbol's exchange, `home`, is that date in whichever zone it is written. */
+export function dailyStamp(
+  wall: number,
+  offset: number,
+  zone: Zone | undefined,
+  home: Zone | undefined,
+): number {
+  if (home && wall !== startOfDay(wall)) {
+    const instant = Number.isNaN(offset) ? zone?.firstInstantOf(wall) : wall - offset;
+    const atHome = instant === undefined ? NaN : home.wallTime(instant);
+    if (atHome === startOfDay(atHome)) return atHome;
+  }
+  return localStamp(wall, offset, zone);
 }

@@ -77,8 +77,8 @@ export interface Dialect {
 export type Syntax = ({ format: 'csv' } & Dialect) | { format: 'jsonl' | 'json' | 'parquet' | 'arrow' };
 
 export interface TimeLayout {
-  /** `serial` is a spreadsheet's count of days; `sinceMidnight` is milliseconds into `day`; `digits` is 240314 or 14032024. */
-  format: 'text' | 'digits' | 'epoch' | 'serial' | 'sinceMidnight';
+  /** `serial` is a spreadsheet's count of days; `sinceMidnight` is milliseconds into `day`; `digits` is 240314 or 14032024; with `path`, no column has the date, which is `day`. */
+  format: 'text' | 'digits' | 'epoch' | 'serial' | 'sinceMidnight' | 'path';
   clock?: 'text' | 'hh' | 'hhmm' | 'hhmmss' | 'fraction';
   day?: number;
   dateOrder: DateOrder;
@@ -86,6 +86,14 @@ export interface TimeLayout {
   dateOrderOnTrial: boolean;
   /** For times that carry no offset. */
   zone?: string;
+  /** Which end of its bar a time marks, where --stamp or the column's name says so. */
+  stamp?: 'start' | 'end';
+  /** A daily stamp from this time of day on opens the next date's session. */
+  nextDayFrom?: number;
+  /** Daily stamps are late in the day, and too few to show which date they belong to. */
+  dayOnTrial?: boolean;
+  /** Years of two digits count from 1912 too, as Taiwan's of three do. */
+  hasTaiwanYears?: boolean;
 }
 
 /** All that parsing needs to know about a table. Detection writes it, parsing reads it; it is plain data. */

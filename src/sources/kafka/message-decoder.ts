@@ -48,6 +48,11 @@ export class MessageDecoder {
       throw new UsageError(
         '--where applies only to files. Leave it out, or choose one symbol with --symbol.',
       );
+    // A short bar's start, and an evening stamp's date, depend on other messages.
+    if (options.stamp)
+      throw new UsageError(
+        "--stamp is for files. A message's time is its bar's start: leave --stamp out, and send it so.",
+      );
     this.fields = new MessageFields(kind, options.columns);
     this.times = new MessageTimes(options);
     this.prices = PRICES[kind].map((role) => ({ role, slot: NUMBER_SLOT[role]! }));

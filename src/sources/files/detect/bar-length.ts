@@ -5,7 +5,7 @@ import { DataError } from '../../../runtime/errors.js';
 export type Steps = Map<number, number>;
 
 /** Longer steps cross a night, and say little about the bar length. */
-const LONGEST_SESSION_STEP = 12 * HOUR_MS;
+export const LONGEST_SESSION_STEP = 12 * HOUR_MS;
 const USUAL_LENGTHS = [720, 480, 360, 240, 180, 120, 90, 75, 60, 45, 30, 20, 15, 10, 5, 4, 3, 2];
 
 export function countSteps(steps: Steps, test: (step: number) => boolean): number {
@@ -24,7 +24,8 @@ export function detectBarLength(steps: Steps): number | undefined {
       'Many rows are less than a minute apart, and the shortest bars that barhaul stores are one-minute ones. Are these ticks, or several symbols without a symbol column?',
     );
   }
-  const minutesOf = (step: number): number => Math.round(step / MINUTE_MS);
+  const commonest = commonestLength(steps, total);
+  if (commonest) return commonest;
   for (const length of USUAL_LENGTHS) {
     const fitting = countSteps(
       steps,
@@ -39,10 +40,30 @@ export function detectBarLength(steps: Steps): number | undefined {
   return total >= 20 || countSteps(steps, (step) => minutesOf(step) === 1) > 0 ? 1 : undefined;
 }
 
+function minutesOf(step: number): number {
+  return Math.round(step / MINUTE_MS);
+}
+
+/** The step that most bars keep, whatever it is. The other steps are breaks, or a session's short bars. */
+function commonestLength(steps: Steps, total: number): number | undefined {
+  const counts = new Map<number, number>();
+  for (const [step, count] of steps)
+    if (step <= LONGEST_SESSION_STEP) counts.set(minutesOf(step), (counts.get(minutesOf(step)) ?? 0) + count);
+  const [length, exact] = [...counts].sort((a, b) => b[1] - a[1] || a[0] - b[0])[0] ?? [0, 0];
+  if (length < 2 || exact < 2 || exact * 2 < total) return undefined;
+  const nights = countSteps(steps, (step) => step > LONGEST_SESSION_STEP);
+  const shorter = countSteps(steps, (step) => minutesOf(step) < length);
+  const fewAreShort = shorter <= 0.05 * total || (shorter <= 2 * nights && shorter < exact);
+  return fewAreShort && logChance(total, exact, length) < Math.log(0.01) ? length : undefined;
+}
+
 /** Refuses weekly and monthly bars, which would pass for daily ones. Too few to be sure give a warning. */
-export function checkDailySteps(steps: Steps): string | undefined {
+export function checkDailySteps(steps: Steps, symbols: number): string | undefined {
   const long = countSteps(steps, (step) => step % (7 * DAY_MS) === 0 || step >= 28 * DAY_MS);
-  if (long < 2 || countSteps(steps, (step) => step < 4 * DAY_MS) > 0) return undefined;
+  const short = countSteps(steps, (step) => step < 4 * DAY_MS);
+  // Each symbol may end with a row for today, and begin in the middle of a week.
+  const mayBeShort = long >= 8 * symbols ? 2 * symbols : Math.min(symbols, long / 3);
+  if (long < 2 || short > mayBeShort) return undefined;
   if (long >= 4) {
     throw new DataError(
       'The rows are a week or more apart, and barhaul stores no weekly or monthly bars. If they are daily ones, give --interval 1d.',

@@ -1,12 +1,19 @@
 import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
+import { isHeader } from '../header.js';
 import { type Column, columnOf, isBlank, NotMarketDataError, OHLC, type Role } from '../layout.js';
 import { findColumn, findSummands, listNames, parseColumnOption } from './column-option.js';
 import { filledCells, freeColumns, type Grid } from './grid.js';
 import { assignByName } from './named-columns.js';
 import { datedColumns, namedTimeColumns } from './named-times.js';
 import { checkWidth, type Sample } from './sample.js';
-import { chooseDigitDates, chooseTimeColumns, noTimeError, type TimeColumns } from './time-columns.js';
+import {
+  chooseDigitDates,
+  chooseTimeColumns,
+  noTimeError,
+  timeBesidePathDate,
+  type TimeColumns,
+} from './time-columns.js';
 import { assignByPosition } from './unnamed-columns.js';
 import type { Vendor } from './vendors.js';
 import { settleVolume } from './volumes.js';
@@ -25,6 +32,7 @@ export function detectColumns(
   kind: RecordKind,
   given: string | undefined,
   vendor: Vendor | undefined,
+  pathHasDate: () => boolean,
 ): DetectedColumns {
   const { rows } = sample;
   const option = given === undefined ? undefined : parseColumnOption(given, kind);
@@ -53,7 +61,7 @@ export function detectColumns(
   const candidates = settled.has('time')
     ? givenTimes
     : [...givenTimes, ...namedTimeColumns(grid, names ?? [])];
-  const time: TimeColumns | undefined =
+  let time: TimeColumns | undefined =
     vendor?.timeSinceMidnight && !settled.has('time')
       ? { timeAt: candidates[0], format: 'sinceMidnight' }
       : (findTime(grid, candidates, names !== undefined) ??
@@ -61,14 +69,20 @@ export function detectColumns(
         (candidates.length === 0 && !list
           ? chooseTimeColumns(rows, datedColumns(grid, names ?? []), false)
           : undefined));
-  if (time) columns[time.timeAt].role = 'time';
+  const dateless = time
+    ? undefined
+    : timeBesidePathDate(grid, candidates, names !== undefined && isHeader(names, kind));
+  if (dateless && pathHasDate()) time = dateless;
+  if (time && time.timeAt >= 0) columns[time.timeAt].role = 'time';
   if (time?.clockAt !== undefined) columns[time.clockAt].role = 'clock';
 
   if (names) assignByName(grid, names, settled);
   else if (time) assignByPosition(grid, settled);
   checkPrices(grid, sample.names !== undefined, time !== undefined);
   if (!list && !settled.has('volume')) settleVolume(grid, names !== undefined);
-  if (!time) {
+  // Several rows of one symbol cannot all be that day's bar.
+  const isOneSymbol = columnOf(columns, 'symbol') < 0 && rows.length > 1;
+  if (!time || (time.timeAt < 0 && time.clockAt === undefined && isOneSymbol)) {
     const index = candidates[0] ?? 0;
     throw noTimeError(rows, index, shownNames[index], sample.firstLine);
   }

@@ -10,9 +10,10 @@ import { type Cell, columnOf, type Layout, NUMBER_SLOT, type ReadingOptions, typ
 import { parseNumber } from '../parse/numbers.js';
 import { detectColumns } from './columns.js';
 import { detectDecimal } from './decimal.js';
-import { baseName, symbolInPath } from './file-name.js';
+import { symbolInPath } from './file-name.js';
 import { filledCells, type Grid } from './grid.js';
 import { isWeakSymbolName } from './named-columns.js';
+import { baseName, dayInPath, exchangeInPath } from './path-facts.js';
 import { findConditions, findSeriesColumn } from './row-choice.js';
 import type { Sample } from './sample.js';
 import { settleTickColumns } from './tick-columns.js';
@@ -30,10 +31,13 @@ export function detectLayout(
   { kind, options: given }: { kind: RecordKind; options: ReadingOptions },
 ): Layout {
   const { path } = paths;
-  const options = { ...given, tz: given.tz ?? sample.stated?.zone };
+  const exchange = exchangeInPath(path, given.exchange);
+  const options = { ...given, tz: given.tz ?? sample.stated?.zone, exchange };
+  const pathDay = (): number | undefined =>
+    dayInPath(path, options.dateOrder) ?? dayInPath(paths.outerPath ?? '', options.dateOrder);
   const { rows, syntax } = sample;
   const vendor = findVendor(kind, baseName(path), sample.names, rows);
-  const detected = detectColumns(sample, kind, options.columns, vendor);
+  const detected = detectColumns(sample, kind, options.columns, vendor, () => pathDay() !== undefined);
   const { columns, fewestFields, time: timeColumns, isGiven } = detected;
   const cellsOf = (wanted: (role: Role) => boolean): Cell[] =>
     columns.flatMap(({ role }, index) => (role && wanted(role) ? filledCells(rows, index) : []));
@@ -47,7 +51,12 @@ export function detectLayout(
   if (timeColumns.format === 'sinceMidnight' && day === undefined)
     throw new DataError("The date in the file's name is not a real one.");
   if (options.interval) for (const column of columns) if (column.role === 'minutes') delete column.role;
-  const { time, minutes } = detectTimeLayout(detected, day, path, options);
+  const { time, minutes } = detectTimeLayout(
+    detected,
+    timeColumns.format === 'path' ? pathDay() : day,
+    path,
+    options,
+  );
 
   const notices = [
     ...(isGiven('volume') ? [] : volumeNotices(detected)),

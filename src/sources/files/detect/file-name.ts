@@ -2,6 +2,8 @@ import { DAILY } from '../../../market/bars.js';
 import { joinSymbol } from '../../../market/symbols.js';
 import { looksLikeTicker } from '../header.js';
 import type { ReadingOptions } from '../layout.js';
+import { baseName, exchangeInPath, folderValue } from './path-facts.js';
+import { isListingNumber, tickerAmong } from './ticker-words.js';
 import { VENDORS } from './vendors.js';
 
 const EXTENSIONS =
@@ -12,7 +14,6 @@ const NSE_NAME = /^(.+?)__[A-Z]+__[A-Z]+__([A-Z]+)__/;
 const NUMBERED_LISTING = /^\d{4,6}[_ -][A-Z]{1,2}(?![A-Za-z])/;
 /** The 240329 of BTCUSDT_240329 may be a contract's expiry. A month, or a range of two such dates, is not. */
 const POSSIBLE_EXPIRY = /[A-Z][_-](?!(19|20)\d\d(0[1-9]|1[0-2]))\d{6}(?!\d|[_-]\d{6}(?!\d))/;
-const HIVE_SYMBOL = /(?:^|[\\/])(?:symbol|ticker)=([^\\/]+)[\\/]/i;
 
 /** Words that file names carry beside the symbol. Any other word makes the name unclear. */
 const FILLER = new RegExp(
@@ -22,7 +23,7 @@ const FILLER = new RegExp(
     String.raw`\d+(\.\d+)+|\d+T\d+Z?|\d+(m|min|mins|minutes?|h|hr|hours?|d|days?|y|years?)|(M|H|D)(1|5|15|30)`,
     'min|minutes?|hourly|hour|daily|day|intraday|eod|ohlcv?|bars?|candles?|candlesticks?|klines?|ticks?|(agg)?trades?|quotes?|bookticker|equity',
     'data|prices?|history|historical|stock|sample|export|full|part|raw|clean|(un)?adjusted|to|from|spot|utc|eq|nse|bse|nyse|nasdaq',
-    'binance|coinbase|kraken|bitstamp|bitfinex|yahoo|alpaca|polygon|eodhd',
+    'binance|coinbase|kraken|bitstamp|bitfinex|yahoo|alpaca|polygon|eodhd|googlefinance|yfinance',
     'jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(tember)?|oct(ober)?|nov(ember)?|dec(ember)?',
   ].join('|')})$`,
   'i',
@@ -30,22 +31,31 @@ const FILLER = new RegExp(
 const INTERVAL =
   /(?:^|[^a-z0-9])(?:(\d{1,3})[ _]?(m|min|mins|minutes?|h|hr|hours?|d|day)|(daily|day|hourly))(?![a-z0-9])/i;
 
-export function baseName(path: string): string {
-  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+/** The symbol that a file's path gives, as a person would read it. */
+export function symbolInPath(path: string, options: ReadingOptions): string | undefined {
+  const certain = certainSymbolInPath(path, options);
+  const stem = stemOf(path);
+  if (certain || options.symbolPattern || NUMBERED_LISTING.test(stem) || POSSIBLE_EXPIRY.test(stem))
+    return certain;
+  const [first] = stem.split(/[_ ,-]/);
+  const words = wordsOfStem(stem);
+  if (isListingNumber(first)) return words.every((word) => word === first) ? first : undefined;
+  return tickerAmong(words);
 }
 
-/** The symbol that a file's path gives beyond doubt. */
-export function symbolInPath(path: string, { symbolPattern }: ReadingOptions): string | undefined {
+function stemOf(path: string): string {
+  return baseName(path).replace(EXTENSIONS, '').replace(COPY_MARK, '');
+}
+
+/** The symbol that a file's path gives beyond doubt, so that even --symbol may not contradict it. */
+export function certainSymbolInPath(path: string, { symbolPattern }: ReadingOptions): string | undefined {
   if (symbolPattern) {
     const match = new RegExp(symbolPattern).exec(path.replaceAll('\\', '/'));
     return (match?.[1] ?? match?.[0])?.toUpperCase();
   }
-  const partition = HIVE_SYMBOL.exec(path)?.[1];
-  if (partition)
-    return partition.replace(/(%[0-9a-f]{2})+/gi, (code) =>
-      Buffer.from(code.replaceAll('%', ''), 'hex').toString(),
-    );
-  const stem = baseName(path).replace(EXTENSIONS, '').replace(COPY_MARK, '');
+  const partition = folderValue(path, /^((stock_?|trading_?)?(symbol|ticker)|sym|pair)$/i);
+  if (partition) return partition;
+  const stem = stemOf(path);
   const [, code, exchange] = NSE_NAME.exec(stem) ?? [];
   if (code) return joinSymbol(code, exchange);
   const [, stooqCode] = /^([a-z0-9-]+)(?:\.us|_us_d)$/.exec(stem) ?? [];
@@ -54,13 +64,17 @@ export function symbolInPath(path: string, { symbolPattern }: ReadingOptions): s
   // DAY, MAR and FULL are tickers too, when they stand alone.
   if (/^[A-Z]{1,4}$/.test(stem) && !/^(DATA|BARS|OHLC|TEST)$/.test(stem)) return stem;
 
-  const words = stem
+  const words = wordsOfStem(stem);
+  return words.length === 1 && looksLikeTicker(words[0]) ? words[0] : undefined;
+}
+
+function wordsOfStem(stem: string): string[] {
+  return stem
     .replace(/_\d+_[MHD]_(BID|ASK)_/, '_')
     .replace(/(?<=[A-Z])(?=(19|20)\d\d-\d\d(?!\d))/, '_')
     .split(/[_ ,]+/)
     .map(withoutFillerAtEnds)
     .filter(Boolean);
-  return words.length === 1 && looksLikeTicker(words[0]) ? words[0] : undefined;
 }
 
 /** BTC-USD-1m-2024-11-10 gives BTC-USD. */
@@ -80,8 +94,18 @@ export function minutesInName(path: string): number | undefined {
   return minutes >= 1 && minutes <= DAILY ? minutes : undefined;
 }
 
-/** All that a path can add to how its content is read. The same content under equal hints gives the same bars. */
+/**
+ * What a path adds to how its content is read. The same content under equal hints gives the same bars, unless it has
+ * no dates of its own. Most dated names add nothing, so the ledger notes the files that took their date from the path.
+ */
 export function pathHints(path: string, options: ReadingOptions): unknown[] {
   const vendors = VENDORS.flatMap(({ fileName }) => fileName?.exec(baseName(path))?.[0] ?? []);
-  return [options.symbol ? null : symbolInPath(path, options), minutesInName(path), ...new Set(vendors)];
+  const exchange = exchangeInPath(path, options.exchange);
+  const folders = exchange === options.exchange ? [] : [{ exchange }];
+  return [
+    options.symbol ? null : symbolInPath(path, options),
+    minutesInName(path),
+    ...new Set(vendors),
+    ...folders,
+  ];
 }

@@ -5,7 +5,7 @@ import { quoted } from '../../../runtime/text.js';
 import type { Cell, TimeLayout, TimeValue } from '../layout.js';
 import { plainDigits } from '../parse/numbers.js';
 import { TimeParser } from '../parse/time-parser.js';
-import { filledCells, mostly } from './grid.js';
+import { filledCells, freeColumns, type Grid, mostly } from './grid.js';
 
 export interface TimeColumns extends Pick<TimeLayout, 'format' | 'clock'> {
   timeAt: number;
@@ -165,4 +165,30 @@ function clockFormat(cells: Cell[], isNamed: boolean): TimeLayout['clock'] {
   return texts.some((text) => /^\d+$/.test(text) && (text.length > 4 || Number(text) > 2400))
     ? 'hhmmss'
     : 'hhmm';
+}
+
+export function unclearDateError(example: string): DataError {
+  return new DataError(
+    `The date ${quoted(example)} can be read in more than one order. Say which with --date-order dmy or --date-order mdy (or ymd).`,
+  );
+}
+
+/** For a table whose date is in its path: it has a column with the time of day, or none that is named as a time. */
+export function timeBesidePathDate(
+  { rows, columns }: Grid,
+  named: number[],
+  hasNames: boolean,
+): TimeColumns | undefined {
+  const clock =
+    named.length > 0
+      ? findClock(rows, -1, named, true)
+      : findClock(
+          rows,
+          -1,
+          freeColumns(columns.slice(0, 2)).filter(
+            (index) => clockFormat(filledCells(rows, index), false) === 'text',
+          ),
+          false,
+        );
+  return clock || (hasNames && named.length === 0) ? { timeAt: -1, format: 'path', ...clock } : undefined;
 }

@@ -1,11 +1,15 @@
 import { DAILY } from '../../../market/bars.js';
+import { withExchange } from '../../../market/symbols.js';
 import { startOfDay } from '../../../market/time.js';
+import { Zone } from '../../../market/zone.js';
 import { DAY_MS, HOUR_MS } from '../../../runtime/durations.js';
 import { DataError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
-import { localStamp } from '../daily-stamps.js';
+import { dailyStamp, homeZoneOf } from '../daily-stamps.js';
+import { nameKey } from '../header.js';
 import {
   type Cell,
+  type Column,
   columnOf,
   type DateOrder,
   type ReadingOptions,
@@ -14,9 +18,13 @@ import {
 } from '../layout.js';
 import { TimeParser } from '../parse/time-parser.js';
 import type { DetectedColumns } from './columns.js';
-import { minutesInName } from './file-name.js';
+import { judgeEveningStamps } from './evening-stamps.js';
+import { minutesInName, symbolInPath } from './file-name.js';
 import { filledCells, mostly } from './grid.js';
-import { zoneInName } from './time-columns.js';
+import { unclearDateError, zoneInName } from './time-columns.js';
+
+const END_NAME =
+  /^(bar|candle|period|window)?((end|close|closing)(date)?(time|timestamp|ts)|(time|timestamp|ts)(bar|period)?(end|close))(utc|ms)?$|^(bar|candle|period|window)?end$/;
 
 interface Stamp extends TimeValue {
   symbol: Cell;
@@ -31,10 +39,14 @@ export function detectTimeLayout(
 ): { time: TimeLayout; minutes?: number } {
   const zone =
     options.tz ??
-    zoneInName(columns[timeAt].name) ??
+    zoneInName(columns[timeAt]?.name ?? '') ??
     (clockAt === undefined ? undefined : zoneInName(columns[clockAt].name));
   if (format === 'digits' && !options.dateOrder) throw unclearDateError(String(filledCells(rows, timeAt)[0]));
-  const dateOrder = options.dateOrder ?? likelyDateOrder(format === 'text' ? filledCells(rows, timeAt) : []);
+  const texts = format === 'text' ? filledCells(rows, timeAt) : [];
+  const hasTaiwanYears = areTaiwanDates(texts, columns);
+  const dateOrder = hasTaiwanYears ? 'ymd' : (options.dateOrder ?? likelyDateOrder(texts));
+  const isNamedAsEnd = [timeAt, clockAt ?? -1].some((index) => END_NAME.test(nameKey(columns[index]?.name)));
+  const stamp = kind === 'bars' ? (options.stamp ?? (isNamedAsEnd ? 'end' : undefined)) : undefined;
   const time: TimeLayout = {
     format,
     clock,
@@ -42,6 +54,8 @@ export function detectTimeLayout(
     dateOrder,
     dateOrderOnTrial: !options.dateOrder,
     zone,
+    ...(stamp && { stamp }),
+    ...(hasTaiwanYears && { hasTaiwanYears }),
   };
 
   const parser = new TimeParser(time);
@@ -67,11 +81,22 @@ export function detectTimeLayout(
   const looksDaily = kind === 'bars' && (datesOnly || areDailyStamps(stamps, minutesInName(path)));
   const minutes = kind === 'bars' ? (options.interval ?? (looksDaily ? DAILY : undefined)) : undefined;
   if (minutes === DAILY) {
-    if (!zone && mostly(stamps, ({ wall, offset }) => Number.isNaN(localStamp(wall, offset, undefined)))) {
+    // Once --stamp says which date is meant, a stamp in UTC needs no other zone.
+    if (options.stamp && mostly(stamps, ({ offset }) => offset === 0)) time.zone ??= 'UTC';
+    const dayZone = time.zone ? Zone.named(time.zone) : undefined;
+    const soleSymbol =
+      columns.find(({ symbol }) => symbol)?.symbol ?? options.symbol ?? symbolInPath(path, options);
+    const locals = stamps.map(({ wall, offset, hasClock, symbol = soleSymbol }) =>
+      hasClock
+        ? dailyStamp(wall, offset, dayZone, homeZoneOf(withExchange(String(symbol), options.exchange)))
+        : wall,
+    );
+    if (mostly(locals, Number.isNaN)) {
       throw new DataError(
         `These daily bars are stamped in UTC, as in ${example}, and their date depends on the exchange's zone. Give it with --tz, as in --tz America/New_York.`,
       );
     }
+    Object.assign(time, judgeEveningStamps(locals, time, example));
   } else if (columnOf(columns, 'minutes') < 0 || !datesOnly) {
     if (datesOnly)
       throw new DataError(
@@ -89,16 +114,19 @@ export function noZoneError(example?: string): DataError {
   );
 }
 
-export function unclearDateError(example: string): DataError {
-  return new DataError(
-    `The date ${quoted(example)} can be read in more than one order. Say which with --date-order dmy or --date-order mdy (or ymd).`,
-  );
-}
-
 function describeCell(cell: Cell): string {
   return typeof cell === 'object' && cell
     ? new Date(cell.wall).toISOString().slice(0, 19)
     : String(cell ?? '');
+}
+
+/** 105/11/01 is in 2016. For 99/11/01, only the Taiwan exchange's column names tell. */
+function areTaiwanDates(cells: Cell[], columns: Column[]): boolean {
+  const has = (pattern: RegExp): boolean => cells.some((cell) => pattern.test(String(cell)));
+  return (
+    has(/^1\d\d\/\d\d\/\d\d$/) ||
+    (has(/^[6-9]\d\/\d\d\/\d\d$/) && columns.some(({ name }) => /成交[股仟]/.test(name)))
+  );
 }
 
 /** The order to try first; the whole file has the last word. */

@@ -3,7 +3,7 @@ import { Zone } from '../../../market/zone.js';
 import { UsageError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
 import { parseColumnOption } from '../detect/column-option.js';
-import { symbolInPath } from '../detect/file-name.js';
+import { certainSymbolInPath } from '../detect/file-name.js';
 import { checkEncoding } from '../encoding.js';
 import type { ReadingOptions } from '../layout.js';
 
@@ -26,7 +26,7 @@ export async function checkReadingOptions(
 /** --symbol would pour the files of different symbols into one series. */
 export function checkOneSymbol(paths: string[], options: ReadingOptions): void {
   if (!options.symbol) return;
-  const [one, other] = new Set(paths.flatMap((path) => symbolInPath(path, {}) ?? []));
+  const [one, other] = new Set(paths.flatMap((path) => certainSymbolInPath(path, {}) ?? []));
   if (other === undefined) return;
   throw new UsageError(
     `--symbol gives all the files one symbol, but their names give several, such as ${one} and ${other}. Leave it out, or read one symbol's files at a time.`,

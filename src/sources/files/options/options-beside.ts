@@ -3,7 +3,7 @@ import { DataError } from '../../../runtime/errors.js';
 import { distinct, groupBy } from '../../../runtime/lists.js';
 import type { Run } from '../../../runtime/run.js';
 import { quoted, someOf } from '../../../runtime/text.js';
-import { symbolInPath } from '../detect/file-name.js';
+import { certainSymbolInPath } from '../detect/file-name.js';
 import { nameKey } from '../header.js';
 import type { ReadingOptions } from '../layout.js';
 import type { SourceFile } from '../source-file.js';
@@ -54,7 +54,8 @@ export function contextFor<Context extends { options: ReadingOptions }>(
 
 /** A symbol that was set for a folder must not take in a file of another that has been put there since. */
 export function checkSymbolBeside({ id, options }: SourceFile, flags: ReadingOptions): void {
-  const named = options?.symbol && !flags.symbol && !flags.symbolPattern ? symbolInPath(id, {}) : undefined;
+  const named =
+    options?.symbol && !flags.symbol && !flags.symbolPattern ? certainSymbolInPath(id, {}) : undefined;
   if (!named || nameKey(options!.symbol!).includes(nameKey(named))) return;
   throw new DataError(
     `${OPTIONS_FILE} gives the symbol ${quoted(options!.symbol)}, but the file's name gives ${quoted(named)}. Move the file, or say which is right with --symbol.`,

@@ -103,6 +103,7 @@ export class ByteScanner {
     const stopsOf = (kind: Kind): Uint8Array =>
       (this.steps.find((step) => step.kind === kind) ?? this.steps[0]).stops;
     this.time = new TimeScanner((text) => times.time(text), stopsOf(Kind.Time));
+    if (layout.time.format === 'path') Object.assign(this.time, times.time(undefined));
     this.clock = new TimeScanner((text) => times.clock(text), stopsOf(Kind.Clock));
     this.symbol = new TextMemo((text) => table.symbolId(cleanCell(text)), stopsOf(Kind.Symbol));
     this.minutes = new TextMemo(parseMinutes, stopsOf(Kind.Minutes));

@@ -119,7 +119,7 @@ export class CellDecoder {
 
   private readTime(cells: Cell[]): TimeValue | Fault {
     const cell = cells[this.at.time];
-    if (isBlank(cell)) return incomplete('the time is empty');
+    if (isBlank(cell) && this.at.time >= 0) return incomplete('the time is empty');
     const time = this.times.time(cell);
     if (!time) {
       const what = this.layout.time.format === 'epoch' ? 'an epoch in a plausible year' : 'a time';

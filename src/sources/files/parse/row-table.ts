@@ -14,9 +14,11 @@ import { isUsableSymbol, withExchange } from '../../../market/symbols.js';
 import { startOfDay } from '../../../market/time.js';
 import { Zone } from '../../../market/zone.js';
 import { DAY_MS } from '../../../runtime/durations.js';
-import { localStamp, UNCLEAR_DAY } from '../daily-stamps.js';
+import { dailyStamp, homeZoneOf, UNCLEAR_DAY } from '../daily-stamps.js';
 import type { Layout } from '../layout.js';
 import { LIMITS, tooManySymbols } from '../limits.js';
+import { ClosingMidnight } from './closing-midnight.js';
+import { FILLER, isFiller } from './fillers.js';
 import { narrowed } from './numbers.js';
 import { unguarded } from './symbol-text.js';
 
@@ -69,7 +71,9 @@ export class RowTable {
   private readonly symbols: string[] = [];
   private readonly symbolIds = new Map<string, number>();
   private readonly lastDailyStamp = new Map<number, number>();
+  private readonly homeZones = new Map<number, Zone | undefined>();
   private readonly zone: Zone | undefined;
+  private readonly midnight: ClosingMidnight | undefined;
   private readonly isBars: boolean;
   private readonly needsVolume: boolean;
   private readonly divisor: number;
@@ -85,6 +89,7 @@ export class RowTable {
       keys: new Int32Array(CAPACITY),
     });
     this.zone = layout.time.zone ? Zone.named(layout.time.zone) : undefined;
+    this.midnight = layout.time.stamp === 'end' ? new ClosingMidnight() : undefined;
     this.isBars = layout.kind === 'bars';
     this.needsVolume = layout.volume === 'required';
     this.divisor = layout.priceDivisor;
@@ -128,6 +133,7 @@ export class RowTable {
       ) {
         return PRICE_EMPTY;
       }
+      if (rows[next + Row.CLOSE] === 0 && isFiller(rows, next)) return FILLER;
     } else if (
       Number.isNaN(rows[next + Row.PRICE]) &&
       Number.isNaN(rows[next + Row.BID]) &&
@@ -145,6 +151,7 @@ export class RowTable {
 
     const key = (symbolId << MINUTES_BITS) | minutes;
     rows[next + LINE] = line;
+    if (this.midnight !== undefined && minutes !== DAILY) wall = this.midnight.wallOf(wall, key);
     let time = wall - offset;
     if (minutes === DAILY) {
       time = this.dayOf(wall, offset, key);
@@ -191,7 +198,8 @@ export class RowTable {
   }
 
   private dayOf(wall: number, offset: number, key: number): number {
-    const local = localStamp(wall, offset, this.zone);
+    const home = wall === startOfDay(wall) ? undefined : this.homeZone(key >> MINUTES_BITS);
+    const local = dailyStamp(wall, offset, this.zone, home);
     if (Number.isNaN(local)) return NaN;
     const before = this.lastDailyStamp.get(key) ?? NaN;
     if (before !== local && startOfDay(before) === startOfDay(local)) {
@@ -199,7 +207,13 @@ export class RowTable {
       if (Number.isNaN(offset)) this.evidence.sameDayWithoutZone++;
     }
     this.lastDailyStamp.set(key, local);
-    return startOfDay(local);
+    const day = startOfDay(local);
+    return local - day >= (this.layout.time.nextDayFrom ?? DAY_MS) ? day + DAY_MS : day;
+  }
+
+  private homeZone(symbolId: number): Zone | undefined {
+    if (!this.homeZones.has(symbolId)) this.homeZones.set(symbolId, homeZoneOf(this.symbols[symbolId]));
+    return this.homeZones.get(symbolId);
   }
 
   private clockIsSteady(wall: number): boolean {

@@ -28,6 +28,8 @@ const MONTHS = 'january february march april may june july august september octo
 );
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const YEAR_FIRST = /^(\d{4})(?:[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[日.]?(?!\d)|(\d\d)(\d\d))/;
+const TAIWAN_DATE = /^(1[0-4]\d|[6-9]\d)[/年](\d\d?)[/月](\d\d?)(?!\d)日?/;
+const TAIWAN_YEAR_ZERO = 1911;
 const YEAR_LAST = /^(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)(?!\d)/;
 const DAY_THEN_MONTH = /^(\d{1,2})[-/ ]?([a-z]{3,9})\.?[-/ ]?,? ?(\d{4}|\d\d)(?!\d)/i;
 const MONTH_THEN_DAY = /^([a-z]{3,9})\.?[- ](\d{1,2})(?:,? |-)(\d{4})(?!\d)/i;
@@ -37,9 +39,12 @@ const BEFORE_CLOCK = /^(?:[TD_:;-]|,? +)?/i;
 export class TimeParser {
   readonly evidence: DateOrderEvidence = { dmy: new Set(), mdy: new Set() };
 
-  constructor(private readonly layout: Pick<TimeLayout, 'format' | 'clock' | 'day' | 'dateOrder'>) {}
+  constructor(
+    private readonly layout: Pick<TimeLayout, 'format' | 'clock' | 'day' | 'dateOrder' | 'hasTaiwanYears'>,
+  ) {}
 
   time(cell: Cell): ParsedTime | undefined {
+    if (this.layout.format === 'path') return { wall: this.layout.day!, offset: NaN, hasClock: false };
     if (cell === null || cell === undefined) return undefined;
     if (typeof cell === 'object') return hasPlausibleYear(cell.wall) ? cell : undefined;
     const text = plainDigits(String(cell));
@@ -104,6 +109,8 @@ export class TimeParser {
     let day: number | undefined;
     if ((match = YEAR_FIRST.exec(text))) {
       day = dayFromParts(Number(match[1]), Number(match[2] ?? match[4]), Number(match[3] ?? match[5]));
+    } else if ((match = TAIWAN_DATE.exec(text)) && (match[1].length === 3 || this.layout.hasTaiwanYears)) {
+      day = dayFromParts(TAIWAN_YEAR_ZERO + Number(match[1]), Number(match[2]), Number(match[3]));
     } else if ((match = YEAR_LAST.exec(text))) {
       day = this.numericDate(match);
     } else if ((match = DAY_THEN_MONTH.exec(text))) {

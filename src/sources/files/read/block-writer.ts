@@ -9,6 +9,7 @@ import {
   TIME,
 } from '../../../market/rows.js';
 import type { Steps } from '../detect/bar-length.js';
+import { countFillers } from '../parse/fillers.js';
 import type { RowSink } from '../parse/row-table.js';
 import { groupByKey } from './group-by-key.js';
 import { type OrderEvidence, weighOrder } from './price-order.js';
@@ -82,6 +83,7 @@ export class BlockWriter implements RowSink {
       position: appendToSpool(this.spool, json),
       bytes: json.length,
       count: this.pendingRejects.length,
+      fillers: countFillers(this.pendingRejects),
       lineBase: 0,
     });
     [this.pendingRejects, this.pendingBytes] = [[], 0];

@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import { TIME } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { inBatches } from '../../../runtime/lists.js';
 import type { WorkerPool } from '../../../runtime/workers/pool.js';
@@ -95,6 +96,11 @@ class FileReader {
       const part = await this.parseFrom(file, layout, from.offset, from.line);
       if (part.repeated.length > 0 || reviseLayout(layout, part, context.options)) return undefined;
       const table = settleTable({ ...file, path: file.id }, layout, part, context);
+      const { latest = Infinity } = from;
+      // A cut last line may repeat a complete row of the earlier part.
+      if (layout.kind === 'bars' && table.unfinishedRow && table.unfinishedRow.values[TIME] <= latest)
+        return undefined;
+      if (table.resume) table.resume.latest = from.latest && Math.max(from.latest, table.resume.latest!);
       return { file, tables: [table], errors: [], strays: [], resumedAt: from };
     } catch (error) {
       if (error instanceof DataError) return undefined;

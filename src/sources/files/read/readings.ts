@@ -33,6 +33,7 @@ export interface RejectedBlock {
   position: number;
   bytes: number;
   count: number;
+  fillers?: number;
   lineBase: number;
 }
 
@@ -87,6 +88,8 @@ export interface ResumePoint {
   offset: number;
   line: number;
   layout: Layout;
+  /** No row before this point has a later time. */
+  latest?: number;
 }
 
 export interface FileReading {
@@ -105,8 +108,15 @@ export function countRows(blocks: { count: number }[]): number {
   return sumOf(blocks, ({ count }) => count);
 }
 
-/** `read` counts the rejected rows too. */
-export function rowsOfFile({ tables }: FileReading): { read: number; rejected: number } {
-  const rejected = countRows(tables.flatMap((table) => table.rejected));
-  return { read: rejected + countRows(tables.flatMap((table) => table.blocks)), rejected };
+/** Each count includes the next. */
+export interface RowTotals {
+  read: number;
+  rejected: number;
+  fillers?: number;
+}
+
+export function rowsOfFile({ tables }: FileReading): Required<RowTotals> {
+  const blocks = tables.flatMap((table) => table.rejected);
+  const [rejected, fillers] = [countRows(blocks), sumOf(blocks, (block) => block.fillers ?? 0)];
+  return { read: rejected + countRows(tables.flatMap((table) => table.blocks)), rejected, fillers };
 }

@@ -1,7 +1,7 @@
 import type { Run } from '../../../runtime/run.js';
 import { counted, withCommas } from '../../../runtime/text.js';
 import { readRejected } from './block-writer.js';
-import { countRows, type FileReading, rowsOfFile, type TableReading } from './readings.js';
+import { countRows, type FileReading, rowsOfFile, type RowTotals, type TableReading } from './readings.js';
 import type { Spool } from './spool.js';
 
 /** --max-rejected: a share of a file's rows, or a number of them. */
@@ -44,23 +44,21 @@ export function reportReadings(
 export function failIfTooManyRejected(
   run: Run,
   source: string,
-  { read, rejected }: { read: number; rejected: number },
+  { read, rejected, fillers = 0 }: RowTotals,
   limit: RejectedLimit,
 ): boolean {
-  if (!isOverLimit({ read, rejected }, limit)) return false;
+  if (!isOverLimit({ read, rejected, fillers }, limit)) return false;
   const allowed = 'percent' in limit ? `${limit.percent}%` : limit.rows;
   run.fail({
     source,
-    message: `Rejected ${withCommas(rejected)} of ${counted(read, 'row')}, more than --max-rejected ${allowed} allows. The other rows are kept. Mend the file, or raise the limit.`,
+    message: `Rejected ${withCommas(rejected - fillers)} of ${counted(read, 'row')}, more than --max-rejected ${allowed} allows. The other rows are kept. Mend the file, or raise the limit.`,
   });
   return true;
 }
 
-export function isOverLimit(
-  { read, rejected }: { read: number; rejected: number },
-  limit: RejectedLimit,
-): boolean {
-  return 'percent' in limit ? rejected * 100 > read * limit.percent : rejected > limit.rows;
+export function isOverLimit({ read, rejected, fillers = 0 }: RowTotals, limit: RejectedLimit): boolean {
+  const faulty = rejected - fillers;
+  return 'percent' in limit ? faulty * 100 > read * limit.percent : faulty > limit.rows;
 }
 
 function reportRejected(run: Run, { name, rejected }: TableReading, spool: Spool): void {

@@ -1,7 +1,8 @@
 import { DAILY } from '../../../market/bars.js';
 import { DataError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
-import { noZoneError, unclearDateError } from '../detect/time-layout.js';
+import { unclearDateError } from '../detect/time-columns.js';
+import { noZoneError } from '../detect/time-layout.js';
 import type { Layout, ReadingOptions } from '../layout.js';
 import { revisePriceOrder } from './price-order.js';
 import { countRows, type Part } from './readings.js';

@@ -1,9 +1,16 @@
 import { DAILY, intervalName } from '../../../market/bars.js';
+import { symbolsOf } from '../../../market/symbols.js';
 import { isoInstant } from '../../../market/time.js';
 import { MINUTE_MS } from '../../../runtime/durations.js';
 import { DataError } from '../../../runtime/errors.js';
 import { counted } from '../../../runtime/text.js';
-import { checkDailySteps, countSteps, detectBarLength } from '../detect/bar-length.js';
+import {
+  checkDailySteps,
+  countSteps,
+  detectBarLength,
+  LONGEST_SESSION_STEP,
+  type Steps,
+} from '../detect/bar-length.js';
 import { minutesInName } from '../detect/file-name.js';
 import type { Layout } from '../layout.js';
 import type { Part } from './readings.js';
@@ -18,13 +25,17 @@ interface BarLength {
 /** The one length of a table's bars. `isGiven` says that --interval has the last word. */
 export function settleBarLength(
   layout: Layout,
-  { steps, steadySteps }: Part,
+  { steps, steadySteps, blocks }: Part,
   path: string,
   isGiven: boolean,
 ): BarLength {
-  if (layout.minutes === DAILY)
-    return { minutes: DAILY, isAssumed: false, warning: isGiven ? undefined : checkDailySteps(steps) };
+  if (layout.minutes === DAILY) {
+    const warning = isGiven ? undefined : checkDailySteps(steps, symbolsOf(blocks).length);
+    return { minutes: DAILY, isAssumed: warning !== undefined, warning };
+  }
   const detected = layout.minutes ?? detectBarLength(steps);
+  const doubted = layout.minutes === undefined && detected && doubtLength(detected, steps, path);
+  if (doubted) return doubted;
   if (detected === undefined) {
     const named = minutesInName(path) ?? 1;
     const minutes =
@@ -52,4 +63,18 @@ export function settleBarLength(
       ? `Found ${counted(tooClose, 'bar')} less than ${intervalName(detected)} after the one before. Is the bar length right? See --interval.`
       : undefined;
   return { minutes: detected, isAssumed: false, warning };
+}
+
+/** Where no two bars are seen to follow one another, the steps between them do not prove a length. */
+function doubtLength(detected: number, steps: Steps, path: string): BarLength | undefined {
+  const nights = countSteps(steps, (step) => step > LONGEST_SESSION_STEP);
+  const inSession = countSteps(steps, (step) => step <= LONGEST_SESSION_STEP);
+  const shortest = Math.round(Math.min(...steps.keys()) / MINUTE_MS);
+  // The one step between two bars a day may span a lunch break.
+  const maySpanBreak = detected > 120 && detected % 60 !== 0 && inSession <= nights + 1;
+  if (!maySpanBreak && (detected > 1 || shortest <= 1)) return undefined;
+  const named = minutesInName(path);
+  if (named && named <= shortest) return { minutes: named, isAssumed: true };
+  const warning = `The distances between rows do not prove the bar length, which is taken as ${intervalName(detected)}. If it is not, give --interval.`;
+  return { minutes: detected, isAssumed: true, warning };
 }

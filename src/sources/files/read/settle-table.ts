@@ -1,4 +1,4 @@
-import { LINE } from '../../../market/rows.js';
+import { LINE, TIME } from '../../../market/rows.js';
 import { withExchange } from '../../../market/symbols.js';
 import { Zone } from '../../../market/zone.js';
 import { DataError } from '../../../runtime/errors.js';
@@ -7,10 +7,12 @@ import { UTF8 } from '../encoding.js';
 import { nameKey, wordSet } from '../header.js';
 import { columnOf, type Layout, type ReadingOptions } from '../layout.js';
 import { LISTING_NAMES } from '../vocabulary.js';
+import { yieldToCompleteRow } from './cut-line.js';
 import { type Block, countRows, type Part, type ReadingContext, type TableReading } from './readings.js';
 import { settleRepeatedTimes } from './repeated-times.js';
 import { reviseLayout } from './revise-layout.js';
 import { settleBarLength } from './settle-bar-length.js';
+import { settleStamps } from './settle-stamps.js';
 
 const listingNames = wordSet(LISTING_NAMES);
 
@@ -41,8 +43,9 @@ export function settleTable(
   { name, path, size, hasChecksum }: TableName,
   layout: Layout,
   part: Part,
-  { options, spool }: ReadingContext,
+  context: ReadingContext,
 ): TableReading {
+  const { options, spool } = context;
   if (layout.where && part.blocks.length + part.rejected.length + part.repeated.length === 0)
     throw new DataError(
       `No row meets --where ${options.where?.map(quoted).join(' and ')}. Check the values; capitals matter.`,
@@ -54,15 +57,22 @@ export function settleTable(
   if (part.repeated.length > 0)
     warnings.push(...settleRepeatedTimes(part, Zone.named(layout.time.zone!), spool, layout.kind === 'bars'));
 
+  // Where a bar starts, or which date it has, may depend on the rows before it.
+  let needsWholeFile = layout.time.stamp === 'end' || !!layout.time.nextDayFrom || !!layout.time.dayOnTrial;
   const isUnfinished = part.unfinishedBytes > 0;
-  const unfinishedRow = isUnfinished && part.lastRow?.values[LINE] === part.lines ? part.lastRow : undefined;
+  let unfinishedRow = isUnfinished && part.lastRow?.values[LINE] === part.lines ? part.lastRow : undefined;
   if (unfinishedRow && !hasChecksum && layout.syntax.format === 'csv' && layout.columns.at(-1)!.role) {
-    const cure = 'If the file was cut short, so may its last value be; loading the whole file corrects it.';
+    const isRepeat = layout.kind === 'bars' && yieldToCompleteRow(unfinishedRow, part.blocks, spool);
+    const cure = isRepeat
+      ? 'It may be cut short, so the earlier row with its time is kept. If it is whole, end the line.'
+      : 'If the file was cut short, so may its last value be; loading the whole file corrects it.';
     warnings.push({ line: part.lines, message: `The last line has no line end. ${cure}` });
+    if (isRepeat) [unfinishedRow, needsWholeFile] = [undefined, true];
   }
   const rows = [...part.blocks, ...(unfinishedRow ? [unfinishedRow] : [])];
 
   let canResume =
+    !needsWholeFile &&
     size !== undefined &&
     layout.encoding === UTF8 &&
     part.lines > 0 &&
@@ -76,11 +86,17 @@ export function settleTable(
     canResume &&= !length.isAssumed;
   }
 
+  const stampWarning = layout.kind === 'bars' && settleStamps(layout, part.blocks, unfinishedRow, context);
+  if (stampWarning) warn(stampWarning);
+
   let { blocks } = part;
   const lookAlikes = layout.symbol === undefined && lookAlikeWarning(blocks);
   if (lookAlikes) warn(lookAlikes);
   if (options.symbol && layout.symbol === undefined && blocks.length > 0) {
-    const { from, to } = chooseSymbol(new Set(blocks.map(({ symbol }) => symbol)), options);
+    const { from, to } = chooseSymbol(new Set(blocks.map(({ symbol }) => symbol)), {
+      ...options,
+      exchange: layout.exchange,
+    });
     blocks = blocks.filter(({ symbol }) => symbol === from);
     const leftOut = countRows(part.blocks) - countRows(blocks);
     if (leftOut > 0) warn(`--symbol leaves out ${counted(leftOut, 'row')} of other symbols.`);
@@ -91,9 +107,19 @@ export function settleTable(
 
   const dateOrderOnTrial = layout.time.dateOrderOnTrial && part.dates.dmy.size + part.dates.mdy.size === 0;
   const settled = { ...layout, time: { ...layout.time, dateOrderOnTrial }, minutes, notices: [] };
+  // The unfinished row is read again, so it does not count.
+  const latest = blocks.reduce(
+    (time, { last }) => Math.max(time, last === unfinishedRow?.values[TIME] ? last - 1 : last),
+    0,
+  );
   const resume =
     canResume && blocks.length > 0
-      ? { offset: size! - part.unfinishedBytes, line: part.lines + (isUnfinished ? 0 : 1), layout: settled }
+      ? {
+          offset: size! - part.unfinishedBytes,
+          line: part.lines + (isUnfinished ? 0 : 1),
+          layout: settled,
+          latest,
+        }
       : undefined;
   return {
     id: path,

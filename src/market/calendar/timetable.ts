@@ -1,7 +1,7 @@
-import type { Calendar, Session } from '../../market/calendar/calendar.js';
-import { startOfDay } from '../../market/time.js';
-import { Zone } from '../../market/zone.js';
 import { DAY_MS } from '../../runtime/durations.js';
+import { startOfDay } from '../time.js';
+import { Zone } from '../zone.js';
+import type { Calendar, Session } from './calendar.js';
 
 /** What is expected of a series on one local day. */
 export interface DayPlan {
