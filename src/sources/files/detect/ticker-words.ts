@@ -62,7 +62,12 @@ export function tickerAmong(all: string[]): string | undefined {
       : undefined;
   }
   const [ticker] = capitals;
-  if (capitals.length > 1 || COMMON.has(ticker.toLowerCase()) || isCurrency(ticker) || findExchange(ticker))
+  if (
+    capitals.length > 1 ||
+    COMMON.has(ticker.toLowerCase()) ||
+    isCurrency(ticker) ||
+    (ticker.length > 2 && findExchange(ticker))
+  )
     return undefined;
   // After other words, a few capitals may as well be a country, or a remark on the ticker before them.
   const before = words.slice(0, words.indexOf(ticker));
