@@ -66,7 +66,10 @@ export class Files {
     const row = this.random.pick(this.someRows(file));
     const [rows, wasCut] = [file.rows, { ...row, volume: row.volume / 10 }];
     this.write(file, [...rows, wasCut], -1);
-    return () => Object.assign(this.save(file, [...rows, row]), { wasCut });
+    // A cut line yields to a complete row with its time.
+    const isRepeat = rows.some(({ symbol, time }) => symbol === row.symbol && time === row.time);
+    if (isRepeat) file.rows = rows;
+    return () => Object.assign(this.save(file, [...rows, row]), { wasCut: isRepeat ? undefined : wasCut });
   }
 
   someRows(file) {
