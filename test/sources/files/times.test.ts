@@ -147,3 +147,11 @@ describe('bar length', () => {
     });
   });
 });
+
+test('two rows at midnight in New York are daily bars', async () => {
+  const rows = [1711080000000, 1711339200000].map((t) => ({ t, o: 10, h: 12, l: 9, c: 11, v: 5 }));
+  expect(await read(JSON.stringify(rows), {}, 'AAPL.json')).toMatchObject({
+    series: ['AAPL 1440'],
+    times: ['2024-03-22T00:00:00Z', '2024-03-25T00:00:00Z'],
+  });
+});

@@ -81,7 +81,7 @@ function sampleJsonLines(lines: string[]): Sample {
   if (sample.rows.length * 2 >= Math.min(numbered.length, LEADING_ROWS) && sample.names && !isReply)
     return sample;
   throw new NotMarketDataError(
-    'The JSON is neither an array of rows nor one object a line. Save just the list of rows, as jq .results does.',
+    'The JSON holds no list of rows. If it is a saved reply, the request may have found nothing: check it, and download the file again.',
   );
 }
 

@@ -26,6 +26,9 @@ import { unclearDateError, zoneInName } from './time-columns.js';
 const END_NAME =
   /^(bar|candle|period|window)?((end|close|closing)(date)?(time|timestamp|ts)|(time|timestamp|ts)(bar|period)?(end|close))(utc|ms)?$|^(bar|candle|period|window)?end$/;
 
+/** Where APIs stamp a day with its local midnight, at an hour when the large markets are shut or seldom open a bar. */
+const MIDNIGHT_ZONES = ['America/New_York', 'Asia/Kolkata'];
+
 interface Stamp extends TimeValue {
   symbol: Cell;
 }
@@ -165,8 +168,13 @@ function areDailyStamps(stamps: Stamp[], namedMinutes: number | undefined): bool
   if (namedMinutes !== undefined && days < 20) return namedMinutes === DAILY;
   return (
     days >= 4 ||
+    (days > 1 && MIDNIGHT_ZONES.some((zone) => stamps.every((stamp) => isMidnightIn(zone, stamp)))) ||
     (stamps.length > 1 &&
       stamps.every((stamp) => clockOf(stamp) === 0) &&
       (days > 1 || Number.isNaN(first.offset)))
   );
+}
+
+function isMidnightIn(zone: string, { wall, offset }: Stamp): boolean {
+  return !Number.isNaN(offset) && Zone.named(zone).wallTime(wall - offset) % DAY_MS === 0;
 }
