@@ -133,6 +133,8 @@ export interface ValidateOptions extends StoredOptions {
   calendar?: Many<string>;
   maxFindings?: number;
   junit?: string;
+  baseline?: string;
+  writeBaseline?: string;
 }
 
 export interface ExportOptions extends StoredOptions, LoadingOptions, OutputOptions {

@@ -23,10 +23,10 @@ export interface CallError extends Error {
 
 /** Missing where no bar can have been written, as in a dry run. */
 interface Recorded {
- /** The id that `barhaul undo` takes. */
- run?: number;
- /** Those whose bars it changed. */
- symbols?: { first: string[]; count: number };
+  /** The id that `barhaul undo` takes. */
+  run?: number;
+  /** Those whose bars it changed. */
+  symbols?: { first: string[]; count: number };
 }
 
 interface EodhdSummary {
@@ -65,8 +65,8 @@ export interface BackfillSummary extends Summary, Recorded, EodhdSummary, Stream
   files: Counts<'loaded' | 'skipped' | 'failed'>;
   dryRun: boolean;
   /** With `replace`. */
- replaced?: Counts<'removed' | 'restored' | 'kept'>;
- /** With `queue`. */
+  replaced?: Counts<'removed' | 'restored' | 'kept'>;
+  /** With `queue`. */
   batch?: string;
   jobs?: Counts<'queued' | 'waiting' | 'deferred' | 'active' | 'done' | 'failed'>;
 }
@@ -83,11 +83,18 @@ export interface Finding {
   timestamp?: string;
   /** The last bar or day of a range. */
   until?: string;
+  /** An instant's time on the exchange's clock, with the zone. */
+  local?: string;
+  isOfSeries?: boolean;
 }
 
 export interface ValidateSummary extends Summary {
   findings: Finding[];
-  counts: Counts<'errors' | 'warnings' | 'omitted'> & { rules: Counts<string> };
+  counts: Counts<'errors' | 'warnings' | 'omitted'> & {
+    rules: Counts<string>;
+    symbols: Record<string, Counts<string>>;
+  };
+  baseline?: Counts<'known'>;
   maxFindings: number;
   checked: Counts<'files' | 'symbols' | 'bars'>;
   notes: { message: string; symbols: string[] }[];

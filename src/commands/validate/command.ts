@@ -22,6 +22,8 @@ export function registerValidate(program: Command, execute: Execute): void {
       `list this many findings of each rule (default: a few, or ${DEFAULT_MAX_FINDINGS} in JSON and JUnit)`,
       positiveInteger,
     )
+    .option('--baseline <file>', 'report, and fail on, only the findings that this file lacks')
+    .option('--write-baseline <file>', "record today's findings in this file, and pass")
     .option('--junit <file>', 'also write the findings as JUnit XML')
     .option('--github', 'print GitHub annotations (default: on in GitHub Actions)')
     .option('--no-github', 'print none');
@@ -33,6 +35,7 @@ export function registerValidate(program: Command, execute: Execute): void {
     command,
     'barhaul validate data/ --exchange US --tz America/New_York',
     'barhaul validate data/ --strict --rule gap=off --junit reports/bars.xml',
+    'barhaul validate data/ --strict --baseline known-findings.json',
     'barhaul validate --index GSPC.INDX --from 2025-01-02 --to 2025-01-31',
   ).action((sources: string[], flags: ValidateOptions & SelectionFlags) =>
     execute(flags, async (run) => {

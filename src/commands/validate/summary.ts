@@ -1,11 +1,12 @@
 import type { Finding } from '../../operators/validate/findings.js';
 import { RULES, type Severity } from '../../operators/validate/rules.js';
 import type { Note, RuleResult, Validation } from '../../operators/validate/validate.js';
-import { sumOf } from '../../runtime/lists.js';
-import { counted, withCommas } from '../../runtime/text.js';
+import { entryOf, sumOf } from '../../runtime/lists.js';
+import { counted, listCounts, withCommas } from '../../runtime/text.js';
 
 const EXAMPLES = { error: 10, warning: 5, off: 0 };
 const MOST_NAMES = 5;
+const MOST_SUBJECTS = 10;
 
 export function countOf({ rules }: Validation, severity: Severity): number {
   return sumOf(rules, (result) => (result.severity === severity ? result.count : 0));
@@ -16,8 +17,8 @@ export function describeCounts(validation: Validation): string {
 }
 
 /** A finding with its symbol, and its time unless the message has the date. */
-export function describeFinding({ symbol, interval, timestamp, message }: Finding): string {
-  const time = timestamp && !/\d{4}-\d\d-\d\d[ ,.]/.test(message) ? timestamp : undefined;
+export function describeFinding({ symbol, interval, timestamp, local, message }: Finding): string {
+  const time = timestamp && !/\d{4}-\d\d-\d\d[ ,.]/.test(message) ? (local ?? timestamp) : undefined;
   const subject = [symbol, interval, time].filter(Boolean).join(' ');
   return subject ? `${subject}: ${message}` : message;
 }
@@ -54,9 +55,36 @@ export function describeRules({ rules }: Validation, examples: number | undefine
         `${rule}: ${counted(count, severity)} (${RULES[rule].about})`,
         ...shown.map((finding) => `  - ${withPlace(finding)}`),
         ...(count > shown.length ? [rest] : []),
+        `  Next: ${RULES[rule].next}`,
         '',
       ];
     });
+}
+
+/** Each symbol or file with its count for each rule, the one with most findings first. */
+export function countsBySubject({ rules }: Validation): [string, Record<string, number>][] {
+  const bySubject = new Map<string, Record<string, number>>();
+  for (const { rule, subjects } of rules)
+    for (const [name, count] of subjects) entryOf(bySubject, name, () => ({}))[rule] = count;
+  const totalOf = (counts: Record<string, number>): number => sumOf(Object.values(counts), (count) => count);
+  return [...bySubject].sort(([, a], [, b]) => totalOf(b) - totalOf(a));
+}
+
+export function describeSubjects(validation: Validation): string[] {
+  const all = countsBySubject(validation);
+  if (all.length < 2) return [];
+  const shown = all.slice(0, MOST_SUBJECTS);
+  const width = Math.max(...shown.map(([name]) => name.length));
+  const rest =
+    all.length > shown.length
+      ? [`  ... and ${withCommas(all.length - shown.length)} more; --json lists them.`]
+      : [];
+  return [
+    'By symbol or file:',
+    ...shown.map(([name, counts]) => `  ${name.padEnd(width)}  ${listCounts(counts)}`),
+    ...rest,
+    '',
+  ];
 }
 
 export function describeNote({ symbols, message }: Note): string {

@@ -1,18 +1,28 @@
 import { DEFAULT_MAX_FINDINGS } from '../../operators/validate/rules.js';
-import type { RuleResult, Validation } from '../../operators/validate/validate.js';
+import { narrowValidation, type RuleResult, type Validation } from '../../operators/validate/validate.js';
 import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { DataError } from '../../runtime/errors.js';
 import { redact } from '../../runtime/redact.js';
 import { type Run, SELF } from '../../runtime/run.js';
-import { printable } from '../../runtime/text.js';
+import { counted, printable } from '../../runtime/text.js';
 import { checkBars, type CheckOptions } from './check-bars.js';
 import { annotationsOf } from './github.js';
 import { writeJunit } from './junit.js';
-import { countOf, describeChecked, describeCounts, describeNote, describeRules } from './summary.js';
+import {
+  countOf,
+  countsBySubject,
+  describeChecked,
+  describeCounts,
+  describeNote,
+  describeRules,
+  describeSubjects,
+} from './summary.js';
 
 export interface ValidateOptions extends CheckOptions {
   strict?: boolean;
   junit?: string;
+  baseline?: string;
+  writeBaseline?: string;
   /** Unset, it follows GITHUB_ACTIONS. */
   github?: boolean;
   json?: boolean;
@@ -27,7 +37,11 @@ export async function validate(run: Run, selection: BarSelection, options: Valid
   // Also after a failure, or CI would show an earlier run's file.
   if (junit) run.defer(() => writeJunit(junit, rules, problems, strict));
 
-  const validation = await checkBars(run, selection, options);
+  const validation = await (options.baseline || options.writeBaseline ? checkAgainstBaseline : checkBars)(
+    run,
+    selection,
+    options,
+  );
   [rules, problems] = [validation.rules, [...run.errors]];
   Object.assign(run.summary, summaryOf(validation, options.maxFindings ?? DEFAULT_MAX_FINDINGS));
   if (validation.checked.bars === 0) run.warn({ source: SELF, message: 'There were no bars to check.' });
@@ -38,6 +52,32 @@ export async function validate(run: Run, selection: BarSelection, options: Valid
     throw new DataError(
       `Validation failed with ${describeCounts(validation)}${hasErrors ? '' : ', as --strict is on'}.`,
     );
+}
+
+/** Gives only the findings that the baseline lacks. One that has just been written lacks none. */
+async function checkAgainstBaseline(
+  run: Run,
+  selection: BarSelection,
+  options: ValidateOptions,
+): Promise<Validation> {
+  const { knownIn, readBaseline, writeBaseline } = await import('./baseline.js');
+  const isKnown = options.writeBaseline ? (): boolean => true : knownIn(readBaseline(options.baseline!));
+  const whole = await checkBars(run, selection, { ...options, maxFindings: Infinity });
+  const all = whole.rules.flatMap(({ findings }) => findings);
+  if (options.writeBaseline) {
+    if (run.errors.length > 0)
+      throw new DataError('The baseline was not written, as not all bars could be checked.');
+    writeBaseline(options.writeBaseline, all);
+  }
+  const known = new Set(all.filter(isKnown));
+  run.summary.baseline = { known: known.size };
+  run.info(
+    options.writeBaseline
+      ? `Wrote ${counted(known.size, 'finding')} to ${options.writeBaseline}.`
+      : `Left out ${counted(known.size, 'finding')} that ${options.baseline} knows.`,
+  );
+  const limits = { levels: options.rule ?? {}, maxFindings: options.maxFindings ?? DEFAULT_MAX_FINDINGS };
+  return narrowValidation(whole, (finding) => !known.has(finding), limits);
 }
 
 function summaryOf(validation: Validation, maxFindings: number): Record<string, unknown> {
@@ -56,7 +96,15 @@ function summaryOf(validation: Validation, maxFindings: number): Record<string, 
   const omitted = errors + warnings - findings.length;
   return {
     findings,
-    counts: { errors, warnings, omitted, rules: byRule },
+    counts: {
+      errors,
+      warnings,
+      omitted,
+      rules: byRule,
+      symbols: Object.fromEntries(
+        countsBySubject(validation).map(([name, counts]) => [redact(name), counts]),
+      ),
+    },
     maxFindings,
     checked,
     notes,
@@ -69,7 +117,7 @@ function print(
   { json, quiet, github, maxFindings }: ValidateOptions,
 ): void {
   const { GITHUB_ACTIONS, GITHUB_WORKSPACE = process.cwd() } = run.settings;
-  const lines = json ? [] : describeRules(validation, maxFindings);
+  const lines = json ? [] : [...describeRules(validation, maxFindings), ...describeSubjects(validation)];
   if (!json && !quiet) lines.push(...validation.notes.map(describeNote), describeChecked(validation));
   const annotations =
     (github ?? GITHUB_ACTIONS === 'true') ? annotationsOf(validation, GITHUB_WORKSPACE) : [];

@@ -16,6 +16,10 @@ export interface Finding {
   timestamp?: string;
   /** The last bar or day of a range. */
   until?: string;
+  /** An instant's time on the exchange's clock, with the zone. */
+  local?: string;
+  /** It is about the series as a whole, whatever its range. */
+  isOfSeries?: boolean;
 }
 
 export type FindingDetails = Omit<Finding, 'rule' | 'severity'>;
@@ -69,9 +73,16 @@ export class Findings {
 
 export function detailsOf(
   { symbol, minutes }: SeriesKey,
-  { message, time, until, isDay }: Observation,
+  { message, time, until, isDay, isOfSeries }: Observation,
 ): FindingDetails {
   const written = isDay || minutes === DAILY ? isoDay : isoInstant;
   const range = until === undefined ? {} : { until: written(until) };
-  return { message, symbol, interval: intervalName(minutes), timestamp: written(time), ...range };
+  return {
+    message,
+    symbol,
+    interval: intervalName(minutes),
+    timestamp: written(time),
+    ...range,
+    ...(isOfSeries && { isOfSeries }),
+  };
 }

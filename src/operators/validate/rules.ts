@@ -32,6 +32,8 @@ export interface Observation {
   /** The last bar or day of a range. */
   until?: number;
   isDay?: boolean;
+  /** It is about the whole series, so a baseline knows it whatever its range. */
+  isOfSeries?: boolean;
   /** The bar to look at is the first from this time on. */
   barFrom?: number;
   /** The row to look at, in the batch being checked. */

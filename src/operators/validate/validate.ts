@@ -1,10 +1,11 @@
 import { seriesBatches } from '../../market/pieces.js';
+import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { symbolsOf } from '../../market/symbols.js';
-import { isoDay } from '../../market/time.js';
+import { isoDay, isoInstant } from '../../market/time.js';
 import { groupBy, sumOf } from '../../runtime/lists.js';
 import { counted } from '../../runtime/text.js';
 import type { Analysis, Input, Plan } from '../operator.js';
-import { detailsOf, type Finding, Findings } from './findings.js';
+import { detailsOf, type Finding, type FindingLimits, Findings } from './findings.js';
 import { describeAbsence, inferHolidays, isHoliday } from './missing-days.js';
 import { RULE_NAMES, type RuleName, type Severity } from './rules.js';
 import type { CheckedSeries, SeriesOutcome, SeriesRequest } from './validate.task.js';
@@ -76,9 +77,33 @@ export class Validator implements Analysis<SeriesRequest, CheckedSeries> {
   conclude(files: number): Validation {
     const { outcomes, findings } = this;
     const notes = [...gatherNotes(outcomes), ...findMissingDays(outcomes, findings)];
+    for (const { kept } of findings.byRule.values())
+      for (const finding of kept) addLocalTime(finding, this.request.reading);
     const checked = { files, symbols: this.symbols.size, bars: sumOf(outcomes, ({ bars }) => bars) };
     return { checked, rules: resultsOf(findings), notes };
   }
+}
+
+function addLocalTime(finding: Finding, reading: ClockOptions): void {
+  const { symbol, timestamp } = finding;
+  if (!symbol || !timestamp?.includes('T')) return;
+  const { zone } = clockOfSymbol(symbol, reading);
+  const wall = isoInstant(zone.wallTime(Date.parse(timestamp)))
+    .replace('T', ' ')
+    .replace(/(:00)?Z$/, '');
+  finding.local = `${wall} (${zone.name})`;
+}
+
+/** The same result with only some of its findings, all of which it must hold. */
+export function narrowValidation(
+  validation: Validation,
+  keeps: (finding: Finding) => boolean,
+  limits: FindingLimits,
+): Validation {
+  const findings = new Findings(limits);
+  for (const finding of validation.rules.flatMap((result) => result.findings).filter(keeps))
+    findings.add(finding.rule, finding.symbol ?? finding.source!, () => finding);
+  return { ...validation, rules: resultsOf(findings) };
 }
 
 function gatherNotes(outcomes: SeriesOutcome[]): Note[] {

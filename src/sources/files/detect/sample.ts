@@ -81,7 +81,7 @@ function sampleJsonLines(lines: string[]): Sample {
   if (sample.rows.length * 2 >= Math.min(numbered.length, LEADING_ROWS) && sample.names && !isReply)
     return sample;
   throw new NotMarketDataError(
-    'The JSON holds no list of rows. If it is a saved reply, the request may have found nothing: check it, and download the file again.',
+    'The JSON is neither an array of rows nor a reply that holds one. If it is a saved reply, the request may have found nothing: check it, and download the file again.',
   );
 }
 
