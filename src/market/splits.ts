@@ -1,6 +1,29 @@
+import { DAY_MS } from '../runtime/durations.js';
+import { isoDay } from './time.js';
+
 export interface Split {
   /** The first day of trading in the new shares, at the exchange. */
   day: number;
   newShares: number;
   oldShares: number;
+}
+
+export interface PriceAt {
+  time: number;
+  price: number;
+}
+
+/** A smaller split cannot be told from a night's move. */
+const LEAST_VISIBLE_SPLIT = Math.log(1.15);
+const FURTHEST_APART_MS = 14 * DAY_MS;
+
+/** Whether the last price before a split and the first after it are level, as adjusted prices are. */
+export function leavesNoStep({ newShares, oldShares }: Split, before: PriceAt, after: PriceAt): boolean {
+  const size = Math.abs(Math.log(newShares / oldShares));
+  const step = Math.abs(Math.log(after.price / before.price));
+  return size >= LEAST_VISIBLE_SPLIT && step < size / 3 && after.time - before.time <= FURTHEST_APART_MS;
+}
+
+export function nameSplit({ day, newShares, oldShares }: Split): string {
+  return `${newShares}-for-${oldShares} split of ${isoDay(day)}`;
 }

@@ -130,6 +130,8 @@ export interface ValidateOptions extends StoredOptions {
   strict?: boolean;
   /** Such as 'gap=off'. */
   rule?: Many<string>;
+  /** Such as 'spike=5'. */
+  limit?: Many<string>;
   calendar?: Many<string>;
   maxFindings?: number;
   junit?: string;

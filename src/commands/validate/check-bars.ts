@@ -1,5 +1,6 @@
 import type { CalendarEntry } from '../../market/calendar/calendar.js';
 import { DEFAULT_MAX_FINDINGS, type RuleLevels } from '../../operators/validate/rules.js';
+import { type Thresholds, thresholdsWith } from '../../operators/validate/thresholds.js';
 import { type Validation, Validator } from '../../operators/validate/validate.js';
 import { analyse } from '../../pipeline/batch/fan-out.js';
 import { type BarSelection, openInput, type OpenInput } from '../../pipeline/input/open-input.js';
@@ -9,6 +10,7 @@ import { findFileFaults, findMembersWithoutBars } from './source-faults.js';
 
 export interface CheckOptions {
   rule?: RuleLevels;
+  limit?: Partial<Thresholds>;
   /** Paths of calendar files. */
   calendar?: string[];
   maxFindings?: number;
@@ -34,7 +36,12 @@ export async function checkInput(
 ): Promise<Validation> {
   const { source, selection, readings } = input;
   const limits = { levels: options.rule ?? {}, maxFindings: options.maxFindings ?? DEFAULT_MAX_FINDINGS };
-  const validator = new Validator({ reading: selection.reading, calendar, limits });
+  const validator = new Validator({
+    reading: selection.reading,
+    calendar,
+    limits,
+    thresholds: thresholdsWith(options.limit),
+  });
   if ('spool' in source) findFileFaults(run, readings, source.spool, validator.findings);
   await analyse(run, input, validator);
   if (input.isStored)

@@ -8,6 +8,7 @@ import {
   positiveInteger,
 } from '../flags/options.js';
 import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../flags/reading-options.js';
+import { describeLimits, limitValues } from './limit-flag.js';
 import type { ValidateOptions } from './validate.js';
 
 export function registerValidate(program: Command, execute: Execute): void {
@@ -16,6 +17,7 @@ export function registerValidate(program: Command, execute: Execute): void {
     .description('check bars in files or the database, for CI')
     .option('--strict', 'fail on warnings too')
     .option('--rule <rule=level>', 'make a rule an error, a warning or off (repeatable)', ruleLevels)
+    .option('--limit <name=value>', 'change a limit of a rule, as listed below (repeatable)', limitValues)
     .addOption(calendarOption())
     .option(
       '--max-findings <count>',
@@ -31,6 +33,7 @@ export function registerValidate(program: Command, execute: Execute): void {
     (rule) => `  ${rule.padEnd(23)}${RULES[rule].severity.padEnd(9)}${RULES[rule].about}`,
   );
   addReportingOptions(addBarSourceOptions(command)).addHelpText('after', `\nRules:\n${rules.join('\n')}`);
+  command.addHelpText('after', `\nLimits, with their defaults:\n${describeLimits()}`);
   addExamples(
     command,
     'barhaul validate data/ --exchange US --tz America/New_York',

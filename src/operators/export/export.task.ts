@@ -6,6 +6,7 @@ import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import type { TaskContext } from '../operator.js';
 import { adjustForSplits } from './adjust.js';
+import { sidesOfSplits, type SplitSides } from './adjusted-already.js';
 import { resampleBars } from './resample.js';
 
 export interface ExportWork {
@@ -19,10 +20,12 @@ export interface ExportWork {
 export default async function exportPieces(
   { pieces, reading, splits, resample }: ExportWork,
   { read, results, arena }: TaskContext,
-): Promise<void> {
+): Promise<SplitSides[]> {
+  const sides: SplitSides[] = [];
   for (const { bars: source, duplicates, conflicts } of await read.bars(pieces, arena)) {
     const { symbol, minutes } = source;
     const clock = clockOfSymbol(symbol, reading);
+    sides.push(...sidesOfSplits(source, splits.get(symbol) ?? [], clock.zone));
     const adjusted = adjustForSplits(source, splits.get(symbol) ?? [], clock.zone);
     const { bars, straddling } = resampleBars(source, resample ?? minutes, clock, arena);
     results.count({ used: bars.time.length, duplicate: duplicates, conflicting: conflicts });
@@ -32,6 +35,7 @@ export default async function exportPieces(
     results.emit(columnsOf(bars, arena));
     if (results.isStoring && bars.time.length > 0) results.toStore.bars.push([{ bars }]);
   }
+  return sides;
 }
 
 function columnsOf({ time, adjustedClose, minutes, ...same }: BarBatch, arena: Arena): ColumnBatch {

@@ -15,6 +15,7 @@ import type { Run } from '../../runtime/run.js';
 import { nameSymbols, type Remarks } from '../../runtime/symbol-warnings.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import type { Input, Operator } from '../operator.js';
+import { type SplitSides, warnOfAdjustedPrices } from './adjusted-already.js';
 import type { ExportWork } from './export.task.js';
 import { cutAtMidnights, seriesToResample } from './plan-resampling.js';
 
@@ -37,7 +38,7 @@ export function exportOperator(
   run: Run,
   reading: ClockOptions,
   { resample, adjust }: ExportRule,
-): Operator<ExportWork> {
+): Operator<ExportWork, SplitSides[]> {
   return {
     name: 'export',
     kind: 'bars',
@@ -46,6 +47,7 @@ export function exportOperator(
     stores: 'bars',
     needs: 'bars to export',
     remarks: REMARKS,
+    take: adjust ? warnOfAdjustedPrices(run) : undefined,
     describe: ({ written }) => `Exported ${counted(written, 'bar')}`,
     check(kinds) {
       if (adjust && kinds.includes('db'))

@@ -1,13 +1,12 @@
 import { type BarBatch, DAILY } from '../../market/bars.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import type { Report } from './rules.js';
+import { describeChange } from './scanned-series.js';
+import { type Thresholds, thresholdsWith } from './thresholds.js';
 
-/** A move is the higher of two prices over the lower, less 1, so that a rise and its undoing are equal. */
-const LEAST_MOVE = 0.15;
-/** News moves prices further over a night or a halt. A 3-for-2 split is a move of 0.5. */
-const LEAST_MOVE_AFTER_PAUSE = 0.4;
+/** News moves prices further over a night or a halt. */
 const PAUSE_MS = 5 * MINUTE_MS;
-const TIMES_THE_USUAL_MOVE = 12;
+
 const BARS_REMEMBERED = 30;
 /** After this long without bars, any price may be right. */
 export const LONGEST_COMPARED_MS = 14 * DAY_MS;
@@ -32,18 +31,20 @@ export class JumpFinder {
   constructor(
     private readonly splits: PriceChange[],
     private readonly report: Report,
+    private readonly limits: Thresholds = thresholdsWith(),
   ) {}
 
   add(bars: BarBatch): void {
     const { time, high, low, close, adjustedClose } = bars;
+    const least = Math.min(this.limits.jump, this.limits['jump-after-pause']) / 100;
     for (let row = 0; row < time.length; row++) {
       const move = moveFrom(this.close, high[row], low[row]);
       let hasJumped = false;
-      if (move > LEAST_MOVE) hasJumped = this.judge(bars, row, move);
+      if (move > least) hasJumped = this.judge(bars, row, move);
       if (move >= 0) {
         if (this.seen < BARS_REMEMBERED) this.seen++;
         // One wild bar must not hide the next.
-        this.usualMove += (Math.min(move, LEAST_MOVE + 2 * this.usualMove) - this.usualMove) / this.seen;
+        this.usualMove += (Math.min(move, least + 2 * this.usualMove) - this.usualMove) / this.seen;
       }
       this.beforeJump = hasJumped ? this.close : NaN;
       this.time = time[row];
@@ -55,8 +56,9 @@ export class JumpFinder {
   private judge(bars: BarBatch, row: number, move: number): boolean {
     const [time, high, low, close] = [bars.time[row], bars.high[row], bars.low[row], bars.close[row]];
     const [before, elapsed] = [this.close, time - this.time];
-    const least = bars.minutes === DAILY || elapsed > PAUSE_MS ? LEAST_MOVE_AFTER_PAUSE : LEAST_MOVE;
-    const limit = Math.max(least, TIMES_THE_USUAL_MOVE * this.usualMove);
+    const isAfterPause = bars.minutes === DAILY || elapsed > PAUSE_MS;
+    const least = this.limits[isAfterPause ? 'jump-after-pause' : 'jump'] / 100;
+    const limit = Math.max(least, this.limits['jump-times'] * this.usualMove);
     if (move <= limit || elapsed > LONGEST_COMPARED_MS) return false;
 
     const stored = this.splits.filter((split) => split.time > this.time && split.time <= time);
@@ -71,8 +73,8 @@ export class JumpFinder {
       const isWholeBar = moveFrom(before, close, close) > limit;
       const isUp = moveFrom(before, high, before) === move;
       const [name, price] = isWholeBar ? ['close', close] : isUp ? ['high', high] : ['low', low];
-      const change = `${Math.abs((price / before - 1) * 100).toFixed(1)}% ${price > before ? 'above' : 'below'}`;
-      const split = isWholeBar && least === LEAST_MOVE_AFTER_PAUSE && splitLike(before / bars.open[row]);
+      const change = describeChange(before, price);
+      const split = isWholeBar && isAfterPause && splitLike(before / bars.open[row]);
       const cause = split ? `Is it an unadjusted ${split} split?` : 'Is it a bad print?';
       return {
         message: `The ${name} ${price} is ${change} the close before, ${before}. ${cause}`,
@@ -84,7 +86,7 @@ export class JumpFinder {
   }
 }
 
-/** NaN if `base` is not a positive price. */
+/** The higher of two prices over the lower, less 1, so that a rise and its undoing are equal. NaN if `base` is not a positive price. */
 function moveFrom(base: number, high: number, low: number): number {
   if (!(base > 0)) return NaN;
   const fall = low > 0 ? base / low - 1 : low === 0 ? Infinity : 1 - low / base;

@@ -12,11 +12,13 @@ import { describeWrongZone } from './clock-faults.js';
 import { checkCoverage, type Coverage } from './coverage.js';
 import { dropRepeats, type FileRows, type Place, placesOf, readFileRows } from './file-rows.js';
 import { detailsOf, type Finding, type FindingLimits, Findings, type RuleFindings } from './findings.js';
-import { FlatlineFinder } from './flatlines.js';
-import { JumpFinder, LONGEST_COMPARED_MS, type PriceChange } from './jumps.js';
+import { LONGEST_COMPARED_MS } from './jumps.js';
 import { checkDuplicates, checkOhlc } from './row-rules.js';
 import type { Observation, Report, RuleName } from './rules.js';
 import { timetableOf } from './series-timetable.js';
+import { checkFuture, EARLIEST_ZONE_MS } from './stamp-rules.js';
+import type { Thresholds } from './thresholds.js';
+import { ValueRules } from './value-rules.js';
 
 export interface SeriesRequest {
   series: (BarSeries & { splits: Split[] })[];
@@ -25,6 +27,7 @@ export interface SeriesRequest {
   reading: ClockOptions;
   calendar: CalendarEntry[];
   limits: FindingLimits;
+  thresholds: Thresholds;
   now: number;
 }
 
@@ -71,20 +74,30 @@ class SeriesCheck {
   async run(calendars: Calendars): Promise<SeriesOutcome> {
     const { symbol, minutes, window } = this.series;
     const times = new BarTimes(minutes * MINUTE_MS);
-    const jumps = new JumpFinder(this.priceChanges(), this.reportInWindow);
-    const flatlines = new FlatlineFinder(minutes, this.reportInWindow);
+    const { thresholds, reading, now } = this.request;
+    const { zone, isKnown } = clockOfSymbol(symbol, reading);
+    const values = new ValueRules(
+      this.series,
+      zone,
+      thresholds,
+      (rule) => this.findings.severityOf(rule),
+      this.reportInWindow,
+    );
     const arena = new Arena();
     let count = 0;
     // The bars just before the window are what its first ones are compared with.
     const pieces = piecesWithin(this.series.pieces, { ...window, from: window.from - LONGEST_COMPARED_MS });
     for (const piece of pieces) {
       const bars = await this.checkRows(piece, arena);
-      for (const finder of [jumps, flatlines]) finder.add(bars);
+      values.add(bars);
       times.add(bars.time);
       count += bars.time.length - firstAtOrAfter(bars.time, window.from);
       arena.release();
     }
-    flatlines.end();
+    values.end();
+    // A daily bar has its exchange's date, and a bar in progress may be stamped at its end.
+    const lead = minutes !== DAILY ? times.step : isKnown ? zone.offsetAt(now) : EARLIEST_ZONE_MS;
+    checkFuture(times, now + lead + thresholds.future * MINUTE_MS, this.reportInWindow);
     const outcome = this.checkTimes(times, calendars);
     this.placeFindings(pieces);
     const tables = new Set(this.series.pieces.flatMap(({ blocks }) => blocks.map(({ table }) => table)));
@@ -163,13 +176,5 @@ class SeriesCheck {
 
   private place(finding: Finding, { table, line }: Place): void {
     Object.assign(finding, { source: this.request.sources.get(table), line });
-  }
-
-  private priceChanges(): PriceChange[] {
-    const { symbol, minutes, splits } = this.series;
-    return splits.map(({ day, newShares, oldShares }) => ({
-      time: minutes === DAILY ? day : clockOfSymbol(symbol, this.request.reading).zone.firstInstantOf(day),
-      factor: oldShares / newShares,
-    }));
   }
 }

@@ -40,7 +40,9 @@ export class Validator implements Analysis<SeriesRequest, CheckedSeries> {
   readonly findings: Findings;
   private readonly outcomes: SeriesOutcome[] = [];
 
-  constructor(private readonly request: Pick<SeriesRequest, 'reading' | 'calendar' | 'limits'>) {
+  constructor(
+    private readonly request: Pick<SeriesRequest, 'reading' | 'calendar' | 'limits' | 'thresholds'>,
+  ) {
     this.findings = new Findings(request.limits);
   }
 

@@ -14,6 +14,7 @@ const COMMAND_KEYS: Record<string, boolean> = {
   'max-rejected': false,
   strict: false,
   rule: false,
+  limit: false,
   calendar: true,
   'max-findings': false,
 };
