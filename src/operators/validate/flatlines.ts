@@ -6,6 +6,8 @@ import { type Thresholds, thresholdsWith } from './thresholds.js';
 /** A stuck feed repeats its volume or has none. Real trades change it at least this often. */
 const FEWEST_VOLUME_CHANGES = 5;
 
+type Flatline = Record<'count' | 'close' | 'first' | 'last', number>;
+
 /** Finds runs of bars with the same four prices. Give it one series' batches in order, then call `end`. */
 export class FlatlineFinder {
   private open = NaN;
@@ -18,6 +20,8 @@ export class FlatlineFinder {
   private volume = NaN;
   private volumeChanges = 0;
   private readonly fewest: number;
+  /** Runs on real volume, which are judged once their days are whole. */
+  private readonly traded: Flatline[] = [];
 
   constructor(
     minutes: number,
@@ -36,7 +40,7 @@ export class FlatlineFinder {
         high[row] !== this.high ||
         low[row] !== this.low
       ) {
-        if (this.count >= this.fewest) this.end();
+        if (this.count >= this.fewest) this.endRun();
         this.open = open[row];
         this.high = high[row];
         this.low = low[row];
@@ -54,10 +58,19 @@ export class FlatlineFinder {
   }
 
   end(): void {
+    this.endRun();
+    for (const run of this.traded) if (!this.mayBeLimit(run.first, run.close)) this.tell(run);
+  }
+
+  private endRun(): void {
     const { count, close, first, last } = this;
     if (count < this.fewest) return;
-    const isTraded = this.high === this.low && this.volumeChanges >= FEWEST_VOLUME_CHANGES;
-    if (isTraded && this.mayBeLimit(first, close)) return;
+    if (this.high === this.low && this.volumeChanges >= FEWEST_VOLUME_CHANGES)
+      this.traded.push({ count, close, first, last });
+    else this.tell({ count, close, first, last });
+  }
+
+  private tell({ count, close, first, last }: Flatline): void {
     this.report('flatline', () => ({
       message: `${withCommas(count)} bars in a row have the same prices, closing at ${close}. Is the feed stuck, or filled in?`,
       time: first,

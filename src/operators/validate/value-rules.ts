@@ -14,8 +14,7 @@ import type { Thresholds } from './thresholds.js';
 import { checkVolumes } from './volumes.js';
 
 const RANKS = { off: 0, warning: 1, error: 2 };
-/** The smallest daily price band that exchanges set is 2%. */
-const LEAST_LIMIT_MOVE = 0.019;
+
 /** Where two would report one bar, the first does. */
 const CHECKS = [
   checkZeroPrices,
@@ -78,11 +77,9 @@ export class ValueRules {
     this.report(rule, () => observation);
   }
 
-  /** Whether the price is far enough from the close of the day before to be the edge of a band. */
+  /** The edge of a price band is the high or the low of its day. */
   private mayBeLimit(time: number, price: number): boolean {
-    const { days } = this.scan;
-    let index = days.length - 1;
-    while (index >= 0 && days[index].last >= time) index--;
-    return index < 0 || Math.abs(price / days[index].close - 1) >= LEAST_LIMIT_MOVE;
+    const day = this.scan.days.find(({ last }) => last >= time);
+    return price === day?.high || price === day?.low;
   }
 }

@@ -80,30 +80,30 @@ function copyDay(bars, row) {
   return copy;
 }
 
-/** The rule that should speak, the fault, and the least found of 20 liquid, thin and daily series. */
+/** The rule that should speak, the fault, and in how many of 20 liquid, thin and daily series it does, as the docs say. */
 const FAULTS = {
-  'spike of 3%': ['spike', (bars, row) => scale(bars, [row], 1.03), [0, 0, 0]],
-  'wick of 3%': ['spike', (bars, row) => scale(bars, [row], 0.97, ['low']), [0, 0, 0]],
-  'spike of 10%': ['spike', (bars, row) => scale(bars, [row], 1.1), [0, 0, 0]],
-  'wick of 10%': ['spike', (bars, row) => scale(bars, [row], 0.9, ['low']), [0, 0, 0]],
-  'day at 0.75': ['spike', (bars, row) => scale(bars, rowsOn(bars, dayOf(bars, row)), 0.75), [0, 0, 0]],
-  'zero low': ['jump', (bars, row) => scale(bars, [row], 0, ['low']), [0, 0, 0]],
-  'first bar of zeros': ['zero-price', (bars) => scale(bars, [0], 0), [0, 0, 0]],
-  'negative first bar': ['zero-price', (bars) => scale(bars, [0], -1), [0, 0, 0]],
-  '4-for-3 split': ['split', (bars, row) => splitAt(bars, row, 3 / 4), [0, 0, 0]],
-  '3-for-4 split': ['split', (bars, row) => splitAt(bars, row, 4 / 3), [0, 0, 0]],
-  'copied day': ['copied-day', copyDay, [0, 0, 0]],
+  'spike of 3%': ['spike', (bars, row) => scale(bars, [row], 1.03), [20, 20, 0]],
+  'wick of 3%': ['spike', (bars, row) => scale(bars, [row], 0.97, ['low']), [20, 20, 0]],
+  'spike of 10%': ['spike', (bars, row) => scale(bars, [row], 1.1), [20, 20, 19]],
+  'wick of 10%': ['spike', (bars, row) => scale(bars, [row], 0.9, ['low']), [20, 20, 18]],
+  'day at 0.75': ['spike', (bars, row) => scale(bars, rowsOn(bars, dayOf(bars, row)), 0.75), [20, 20, 20]],
+  'zero low': ['jump', (bars, row) => scale(bars, [row], 0, ['low']), [20, 20, 20]],
+  'first bar of zeros': ['zero-price', (bars) => scale(bars, [0], 0), [20, 20, 20]],
+  'negative first bar': ['zero-price', (bars) => scale(bars, [0], -1), [20, 20, 20]],
+  '4-for-3 split': ['split', (bars, row) => splitAt(bars, row, 3 / 4), [20, 20, 20]],
+  '3-for-4 split': ['split', (bars, row) => splitAt(bars, row, 4 / 3), [20, 20, 19]],
+  'copied day': ['copied-day', copyDay, [20, 20, 20]],
   'day without volume': [
     'volume',
     (bars, row) => scale(bars, rowsOn(bars, dayOf(bars, row)), 0, ['volume']),
-    [0, 0, 0],
+    [20, 20, 20],
   ],
   'day of 100 times the volume': [
     'volume',
     (bars, row) => scale(bars, rowsOn(bars, dayOf(bars, row)), 100, ['volume']),
-    [0, 0, 0],
+    [20, 20, 17],
   ],
-  'overflowed volume': ['volume', (bars, row) => void (bars.volume[row] = 2 ** 32 - 1), [0, 0, 0]],
+  'overflowed volume': ['volume', (bars, row) => void (bars.volume[row] = 2 ** 32 - 1), [20, 20, 20]],
 };
 const SEEDS = Array.from({ length: 20 }, (_, index) => index + 1);
 const CLEAN = Object.values(KINDS).map((kind) => SEEDS.map((seed) => generate(kind, seed)));
@@ -116,7 +116,7 @@ test('clean series raise no alarm', () => {
   expect(CLEAN.map((all) => all.flatMap((bars) => findings(bars)))).toEqual([[], [], []]);
 });
 
-test.each(Object.entries(FAULTS))('a planted %s gives one finding', (_, [rule, plant, least]) => {
+test.each(Object.entries(FAULTS))('a planted %s gives one finding', (_, [rule, plant, counts]) => {
   const found = CLEAN.map(
     (all) =>
       all.filter((clean, index) => {
@@ -124,8 +124,7 @@ test.each(Object.entries(FAULTS))('a planted %s gives one finding', (_, [rule, p
         return findings(plant(bars, row) ?? bars, { cut: row + (index % 3) }).join() === rule;
       }).length,
   );
-  console.log('MEASURED', JSON.stringify([_, found]));
-  found.forEach((count, kind) => expect(count).toBeGreaterThanOrEqual(least[kind]));
+  expect(found).toEqual(counts);
 });
 
 test('a gap on heavy volume and a wide range is news', () => {
@@ -133,7 +132,7 @@ test('a gap on heavy volume and a wide range is news', () => {
   splitAt(bars, 100, 0.75);
   expect(findings(bars)).toEqual(['split']);
   bars.volume[100] *= 20;
-  bars.low[100] *= 0.94;
+  bars.high[100] *= 1.06;
   expect(findings(bars)).toEqual([]);
 });
 
