@@ -92,19 +92,25 @@ export class BarScan {
     const leastSpike = 1 + limits.spike / 100;
     const leastStep = Math.min(1 + limits.scale / 100, LEAST_SPLIT_STEP);
     const closest = this.minutes * MINUTE_MS * (1 - limits.overlap / 100);
-    // Locals stay in registers, where fields would be written for every row.
-    let { seen, usualRange, usualVolume } = this;
-    let {
-      time: time1,
-      open: open1,
-      high: high1,
-      low: low1,
-      close: close1,
-      volume: volume1,
-      range: range1,
-    } = last;
-    let { high: high2, low: low2 } = lastButOne;
-    let { high: top, low: bottom, volume: traded, sumOfCloses, changes } = day;
+    // The plus signs let the compiler keep these as bare doubles. Without them it boxes each for every row.
+    let seen = this.seen;
+    let usualRange = +this.usualRange;
+    let usualVolume = +this.usualVolume;
+    let time1 = +last.time;
+    let open1 = +last.open;
+    let high1 = +last.high;
+    let low1 = +last.low;
+    let close1 = +last.close;
+    let volume1 = +last.volume;
+    let range1 = +last.range;
+    let high2 = +lastButOne.high;
+    let low2 = +lastButOne.low;
+    let top = +day.high;
+    let bottom = +day.low;
+    let traded = +day.volume;
+    let sumOfCloses = +day.sumOfCloses;
+    let changes = +day.changes;
+
     let weight = 1 / Math.max(seen, 1);
     let row = start;
     for (; row < time.length; row++) {
@@ -115,7 +121,7 @@ export class BarScan {
       const c = close[row];
       if (t >= dayEnd || !(l > 0 && o > 0 && c > 0)) break;
       let v = volume[row];
-      if (!(v < LEAST_OVERFLOW)) v = v > 0 ? this.checkedVolume(t, v, usualVolume) : 0;
+      if (!(v < LEAST_OVERFLOW)) v = v > 0 ? +this.checkedVolume(t, v, usualVolume) : 0;
       if (t - time1 < closest && !this.isWandering(time1, t) && day.overlaps++ === 0) day.firstOverlap = t;
       if (o > close1 * leastStep || o * leastStep < close1)
         this.steps.push({ time: t, since: time1, before: close1, after: o, day: this.days.length - 1 });
@@ -146,7 +152,7 @@ export class BarScan {
       range1 = h > l ? h - l : Math.abs(c - close1) || 0;
       if (h > top) top = h;
       if (l < bottom) bottom = l;
-      changes += +(h !== high1);
+      changes += h !== high1 ? 1 : 0;
       traded += v;
       sumOfCloses += c;
       high2 = high1;

@@ -6,7 +6,7 @@ import { LONGEST_COMPARED_MS } from './jumps.js';
 import { describeChange, type ScannedSeries } from './scanned-series.js';
 
 const TIMES_THE_USUAL_MOVE = 5;
-/** This many steps within two weeks are the habit of a series, such as a thin or wild one. */
+/** This many steps of a size within two weeks are the habit of a series, such as a thin or wild one. */
 const HABIT = { steps: 5, within: 14 * DAY_MS };
 const DAYS_A_SPLIT_LASTS = 5;
 /** On a day of real news, volume and range are at least this many times the usual. */
@@ -33,7 +33,12 @@ export function checkSteps(series: ScannedSeries): void {
   for (let index = 0; index < steps.length; index++) {
     const [step, next] = [steps[index], steps.at(index + 1)];
     const near = steps.slice(Math.max(0, index - HABIT.steps), index + HABIT.steps);
-    if (near.filter(({ time }) => Math.abs(time - step.time) <= HABIT.within).length >= HABIT.steps) continue;
+    const alike = near.filter(
+      (other) =>
+        Math.abs(other.time - step.time) <= HABIT.within &&
+        Math.abs(sizeOf(other)) > Math.abs(sizeOf(step)) / 2,
+    );
+    if (alike.length >= HABIT.steps) continue;
     if (next && isUndoneBy(step, next)) {
       checkScale(series, step, next);
       index++;
