@@ -86,6 +86,13 @@ describe('barhaul.toml', () => {
     await expect(call('validate', [bad, good], {})).rejects.toThrow(/only some of the sources/);
   });
 
+  it("sets the limits of validate's rules", async () => {
+    const folder = newFolder();
+    folder.write('barhaul.toml', 'tz = "UTC"\n[limit]\nflatline-bars = 3\n');
+    folder.write('AAPL.csv', BARS.replaceAll(',5\n', ',0\n'));
+    expect((await call('validate', [folder.path], {})).counts.rules.flatline).toBe(1);
+  });
+
   it('is part of how a file was loaded, so that a change to it is not skipped', async () => {
     const [folder, db] = [newFolder(), await newDatabase()];
     folder.write('AAPL.csv', BARS);

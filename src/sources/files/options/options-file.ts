@@ -16,6 +16,7 @@ const COMMAND_KEYS: Record<string, boolean> = {
   rule: false,
   limit: false,
   calendar: true,
+  baseline: true,
   'max-findings': false,
 };
 const READING_KEYS = new Map(
