@@ -88,7 +88,7 @@ describe('barhaul.toml', () => {
 
   it("sets the limits of validate's rules", async () => {
     const folder = newFolder();
-    folder.write('barhaul.toml', 'tz = "UTC"\n[limit]\nflatline-bars = 3\n');
+    folder.write('barhaul.toml', 'tz = "UTC"\n[limit]\nflatline = 3\n');
     folder.write('AAPL.csv', BARS.replaceAll(',5\n', ',0\n'));
     expect((await call('validate', [folder.path], {})).counts.rules.flatline).toBe(1);
   });
