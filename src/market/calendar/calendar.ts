@@ -26,6 +26,9 @@ export interface TradingDay {
 
 export const BUILT_IN: ReadonlyMap<string, Schedule> = new Map(Object.entries({ US, NSE }));
 
+/** One suffix for each distinct calendar of a stock exchange. */
+export const BUILT_IN_CALENDAR_CODES: string[] = ['US', 'NSE'];
+
 /** The built-in calendars with users' entries, of which a later one wins. */
 export class Calendars {
   private readonly found = new Map<string | undefined, Calendar | undefined>();
