@@ -42,6 +42,11 @@ export function mapCoverage(
     if (!holidays.has(market))
       holidays.set(market, inferHolidays(surveys.filter((other) => other.market === market)));
     const cells = place(survey, holidays.get(market)!, range);
+    if (facts.ended.get(survey.symbol) === 'delisted')
+      cells.fill(
+        CELL.notOwed,
+        cells.findLastIndex((cell) => cell >= CELL.extra && cell !== CELL.missing) + 1,
+      );
     for (const group of [`${market} ${minutes}`, market, '*']) {
       if (!traded.has(group)) traded.set(group, new Uint8Array(range.days));
       noteTrading(traded.get(group)!, cells);

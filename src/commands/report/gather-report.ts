@@ -3,6 +3,7 @@ import { Calendars } from '../../market/calendar/calendar.js';
 import { seriesBatches } from '../../market/pieces.js';
 import { withExchange } from '../../market/symbols.js';
 import { isoDay, isoInstant, timeText } from '../../market/time.js';
+import type { ChartData } from '../../operators/chart/chart-data.js';
 import type chartTask from '../../operators/chart/chart.task.js';
 import { CELL } from '../../operators/survey/cells.js';
 import type surveyTask from '../../operators/survey/survey.task.js';
@@ -23,6 +24,7 @@ import { countOf, describeNote, examplesOf, withPlace } from '../validate/summar
 import { mapCoverage } from './coverage-map.js';
 import { judgeHealth } from './health.js';
 import type { CoverageRow, ReportData, RuleData } from './page/data.js';
+import { candleOf } from './place-finding.js';
 import { checkChartCount, planCharts } from './plan-charts.js';
 import { gatherStoredFacts } from './stored-facts.js';
 
@@ -98,7 +100,7 @@ export async function gatherReport(
     totals,
     newest: newestOf(surveys, stored?.status),
     coverage,
-    rules: rulesOf(validation),
+    rules: rulesOf(validation, charts),
     notes: [
       ...validation.notes.map((note) => describeNote(note).replace('note: ', '')),
       ...notes,
@@ -143,14 +145,17 @@ function warningsOf({ warnings }: Run): string[] {
   return others > 0 ? [...lines, `And ${counted(others, 'more warning')}, in the command's log.`] : lines;
 }
 
-function rulesOf({ rules }: Validation): RuleData[] {
+function rulesOf({ rules }: Validation, charts: ChartData[]): RuleData[] {
   return rules.map((result) => ({
     rule: result.rule,
     severity: result.severity,
     about: RULES[result.rule].about,
     count: result.count,
     subjects: result.subjects.slice(0, SUBJECTS_A_RULE),
-    examples: examplesOf(result, EXAMPLES_A_RULE).map(withPlace),
+    examples: examplesOf(result, EXAMPLES_A_RULE).map((finding) => ({
+      text: withPlace(finding),
+      place: candleOf(finding, charts),
+    })),
   }));
 }
 

@@ -1,4 +1,5 @@
 import type { CalendarEntry } from '../../market/calendar/calendar.js';
+import { END_STAMPS_NOTE } from '../../operators/validate/clock-faults.js';
 import { DEFAULT_MAX_FINDINGS, type RuleLevels } from '../../operators/validate/rules.js';
 import { type Thresholds, thresholdsWith } from '../../operators/validate/thresholds.js';
 import { type Validation, Validator } from '../../operators/validate/validate.js';
@@ -6,6 +7,8 @@ import { analyse } from '../../pipeline/batch/fan-out.js';
 import { type BarSelection, openInput, type OpenInput } from '../../pipeline/input/open-input.js';
 import type { Run } from '../../runtime/run.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { standings } from '../../store/status-queries.js';
 import { findFileFaults, findMembersWithoutBars } from './source-faults.js';
 
 export interface CheckOptions {
@@ -36,17 +39,24 @@ export async function checkInput(
 ): Promise<Validation> {
   const { source, selection, readings } = input;
   const limits = { levels: options.rule ?? {}, maxFindings: options.maxFindings ?? DEFAULT_MAX_FINDINGS };
-  const validator = new Validator({
-    reading: selection.reading,
-    calendar,
-    limits,
-    thresholds: thresholdsWith(options.limit),
-  });
+  const delisted = input.isStored ? await delistedSymbols(await input.database()) : undefined;
+  const thresholds = thresholdsWith(options.limit);
+  const validator = new Validator({ reading: selection.reading, calendar, limits, thresholds, delisted });
   if ('spool' in source) findFileFaults(run, readings, source.spool, validator.findings);
   await analyse(run, input, validator);
   if (input.isStored)
     await findMembersWithoutBars(await input.database(), selection, validator.symbols, validator.findings);
-  return validator.conclude(
+  const validation = validator.conclude(
     readings.filter(({ tables, errors }) => tables.length + errors.length > 0).length,
   );
+  const hasWarned = run.warnings.some(({ message }) => message.includes('stamped at their end'));
+  return {
+    ...validation,
+    notes: validation.notes.filter(({ message }) => !hasWarned || message !== END_STAMPS_NOTE),
+  };
+}
+
+async function delistedSymbols(database: Database): Promise<Set<string>> {
+  const all = [...(await standings(database))];
+  return new Set(all.filter(([, standing]) => standing === 'delisted').map(([symbol]) => symbol));
 }

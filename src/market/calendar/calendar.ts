@@ -85,6 +85,11 @@ export class Calendar {
     return day >= this.firstDay && day <= this.lastDay;
   }
 
+  /** Whether a rule closes this day. Quicker than `tradingDay`, as it works out no hours. */
+  isClosed(day: number): boolean {
+    return this.exceptions.get(day)?.kind === 'closed';
+  }
+
   /** The local date of an instant. */
   dayOf(instant: number): number {
     return startOfDay(this.zone.wallTime(instant));

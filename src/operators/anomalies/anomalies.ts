@@ -23,6 +23,8 @@ export interface AnomalyOptions extends Partial<AnomalyRule> {
   splits?: boolean;
 }
 
+const NOISY_SHARE = 0.1;
+
 const REMARKS: Remarks = {
   conflicts: describeLeftOut,
   revised: (count) => `Left out ${counted(count, 'bar')} that a later message for the same time revised.`,
@@ -54,7 +56,10 @@ export function anomaliesOperator(
     counters: ['examined'],
     remarks: REMARKS,
     describe: ({ written, examined }) =>
-      `Found ${counted(written, 'anomaly', 'anomalies')} in ${counted(examined, memory ? 'new bar' : 'bar')}`,
+      `Found ${counted(written, 'anomaly', 'anomalies')} in ${counted(examined, memory ? 'new bar' : 'bar')}` +
+      (rule.method === 'threshold' && written > examined * NOISY_SHARE
+        ? '. That is over a tenth of them: --method robust gives a short list'
+        : ''),
     async plan(input) {
       ({ memory } = input);
       const series = shortestOfEachSymbol(run, input.series);

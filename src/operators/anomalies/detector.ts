@@ -3,6 +3,7 @@ import { Zone } from '../../market/zone.js';
 import type { AnomalyRows } from './anomaly-rows.js';
 import { changePct, type Judge, PRICE, VOLUME } from './judge.js';
 import { RobustJudge, type SeriesFacts } from './robust.js';
+import { calendarOfClock } from './routine-bursts.js';
 import type { AnomalyRule } from './rule.js';
 import {
   historyStart,
@@ -84,7 +85,12 @@ export class AnomalyDetector {
   private judgeOf(bars: Samples): Judge {
     if (this.rule.method === 'threshold') return new ThresholdJudge(this.rule, bars);
     const { minutes = 1, clock = { zone: Zone.named('UTC'), opensAt: 0 }, splits = [] } = this.series;
-    return new RobustJudge(this.rule, bars, { minutes, clock, splits });
+    return new RobustJudge(
+      this.rule,
+      bars,
+      { minutes, clock, splits },
+      calendarOfClock(this.series.symbol, clock.zone),
+    );
   }
 
   private withHistory(bars: Samples, arena?: Arena): Samples {

@@ -11,8 +11,8 @@ export interface Judge {
   readonly avgVolume: number;
 }
 
-/** 0 where the value or the base is missing, or the base is 0. */
+/** Against the size of the base, so that a rise from below 0 is a rise. 0 where the value or the base is missing, or the base is 0. */
 export function changePct(value: number, base: number): number {
-  const change = ((value - base) / base) * 100;
+  const change = ((value - base) / Math.abs(base)) * 100;
   return base === 0 || Number.isNaN(change) ? 0 : change;
 }

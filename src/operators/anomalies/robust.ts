@@ -1,9 +1,11 @@
 import { DAILY } from '../../market/bars.js';
+import type { Calendar } from '../../market/calendar/calendar.js';
 import type { Split } from '../../market/splits.js';
 import type { TradingClock } from '../../market/symbol-clock.js';
 import { startOfDay } from '../../market/time.js';
 import { HOUR_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { changePct, type Judge, PRICE, VOLUME } from './judge.js';
+import { routineBurst } from './routine-bursts.js';
 import type { AnomalyRule } from './rule.js';
 import type { Samples } from './samples.js';
 
@@ -27,6 +29,8 @@ const OPENING_MS = 30 * MINUTE_MS;
 /** How much wider the limits are at the open, and for the rest of the opening. */
 const OPEN_ALLOWANCE = 5;
 const OPENING_ALLOWANCE = 2;
+/** What a volume is divided by in a routine burst. */
+const BURST_ALLOWANCES = { auction: 100, closing: 4 };
 
 /** Flags a bar that passes the fixed limits and is also many deviations from its window's median. */
 export class RobustJudge implements Judge {
@@ -39,6 +43,7 @@ export class RobustJudge implements Judge {
     private readonly rule: AnomalyRule,
     private readonly bars: Samples,
     private readonly facts: SeriesFacts,
+    private readonly calendar?: Calendar,
   ) {
     const { minutes, clock, splits } = facts;
     this.splits = splits
@@ -85,7 +90,7 @@ export class RobustJudge implements Judge {
     const traded = this.tradedVolumes(row, start);
     if (traded.length < FEWEST_ROBUST_BARS) return false;
     const usual = median(traded);
-    const allowed = volume / this.allowance(row, start) ** 2;
+    const allowed = volume / Math.max(this.allowance(row, start) ** 2, this.burstAllowance(row));
     if (changePct(allowed, usual) <= volumePct) return false;
     // Square roots tame the long tail that ordinary volumes have.
     const root = Math.sqrt(usual);
@@ -114,6 +119,13 @@ export class RobustJudge implements Judge {
     let shares = 1;
     for (const { at, ratio } of this.splits) if (time[earlier] < at && at <= time[row]) shares *= ratio;
     return shares;
+  }
+
+  private burstAllowance(row: number): number {
+    const { minutes } = this.facts;
+    if (!this.calendar || minutes === DAILY) return 1;
+    const burst = routineBurst(this.calendar, this.bars.time[row], minutes * MINUTE_MS);
+    return burst ? BURST_ALLOWANCES[burst] : 1;
   }
 
   /** An opening begins at the exchange's opening time, and with the first bar after a pause. */

@@ -66,3 +66,6 @@ function measureFit(times: BarTimes, { zone, planOf }: Timetable, days: number[]
   }
   return { regular: regular / all, allowed: allowed / all, fillsSession: early > 0 && late > 0 };
 }
+
+export const END_STAMPS_NOTE =
+  'The bars seem to be stamped at their end, and are checked as such. They are stored as written, unless --stamp end is given.';

@@ -6,6 +6,9 @@ import type { Observation } from './rules.js';
 /** A longer silence is reported even if every symbol shares it: it is as likely a lost file. */
 const LONGEST_HOLIDAY = 3;
 const MOST_DAYS_LISTED = 5;
+/** More silences than this, of a length that holidays have, are a habit. */
+const MOST_DOUBTS = 3;
+const LONGEST_FESTIVAL = 7;
 
 /** Of the series of one market, the days without a calendar on which at least two, and nearly all, have no bars. */
 export function inferHolidays(market: (Coverage & { symbol: string })[]): Set<number> {
@@ -26,7 +29,23 @@ export function isHoliday({ days, isInferred }: Absence, holidays: Set<number>):
   return isInferred && days.length <= LONGEST_HOLIDAY && days.every((day) => holidays.has(day));
 }
 
-export function describeAbsence({ days, isInferred }: Absence): Observation {
+/** One observation for each absence, but one for all that look like the holidays of an unknown calendar. */
+export function describeAbsences(absences: Absence[]): Observation[] {
+  const upTo = (most: number): Absence[] =>
+    absences.filter(({ days, isInferred }) => isInferred && days.length <= most);
+  const [short, long] = [upTo(LONGEST_HOLIDAY), upTo(LONGEST_FESTIVAL)];
+  const doubtful = new Set(long.length - short.length > MOST_DOUBTS ? long : short);
+  if (doubtful.size <= MOST_DOUBTS) return absences.map(describeAbsence);
+  const days = [...doubtful].flatMap((absence) => absence.days);
+  const latest = days.slice(-MOST_DAYS_LISTED).map(isoDay).join(', ');
+  const message = `No bars on ${counted(days.length, 'day')} that no calendar covers, most recently ${latest}. They may be holidays: --exchange or --calendar tells them from lost days.`;
+  return [
+    { message, time: days[0], until: days.at(-1), isDay: true },
+    ...absences.filter((absence) => !doubtful.has(absence)).map(describeAbsence),
+  ];
+}
+
+function describeAbsence({ days, isInferred }: Absence): Observation {
   const [time, until] = [days[0], days.at(-1)!];
   const when =
     days.length <= MOST_DAYS_LISTED

@@ -7,6 +7,7 @@ import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { exchangeOf } from '../../market/symbols.js';
 import { isoDay } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';
+import { fitCalendar, withDaysOf } from './fit-calendar.js';
 import { inferTimetable, likelyZones } from './infer-timetable.js';
 
 export interface SeriesTimetable {
@@ -16,6 +17,8 @@ export interface SeriesTimetable {
   market: string;
   /** What to tell the user if any day has to be inferred. */
   caveat: string;
+  /** Names the calendar that was found to fit. */
+  guess?: string;
 }
 
 export function timetableOf(
@@ -28,8 +31,7 @@ export function timetableOf(
   const market = findExchange(suffix)?.code ?? suffix ?? '';
   const calendar = calendars.find(suffix);
   if (calendar) {
-    const range = `${isoDay(calendar.firstDay)} to ${isoDay(calendar.lastDay)}`;
-    const caveat = `The ${market} calendar covers ${range}. Trading days outside it are inferred from the data; --calendar adds dates.`;
+    const caveat = describeRange(calendar);
     return { timetable: calendarTimetable(calendar), calendar, market, caveat };
   }
   if (market === 'CC') return { timetable: ROUND_THE_CLOCK, market, caveat: '' };
@@ -39,5 +41,18 @@ export function timetableOf(
   const caveat = isKnown
     ? `There is no calendar for ${market}, so trading days and hours are inferred from the data. --calendar can give one.`
     : 'The exchange is not known, so trading days and hours are inferred from the data. --exchange US, NSE or CC (round the clock) gives a calendar.';
-  return { timetable: inferTimetable(times, zones), market, caveat };
+  const inferred = inferTimetable(times, zones);
+  const fit = isKnown ? undefined : fitCalendar(times, inferred.zone, zone, calendars);
+  if (!fit) return { timetable: inferred, market, caveat };
+  const guess = `The exchange is not known, but the closed days fit the ${fit.name} calendar, so its holidays are used. --exchange ${fit.name} confirms it.`;
+  return {
+    timetable: withDaysOf(fit, inferred, minutes === DAILY),
+    market,
+    caveat: describeRange(fit),
+    guess,
+  };
+}
+
+function describeRange({ name, firstDay, lastDay }: Calendar): string {
+  return `The ${name} calendar covers ${isoDay(firstDay)} to ${isoDay(lastDay)}. Trading days outside it are inferred from the data; --calendar adds dates.`;
 }

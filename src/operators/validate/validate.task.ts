@@ -8,7 +8,7 @@ import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import type { PieceReader, TaskContext } from '../operator.js';
-import { describeWrongZone } from './clock-faults.js';
+import { describeWrongZone, END_STAMPS_NOTE } from './clock-faults.js';
 import { checkCoverage, type Coverage } from './coverage.js';
 import { dropRepeats, type FileRows, type Place, placesOf, readFileRows } from './file-rows.js';
 import { detailsOf, type Finding, type FindingLimits, Findings, type RuleFindings } from './findings.js';
@@ -28,6 +28,7 @@ export interface SeriesRequest {
   calendar: CalendarEntry[];
   limits: FindingLimits;
   thresholds: Thresholds;
+  delisted?: Set<string>;
   now: number;
 }
 
@@ -122,7 +123,12 @@ class SeriesCheck {
   private checkTimes(times: BarTimes, calendars: Calendars): Coverage & { market: string; notes: string[] } {
     const { reading, now } = this.request;
     const { minutes, window } = this.series;
-    const { timetable, calendar, market, caveat } = timetableOf(this.series, times, calendars, reading);
+    const { timetable, calendar, market, caveat, guess } = timetableOf(
+      this.series,
+      times,
+      calendars,
+      reading,
+    );
     const hasHours = calendar !== undefined && minutes !== DAILY && times.count > 0;
     const stampLag = hasHours && isStampedAtEnd(times, timetable) ? times.step : 0;
     const wrongZone = hasHours ? describeWrongZone(times, timetable, stampLag) : undefined;
@@ -132,15 +138,19 @@ class SeriesCheck {
       this.report('outside-hours', () => ({ message: wrongZone, time, until, barFrom: time - WANDER_MS }));
     }
     const coverage = checkCoverage(
-      { times, timetable, window: [window.from, window.to], lag, now },
+      {
+        times,
+        timetable,
+        window: [window.from, window.to],
+        lag,
+        now,
+        isDelisted: this.request.delisted?.has(this.series.symbol),
+      },
       this.report,
     );
-    const notes = [
-      wrongZone,
-      lag > 0 &&
-        'The bars seem to be stamped at their end, and are checked as such. They are stored as written, unless --stamp end is given.',
-      coverage.isInferred && caveat,
-    ].filter((note) => typeof note === 'string');
+    const notes = [wrongZone, lag > 0 && END_STAMPS_NOTE, guess, coverage.isInferred && caveat].filter(
+      (note) => typeof note === 'string',
+    );
     return { ...coverage, market, notes };
   }
 

@@ -5,8 +5,9 @@ import { isoDay, isoInstant } from '../../market/time.js';
 import { groupBy, sumOf } from '../../runtime/lists.js';
 import { counted } from '../../runtime/text.js';
 import type { Analysis, Input, Plan } from '../operator.js';
+import type { Absence } from './coverage.js';
 import { detailsOf, type Finding, type FindingLimits, Findings } from './findings.js';
-import { describeAbsence, inferHolidays, isHoliday } from './missing-days.js';
+import { describeAbsences, inferHolidays, isHoliday } from './missing-days.js';
 import { RULE_NAMES, type RuleName, type Severity } from './rules.js';
 import type { CheckedSeries, SeriesOutcome, SeriesRequest } from './validate.task.js';
 
@@ -40,9 +41,7 @@ export class Validator implements Analysis<SeriesRequest, CheckedSeries> {
   readonly findings: Findings;
   private readonly outcomes: SeriesOutcome[] = [];
 
-  constructor(
-    private readonly request: Pick<SeriesRequest, 'reading' | 'calendar' | 'limits' | 'thresholds'>,
-  ) {
+  constructor(private readonly request: Omit<SeriesRequest, 'series' | 'sources' | 'now'>) {
     this.findings = new Findings(request.limits);
   }
 
@@ -122,16 +121,15 @@ function findMissingDays(outcomes: SeriesOutcome[], findings: Findings): Note[] 
     const [excused, symbols] = [new Set<number>(), new Set<string>()];
     for (const series of own) {
       const { symbol, source } = series;
+      const unexplained: Absence[] = [];
       for (const absence of series.absences) {
         if (isHoliday(absence, holidays)) {
           for (const day of absence.days) excused.add(day);
           symbols.add(symbol);
-        } else
-          findings.add('missing-day', symbol, () => ({
-            ...detailsOf(series, describeAbsence(absence)),
-            source,
-          }));
+        } else if (absence.days.length > (series.quietDays ?? 0)) unexplained.push(absence);
       }
+      for (const seen of describeAbsences(unexplained))
+        findings.add('missing-day', symbol, () => ({ ...detailsOf(series, seen), source }));
     }
     if (excused.size === 0) return [];
     const dates = [...excused].sort((a, b) => a - b).map(isoDay);

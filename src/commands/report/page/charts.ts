@@ -5,6 +5,7 @@ import { CanvasRenderer } from 'echarts/renderers';
 import type { ChartData } from '../../../operators/chart/chart-data.js';
 import { counted } from '../../../runtime/text.js';
 import { chartOption, describeAnomaly, type View } from './chart-option.js';
+import type { CandlePlace } from './data.js';
 import { button, el, hint, section } from './dom.js';
 
 use([
@@ -19,9 +20,12 @@ use([
 ]);
 
 const CANDLE_PX = 6;
+const ANOMALIES_AT_FIRST = 12;
+
+export type ShowCandle = (place: CandlePlace) => void;
 
 /** One chart at a time, chosen by a row of buttons. */
-export function chartsSection(charts: ChartData[]): HTMLElement {
+export function chartsSection(charts: ChartData[]): { element: HTMLElement; show: ShowCandle } {
   const [plot, caption, list] = [el('div', 'plot'), hint(''), el('div', 'anomalies')];
   let drawing: EChartsType | undefined;
   const zoom = (view: View): void => drawing?.dispatchAction({ type: 'dataZoom', ...view });
@@ -31,17 +35,19 @@ export function chartsSection(charts: ChartData[]): HTMLElement {
     return { startValue, endValue: Math.min(startValue + shown, candles.length) - 1 };
   };
 
-  const choose = (chart: ChartData): void => {
+  const choose = (chart: ChartData, candle = chart.anomalies[0]?.candle ?? chart.candles.length): void => {
     tabs.forEach((tab, index) => (tab.ariaPressed = String(charts[index] === chart)));
     caption.textContent = captionOf(chart);
     whole.onclick = () => zoom({ startValue: 0, endValue: chart.candles.length - 1 });
-    list.replaceChildren(
-      el('span', 'hint', anomaliesText(chart)),
-      ...chart.anomalies.map((anomaly) =>
-        button(describeAnomaly(anomaly, chart), () => zoom(around(chart, anomaly.candle)), 'anomaly'),
-      ),
+    const buttons = chart.anomalies.map((anomaly) =>
+      button(describeAnomaly(anomaly, chart), () => zoom(around(chart, anomaly.candle)), 'anomaly'),
     );
-    const view = around(chart, chart.anomalies[0]?.candle ?? chart.candles.length);
+    const more = button(`Show all ${buttons.length}`, () =>
+      more.replaceWith(...buttons.slice(ANOMALIES_AT_FIRST)),
+    );
+    list.replaceChildren(el('span', 'hint', anomaliesText(chart)), ...buttons.slice(0, ANOMALIES_AT_FIRST));
+    if (buttons.length > ANOMALIES_AT_FIRST) list.append(more);
+    const view = around(chart, candle);
     (drawing ??= init(plot)).setOption(chartOption(chart, view), true);
   };
   const tabs = charts.map((chart) => {
@@ -51,7 +57,23 @@ export function chartsSection(charts: ChartData[]): HTMLElement {
   const whole = el('button', 'last', 'Whole history');
   // The chart can only be drawn once it is on the page and has a size.
   new ResizeObserver(() => (drawing ? drawing.resize() : choose(charts[0]))).observe(plot);
-  return section('charts', 'Prices and volume', el('div', 'controls', ...tabs, whole), caption, plot, list);
+  const element = section(
+    'charts',
+    'Prices and volume',
+    el('div', 'controls', ...tabs, whole),
+    caption,
+    plot,
+    list,
+  );
+  const show: ShowCandle = ({ chart, candle }) => {
+    choose(charts[chart], candle);
+    element.scrollIntoView();
+    // The chart takes a frame to lay out its new axis.
+    requestAnimationFrame(() =>
+      drawing?.dispatchAction({ type: 'showTip', seriesIndex: 0, dataIndex: candle }),
+    );
+  };
+  return { element, show };
 }
 
 function captionOf({ name, bars, interval, summarisedTo, zone }: ChartData): string {

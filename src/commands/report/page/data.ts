@@ -27,6 +27,18 @@ export interface CoverageData {
   cells: string;
 }
 
+/** A chart and one of its candles, by index. */
+export interface CandlePlace {
+  chart: number;
+  candle: number;
+}
+
+export interface Example {
+  text: string;
+  /** Missing if the series has no chart. */
+  place?: CandlePlace;
+}
+
 export interface RuleData {
   rule: string;
   severity: string;
@@ -34,7 +46,7 @@ export interface RuleData {
   count: number;
   /** The symbols or files with the most. */
   subjects: [name: string, count: number][];
-  examples: string[];
+  examples: Example[];
 }
 
 export interface Table {
@@ -53,7 +65,7 @@ export interface StoredData {
   indices: Table;
   changes: Table;
   runs: Table;
- loads: Table;
+  loads: Table;
   rejected: Table;
   stalest: Table;
 }

@@ -9,14 +9,15 @@ import './style.css';
 async function show(data: ReportData): Promise<void> {
   const { coverage, charts, stored, totals } = data;
   const hasFindings = totals.bars + totals.errors + totals.warnings > 0;
+  const charting = charts.length > 0 ? chartsSection(charts) : undefined;
   document.body.append(
     el(
       'main',
       '',
       ...overview(data),
       coverage.days > 0 && (await coverageSection(coverage)),
-      charts.length > 0 && chartsSection(charts),
-      hasFindings && findingsSection(data),
+      charting?.element,
+      hasFindings && findingsSection(data, (place) => charting?.show(place)),
       ...(stored ? storedSections(stored) : []),
       el('footer', '', 'Charts are drawn by Apache ECharts, whose licence is in the source of this page.'),
     ),

@@ -33,7 +33,7 @@ export function overview(data: ReportData): HTMLElement[] {
 
 function figures(totals: ReportData['totals'], newest: NonNullable<ReportData['newest']>): HTMLElement {
   const { symbols, bars, complete, errors, warnings } = totals;
-  const owed = complete + totals.partial + totals.missing + totals.stopped;
+  const owed = complete + totals.partial + totals.missing;
   // Rounded down, so that a hole never reads as 100%.
   const share = owed > 0 ? `${Math.floor((1000 * complete) / owed) / 10}%` : '–';
   const figure = (label: string, value: string, detail: string): HTMLElement =>
