@@ -51,7 +51,7 @@ test('bars flagged, and planted events found', () => {
     {
       "liquid robust": "95 flagged, 50 price, 45 volume",
       "liquid threshold": "14614 flagged, 50 price, 50 volume",
-      "thin robust": "84 flagged, 50 price, 17 volume",
+      "thin robust": "83 flagged, 50 price, 17 volume",
       "thin threshold": "10724 flagged, 50 price, 50 volume",
     }
   `);
@@ -93,4 +93,20 @@ test('a known split is no anomaly', () => {
   const splits = [{ day: startOfDay(bars[375].time), newShares: 50, oldShares: 1 }];
   expect(timesOf(detect(bars, ROBUST, { series: NSE }))).toContain(bars[375].time);
   expect(detect(bars, ROBUST, { series: { ...NSE, splits } })).toEqual([]);
+});
+
+test('a burst that is routine at the close is an anomaly at noon', () => {
+  const bars = nseBars(375).map(({ time }, row) => ({
+    time,
+    close: 100,
+    volume: row === 150 || row === 374 ? 200_000 : 1000 + (row % 7) * 50,
+  }));
+  expect(detect(bars, ROBUST, { series: NSE }).map((row) => row.timestamp)).toEqual([
+    isoInstant(bars[150].time),
+  ]);
+});
+
+test('a rise from a negative price is a rise', () => {
+  const bars = nseBars(2).map(({ time }, row) => ({ time, close: [-10, -5][row], volume: 1 }));
+  expect(detect(bars, {})).toMatchObject([{ price_change_pct: 50 }]);
 });

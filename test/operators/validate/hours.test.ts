@@ -33,6 +33,7 @@ test('a calendar gives gaps as ranges, missing days and bars outside the hours',
     'gap 2025-01-06T20:50:00Z 2025-01-06T20:59:00Z',
     'gap 2025-01-07T14:30:00Z 2025-01-07T14:30:00Z',
     'gap 2025-01-07T17:00:00Z 2025-01-07T17:04:00Z',
+    'gap 2025-01-08T20:00:00Z 2025-01-08T20:59:00Z',
   ]);
   expect(findings.find(({ symbol }) => symbol === 'GAP.US')).toMatchObject({
     source: 'minutes.csv',
