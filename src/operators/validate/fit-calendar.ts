@@ -51,7 +51,7 @@ export function fitCalendar(
   )[0]?.calendar;
 }
 
-/** The days are the calendar's. The hours stay the series' own, as shared holidays do not prove shared hours. */
+/** The days are the calendar's. The hours stay the series' own, as shared holidays do not prove shared hours. No bar is out of place. */
 export function withDaysOf(calendar: Calendar, inferred: Timetable, isDaily: boolean): Timetable {
   const lengthOf = (day: number): number =>
     sumOf(calendar.tradingDay(day)?.sessions ?? [], ({ open, close }) => close - open);
@@ -62,8 +62,7 @@ export function withDaysOf(calendar: Calendar, inferred: Timetable, isDaily: boo
       if (!calendar.covers(day)) return plan;
       if (isWeekend(day)) return { ...plan, isInferred: false };
       const trading = calendar.tradingDay(day);
-      if (!trading || trading.special)
-        return { sessions: [], allowed: isDaily && !trading ? undefined : ANY_TIME, isInferred: false };
+      if (!trading || trading.special) return { sessions: [], allowed: ANY_TIME, isInferred: false };
       const isShort = !isDaily && [-14, -7].some((days) => lengthOf(day) < lengthOf(day + days * DAY_MS));
       return isShort
         ? { ...plan, sessions: [], owesABar: true, isInferred: false }
