@@ -39,7 +39,7 @@ test.each([
       select * from (
         select 'A.NSE' as symbol, t as timestamp, close, volume, lag(close) over (order by t) as prev_close,
           avg(volume) over (order by t ${frame}) as avg_volume,
-          coalesce((close - prev_close) / nullif(prev_close, 0) * 100, 0) as price_change_pct,
+          coalesce((close - prev_close) / nullif(abs(prev_close), 0) * 100, 0) as price_change_pct,
           coalesce((volume - avg_volume) / nullif(avg_volume, 0) * 100, 0) as volume_change_pct,
           concat_ws('+', if(abs(price_change_pct) > 0.5, 'Price', null), if(volume_change_pct > 2, 'Volume', null)) as anomaly_type
         from (values ${values}) bars (t, close, volume))
