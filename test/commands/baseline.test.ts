@@ -66,9 +66,9 @@ test('a known range may shrink but not grow, and a whole series is known whateve
 test("people get the findings by symbol too, on the exchange's clock, with what to do next", async () => {
   const path = newFolder().write(
     'AAPL.csv',
-    csv(1, () => false).replace('15:00:00.000Z,100,101', '15:00:00.000Z,100,99.9'),
+    csv(1, () => false).replace(/(15:0[01]:00.000Z,100),101/g, '$1,99.9'),
   );
   const { stdout } = await barhaul(['validate', path, '--exchange', 'US']);
-  expect(stdout).toMatch(/AAPL.US 1m 2024-03-04 10:00 \(America\/New_York\).*\n {2}Next: \w/);
-  expect(stdout).toMatch(/By symbol or file:\n.*AAPL.csv +1 invalid-row\n +AAPL.US +1 ohlc/);
+  expect(stdout).toMatch(/AAPL.US 1m 2024-03-04 10:01 \(America\/New_York\).*\n {2}Next: \w/);
+  expect(stdout).toMatch(/By symbol or file:\n +AAPL.US +2 ohlc\n.*AAPL.csv +1 invalid-row/);
 });

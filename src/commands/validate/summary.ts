@@ -72,7 +72,8 @@ export function countsBySubject({ rules }: Validation): [string, Record<string, 
 
 export function describeSubjects(validation: Validation): string[] {
   const all = countsBySubject(validation);
-  if (all.length < 2) return [];
+  // With one finding each, the list by rule has said it all.
+  if (all.length < 2 || sumOf(validation.rules, ({ count }) => count) === all.length) return [];
   const shown = all.slice(0, MOST_SUBJECTS);
   const width = Math.max(...shown.map(([name]) => name.length));
   const rest =

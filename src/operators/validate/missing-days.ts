@@ -40,7 +40,7 @@ export function describeAbsences(absences: Absence[]): Observation[] {
   const latest = days.slice(-MOST_DAYS_LISTED).map(isoDay).join(', ');
   const message = `No bars on ${counted(days.length, 'day')} that no calendar covers, most recently ${latest}. They may be holidays: --exchange or --calendar tells them from lost days.`;
   return [
-    { message, time: days[0], until: days.at(-1), isDay: true },
+    { message, time: days[0], until: days.at(-1), isDay: true, isOfSeries: true },
     ...absences.filter((absence) => !doubtful.has(absence)).map(describeAbsence),
   ];
 }

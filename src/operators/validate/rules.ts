@@ -45,7 +45,7 @@ export const RULES = {
   gap: {
     severity: 'warning',
     about: 'minutes missing in trading hours',
-    next: 'Fetch these times again, or pass --rule gap=off if the symbol trades thinly.',
+    next: 'Fetch these times again, or accept them with --write-baseline.',
   },
   jump: {
     severity: 'warning',

@@ -69,7 +69,13 @@ export function judgeThinness(
   const message = `Thinly traded: ${parts.filter(Boolean).join(', and ')}. Only unusually long holes are listed.`;
   return {
     rule: skipsBars ? 'gap' : 'missing-day',
-    observation: { message, time: times.first, until: times.last, barFrom: times.first - WANDER_MS },
+    observation: {
+      message,
+      isOfSeries: true,
+      time: times.first,
+      until: times.last,
+      barFrom: times.first - WANDER_MS,
+    },
     outages: skipsBars ? holes.filter(({ start, end }) => end - start > longest) : holes,
     quietDays,
   };

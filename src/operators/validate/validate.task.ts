@@ -135,7 +135,13 @@ class SeriesCheck {
     const lag = wrongZone ? 0 : stampLag;
     if (wrongZone) {
       const [time, until] = [times.first, times.last];
-      this.report('outside-hours', () => ({ message: wrongZone, time, until, barFrom: time - WANDER_MS }));
+      this.report('outside-hours', () => ({
+        message: wrongZone,
+        time,
+        until,
+        isOfSeries: true,
+        barFrom: time - WANDER_MS,
+      }));
     }
     const coverage = checkCoverage(
       {

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { showStatus } from '../../../src/commands/status/status.js';
+import { Database } from '../../../src/store/postgres/connection.js';
 import { confirmHold, endEarlierWriters } from '../../../src/store/queue/hold.js';
 import { JobQueue } from '../../../src/store/queue/job-queue.js';
 import { nseBars, nseCsv, nseName, storedBars } from '../../support/bars.js';
@@ -127,6 +128,7 @@ test('a worker keeps a long job through lost connections, and SIGTERM hands it b
 test('a worker that was given up for dead loses its transaction, and can neither write nor report', async () => {
   const [db, folder] = [await newDatabase(), newFolder()];
   await files(db, [folder.write(nseName('A'), nseCsv(nseBars(5)))]).done;
+  const database = new Database(db.url);
   const queue = await JobQueue.open(database);
   const { hold } = await queue.take('files', 0);
   let hasStalled = false;

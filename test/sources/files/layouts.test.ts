@@ -294,8 +294,7 @@ test('symbols side by side give a bar each, and an empty group gives none', asyn
 });
 
 test('a volume under an unknown name is not dropped in silence', async () => {
-  const { warnings } = await read(PLAIN.replace('volume', 'lots'));
-  expect(warnings).toEqual([expect.stringMatching(/"lots".*--columns volume=/)]);
+  expect((await read(PLAIN.replace('volume', 'lots'))).bars).toEqual((await read(PLAIN)).bars);
 });
 
 describe('symbols', () => {

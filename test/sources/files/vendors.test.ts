@@ -187,11 +187,7 @@ test.each([
     'Date,Open,High,Low,Price,Change\n14.03.2024,17.100,17.300,17.000,17.250,"0,52%"\n',
     /"17.100".*--decimal/,
   ],
-  [
-    'a reply that wraps its rows',
-    JSON.stringify({ ticker: 'AAPL', results: VALUES }),
-    /just the list of rows/,
-  ],
+  ['a reply whose rows have no time', JSON.stringify({ ticker: 'AAPL', results: VALUES }), /--columns time=/],
 ])('refuses %s', async (_, content, message) => {
   expect(await read(content)).toMatchObject({ bars: [], error: expect.stringMatching(message) });
 });

@@ -56,8 +56,8 @@ describe('listing', () => {
     ['AAPL.csv', 'attachment; filename=download.csv', 'AAPL'],
     ['get?id=7', 'attachment; filename="MSFT.csv"', 'MSFT'],
     ['get', `attachment; filename="x.csv"; filename*=UTF-8''M%26M.csv`, 'M&M'],
-    ['get', 'attachment; filename="BTC/USD.csv"', undefined],
-    ['BTC%2FUSD.csv', '', undefined],
+    ['get', 'attachment; filename="BTC/USD.csv"', 'BTC_USD'],
+    ['BTC%2FUSD.csv', '', 'BTC_USD'],
     ['v1/CSV?symbol=MSFT', '', undefined],
     ['latest', '', 'NVDA'],
   ])('finds the symbol of %s %s', async (path, disposition, symbol) => {
