@@ -162,6 +162,7 @@ export interface AnomaliesOptions
 export interface WindowsOptions extends ReadingOptions, LoadingOptions, OutputOptions, OrderedStreamOptions {
   /** Such as '10s'. */
   window?: string;
+  align?: 'epoch' | 'session';
   cumulativeVolume?: boolean;
   prices?: 'trades' | 'quotes';
   raw?: boolean;

@@ -22,6 +22,12 @@ export function registerWindows(program: Command, execute: Execute): void {
         .argParser(windowLength)
         .default(MINUTE_MS, '1m'),
     )
+    .addOption(
+      new Option(
+        '--align <grid>',
+        "count windows from the epoch (the default), or from each day's open as export --resample does",
+      ).choices(['epoch', 'session']),
+    )
     .option('--cumulative-volume', "the volume is a running total for the day, not each tick's own")
     .addOption(
       new Option(

@@ -16,6 +16,8 @@ export class BarSlots {
   readonly states: Uint8Array;
   /** The slots that have a stored bar between them and the slot before. */
   readonly followsOther = new Set<number>();
+  /** The times of the stored bars that were read and have no slot. */
+  readonly others: number[] = [];
   /** The stored bars, once `bars` no longer holds them. */
   former?: BarBatch;
   protected held?: BarBatch;
@@ -50,8 +52,10 @@ export class BarSlots {
   /** For the reader of stored bars: where the one with this time goes, or -1. */
   rowFor(time: number): number {
     const slot = this.slotOf(time);
-    if (slot < 0) this.followsOther.add(this.next);
-    else this.states[slot] = BarState.stored;
+    if (slot < 0) {
+      this.followsOther.add(this.next);
+      this.others.push(time);
+    } else this.states[slot] = BarState.stored;
     return slot;
   }
 }

@@ -1,8 +1,8 @@
 import type { Arena } from '../../market/arena.js';
-import { type BarBatch, DAILY, newBarBatch, sliceBars } from '../../market/bars.js';
+import { type BarBatch, newBarBatch, sliceBars } from '../../market/bars.js';
+import { SessionGrid } from '../../market/session-grid.js';
 import type { TradingClock } from '../../market/symbol-clock.js';
-import { startOfDay } from '../../market/time.js';
-import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { MINUTE_MS } from '../../runtime/durations.js';
 
 export interface Resampled {
   bars: BarBatch;
@@ -23,7 +23,7 @@ export function resampleBars(
   if (minutes === source.minutes) return { bars: source, straddling: 0 };
   const { time, open, high, low, close, volume } = source;
   const bars = newBarBatch({ symbol: source.symbol, minutes }, time.length, arena);
-  const slots = new Slots(minutes, clock);
+  const slots = new SessionGrid(minutes * MINUTE_MS, clock);
   // Some vendors stamp a bar with the last second of its first minute.
   const lastMinute = (source.minutes - 1) * MINUTE_MS;
   let [count, straddling] = [0, 0];
@@ -45,34 +45,4 @@ export function resampleBars(
     bars.volume[count] = sum;
   }
   return { bars: sliceBars(bars, 0, count), straddling };
-}
-
-/** The spans of the longer bars, visited in time order. */
-class Slots {
-  end = -Infinity;
-  private day = { date: 0, start: 0, open: 0, end: -Infinity };
-
-  constructor(
-    private readonly minutes: number,
-    private readonly clock: TradingClock,
-  ) {}
-
-  /** Returns the time of the bar that holds an instant. */
-  moveTo(instant: number): number {
-    if (instant >= this.day.end) {
-      const { zone, opensAt } = this.clock;
-      const date = startOfDay(zone.wallTime(instant));
-      const [start, open, end] = [0, opensAt, DAY_MS].map((offset) => zone.firstInstantOf(date + offset));
-      this.day = { date, start, open, end };
-    }
-    const { day } = this;
-    if (this.minutes === DAILY) {
-      this.end = day.end;
-      return day.date;
-    }
-    const length = this.minutes * MINUTE_MS;
-    const start = day.open + Math.floor((instant - day.open) / length) * length;
-    this.end = Math.min(start + length, day.end);
-    return Math.max(start, day.start);
-  }
 }

@@ -66,10 +66,10 @@ export function addTicks(window: OpenWindow, ticks: TickBatch, from: number, end
   return row;
 }
 
-export function writeWindow(window: OpenWindow, length: number, into: WindowBatch, row: number): void {
+export function writeWindow(window: OpenWindow, end: number, into: WindowBatch, row: number): void {
   const { start, first, last, min, max, ticks } = window;
   into.start[row] = start;
-  into.end[row] = start + length;
+  into.end[row] = end;
   // Adding 0 turns -0 into 0, as saving the window as JSON does.
   into.average[row] = Math.min(Math.max((window.priceSum + window.priceError) / ticks, min), max) + 0;
   into.min[row] = min + 0;

@@ -1,5 +1,6 @@
 import type { Arena } from '../../market/arena.js';
-import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
+import { SessionGrid } from '../../market/session-grid.js';
+import { clockOfSymbol, type ClockOptions, type TradingClock } from '../../market/symbol-clock.js';
 import type { TickBatch } from '../../market/ticks.js';
 import type { Zone } from '../../market/zone.js';
 import { addTicks, type OpenWindow, openWindow, writeWindow } from './open-window.js';
@@ -12,16 +13,19 @@ export interface WindowRule {
   windowMs: number;
   /** Set if volume is a running total, which restarts at midnight in this zone. */
   cumulativeIn?: Zone;
+  /** Set if windows count from each day's open, not from the epoch. */
+  session?: TradingClock;
 }
 
 export function windowRule(
   symbol: string,
   reading: ClockOptions,
-  options: { window: number; cumulativeVolume?: boolean },
+  options: { window: number; cumulativeVolume?: boolean; align?: 'epoch' | 'session' },
 ): WindowRule {
   return {
     windowMs: options.window,
     cumulativeIn: options.cumulativeVolume ? clockOfSymbol(symbol, reading).zone : undefined,
+    session: options.align === 'session' ? clockOfSymbol(symbol, reading) : undefined,
   };
 }
 
@@ -50,14 +54,16 @@ export class TickWindows {
   private open: OpenWindow | null;
   private readonly repeats: Repeats;
   private readonly volume: VolumeState;
+  private readonly grid?: SessionGrid;
 
   constructor(
     readonly symbol: string,
-    private readonly rule: WindowRule,
+    readonly rule: WindowRule,
     saved?: WindowsState,
   ) {
     const none = { used: 0, duplicate: 0, conflicting: 0, volumeRises: 0, volumeFalls: 0, oddRestarts: 0 };
     this.counts = { ...none, ...saved?.counts };
+    this.grid = rule.session && new SessionGrid(rule.windowMs, rule.session);
     this.earliest = saved?.earliest ?? -Number.MAX_VALUE;
     this.open = saved?.open ? { ...saved.open } : null;
     this.repeats = new Repeats(this.counts, saved?.repeats);
@@ -87,9 +93,9 @@ export class TickWindows {
     const { open, symbol } = this;
     this.earliest = Math.max(this.earliest, Math.min(this.startOf(time), Number.MAX_VALUE));
     this.repeats.forgetBefore(this.earliest);
-    if (!open || open.start + this.rule.windowMs > time) return newWindowBatch(symbol, 0, arena);
+    if (!open || this.endOf(open.start) > time) return newWindowBatch(symbol, 0, arena);
     const windows = newWindowBatch(symbol, 1, arena);
-    writeWindow(open, this.rule.windowMs, windows, 0);
+    writeWindow(open, this.endOf(open.start), windows, 0);
     this.open = null;
     return windows;
   }
@@ -117,21 +123,34 @@ export class TickWindows {
     const { time, price } = ticks;
     const { windowMs } = this.rule;
     const spanned = time.length === 0 ? 0 : Math.ceil((time[time.length - 1] - time[0]) / windowMs) + 1;
-    const windows = newWindowBatch(this.symbol, Math.min(time.length, spanned), arena);
+    const windows = newWindowBatch(
+      this.symbol,
+      this.grid ? time.length : Math.min(time.length, spanned),
+      arena,
+    );
     let closed = 0;
     for (let row = 0; row < time.length;) {
       const start = this.startOf(time[row]);
       if (this.open?.start !== start) {
-        if (this.open) writeWindow(this.open, windowMs, windows, closed++);
+        if (this.open) writeWindow(this.open, this.endOf(this.open.start), windows, closed++);
         this.open = openWindow(start, time[row], price[row]);
       }
-      row = addTicks(this.open, ticks, row, start + windowMs);
+      row = addTicks(this.open, ticks, row, this.endOf(start));
     }
     return sliceWindows(windows, 0, closed);
   }
 
+  /** The end of the window that holds a time. */
+  endOf(time: number): number {
+    const start = this.startOf(time);
+    return this.grid ? this.grid.end : start + this.rule.windowMs;
+  }
+
   /** The fraction goes first, or the division could round up into the next window. */
   private startOf(time: number): number {
-    return Math.floor(Math.floor(time) / this.rule.windowMs) * this.rule.windowMs;
+    if (!this.grid || !Number.isFinite(time))
+      return Math.floor(Math.floor(time) / this.rule.windowMs) * this.rule.windowMs;
+    this.grid.moveTo(Math.floor(time));
+    return this.grid.start;
   }
 }

@@ -1,6 +1,8 @@
 import { type Arena, takeFrom } from '../../market/arena.js';
 import type { BarBatch } from '../../market/bars.js';
-import { MINUTE_MS } from '../../runtime/durations.js';
+import type { TradingClock } from '../../market/symbol-clock.js';
+import { startOfDay } from '../../market/time.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 
 const WINDOW_VALUES = [
   'start',
@@ -36,11 +38,15 @@ export function sliceWindows(windows: WindowBatch, start: number, end: number): 
 }
 
 /** For one window or more, of whole minutes up to a day. */
-export function barsOfWindows({ symbol, start, end, first, max, min, last, volume }: WindowBatch): BarBatch {
+export function barsOfWindows(
+  { symbol, start, first, max, min, last, volume }: WindowBatch,
+  { windowMs, session }: { windowMs: number; session?: TradingClock },
+): BarBatch {
   return {
     symbol,
-    minutes: (end[0] - start[0]) / MINUTE_MS,
-    time: start,
+    minutes: windowMs / MINUTE_MS,
+    time:
+      session && windowMs === DAY_MS ? start.map((time) => startOfDay(session.zone.wallTime(time))) : start,
     open: first,
     high: max,
     low: min,

@@ -1,6 +1,7 @@
 import type { ColumnBatch, ColumnSpec } from '../../market/columns.js';
 import type { TickBatch } from '../../market/ticks.js';
 import type { Results } from '../results.js';
+import type { WindowRule } from './tick-windows.js';
 import { barsOfWindows, type WindowBatch } from './window-batch.js';
 
 /** An output column, and the batch's column that fills it. */
@@ -30,12 +31,23 @@ export const WINDOW_COLUMNS: ColumnSpec[] = [{ name: 'symbol', type: 'text' }, .
 export const TICK_COLUMNS: ColumnSpec[] = [{ name: 'symbol', type: 'text' }, ...TICK_FIELDS];
 
 /** Hands windows to the destinations. At an edge, the first of them may lack ticks that lie outside the input. */
-export function emitWindows(results: Results, windows: WindowBatch, startsAtEdge: boolean): void {
+export function emitWindows(
+  results: Results,
+  windows: WindowBatch,
+  rule: WindowRule,
+  startsAtEdge: boolean,
+): void {
   const { start, ticks, firstTime, lastTime } = windows;
   if (start.length === 0) return;
   results.emit(columnsOf(windows, WINDOW_FIELDS));
   if (results.isStoring)
-    results.toStore.tickBars.push({ bars: barsOfWindows(windows), ticks, firstTime, lastTime, startsAtEdge });
+    results.toStore.tickBars.push({
+      bars: barsOfWindows(windows, rule),
+      ticks,
+      firstTime,
+      lastTime,
+      startsAtEdge,
+    });
 }
 
 export function emitTicks(results: Results, ticks: TickBatch): void {

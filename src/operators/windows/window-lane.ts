@@ -39,7 +39,7 @@ export class WindowLane implements Lane {
       );
     }
     if (ticks.time.length > 0) this.openAt(ticks.time.at(-1)!);
-    emitWindows(results, windows, false);
+    emitWindows(results, windows, this.windows.rule, false);
     if (options.raw) emitTicks(results, ticks);
     const conflicting = counts.conflicting - before.conflicting;
     results.count({ duplicate: counts.duplicate - before.duplicate, conflicting });
@@ -50,7 +50,7 @@ export class WindowLane implements Lane {
   }
 
   close(results: Results, isEarly: boolean): void {
-    emitWindows(results, this.windows.closeUpTo(this.open!.end), isEarly);
+    emitWindows(results, this.windows.closeUpTo(this.open!.end), this.windows.rule, isEarly);
     this.open = undefined;
   }
 
@@ -59,8 +59,7 @@ export class WindowLane implements Lane {
   }
 
   private openAt(lastTime: number): void {
-    const { window: windowMs } = this.options;
-    this.open = { end: (Math.floor(Math.floor(lastTime) / windowMs) + 1) * windowMs, lastTime };
+    this.open = { end: this.windows.endOf(lastTime), lastTime };
   }
 }
 

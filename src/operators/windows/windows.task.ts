@@ -31,7 +31,7 @@ export interface WindowsWork {
   stretches: Stretch[];
   tables: TickTable[];
   reading: ClockOptions;
-  options: Pick<WindowsOptions, 'window' | 'raw' | 'cumulativeVolume'>;
+  options: Pick<WindowsOptions, 'window' | 'raw' | 'cumulativeVolume' | 'align'>;
 }
 
 /** Stale totals step back now and then; sizes of trades fall about as often as they rise. */
@@ -53,11 +53,11 @@ export default function windowPieces(
       scratch.release();
       carry.skipped += made.skipped;
       if (options.raw) emitTicks(results, ticks);
-      emitWindows(results, windows, !carry.hasClosedWindow);
+      emitWindows(results, windows, all.rule, !carry.hasClosedWindow);
       carry.hasClosedWindow ||= windows.start.length > 0;
     }
     if (stretch.endsSymbol) {
-      emitWindows(results, all.closeUpTo(Infinity, arena), true);
+      emitWindows(results, all.closeUpTo(Infinity, arena), all.rule, true);
       tally(results, stretch, { ...all.counts, skipped: carry.skipped }, options.cumulativeVolume);
       carry = undefined;
     } else carry.windows = all.save();

@@ -17,6 +17,7 @@ import type { Carry, WindowsWork } from './windows.task.js';
 export interface WindowsOptions {
   /** In milliseconds. */
   window: number;
+  align?: 'epoch' | 'session';
   raw?: boolean;
   cumulativeVolume?: boolean;
   prices?: PriceSource;
@@ -28,8 +29,8 @@ export function windowsOperator(
   reading: ClockOptions & { interval?: number },
   options: WindowsOptions,
 ): Operator<WindowsWork, Carry | undefined> {
-  const { window, raw, cumulativeVolume, allowSimulated } = options;
-  const own = { window, raw, cumulativeVolume, allowSimulated };
+  const { window, align, raw, cumulativeVolume, allowSimulated } = options;
+  const own = { window, align, raw, cumulativeVolume, allowSimulated };
   const datasets = [
     { name: 'windows', columns: WINDOW_COLUMNS },
     ...(raw ? [{ name: 'ticks', columns: TICK_COLUMNS }] : []),
@@ -38,7 +39,7 @@ export function windowsOperator(
   return {
     name: 'windows',
     kind: 'ticks',
-    rule: `window=${window}ms${cumulativeVolume ? ' cumulative-volume' : ''}`,
+    rule: `window=${window}ms${cumulativeVolume ? ' cumulative-volume' : ''}${align === 'session' ? ' align=session' : ''}`,
     dataset: 'windows',
     stores: 'bars',
     needs: 'ticks to make windows of',
@@ -55,6 +56,8 @@ export function windowsOperator(
       isStoring = kinds.includes('db');
       if (reading.interval)
         throw new UsageError('Ticks have no --interval. Give the length of windows with --window.');
+      if (align === 'session' && window > DAY_MS)
+        throw new UsageError('--align session counts within a day. Give a --window of at most 1d.');
       if (raw && !kinds.includes('folder'))
         throw new UsageError(
           '--raw writes the ticks beside the windows. Give --out a folder, ending with /.',

@@ -7,7 +7,16 @@ import type { Database } from '../../store/postgres/connection.js';
 import type { BarSelection } from '../input/open-input.js';
 
 /** The flags of an operator that shape the bars which it stores. */
-const RECORDED = ['resample', 'window', 'cumulativeVolume', 'prices', 'onConflict', 'group'];
+const RECORDED = [
+  'resample',
+  'session',
+  'window',
+  'align',
+  'cumulativeVolume',
+  'prices',
+  'onConflict',
+  'group',
+];
 
 /** Records the run if the operator stores bars, with all that it reads as one source. */
 export async function writeOptionsFor(

@@ -7,15 +7,13 @@ import { type BarTable, columnTime, INTRADAY_BARS, tableFor, timeColumn } from '
 import { copyBarsIn, type Rows } from './copy-bars-in.js';
 import { copyBarsOut } from './copy-bars-out.js';
 
-/** Reads the stored bars at the slots' times into them. */
-export async function fillSlots(client: Client, all: BarSlots[]): Promise<void> {
-  for (const [table, own] of byTable(all))
-    await copyBarsOut(
-      client,
-      table,
-      own.map(({ range }) => range),
-      own,
-    );
+/** Reads the stored bars at the slots' times into them, and notes the times of others in a range. */
+export async function fillSlots(
+  client: Client,
+  all: BarSlots[],
+  rangeFor = ({ range }: BarSlots): BarRange => range,
+): Promise<void> {
+  for (const [table, own] of byTable(all)) await copyBarsOut(client, table, own.map(rangeFor), own);
 }
 
 /** Inserts, overwrites and removes bars as the slots' states say. */

@@ -10,6 +10,7 @@ import { sumOf } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
 import { readChanges, recordEvents } from './change-log.js';
 import { applySlots, fillSlots } from './change-tables.js';
+import { overlapRange, refuseOverlaps } from './overlaps.js';
 import { readBars } from './stored-series.js';
 
 /** Enough bars to tell why two sources differ. */
@@ -23,7 +24,8 @@ export async function writeBars(
 ): Promise<WriteOutcome[][]> {
   const arena = new Arena();
   const merges = series.map((layers) => new BarMerge(layers, arena));
-  await fillSlots(client, merges);
+  await fillSlots(client, merges, overlapRange);
+  for (const merge of merges) await refuseOverlaps(client, merge, origin);
   await findOwners(
     client,
     merges.filter(

@@ -1,0 +1,34 @@
+import { DAY_MS } from '../runtime/durations.js';
+import type { TradingClock } from './symbol-clock.js';
+import { startOfDay } from './time.js';
+
+/** Spans of one length, counted both ways from each day's open and cut at local midnight. It is quickest for times in order. */
+export class SessionGrid {
+  start = -Infinity;
+  end = -Infinity;
+  private day = { date: 0, start: 0, open: 0, end: -Infinity };
+
+  constructor(
+    private readonly length: number,
+    private readonly clock: TradingClock,
+  ) {}
+
+  /** Moves to the span that holds an instant, and returns the time of its bar: its start, or for a day its date. */
+  moveTo(instant: number): number {
+    if (instant >= this.day.end || instant < this.day.start) {
+      const { zone, opensAt } = this.clock;
+      const date = startOfDay(zone.wallTime(instant));
+      const [start, open, end] = [0, opensAt, DAY_MS].map((offset) => zone.firstInstantOf(date + offset));
+      this.day = { date, start, open, end };
+    }
+    const { day, length } = this;
+    if (length === DAY_MS) {
+      this.start = day.start;
+      this.end = day.end;
+      return day.date;
+    }
+    const start = day.open + Math.floor((instant - day.open) / length) * length;
+    this.end = Math.min(start + length, day.end);
+    return (this.start = Math.max(start, day.start));
+  }
+}
