@@ -15,6 +15,7 @@ const EXCHANGES: [codes: string, zone: string, opens?: string][] = [
   ['NSE', 'Asia/Kolkata', '09:15'],
   ['CC FOREX', 'UTC', '00:00'],
   ['TO V NEO', 'America/Toronto', '09:30'],
+  ['CME', 'America/Chicago'],
   ['MX', 'America/Mexico_City'],
   ['SA', 'America/Sao_Paulo'],
   ['BA', 'America/Argentina/Buenos_Aires'],
@@ -39,6 +40,7 @@ const EXCHANGES: [codes: string, zone: string, opens?: string][] = [
   ['IS', 'Europe/Istanbul'],
   ['TA', 'Asia/Jerusalem'],
   ['JSE', 'Africa/Johannesburg', '09:00'],
+  ['T', 'Asia/Tokyo', '09:00'],
   ['HK', 'Asia/Hong_Kong', '09:30'],
   ['SHG SHE', 'Asia/Shanghai', '09:30'],
   ['TW TWO', 'Asia/Taipei', '09:00'],
@@ -61,6 +63,9 @@ const ROWS = new Map(
 const CODES = new Map(
   Object.entries(ALIASES).flatMap(([code, names]) => names.split(' ').map((name) => [name, code])),
 );
+
+/** Every suffix and alias. The database's `exchange_zone` must know the same: a test compares them. */
+export const EXCHANGE_NAMES: string[] = [...ROWS.keys(), ...CODES.keys()];
 
 /** By suffix or alias, in any letter case. */
 export function findExchange(name: string | undefined): Exchange | undefined {

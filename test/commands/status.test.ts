@@ -14,7 +14,7 @@ test.each([
   ['a missed day', 'US', '2024-06-10', 1440, '2024-06-12T04:00Z', 8 + 24, 0],
   ['Muhurat trading', 'NSE', '2024-10-31T09:59Z', 1, '2024-11-03T10:00Z', 8.5, 0],
   ['a weekend of crypto', 'CC', '2024-06-07', 1440, '2024-06-10T00:00Z', 48, 0],
-  ['unknown holidays', 'LSE', '2024-03-28T15:55Z', 5, '2024-04-01T23:00Z', 8 + 48, 48],
+  ['unknown holidays', 'IR', '2024-03-28T15:55Z', 5, '2024-04-01T23:00Z', 8 + 48, 48],
   ['a bar from the future', 'US', '2024-06-12T15:00Z', 1, '2024-06-10T14:00Z', 0, 0],
 ])('the age of bars across %s', (_, exchange, last, minutes, now, hours, allowance) => {
   const clock = new MarketClock(exchange, new Calendars(), Date.parse(now));
@@ -91,4 +91,14 @@ test('the command fails an empty database only with --max-age, and --quiet print
     stdout: '',
     stderr: expect.stringMatching(/^error: .*no index and no bars.*\n$/),
   });
+});
+
+test('a calendar in use is named shortly before its end, and after it', async () => {
+  const { db, look } = await setUp();
+  await db.rows(`insert into daily_bars values ('A.NS', '2024-06-07', 1, 1, 1, 1)`);
+  expect((await look()).calendars).toEqual([]);
+  expect((await look({ now: '2026-12-15' })).calendars).toEqual([
+    { exchange: 'NSE', lastDay: '2026-12-31', ended: false },
+  ]);
+  expect((await look({ now: '2027-01-05' })).text).toContain('The NSE calendar ended on 2026-12-31');
 });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Calendars } from '../../src/market/calendar/calendar.js';
 import { parseCalendarFile } from '../../src/market/calendar/calendar-file.js';
+import { calendarTimetable } from '../../src/market/calendar/timetable.js';
 import { findExchange } from '../../src/market/exchanges.js';
 import { dayFromIso, isoInstant } from '../../src/market/time.js';
 import { DAY_MS, HOUR_MS } from '../../src/runtime/durations.js';
@@ -35,6 +36,26 @@ test.each([
   ['BSE', '2017-10-20', 'closed'],
   ['NSE', '2025-02-01', '03:45-10:00'],
   ['NSE', '2024-03-02', 'special 03:45-04:30 06:00-07:00'],
+  ['NSE', '2013-11-14', '03:45-10:00'],
+  ['NSE', '2013-11-15', 'closed'],
+  ['NSE', '2027-01-26', 'closed'],
+  ['LSE', '2022-12-23', '08:00-12:30'],
+  ['LSE', '2027-12-28', 'closed'],
+  ['XETRA', '2021-05-24', 'closed'],
+  ['XETRA', '2022-06-06', '07:00-15:30'],
+  ['AS', '2018-12-24', '08:00-13:05'],
+  ['LS', '2018-12-24', '08:00-13:05'],
+  ['SW', '2030-05-30', 'closed'],
+  ['V', '2021-12-28', 'closed'],
+  ['AU', '2024-12-24', '23:00-03:10'],
+  ['T', '2026-09-22', 'closed'],
+  ['T', '2024-11-05', '00:00-02:30 03:30-06:30'],
+  ['HK', '2025-01-28', '01:30-04:00'],
+  ['SHE', '2024-02-09', 'closed'],
+  ['KQ', '2024-11-14', '01:00-07:30'],
+  ['FOREX', '2024-03-11', '21:00-21:00'],
+  ['CME', '2024-01-08', '23:00-22:00'],
+  ['CME', '2024-01-15', 'special 23:00-22:00'],
 ])('%s on %s is %s in UTC', (exchange, date, expected) => {
   expect(hoursOn(exchange, date)).toBe(expected);
 });
@@ -57,7 +78,7 @@ test('extended hours, local dates and the range', () => {
   expect(inUtc(us.tradingDay(dayFromIso('2024-11-27')).extended)).toBe('09:00-01:00');
   expect(inUtc(us.tradingDay(dayFromIso('2024-11-29')).extended)).toBe('09:00-22:00');
   expect(us.dayOf(Date.parse('2024-11-28T00:30Z'))).toBe(dayFromIso('2024-11-27'));
-  expect(['1989-12-31', '2028-12-31', '2029-01-01'].map((date) => us.covers(dayFromIso(date)))).toEqual([
+  expect(['1989-12-31', '2099-12-31', '2100-01-01'].map((date) => us.covers(dayFromIso(date)))).toEqual([
     false,
     true,
     false,
@@ -67,7 +88,7 @@ test('extended hours, local dates and the range', () => {
 test('other exchanges have a zone but no calendar', () => {
   expect(findExchange('lse')).toMatchObject({ zone: { name: 'Europe/London' }, opensAt: 8 * HOUR_MS });
   expect(findExchange('CC')).toMatchObject({ zone: { name: 'UTC' }, opensAt: 0 });
-  expect([findExchange('INDX'), builtIn.find('LSE'), builtIn.find(undefined)]).toEqual([
+  expect([findExchange('INDX'), builtIn.find('IR'), builtIn.find(undefined)]).toEqual([
     undefined,
     undefined,
     undefined,
@@ -81,18 +102,18 @@ test('a file changes days, extends a range and adds a calendar', () => {
     US,2026-03-02,closed,storm
     US,2025-01-09,09:30-12:00
     NSE,2026-11-08,special 18:00-19:00
-    LSE,2026-01-01,first-day
-    LSE,2026-12-31,last-day
-    LSE,2026-01-01,regular 08:00-16:30
-    LSE,2026-01-01,closed`;
+    IR,2026-01-01,first-day
+    IR,2026-12-31,last-day
+    IR,2026-01-01,regular 08:00-16:30
+    IR,2026-01-01,closed`;
   const calendars = new Calendars(structuredClone(parseCalendarFile(text, 'my.csv')));
   const expected = {
     'US 2030-04-19': 'closed',
     'US 2026-03-02': 'closed',
     'US 2025-01-09': '14:30-17:00',
     'BSE 2026-11-08': 'special 12:30-13:30',
-    'LSE 2026-01-01': 'closed',
-    'LSE 2026-07-01': '07:00-15:30',
+    'IR 2026-01-01': 'closed',
+    'IR 2026-07-01': '07:00-15:30',
   };
   for (const [key, hours] of Object.entries(expected))
     expect(hoursOn(...key.split(' '), calendars), key).toBe(hours);
@@ -116,10 +137,29 @@ test.each([
   ['US,2026-03-03', 'Cannot read the hours ""'],
   ['US,2026-03-02,open', 'Line 2 gives other hours'],
   ['NSE,2027-01-26,closed', '2027-01-26 is outside the NSE calendar'],
-  ['LSE,2026-03-02,closed', 'LSE has no built-in calendar'],
+  ['IR,2026-03-02,closed', 'IR has no built-in calendar'],
   ['US,2026-03-03,closed,"note', 'A quotation mark'],
 ])('%s is refused with its line', (line, message) => {
   expect(() => parseCalendarFile(`# mine\nUS,2026-03-02,closed\n${line}\n`, 'my.csv')).toThrow(
     `my.csv:3: ${message}`,
   );
+});
+
+test('sessions across midnight are shared among local days', () => {
+  const shares = (exchange, date, isDaily = false) =>
+    calendarTimetable(builtIn.find(exchange)).planOf(dayFromIso(date), isDaily).sessions.map(inUtc).join(' ');
+  const days = ['2024-01-05', '2024-01-06', '2024-01-07', '2024-01-08'];
+  expect(days.map((date) => shares('FOREX', date))).toEqual([
+    '05:00-22:00',
+    '',
+    '22:00-05:00',
+    '05:00-05:00',
+  ]);
+  expect(days.map((date) => shares('FOREX', date, true))).toEqual(['22:00-22:00', '', '', '22:00-22:00']);
+  expect(shares('CME', '2024-01-08')).toBe('06:00-22:00 23:00-06:00');
+  const instants = ['2024-01-07T23:00Z', '2024-01-08T21:59Z', '2024-01-08T23:00Z'];
+  expect(instants.map((time) => builtIn.find('CME').tradingDayOf(Date.parse(time)))).toEqual(
+    ['2024-01-08', '2024-01-08', '2024-01-09'].map((date) => dayFromIso(date)),
+  );
+  expect(findExchange('FOREX').zone.name).toBe('UTC');
 });

@@ -1,6 +1,7 @@
 import type { Problem } from '../../runtime/run.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { barsSection } from './bars-section.js';
+import { calendarsSection } from './calendars-section.js';
 import { indicesSection } from './indices-section.js';
 import { loadsSection } from './loads-section.js';
 import { queueSection } from './queue-section.js';
@@ -16,6 +17,7 @@ const SECTIONS = {
   queue: queueSection,
   indices: indicesSection,
   bars: barsSection,
+  calendars: calendarsSection,
   rejected: rejectedSection,
 };
 
@@ -26,7 +28,7 @@ const ENTRIES = Object.entries(SECTIONS) as [Key, StatusSection<unknown>][];
 
 export async function gatherStatus(database: Database, scope: StatusScope): Promise<Status> {
   const status: Record<string, unknown> = {};
-  for (const [key, section] of ENTRIES) status[key] = await section.gather(database, scope);
+  for (const [key, section] of ENTRIES) status[key] = await section.gather(database, scope, status);
   return status as Status;
 }
 

@@ -55,7 +55,7 @@ export class MarketClock {
   }
 
   private isOpen(day: number): boolean {
-    if (this.calendar?.covers(day)) return this.calendar.tradingDay(day)?.special === false;
+    if (this.calendar) return this.calendar.tradingDay(day)?.special === false;
     return this.neverCloses || new Date(day).getUTCDay() % 6 !== 0;
   }
 }

@@ -12,13 +12,14 @@ export interface StatusScope {
   /** A bar length in minutes. */
   interval?: number;
   calendar?: CalendarEntry[];
- /** An instant: the bars as they stood then. */
- asOf?: number;
+  /** An instant: the bars as they stood then. */
+  asOf?: number;
 }
 
 /** One part of the status. Its data is plain, and is what --json shows. */
 export interface StatusSection<Data> {
-  gather(database: Database, scope: StatusScope): Promise<Data>;
+  /** `earlier` holds the data of the sections above, by key. */
+  gather(database: Database, scope: StatusScope, earlier: Record<string, unknown>): Promise<Data>;
   /** Text for people; none leaves the section out. */
   describe(data: Data, scope: StatusScope): string[];
   /** What fails the check of --max-age. */

@@ -1,10 +1,20 @@
+import { DAY_MS } from '../../runtime/durations.js';
+import { entryOf } from '../../runtime/lists.js';
 import { findExchange } from '../exchanges.js';
-import { startOfDay } from '../time.js';
-import type { Zone } from '../zone.js';
+import { clockMs, startOfDay } from '../time.js';
+import { Zone } from '../zone.js';
+import { isWeekend } from './date-rules.js';
 import type { Hours } from './hours.js';
-import { NSE } from './nse.js';
-import type { DatedRule, Schedule } from './schedule.js';
-import { US } from './us.js';
+import { type DatedRule, datedRules, rulesOfYear, type Schedule } from './schedule.js';
+import { TORONTO, US } from './schedules/america.js';
+import { CHINA } from './schedules/china.js';
+import { EURONEXT, LISBON, LONDON, XETRA, ZURICH } from './schedules/europe.js';
+import { HONG_KONG } from './schedules/hong-kong.js';
+import { NSE } from './schedules/nse.js';
+import { CME, FOREX } from './schedules/overnight.js';
+import { SEOUL } from './schedules/seoul.js';
+import { SYDNEY } from './schedules/sydney.js';
+import { TOKYO } from './schedules/tokyo.js';
 
 /** A user's addition, for an exchange's code. A list of them survives structured cloning. */
 export type CalendarEntry = DatedRule & { exchange: string };
@@ -24,10 +34,32 @@ export interface TradingDay {
   special: boolean;
 }
 
-export const BUILT_IN: ReadonlyMap<string, Schedule> = new Map(Object.entries({ US, NSE }));
+/** By the suffixes that keep each calendar. */
+const STOCK_SCHEDULES = {
+  US,
+  NSE,
+  LSE: LONDON,
+  XETRA,
+  'PA AS BR': EURONEXT,
+  SW: ZURICH,
+  'TO V': TORONTO,
+  AU: SYDNEY,
+  T: TOKYO,
+  HK: HONG_KONG,
+  'SHG SHE': CHINA,
+  'KO KQ': SEOUL,
+};
 
 /** One suffix for each distinct calendar of a stock exchange. */
-export const BUILT_IN_CALENDAR_CODES: string[] = ['US', 'NSE'];
+export const BUILT_IN_CALENDAR_CODES: string[] = Object.keys(STOCK_SCHEDULES).map(
+  (codes) => codes.split(' ')[0],
+);
+
+export const BUILT_IN: ReadonlyMap<string, Schedule> = new Map(
+  Object.entries({ ...STOCK_SCHEDULES, LS: LISBON, FOREX, CME }).flatMap(([codes, schedule]) =>
+    codes.split(' ').map((code) => [code, schedule] as const),
+  ),
+);
 
 /** The built-in calendars with users' entries, of which a later one wins. */
 export class Calendars {
@@ -44,12 +76,14 @@ export class Calendars {
   private build(name: string | undefined): Calendar | undefined {
     const exchange = findExchange(name);
     if (!exchange) return undefined;
-    const schedule = BUILT_IN.get(exchange.code);
-    const rules = [
-      ...(schedule?.rules ?? []),
-      ...this.entries.filter((entry) => entry.exchange === exchange.code),
-    ];
-    return rules.length > 0 ? new Calendar(exchange.code, exchange.zone, { ...schedule, rules }) : undefined;
+    const { code, zone } = exchange;
+    const added = this.entries.filter((entry) => entry.exchange === code);
+    const schedule = BUILT_IN.get(code);
+    // A user's own hours are in the exchange table's zone, so they cannot mix with a schedule in another.
+    if (!schedule || (schedule.zone && added.some(({ kind }) => kind === 'regular')))
+      return added.length > 0 ? new Calendar(code, zone, added) : undefined;
+    const rules = [...datedRules(schedule), ...added];
+    return new Calendar(code, schedule.zone ? Zone.named(schedule.zone) : zone, rules, schedule);
   }
 }
 
@@ -59,14 +93,15 @@ export class Calendar {
   readonly lastDay: number;
   private readonly regularHours: { day: number; hours: Hours }[];
   private readonly exceptions = new Map<number, DatedRule>();
+  private readonly years = new Map<number, DatedRule[]>();
   private readonly days = new Map<number, TradingDay | undefined>();
 
   constructor(
     readonly name: string,
     readonly zone: Zone,
-    private readonly schedule: Schedule,
+    rules: DatedRule[],
+    private readonly schedule?: Schedule,
   ) {
-    const { rules } = schedule;
     const daysOf = (kind: string): number[] =>
       rules.filter((rule) => rule.kind === kind).map(({ day }) => day);
     this.firstDay = Math.min(...daysOf('first-day'));
@@ -74,11 +109,7 @@ export class Calendar {
     this.regularHours = rules
       .flatMap((rule) => (rule.kind === 'regular' ? [rule] : []))
       .sort((a, b) => a.day - b.day);
-    const yearly = [];
-    for (let year = yearOf(this.firstDay); year <= yearOf(this.lastDay); year++) {
-      yearly.push(...(schedule.rulesOfYear?.(year) ?? []));
-    }
-    for (const rule of [...yearly, ...rules]) if (isAboutOneDay(rule)) this.exceptions.set(rule.day, rule);
+    for (const rule of rules) if (isAboutOneDay(rule)) this.exceptions.set(rule.day, rule);
   }
 
   covers(day: number): boolean {
@@ -95,26 +126,52 @@ export class Calendar {
     return startOfDay(this.zone.wallTime(instant));
   }
 
-  /** Undefined when closed. For a day that is not covered, this is only what the weekday suggests. */
+  /** Whether a trading day opens on the evening before its date. */
+  get isOvernight(): boolean {
+    return this.schedule?.eveningOpen !== undefined;
+  }
+
+  /**
+   * The trading day to which an instant counts: its local date, or the next from the evening's open on.
+   * Trading just before that open counts to the next day too, if its own date has none.
+   */
+  tradingDayOf(instant: number): number {
+    const day = this.dayOf(instant);
+    const next = this.isOvernight ? this.tradingDay(day + DAY_MS) : undefined;
+    if (!next) return day;
+    const start = this.tradingDay(day) ? next.sessions[0].open : next.extended.open;
+    return instant >= start ? day + DAY_MS : day;
+  }
+
+  /** Undefined when closed. For a day that is not covered, this is only what the weekday and fixed holidays suggest. */
   tradingDay(day: number): TradingDay | undefined {
     if (!this.days.has(day)) this.days.set(day, this.workOut(day));
     return this.days.get(day);
   }
 
+  private ruleOn(day: number): DatedRule | undefined {
+    const { schedule } = this;
+    const dated = this.exceptions.get(day);
+    if (dated || !schedule || day < this.firstDay) return dated;
+    const year = yearOf(day);
+    return entryOf(this.years, year, () => rulesOfYear(schedule, year)).findLast((rule) => rule.day === day);
+  }
+
   private workOut(day: number): TradingDay | undefined {
-    const rule = this.exceptions.get(day);
-    const isWeekend = new Date(day).getUTCDay() % 6 === 0;
-    if (rule ? rule.kind === 'closed' : isWeekend) return undefined;
+    const rule = this.ruleOn(day);
+    if (rule ? rule.kind === 'closed' : isWeekend(day)) return undefined;
     const regular = this.regularHours.findLast((each) => each.day <= day) ?? this.regularHours[0];
     const hours = (rule && 'hours' in rule && rule.hours) || regular.hours;
+    const evening = this.schedule?.eveningOpen;
+    const midnightOpen = evening ? clockMs(evening) - DAY_MS : 0;
     const span: Hours[number] = [hours[0][0], hours.at(-1)![1]];
     const sessionOf = ([open, close]: Hours[number]): Session => ({
-      open: this.zone.firstInstantOf(day + open),
+      open: this.zone.firstInstantOf(day + (open || midnightOpen)),
       close: this.zone.firstInstantOf(day + close),
     });
     return {
       sessions: hours.map(sessionOf),
-      extended: sessionOf(this.schedule.extend?.(...span) ?? span),
+      extended: sessionOf(this.schedule?.extend(...span) ?? span),
       special: rule?.kind === 'special',
     };
   }

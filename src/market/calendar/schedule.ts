@@ -1,4 +1,6 @@
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { dayFromIso } from '../time.js';
+import { datesIn, isWeekend } from './date-rules.js';
 import { ALL_DAY, type Hours, parseHours } from './hours.js';
 
 /** What is said of a date. */
@@ -11,13 +13,33 @@ export type Rule =
 
 export type DatedRule = Rule & { day: number };
 
-/** A built-in calendar. */
+/** A built-in calendar. The keys of `dates` and `yearly` are rules as a calendar file spells them. */
 export interface Schedule {
-  rules: DatedRule[];
-  /** Rules that can be worked out for any year. Those in `rules` win over them. */
-  rulesOfYear?(year: number): DatedRule[];
+  /** Where the hours are not on the clock of the exchange table. */
+  zone?: string;
+  /** The regular hours, until a `regular` date changes them. */
+  hours: string;
+  /** A session from 00:00 in fact opens at this time on the evening before. */
+  eveningOpen?: string;
   /** The wider hours around a trading day's open and close. */
-  extend?(open: number, close: number): [open: number, close: number];
+  extend(open: number, close: number): [open: number, close: number];
+  /** Dates as YYYY-MM-DD, with spaces between. They win over `announced` and `yearly`. */
+  dates: Record<string, string | string[]>;
+  /** Closed weekdays, as MMDD, where they are announced year by year. */
+  announced?: Record<number, string>;
+  /** What can be worked out for a year that is not announced. It applies to weekdays, and a later key wins. */
+  yearly(year: number): Record<string, number[]>;
+}
+
+/** The range of a calendar that follows rules. */
+export const BY_RULE_FROM_2008 = { 'first-day': '2008-01-01', 'last-day': '2099-12-31' };
+
+/** Extended hours of so many minutes before the open and after the close. */
+export function margins(before: number, after: number): Schedule['extend'] {
+  return (open, close) => [
+    Math.max(open - before * MINUTE_MS, 0),
+    Math.min(close + after * MINUTE_MS, DAY_MS),
+  ];
 }
 
 /** The `hours` cell of a calendar file. */
@@ -36,9 +58,27 @@ export function parseRule(text: string): Rule | undefined {
   return kind === 'special' || kind === 'regular' ? { kind, hours } : undefined;
 }
 
-/** For built-in tables: each rule, as a calendar file spells it, with its dates. */
-export function datedRules(table: Record<string, string>): DatedRule[] {
-  return Object.entries(table).flatMap(([rule, dates]) =>
-    dates.split(' ').map((date) => ({ ...parseRule(rule)!, day: dayFromIso(date)! })),
+export function datedRules({ dates, hours }: Schedule): DatedRule[] {
+  const daysOf = (list: string | string[]): number[] =>
+    [list].flat().flatMap((line) => line.split(' ').map((date) => dayFromIso(date)!));
+  return [
+    ...rulesOn(`regular ${hours}`, [-Infinity]),
+    ...Object.entries(dates).flatMap(([text, list]) => rulesOn(text, daysOf(list))),
+  ];
+}
+
+export function rulesOfYear(schedule: Schedule, year: number): DatedRule[] {
+  const announced = schedule.announced?.[year];
+  const table = announced ? { closed: datesIn(year, announced) } : schedule.yearly(year);
+  return Object.entries(table).flatMap(([text, days]) =>
+    rulesOn(
+      text,
+      days.filter((day) => !isWeekend(day)),
+    ),
   );
+}
+
+function rulesOn(text: string, days: number[]): DatedRule[] {
+  const rule = parseRule(text)!;
+  return days.map((day) => ({ ...rule, day }));
 }

@@ -17,7 +17,8 @@ export interface DayPlan {
 
 export interface Timetable {
   zone: Zone;
-  planOf(day: number): DayPlan;
+  /** A daily bar stands for a whole trading day, even one that opens on the evening before. */
+  planOf(day: number, isDaily?: boolean): DayPlan;
 }
 
 export const ANY_TIME: Session = { open: -Infinity, close: Infinity };
@@ -25,16 +26,36 @@ export const ANY_TIME: Session = { open: -Infinity, close: Infinity };
 export function calendarTimetable(calendar: Calendar): Timetable {
   return {
     zone: calendar.zone,
-    planOf(day) {
-      const trading = calendar.tradingDay(day);
+    planOf(day, isDaily) {
       const isInferred = !calendar.covers(day);
+      const trading = calendar.tradingDay(day);
+      const next = calendar.isOvernight ? calendar.tradingDay(day + DAY_MS) : undefined;
+      const owed = [trading, isDaily ? undefined : next].flatMap((each) =>
+        each && !each.special ? each.sessions : [],
+      );
+      const [first, last] = [trading ?? next, next ?? trading];
+      const allowed = first && last && { open: first.extended.open, close: last.extended.close };
       return {
-        sessions: trading && !trading.special ? trading.sessions : [],
-        allowed: trading?.extended ?? (isInferred ? ANY_TIME : undefined),
+        sessions: calendar.isOvernight && !isDaily ? shareOfDay(owed, calendar.zone, day) : owed,
+        allowed: isInferred && !trading ? ANY_TIME : allowed,
         isInferred,
       };
     },
   };
+}
+
+/** The parts of sessions that fall on a local day, joined where one ends as the next begins. */
+function shareOfDay(sessions: Session[], zone: Zone, day: number): Session[] {
+  const [start, end] = [zone.firstInstantOf(day), zone.firstInstantOf(day + DAY_MS)];
+  const parts: Session[] = [];
+  for (const session of sessions) {
+    const [open, close] = [Math.max(session.open, start), Math.min(session.close, end)];
+    const previous = parts.at(-1);
+    if (open >= close) continue;
+    if (previous && previous.close >= open) previous.close = close;
+    else parts.push({ open, close });
+  }
+  return parts;
 }
 
 export const ROUND_THE_CLOCK: Timetable = {

@@ -62,7 +62,7 @@ export function checkCoverage(request: CoverageRequest, report: Report): Coverag
   const tally: HoleTally = { holes: [], daysWithBars: 0, owedMs: 0 };
   let absence: Absence | undefined;
   for (const day of days) {
-    const plan = timetable.planOf(day);
+    const plan = timetable.planOf(day, isDaily);
     const [start, end] = [zone.firstInstantOf(day), zone.firstInstantOf(day + DAY_MS)];
     const isOver = (plan.sessions.at(-1)?.close ?? end) <= now;
     const owed: Span = [from, isOver ? to : Math.min(to, lastEnd || 0)];

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { EXCHANGE_NAMES } from '../../../src/market/exchanges.js';
 import { clockOfSymbol } from '../../../src/market/symbol-clock.js';
 import { isoInstant } from '../../../src/market/time.js';
 import { MINUTE_MS } from '../../../src/runtime/durations.js';
@@ -113,11 +114,14 @@ test("--adjust agrees with the view, by the exchange's date, and leaves daily vo
 });
 
 test("the view's zones are those of the exchange table", async () => {
-  const source = readFileSync(new URL('../../../src/market/exchanges.ts', import.meta.url), 'utf8');
-  const symbols = [...source.match(/\b[A-Z]+\b/g).map((word) => `A.${word}`), 'US', '.US', 'a.b.us', 'A.'];
-  const zones = await (
-    await newDatabase()
-  ).one('select array_agg(exchange_zone(s)) from unnest($1::text[]) s', [symbols]);
+  const db = await newDatabase();
+  const definition = await db.one(`select pg_get_functiondef('exchange_zone'::regproc)`);
+  const inSql = definition.match(/(?<=[{,])[A-Z]+(?=[,}])/g);
+  expect(inSql.sort()).toEqual(
+    EXCHANGE_NAMES.filter((name) => clockOfSymbol(`A.${name}`, {}).zone.name !== 'UTC').sort(),
+  );
+  const symbols = [...EXCHANGE_NAMES.map((name) => `A.${name}`), 'US', '.US', 'a.b.us', 'A.'];
+  const zones = await db.one('select array_agg(exchange_zone(s)) from unnest($1::text[]) s', [symbols]);
   expect(zones).toEqual(symbols.map((symbol) => clockOfSymbol(symbol, {}).zone.name));
 });
 

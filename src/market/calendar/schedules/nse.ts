@@ -1,5 +1,5 @@
-import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
-import { datedRules, type Schedule } from './schedule.js';
+import { datesIn, fromEaster, GOOD_FRIDAY } from '../date-rules.js';
+import { margins, type Schedule } from '../schedule.js';
 
 /** Weekdays without regular trading, as month and day. Most follow the moon or a decree, not a rule. */
 const HOLIDAYS = {
@@ -8,7 +8,7 @@ const HOLIDAYS = {
   2010: '0101 0126 0212 0301 0324 0402 0414 0910 1117 1217',
   2011: '0126 0302 0412 0414 0422 0815 0831 0901 1006 1027 1107 1110 1206',
   2012: '0126 0220 0308 0405 0406 0501 0815 0820 0919 1002 1024 1114 1128 1225',
-  2013: '0327 0329 0419 0424 0501 0809 0815 0909 1002 1016 1104 1114 1225',
+  2013: '0327 0329 0419 0424 0501 0809 0815 0909 1002 1016 1104 1115 1225',
   2014: '0227 0317 0408 0414 0418 0424 0501 0729 0815 0829 1002 1003 1006 1015 1023 1024 1104 1106 1225',
   2015: '0126 0217 0306 0402 0403 0414 0501 0917 0925 1002 1022 1111 1112 1125 1225',
   2016: '0126 0307 0324 0325 0414 0415 0419 0706 0815 0905 0913 1011 1012 1031 1114',
@@ -25,15 +25,15 @@ const HOLIDAYS = {
 };
 
 export const NSE: Schedule = {
-  rules: datedRules({
+  hours: '09:55-15:30',
+  // The opening auction and the closing session.
+  extend: margins(15, 30),
+  announced: HOLIDAYS,
+  dates: {
     'first-day': '2008-01-01',
     'last-day': '2026-12-31',
-    'regular 09:55-15:30': '2008-01-01',
     'regular 09:00-15:30': '2010-01-04',
     'regular 09:15-15:30': '2010-10-18',
-    closed: Object.entries(HOLIDAYS)
-      .map(([year, days]) => days.replace(/(\d\d)(\d\d)/g, `${year}-$1-$2`))
-      .join(' '),
     // Full days at a weekend, mostly for the Union Budget.
     open: '2015-02-28 2020-02-01 2024-01-20 2025-02-01 2026-02-01',
     // Muhurat trading at Diwali. These replace a holiday on the same date.
@@ -51,8 +51,9 @@ export const NSE: Schedule = {
     special: [
       '2008-10-28 2009-10-17 2010-11-05 2011-10-26 2012-11-13 2013-11-03 2026-11-08',
       '2010-02-06 2012-01-07 2012-03-03 2012-04-28 2012-09-08 2013-05-11 2014-03-22',
-    ].join(' '),
+    ],
+  },
+  yearly: (year) => ({
+    closed: [...datesIn(year, '0126 0414 0501 0815 1002 1225'), ...fromEaster(year, GOOD_FRIDAY)],
   }),
-  // The opening auction and the closing session.
-  extend: (open, close) => [Math.max(open - 15 * MINUTE_MS, 0), Math.min(close + 30 * MINUTE_MS, DAY_MS)],
 };
