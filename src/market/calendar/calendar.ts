@@ -118,7 +118,7 @@ export class Calendar {
 
   /** Whether a rule closes this day. Quicker than `tradingDay`, as it works out no hours. */
   isClosed(day: number): boolean {
-    return this.exceptions.get(day)?.kind === 'closed';
+    return this.ruleOn(day)?.kind === 'closed';
   }
 
   /** The local date of an instant. */
