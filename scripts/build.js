@@ -17,7 +17,7 @@ const entries = [
 ];
 
 // Nearly every command and worker loads these, and as a hundred small files they take six times as long.
-const INLINED = ['@date-fns/tz', 'commander', 'p-limit', 'papaparse', 'pg', 'pg-copy-streams'];
+const INLINED = ['@date-fns/tz', 'commander', 'hysnappy', 'p-limit', 'papaparse', 'pg', 'pg-copy-streams'];
 const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 const program = build({

@@ -9,7 +9,7 @@ export type LocalDestination =
   /** A pipe or a device; without a path, standard output. */
   | { kind: 'stream'; path?: string; format: Format }
   | { kind: 'file'; path: string; format: Format }
-  | { kind: 'folder'; path: string; formats: Format[] };
+  | { kind: 'folder'; path: string; formats: Format[]; layout?: LayoutOrder };
 
 export type ServiceDestination =
   | { kind: 'db' }
@@ -22,6 +22,7 @@ export interface OutputOptions {
   out?: string[];
   format?: Format[];
   json?: boolean;
+ layoutOrder?: LayoutOrder;
 }
 
 const EXTENSIONS: Record<string, Format> = {
@@ -53,6 +54,11 @@ export function resolveDestinations(
     throw new UsageError('--json keeps standard output for the summary. Send the rows elsewhere with --out.');
   }
   const all = names.map((name) => parseService(name) ?? parseLocal(name, formats, isTerminal));
+  if (options.layoutOrder) {
+    const [only] = all;
+    if (all.length !== 1 || only.kind !== 'folder') throw new UsageError('--layout writes a folder. Give one --out, ending with /.');
+    return [{ ...only, layout: options.layoutOrder }];
+  }
   const used = all.flatMap((each) =>
     'formats' in each ? each.formats : 'format' in each ? [each.format] : [],
   );

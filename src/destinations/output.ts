@@ -76,17 +76,14 @@ export async function openOutput(
   };
 }
 
-function openSink(
-  destination: LocalDestination,
-  dataset: Dataset,
-  signal: AbortSignal,
-): Sink | Promise<Sink> {
+async function openSink(destination: LocalDestination, dataset: Dataset, signal: AbortSignal): Promise<Sink> {
   switch (destination.kind) {
     case 'stream':
       return openStreamSink(destination.path, destination.format, dataset.columns);
     case 'file':
       return openFileSink(destination.path, destination.format, dataset.columns);
     case 'folder':
-      return new FolderSink(destination.path, destination.formats, dataset, signal);
+ if (destination.layout) return new (await import('./layouts/layout-sink.js')).LayoutSink(destination.path, destination.layout, dataset);
+ return new FolderSink(destination.path, destination.formats, dataset, signal);
   }
 }

@@ -2,8 +2,15 @@ import { DAY_MS } from '../runtime/durations.js';
 import type { TradingClock } from './symbol-clock.js';
 import { startOfDay } from './time.js';
 
+/** The spans of bars. */
+export interface Grid {
+  readonly end: number;
+  /** Moves to the span that holds an instant, and returns the time of its bar. */
+  moveTo(instant: number): number;
+}
+
 /** Spans of one length, counted both ways from each day's open and cut at local midnight. It is quickest for times in order. */
-export class SessionGrid {
+export class SessionGrid implements Grid {
   start = -Infinity;
   end = -Infinity;
   private day = { date: 0, start: 0, open: 0, end: -Infinity };
@@ -13,8 +20,8 @@ export class SessionGrid {
     private readonly clock: TradingClock,
   ) {}
 
-  /** Moves to the span that holds an instant, and returns the time of its bar: its start, or for a day its date. */
-  moveTo(instant: number): number {
+  /** A bar has the time of its start, and a daily one its date. */
+ moveTo(instant: number): number {
     if (instant >= this.day.end || instant < this.day.start) {
       const { zone, opensAt } = this.clock;
       const date = startOfDay(zone.wallTime(instant));

@@ -29,9 +29,9 @@ export function encodePieces(
   if (batch.length === 0) return [];
   const pieces: EncodedPiece[] = [];
   for (const [partition, rows] of splitByPartition(specs, batch, partitionBy)) {
-    if (format !== 'parquet') {
+    if (format !== 'parquet' && format !== 'packed') {
       for (const bytes of encodeText(specs, rows, format)) pieces.push({ partition, bytes });
-    } else if (rows.length < FEWEST_GROUP_ROWS) {
+    } else if (format === 'packed' || rows.length < FEWEST_GROUP_ROWS) {
       pieces.push({ partition, bytes: packRows(specs, rows), looseRows: rows.length });
     } else {
       const groupRows = Math.ceil(rows.length / Math.ceil(rows.length / ROW_GROUP_ROWS));

@@ -14,7 +14,7 @@ const MOST_HELD_BYTES = 32 * 1024 * 1024;
 
 /** A dataset's own subfolder, with one file for each partition and format. */
 export class FolderSink implements Sink {
-  readonly encodings: Encoding[];
+  readonly encodings: (Encoding & { format: Format })[];
   private readonly root: string;
   private readonly staging: Staging;
   private readonly files = new Map<string, StagedFile>();
@@ -37,7 +37,7 @@ export class FolderSink implements Sink {
     }
   }
 
-  async write(piece: EncodedPiece, { format }: Encoding): Promise<void> {
+  async write(piece: EncodedPiece, { format }: Encoding & { format: Format }): Promise<void> {
     const file = this.fileFor(piece.partition, format);
     const before = file.heldBytes;
     file.add(piece);

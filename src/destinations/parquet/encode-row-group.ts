@@ -1,3 +1,4 @@
+import { snappyCompressor } from 'hysnappy';
 import { Arena } from '../../market/arena.js';
 import {
   codedTextOf,
@@ -22,12 +23,7 @@ export function encodeRowGroup(
   const arena = new Arena();
   const pages: Uint8Array[] = [];
   const chunks = specs.map((spec) => encodeColumn(spec, batch, pages, arena));
-  const bytes = Buffer.allocUnsafeSlow(sizeOf(pages));
-  let at = 0;
-  for (const part of pages) {
-    bytes.set(part, at);
-    at += part.length;
-  }
+  const bytes = joined(pages, Buffer.allocUnsafeSlow(sizeOf(pages)));
   arena.release();
   return { bytes, rowGroup: { rows: batch.length, chunks } };
 }
@@ -43,22 +39,45 @@ function encodeColumn(
   const all = text ? arena.take(batch.length) : numbersOf(batch, name);
   if (text) all.set(text.codes);
   const { values, levels } = withoutNulls(all, arena);
-  const limit = text ? Math.min(text.values.length, values.length) : mostEntriesFor(values, arena);
+  const deltas = type === 'instant' && values.length > 0 ? packDeltas(values, arena) : undefined;
+ const limit = deltas ? 0 : text ? Math.min(text.values.length, values.length) : mostEntriesFor(values, arena);
   const dictionary = limit > 0 ? dictionaryOf(values, limit, arena) : undefined;
   const distinct = dictionary?.entries ?? values;
   const texts = text && Array.from(distinct, (code) => Buffer.from(text.values[code]));
-  const plain = texts ? texts.flatMap(withLength) : [plainNumbers(type, distinct, arena)];
+  const plain = texts ? texts.flatMap(withLength) : [deltas ?? plainNumbers(type, distinct, arena)];
 
-  const first = dictionary ? [dictionaryPageHeader(sizeOf(plain), distinct.length), ...plain] : [];
+  const encoding = deltas ? DELTA_BINARY_PACKED : dictionary ? RLE_DICTIONARY : PLAIN;
+  const first = dictionary ? pageOf(plain, (sizes) => dictionaryPageHeader(sizes, distinct.length), arena) : undefined;
   const data = [...withLength(levels), ...(dictionary ? codeRuns(dictionary, arena) : plain)];
-  const own = [...first, dataPageHeader(sizeOf(data), batch.length, !!dictionary), ...data];
-  for (const part of own) pages.push(part);
+  const own = [first ?? [], pageOf(data, (sizes) => dataPageHeader(sizes, batch.length, encoding), arena)].flat();
+  for (const { parts } of own) pages.push(...parts);
   return {
-    bytes: sizeOf(own),
-    dictionaryBytes: sizeOf(first),
+    bytes: sumOf(own, ({ parts }) => sizeOf(parts)),
+ rawBytes: sumOf(own, ({ rawBytes }) => rawBytes),
+ dictionaryBytes: sizeOf(first?.parts ?? []),
+ encoding,
     nulls: all.length - values.length,
     range: texts ? rangeOfTexts(texts) : rangeOfNumbers(type, distinct, arena),
   };
+}
+
+let compress: ((bytes: Uint8Array) => Uint8Array) | undefined;
+
+/** A page's header and its compressed body. Snappy is what every reader knows, and the quickest. */
+function pageOf(body: Uint8Array[], headerOf: (sizes: PageSizes) => Uint8Array, arena: Arena): { parts: Uint8Array[]; rawBytes: number } {
+  const raw = joined(body, arena.takeBytes(sizeOf(body)));
+  const packed = (compress ??= snappyCompressor())(raw);
+  const header = headerOf({ raw: raw.length, packed: packed.length });
+  return { parts: [header, packed], rawBytes: header.length + raw.length };
+}
+
+function joined(parts: Uint8Array[], into: Uint8Array): Uint8Array {
+  let at = 0;
+  for (const part of parts) {
+    into.set(part, at);
+    at += part.length;
+  }
+  return into;
 }
 
 /** A dictionary of numbers must halve them. None is tried where the first values hardly repeat. */

@@ -5,10 +5,13 @@ import { type ThriftStruct, writeThrift } from './thrift.js';
 
 export const MAGIC = Buffer.from('PAR1');
 
-const [PLAIN, RLE, RLE_DICTIONARY] = [0, 3, 8];
+export const PLAIN = 0;
+export const DELTA_BINARY_PACKED = 5;
+export const RLE_DICTIONARY = 8;
+const RLE = 3;
 const [DATA_PAGE, DICTIONARY_PAGE] = [0, 2];
 const [INT32, INT64, DOUBLE, BYTE_ARRAY] = [1, 2, 5, 6];
-const [OPTIONAL, UNCOMPRESSED] = [1, 0];
+const [OPTIONAL, SNAPPY] = [1, 1];
 
 /** Older readers go by the converted type, and newer ones by the logical type. */
 const TYPES: Record<ColumnType, { physical: number; converted?: number; logical?: ThriftStruct }> = {
@@ -23,8 +26,11 @@ const TYPES: Record<ColumnType, { physical: number; converted?: number; logical?
 /** One column of a row group: a dictionary page if `dictionaryBytes` is above 0, and then one data page. */
 export interface ColumnChunk {
   bytes: number;
-  dictionaryBytes: number;
-  nulls: number;
+  /** Before compression. */
+ rawBytes: number;
+ dictionaryBytes: number;
+ encoding: number;
+ nulls: number;
   range?: { min: Uint8Array; max: Uint8Array };
 }
 
@@ -34,13 +40,14 @@ export interface RowGroup {
   chunks: ColumnChunk[];
 }
 
-export function dictionaryPageHeader(bytes: number, entries: number): Uint8Array {
-  return writeThrift({ 1: DICTIONARY_PAGE, 2: bytes, 3: bytes, 7: { 1: entries, 2: PLAIN } });
+export type PageSizes = Record<'raw' | 'packed', number>;
+
+export function dictionaryPageHeader({ raw, packed }: PageSizes, entries: number): Uint8Array {
+  return writeThrift({ 1: DICTIONARY_PAGE, 2: raw, 3: packed, 7: { 1: entries, 2: PLAIN } });
 }
 
-export function dataPageHeader(bytes: number, rows: number, hasDictionary: boolean): Uint8Array {
-  const encoding = hasDictionary ? RLE_DICTIONARY : PLAIN;
-  return writeThrift({ 1: DATA_PAGE, 2: bytes, 3: bytes, 5: { 1: rows, 2: encoding, 3: RLE, 4: RLE } });
+export function dataPageHeader({ raw, packed }: PageSizes, rows: number, encoding: number): Uint8Array {
+  return writeThrift({ 1: DATA_PAGE, 2: raw, 3: packed, 5: { 1: rows, 2: encoding, 3: RLE, 4: RLE } });
 }
 
 /** What follows the magic number and these row groups, laid end to end. */
@@ -53,7 +60,7 @@ export function fileEnd(specs: readonly ColumnSpec[], groups: RowGroup[]): Uint8
       return chunkMetadata(specs[column], chunk, rows, position - chunk.bytes);
     });
     const size = BigInt(position - start);
-    return { 1: columns, 2: size, 3: BigInt(rows), 5: BigInt(start), 6: size };
+    return { 1: columns, 2: BigInt(sumOf(chunks, ({ rawBytes }) => rawBytes)), 3: BigInt(rows), 5: BigInt(start), 6: size };
   });
   const fields = specs.map(({ name, type }): ThriftStruct => {
     const { physical, converted, logical } = TYPES[type];
@@ -75,7 +82,7 @@ export function fileEnd(specs: readonly ColumnSpec[], groups: RowGroup[]): Uint8
 
 function chunkMetadata(
   { name, type }: ColumnSpec,
-  { bytes, dictionaryBytes, nulls, range }: ColumnChunk,
+  { bytes, rawBytes, dictionaryBytes, encoding, nulls, range }: ColumnChunk,
   rows: number,
   start: number,
 ): ThriftStruct {
@@ -83,11 +90,11 @@ function chunkMetadata(
     2: BigInt(start),
     3: {
       1: TYPES[type].physical,
-      2: dictionaryBytes > 0 ? [PLAIN, RLE, RLE_DICTIONARY] : [PLAIN, RLE],
+      2: dictionaryBytes > 0 ? [PLAIN, RLE, encoding] : [encoding, RLE],
       3: [name],
-      4: UNCOMPRESSED,
+      4: SNAPPY,
       5: BigInt(rows),
-      6: BigInt(bytes),
+      6: BigInt(rawBytes),
       7: BigInt(bytes),
       9: BigInt(start + dictionaryBytes),
       11: dictionaryBytes > 0 ? BigInt(start) : undefined,

@@ -76,14 +76,14 @@ export function encodeText(
   return chunks;
 }
 
-function fieldOf({ name, type }: ColumnSpec, before: string, dialect: Dialect, batch: ColumnBatch): Field {
+function fieldOf({ name, type, zone }: ColumnSpec, before: string, dialect: Dialect, batch: ColumnBatch): Field {
   const text = type === 'text' ? codedTextOf(batch, name) : undefined;
   return {
     type,
     literals: text ? text.values.map((value) => literal(before + dialect.text(value))) : [literal(before)],
     codes: text?.codes,
     numbers: text ? undefined : numbersOf(batch, name),
-    times: type === 'instant' || type === 'day' ? new TimeWriter() : undefined,
+    times: type === 'instant' || type === 'day' ? new TimeWriter(zone ? Zone.named(zone) : undefined) : undefined,
   };
 }
 

@@ -88,11 +88,16 @@ function writeAscii(out: DataView, at: number, text: string): number {
   return at + text.length;
 }
 
+const PLUS = 0x2b;
+
 /** Writes times as isoDay and isoInstant do, working out the date only when it changes. */
 export class TimeWriter {
   private day = NaN;
   private readonly date = new DataView(new ArrayBuffer(16));
   private dateLength = 0;
+
+ /** With a zone, instants are written on its clock, with the offset. */
+ constructor(private readonly zone?: Zone) {}
 
   writeDay(out: DataView, at: number, ms: number): number {
     if (!(ms >= this.day && ms < this.day + DAY_MS)) this.moveTo(ms);
@@ -103,7 +108,10 @@ export class TimeWriter {
   }
 
   writeInstant(out: DataView, at: number, ms: number): number {
-    at = this.writeDay(out, at, ms);
+ // ISO 8601 has no room for the seconds of old offsets.
+ const offset = this.zone ? Math.round(this.zone.offsetAt(ms) / MINUTE_MS) : 0;
+ ms += offset * MINUTE_MS;
+ at = this.writeDay(out, at, ms);
     const sinceMidnight = (Math.floor(ms) - this.day) | 0;
     const seconds = (sinceMidnight / 1000) | 0;
     const minutes = (seconds / 60) | 0;
@@ -118,6 +126,13 @@ export class TimeWriter {
       out.setUint32(at, FOUR_DIGITS[sinceMidnight % 1000], true);
       out.setUint8(at, POINT);
       at += 4;
+    }
+    if (this.zone) {
+      out.setUint8(at, offset < 0 ? MINUS : PLUS);
+      writeTwoDigits(out, at + 1, Math.floor(Math.abs(offset) / 60));
+      out.setUint8(at + 3, COLON);
+      writeTwoDigits(out, at + 4, Math.abs(offset) % 60);
+      return at + 6;
     }
     out.setUint8(at, LETTER_Z);
     return at + 1;

@@ -29,12 +29,11 @@ export function seriesToResample(run: Pick<Run, 'warn'>, series: BarSeries[], mi
   return [...chosen.values()];
 }
 
-/** Moves each cut between one series' pieces back to a local midnight, which no resampled bar crosses. */
-export function cutAtMidnights(pieces: Piece[], zone: Zone): Piece[] {
-  if (pieces[0].minutes === DAILY) return pieces;
+/** Moves each cut between one series' pieces back to where `cutBefore` says that no resampled bar is crossed. */
+export function moveCuts(pieces: Piece[], cutBefore: (time: number) => number): Piece[] {
   const rowsByCut = new Map<number, number>();
   for (const { from, rows } of pieces) {
-    const cut = zone.firstInstantOf(startOfDay(zone.wallTime(from)));
+    const cut = Math.max(cutBefore(from), pieces[0].from);
     rowsByCut.set(cut, (rowsByCut.get(cut) ?? 0) + rows);
   }
   return [...rowsByCut].map(([from, rows], index, cuts) => {
@@ -42,4 +41,11 @@ export function cutAtMidnights(pieces: Piece[], zone: Zone): Piece[] {
     const blocks = new Set(piecesWithin(pieces, { from, to }).flatMap((piece) => piece.blocks));
     return { ...pieces[0], from, to, rows, blocks: [...blocks] };
   });
+}
+
+/** The latest time, up to a given one, at which a series can be cut without cutting a day, a week or a month. */
+export function cutsFor({ resample = 0, session }: Shape, minutes: number, { zone }: TradingClock, hours?: RegularHours): (time: number) => number {
+  if (minutes === DAILY) return (time) => firstDayOfPeriod(startOfDay(time), resample);
+  if (hours && (session === 'regular' || resample < DAILY)) return (time) => hours.startOf(firstDayOfPeriod(hours.dayOf(time), resample));
+  return (time) => zone.firstInstantOf(firstDayOfPeriod(startOfDay(zone.wallTime(time)), resample));
 }

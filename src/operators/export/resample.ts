@@ -10,20 +10,14 @@ export interface Resampled {
   straddling: number;
 }
 
-/**
- * Joins bars into longer ones, counted both ways from the day's open and cut at local midnight.
- * So batches that hold whole local days give the same bars, however the days are shared out.
- */
-export function resampleBars(
-  source: BarBatch,
-  minutes: number,
-  clock: TradingClock,
+/** Joins bars into longer ones. Batches that hold whole spans of the grid give the same bars, however they are cut. */
+export function resampleBars(source: BarBatch, minutes: number, slots: Grid,
   arena?: Arena,
 ): Resampled {
   if (minutes === source.minutes) return { bars: source, straddling: 0 };
   const { time, open, high, low, close, volume } = source;
   const bars = newBarBatch({ symbol: source.symbol, minutes }, time.length, arena);
-  const slots = new SessionGrid(minutes * MINUTE_MS, clock);
+  
   // Some vendors stamp a bar with the last second of its first minute.
   const lastMinute = (source.minutes - 1) * MINUTE_MS;
   let [count, straddling] = [0, 0];
@@ -43,6 +37,7 @@ export function resampleBars(
     bars.low[count] = lowest;
     bars.close[count] = close[row - 1];
     bars.volume[count] = sum;
+ if (minutes > DAILY) bars.adjustedClose[count] = source.adjustedClose[row - 1];
   }
   return { bars: sliceBars(bars, 0, count), straddling };
 }

@@ -24,6 +24,8 @@ const MANY_HOLES = 50;
 /** Bars in this percentage of the hours make a series liquid enough for shorter holes to matter. */
 const NEARLY_FULL = 95;
 const HOLES_A_DAY = 2;
+/** A series that lacks a smaller share of its hours is liquid, and each hole in it counts. */
+const LEAST_LACKING = 0.005;
 const MISSING_SHARE = 0.15;
 /** With fewer bars a day, a day without any is no surprise. */
 const FEW_BARS_A_DAY = 20;
@@ -50,14 +52,14 @@ export function judgeThinness(
   const missing = sumOf(brief, ({ days }) => days.length);
   const skipsDays = brief.length >= FEWEST_HOLES && missing >= MISSING_SHARE * (missing + daysWithBars);
   const holed = new Set(holes.map(({ day }) => day)).size / daysWithBars;
-  const skipsBars =
-    (holes.length >= Math.max(FEWEST_HOLES, HOLES_A_DAY * daysWithBars) && holed > 1 / 2) ||
-    (holes.length >= MANY_HOLES && holed > 1 / 3);
+  const lacking = sumOf(holes, ({ start, end }) => end - start) / owedMs;
+  const skipsBars = lacking >= LEAST_LACKING &&
+    ((holes.length >= Math.max(FEWEST_HOLES, HOLES_A_DAY * daysWithBars) && holed > 1 / 2) || (holes.length >= MANY_HOLES && holed > 1 / 3));
   if (!skipsDays && !skipsBars) return undefined;
   const lengths = Float64Array.from(holes, ({ start, end }) => end - start).sort();
   const usual = lengths[Math.floor(lengths.length * 0.9)] ?? 0;
   const quietDays = skipsDays || times.count < FEW_BARS_A_DAY * daysWithBars ? LONGEST_QUIET_DAYS : 0;
-  const share = Math.floor(100 * (1 - lengths.reduce((sum, length) => sum + length, 0) / owedMs));
+  const share = Math.floor(100 * (1 - lacking));
   const longest = share >= NEARLY_FULL ? (OUTAGE_RATIO / 4) * usual : Math.max(HOUR_MS, OUTAGE_RATIO * usual);
   const parts = [
     skipsBars &&

@@ -40,3 +40,17 @@ export async function symbolsOfIndices(
     : database.query<{ symbol: string }>(MEMBERS_IN_RANGE, [indices, from, to]));
   return rows.map(({ symbol }) => symbol);
 }
+
+/** Each member's stays in these indices, or in all, with both ends included. Stays that overlap are joined. */
+export function listStays(database: Database, indices?: string[]): Promise<{ index: string; symbol: string; first: string | null; last: string | null }[]> {
+  return database.query(
+    `select index_symbol as index, component_symbol as symbol,
+       to_char(lower(span), 'YYYY-MM-DD') as first, to_char(upper(span) - 1, 'YYYY-MM-DD') as last
+     from (
+       select index_symbol, component_symbol, unnest(range_agg(days)) as span from index_stays
+       where $1::text[] is null or index_symbol = any($1) group by 1, 2
+     ) joined
+     order by 1, 2, 3`,
+    [indices],
+  );
+}

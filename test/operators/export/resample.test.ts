@@ -16,7 +16,7 @@ function barsAt(symbol, times, minutes = 1) {
   });
   return bars;
 }
-const resample = (bars, minutes) => resampleBars(bars, minutes, clockOfSymbol(bars.symbol, {}));
+const resample = (bars, minutes) => shapeBars(bars, { resample: minutes }, { clock: clockOfSymbol(bars.symbol, {}) });
 const rowsOf = ({ bars }) =>
   Array.from(bars.time, (time, n) => [
     isoInstant(time),
@@ -82,7 +82,7 @@ test('the result does not depend on where pieces were cut', () => {
         rows: 1,
         blocks: [],
       }));
-      const parts = cutAtMidnights(pieces, clockOfSymbol('A.US', {}).zone).map(({ from, to }) =>
+      const parts = moveCuts(pieces, cutsFor({ resample: minutes }, 1, clockOfSymbol('A.US', {}))).map(({ from, to }) =>
         sliceBars(bars, firstAtOrAfter(bars.time, from), firstAtOrAfter(bars.time, to)),
       );
       expect(parts.flatMap((part) => rowsOf(resample(part, minutes)))).toEqual(

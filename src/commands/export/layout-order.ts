@@ -1,0 +1,24 @@
+/** Bars from the database go with its splits, dividends and index members, unless the user has them adjusted. */
+export function layoutOrder(run: Run, tool: LayoutOrder['tool'], { sources, reading, indices }: BarSelection, isAdjusted: boolean): LayoutOrder {
+  const isStored = sources.length === 0;
+  let opening: Promise<Database> | undefined;
+  const database = (): Promise<Database> => (opening ??= openDatabase(run));
+  const unfetched: string[] = [];
+  run.defer(() => {
+    if (unfetched.length > 0)
+      run.warn({ source: nameSymbols(distinct(unfetched)), message: 'Written without splits, as none were ever fetched. "barhaul sync --with splits,dividends" fetches them.' });
+  });
+  if (!isStored && !isAdjusted) run.info('Bars from files are written without splits and dividends. Load them first to have those.');
+  return {
+    tool,
+    zoneOf: (symbol) => clockOfSymbol(symbol, reading).zone,
+    async actionsOf(symbol) {
+      if (!isStored || isAdjusted) return { splits: [], dividends: [] };
+      unfetched.push(...(await neverFetched(await database(), 'splits', [symbol])));
+      const splits = (await readStoredSplits(await database(), [symbol])).get(symbol) ?? [];
+      const dividends = (await readStoredDividends(await database(), [symbol])).get(symbol) ?? [];
+      return { splits: splits.filter(({ day }) => day <= Date.now()), dividends };
+    },
+    stays: async () => (isStored ? listStays(await database(), indices && indexSymbols(indices)) : []),
+  };
+}

@@ -1,0 +1,47 @@
+/** What the `minutes` column says of bars that have no one length. */
+export const [WEEKLY, MONTHLY] = [7 * DAILY, 30 * DAILY];
+
+/** Starts anew with each session. It takes only instants in regular hours, in order. */
+export class RegularGrid implements Grid {
+  end = -Infinity;
+  private day = NaN;
+  private session: Session = { open: NaN, close: -Infinity };
+
+  constructor(private readonly minutes: number, private readonly hours: RegularHours) {}
+
+  moveTo(instant: number): number {
+    if (instant >= this.session.close) {
+      this.day = this.hours.dayOf(instant);
+      const sessions = this.hours.sessionsOf(this.day);
+      this.session = this.minutes === DAILY ? sessions.at(-1)! : sessions.find(({ close }) => instant < close)!;
+    }
+    const { open, close } = this.session;
+    if (this.minutes === DAILY) {
+      this.end = close;
+      return this.day;
+    }
+    const length = this.minutes * MINUTE_MS;
+    const start = open + Math.floor((instant - open) / length) * length;
+    this.end = Math.min(start + length, close);
+    return start;
+  }
+}
+
+/** Weeks from Monday, or months, of daily bars. Each has the date of its first bar. */
+export class PeriodGrid implements Grid {
+  end = -Infinity;
+
+  constructor(private readonly minutes: number) {}
+
+  moveTo(day: number): number {
+    const start = firstDayOfPeriod(day, this.minutes);
+    this.end = firstDayOfPeriod(start + (this.minutes === WEEKLY ? 7 : 31) * DAY_MS, this.minutes);
+    return day;
+  }
+}
+
+/** For any shorter length, the day itself. */
+export function firstDayOfPeriod(day: number, minutes: number): number {
+  if (minutes === WEEKLY) return day - ((weekdayOf(day) + 6) % 7) * DAY_MS;
+  return minutes === MONTHLY ? day - (new Date(day).getUTCDate() - 1) * DAY_MS : day;
+}

@@ -1,0 +1,27 @@
+export interface Shape {
+  /** In minutes. */
+  resample?: number;
+  session?: 'regular' | 'all';
+  fill?: boolean;
+}
+
+export interface Shaped extends Resampled {
+  /** Bars that were left out though they reach into regular hours. */
+  cut: number;
+  filled: number;
+}
+
+/** `hours` is needed for a session or filling, and `before` is the series' last shaped bar so far. */
+export function shapeBars(
+  source: BarBatch,
+  { resample = source.minutes, session, fill }: Shape,
+  { clock, hours, before, arena }: { clock: TradingClock; hours?: RegularHours; before?: BarBatch; arena?: Arena },
+): Shaped {
+  const isRegular = session === 'regular' && source.minutes !== DAILY;
+  const { bars: kept, cut } = isRegular ? inRegularHours(source, hours!) : { bars: source, cut: 0 };
+  const minutes = Math.min(resample, DAILY);
+  const newGrid = (): Grid => isRegular || (hours && minutes === source.minutes) ? new RegularGrid(minutes, hours!) : new SessionGrid(minutes * MINUTE_MS, clock);
+  const { bars: joined, straddling } = resampleBars(kept, minutes, newGrid(), arena);
+  const bars = fill ? fillBars(joined, before, hours!, newGrid(), Date.now()) : resampleBars(joined, resample, new PeriodGrid(resample), arena).bars;
+  return { bars, straddling, cut, filled: fill ? bars.time.length - joined.time.length : 0 };
+}
