@@ -1,6 +1,5 @@
 import { intervalName } from '../../market/bars.js';
 import { indexSymbols } from '../../market/indices.js';
-import { exchangeOf, joinSymbol, withExchange } from '../../market/symbols.js';
 import { dayFromIso, isoDay } from '../../market/time.js';
 import { describeRows } from '../../pipeline/counts/row-counts.js';
 import { feedOrigins } from '../../pipeline/feeds/fetch-unit.js';
@@ -9,17 +8,20 @@ import { reportCalls } from '../../pipeline/feeds/report-calls.js';
 import { costOf, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
-import { quoted } from '../../runtime/text.js';
 import { EodhdClient } from '../../sources/eodhd/client.js';
+import { BEGINNING } from '../../sources/eodhd/dates.js';
 import { FEED_BY_BAR_LENGTH } from '../../sources/eodhd/feeds/all-feeds.js';
 import { planOptionsOf } from '../../sources/eodhd/feeds/feed.js';
 import { type EodhdFlags, eodhdSettings, feedSettings } from '../../sources/eodhd/settings.js';
+import { vendorSymbol } from '../../sources/eodhd/vendor-symbol.js';
+import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
 import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { recordRun } from '../../store/runs/record-run.js';
 import type { BackfillOptions } from './backfill-files.js';
+import { GapSearch } from './gap-search.js';
 
 export interface EodhdBackfillOptions extends Omit<BackfillOptions, 'reading'>, EodhdFlags {
   symbol?: string[];
@@ -30,6 +32,8 @@ export interface EodhdBackfillOptions extends Omit<BackfillOptions, 'reading'>, 
   interval?: number;
   exchange?: string;
   tz?: string;
+  gaps?: boolean;
+  calendar?: string[];
 }
 
 /** Loads from EODHD the bars of a range that are not recorded as done. */
@@ -44,7 +48,10 @@ export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Pr
   if (!dryRun) await recordRun(run, database, 'backfill');
 
   const symbols = await wantedSymbols(run, database, named, options.index, plan);
-  const jobs = await dueJobs(run, database, symbols, plan, report);
+  const range = { from: options.from ? plan.from : undefined, to: options.to ? plan.to : undefined };
+  const search = options.gaps ? new GapSearch(run, database, plan, range) : undefined;
+  const gaps = await search?.spans(symbols);
+  const jobs = await dueJobs(run, database, symbols, plan, report, gaps);
 
   let calls = { spent: 0 };
   if (settings) {
@@ -57,8 +64,10 @@ export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Pr
       onConflict,
     });
     await runFeedJobs({ client, database, origins }, jobs, report, { ...settings, signal: run.signal });
+    await search?.settle(gaps!);
   } else report.feeds[feed.name].due = jobs.length;
   for (const line of report.lines()) run.print(line);
+  if (search) run.print(search.describe());
   if (!dryRun) run.print(describeRows(report.rows, false));
   reportCalls(run, { ...calls, planned: costOf(jobs) }, dryRun);
 }
@@ -68,7 +77,7 @@ export async function checkedRequest(
   run: Run,
   options: EodhdBackfillOptions,
 ): Promise<{ plan: BackfillPlan; named: string[] }> {
-  const plan = planOf(run, options);
+  const plan = { ...planOf(run, options), calendar: await readCalendarFiles(run.settings, options.calendar) };
   const named = (options.symbol ?? []).map((symbol) => vendorSymbol(symbol, options.exchange));
   await checkReadingOptions({ tz: options.tz }, 'bars', []);
   return { plan, named };
@@ -85,7 +94,12 @@ export async function wantedSymbols(
   const dates = { from: isoDay(plan.from), to: isoDay(plan.to) };
   const members =
     indices.length > 0
-      ? await symbolsOfIndices(database, indices, dates, (problem) => run.warn(problem))
+      ? await symbolsOfIndices(
+          database,
+          indices,
+          dates,
+          plan.from > BEGINNING ? (problem) => run.warn(problem) : undefined,
+        )
       : [];
   return [...new Set([...named, ...members])];
 }
@@ -97,25 +111,16 @@ function planOf(run: Run, options: EodhdBackfillOptions): BackfillPlan {
     const lengths = [...FEED_BY_BAR_LENGTH.keys()].map(intervalName).join(', ');
     throw new UsageError(`From EODHD, --interval can be one of ${lengths}.`);
   }
-  if (!options.from) throw new UsageError('Give the first date to load from EODHD, as --from YYYY-MM-DD.');
+  if (!options.from && !options.gaps)
+    throw new UsageError('Give the first date to load from EODHD, as --from YYYY-MM-DD.');
   const usual = planOptionsOf(feedSettings(run.settings, options), options.force);
-  const [from, to] = [dayFromIso(options.from)!, options.to ? dayFromIso(options.to)! : usual.today];
+  const [from, to] = [
+    options.from ? dayFromIso(options.from)! : BEGINNING,
+    options.to ? dayFromIso(options.to)! : usual.today,
+  ];
   if (from > Math.min(to, usual.today))
     throw new UsageError(
       `--from ${options.from} is after ${from > to && options.to ? `--to ${options.to}` : 'today'}.`,
     );
   return { ...usual, feed, minutes, from, to, onConflict, tz };
-}
-
-/** Bars are stored under the symbol as asked for, so it must have EODHD's spelling: brk.b.us is BRK-B.US. */
-function vendorSymbol(typed: string, exchange: string | undefined): string {
-  const symbol = withExchange(typed.toUpperCase(), exchange);
-  const suffix = exchangeOf(symbol);
-  if (!suffix)
-    throw new UsageError(
-      `--symbol ${quoted(typed)} names no exchange. Write it like AAPL.US, or add --exchange US.`,
-    );
-  // The earlier holder of a ticker is spelled in lower case, as in APC_old.
-  const code = symbol.slice(0, -suffix.length - 1).replace(/_OLD(\d*)$/, '_old$1');
-  return joinSymbol(code, suffix);
 }

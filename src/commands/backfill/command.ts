@@ -8,6 +8,7 @@ import { operate } from '../flags/operate.js';
 import {
   addExamples,
   addReportingOptions,
+  calendarOption,
   collect,
   type Execute,
   isoDate,
@@ -31,11 +32,23 @@ export function registerBackfill(program: Command, execute: Execute): void {
     )
     .option('--from <date>', 'from EODHD: the first date, as YYYY-MM-DD', isoDate)
     .option('--to <date>', 'from EODHD: the last date (default: today)', isoDate)
+    .addOption(
+      new Option(
+        '--gaps',
+        'from EODHD: only the days that are missing or incomplete among the stored bars',
+      ).conflicts(['queue', 'wait']),
+    )
+    .addOption(calendarOption())
     .option('--force', 'read files that have not changed, or ranges that are done, again')
     .option('--dry-run', 'write nothing: report what files would change, or what EODHD would cost')
-    .addOption(new Option('--replace', 'take back the earlier loads of these files, and load them anew').conflicts(['queue', 'wait']))
- .addOption(
- new Option('--queue', 'leave the work to barhaul worker, on any number of hosts').conflicts('dryRun'),
+    .addOption(
+      new Option('--replace', 'take back the earlier loads of these files, and load them anew').conflicts([
+        'queue',
+        'wait',
+      ]),
+    )
+    .addOption(
+      new Option('--queue', 'leave the work to barhaul worker, on any number of hosts').conflicts('dryRun'),
     )
     .addOption(
       new Option('--wait', 'queue the work, follow it to its end and report its outcome')
@@ -54,6 +67,7 @@ export function registerBackfill(program: Command, execute: Execute): void {
     'barhaul backfill corrections.csv --symbol AAPL.US --on-conflict update --dry-run',
     'barhaul backfill --symbol AAPL.US --from 2024-01-01 --to 2024-12-31',
     'barhaul backfill --index GSPC.INDX --from 2020-01-01 --interval 1d --dry-run',
+    'barhaul backfill --index GSPC.INDX --gaps --dry-run',
     'barhaul backfill /mnt/vendor/us --tz America/New_York --queue --wait',
     'barhaul backfill kafka://localhost:9092/stock-trades --follow',
   ).action((sources: string[], flags: Flags) =>
@@ -68,8 +82,9 @@ export function registerBackfill(program: Command, execute: Execute): void {
         );
       }
       if (sources.length === 0) {
-        if (flags.replace) throw new UsageError('--replace is for files. To fetch a range from EODHD anew, undo its run.');
- if (!flags.symbol && !flags.index)
+        if (flags.replace)
+          throw new UsageError('--replace is for files. To fetch a range from EODHD anew, undo its run.');
+        if (!flags.symbol && !flags.index)
           throw new UsageError(
             'Name the files to load, or --symbol or --index with --from to load from EODHD.',
           );
@@ -79,6 +94,7 @@ export function registerBackfill(program: Command, execute: Execute): void {
       }
       if (flags.index ?? flags.from ?? flags.to)
         throw new UsageError('--index, --from and --to are for loading from EODHD. Files are loaded whole.');
+      if (flags.gaps) throw new UsageError('--gaps asks EODHD. Give --symbol or --index, and no file.');
       const options = { ...flags, reading: readingOptionsOf(flags) };
       if (flags.queue) return (await import('./queue-files.js')).queueFiles(run, sources, options);
       const { backfillFiles } = await import('./backfill-files.js');

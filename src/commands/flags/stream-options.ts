@@ -7,7 +7,7 @@ import { positiveInteger } from './options.js';
 const HEADING = 'For a kafka://host:port/topic source:';
 /** The options for files and the database that a topic has no use for. */
 const NOT_FOR_TOPICS =
-  /^--(index|from|to|as-of|replace|force|dry-run|queue|wait|checkpoint|restart|splits|allow-partial|prices|symbol-pattern|encoding)$/;
+  /^--(index|from|to|as-of|replace|gaps|force|dry-run|queue|wait|checkpoint|restart|splits|allow-partial|prices|symbol-pattern|encoding)$/;
 
 /** A command that puts each symbol's rows in order gives its default watermark. */
 export function addStreamOptions(command: Command, watermark?: string): Command {

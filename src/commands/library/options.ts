@@ -107,7 +107,7 @@ interface OrderedStreamOptions extends StreamOptions {
   rejected?: string;
 }
 
-export interface SyncOptions extends ReadingOptions, LoadingOptions, EodhdOptions {
+export interface SyncOptions extends Omit<ReadingOptions, 'symbol'>, LoadingOptions, EodhdOptions {
   index?: Many<string>;
   indices?: Many<string>;
   with?: Many<string>;
@@ -116,12 +116,17 @@ export interface SyncOptions extends ReadingOptions, LoadingOptions, EodhdOption
   dryRun?: boolean;
   profileDays?: number;
   since?: string;
+  /** The watch list; with `bars`, the one symbol of those files. */
+  symbol?: Many<string>;
+  calendar?: Many<string>;
 }
 
 export interface BackfillOptions extends SelectionOptions, LoadingOptions, EodhdOptions, StreamOptions {
   force?: boolean;
   dryRun?: boolean;
   replace?: boolean;
+  gaps?: boolean;
+  calendar?: Many<string>;
   queue?: boolean;
   wait?: boolean;
 }

@@ -5,6 +5,7 @@ import { addLoadingOptions } from '../flags/loading-options.js';
 import {
   addExamples,
   addReportingOptions,
+  calendarOption,
   collect,
   type Execute,
   type ReportingOptions,
@@ -18,7 +19,7 @@ export function registerSync(program: Command, execute: Execute): void {
     .summary("update indices and their members' data from EODHD, and load new bar files")
     .description(
       'Update the members of indices from EODHD, record who joined and who left, and fetch the feeds named by --with for every member. ' +
-        'With no index named, updates those already stored. Needs EODHD_API_TOKEN.',
+        'With no index or symbol named, updates those already stored. Needs EODHD_API_TOKEN.',
     )
     .option('--index <symbol>', 'an index, such as GSPC.INDX (repeatable)', collect)
     .option(
@@ -31,6 +32,7 @@ export function registerSync(program: Command, execute: Execute): void {
       'all, or some of profile,splits,dividends,daily,minute,news; also 5m and 1h',
       collect,
     )
+    .addOption(calendarOption())
     .option('--bars <source>', 'also load these bar files, as backfill does (repeatable)', collect)
     .option(
       '--force',
@@ -42,20 +44,29 @@ export function registerSync(program: Command, execute: Execute): void {
     )
     .action((options: SyncOptions & ReadingFlags & ReportingOptions) =>
       execute(options, async (run) => {
-        if (!options.bars && (options.symbol ?? options.interval))
-          throw new UsageError(
-            '--symbol and --interval say how to read --bars. To fetch one symbol, use barhaul backfill.',
-          );
+        if (!options.bars && options.interval)
+          throw new UsageError('--interval says how to read --bars. For bars from EODHD, use --with.');
         const { sync } = await import('./sync.js');
-        await sync(run, { ...options, reading: readingOptionsOf(options) });
+        await sync(
+          run,
+          options.bars
+            ? { ...options, reading: readingOptionsOf(options) }
+            : { ...options, watch: options.symbol },
+        );
       }),
     );
-  addReportingOptions(addLoadingOptions(addEodhdOptions(command)));
+  addReportingOptions(
+    addLoadingOptions(
+      addEodhdOptions(command),
+      'a symbol for the watch list (repeatable); with --bars, that of files that do not make it clear',
+    ),
+  );
   addExamples(
     command,
     'barhaul sync --index GSPC.INDX --index NDX.INDX',
     'barhaul sync --indices indices.csv --dry-run',
     "barhaul sync --indices 'https://docs.google.com/spreadsheets/d/SHEET_ID/edit#gid=0'",
+    'barhaul sync --symbol SPY.US --with splits,dividends,daily',
     'barhaul sync --with all --max-calls 50000 --quiet',
     'barhaul sync --with splits,dividends,daily --bars ~/data/incoming',
   );

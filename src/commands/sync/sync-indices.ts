@@ -8,6 +8,13 @@ import { describeMembers, type SyncTally } from './tally.js';
 
 export const INDEX_COST = 10;
 
+export interface SyncedIndex {
+  members: string[];
+  /** All who are in the vendor's history, and those of them that it calls delisted. */
+  past: string[];
+  delisted: string[];
+}
+
 /** Fetches and stores each index, and gives the members of those that did not fail. */
 export async function syncIndices(
   run: Run,
@@ -15,14 +22,14 @@ export async function syncIndices(
   tally: SyncTally,
   symbols: string[],
   store: StoreOptions & { databaseUrl: string },
-): Promise<Map<string, string[]>> {
+): Promise<Map<string, SyncedIndex>> {
   const { indices } = tally.counters;
-  const members = new Map<string, string[]>();
+  const members = new Map<string, SyncedIndex>();
   const showProgress = (): void => {
     const done = indices.synced + indices.failed + indices.skipped;
     run.progress({
       text: `${done} of ${counted(symbols.length, 'index', 'indices')}`,
-      share: done / symbols.length,
+      share: done / Math.max(symbols.length, 1),
     });
   };
 
@@ -30,7 +37,11 @@ export async function syncIndices(
     const request = { endpoint: 'index fundamentals', cost: INDEX_COST, path: ['fundamentals', symbol] };
     const result = await client.call<typeof syncIndex>('sync-index', request, { ...store, symbol });
     const { joined, stayed, held } = result.members;
-    members.set(symbol, [...joined, ...stayed, ...held]);
+    members.set(symbol, {
+      members: [...joined, ...stayed, ...held],
+      past: result.past,
+      delisted: result.delisted,
+    });
     tally.add(result);
     for (const message of result.warnings) run.warn({ source: symbol, message });
     if (held.length > 0) run.warn({ source: symbol, message: heldWarning(held) });

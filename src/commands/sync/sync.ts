@@ -1,3 +1,5 @@
+import { Calendars } from '../../market/calendar/calendar.js';
+import { exchangeOf } from '../../market/symbols.js';
 import { describeRows } from '../../pipeline/counts/row-counts.js';
 import { FeedReport } from '../../pipeline/feeds/feed-report.js';
 import { feedOrigins } from '../../pipeline/feeds/fetch-unit.js';
@@ -5,23 +7,30 @@ import { planFeeds } from '../../pipeline/feeds/plan-feeds.js';
 import { reportCalls } from '../../pipeline/feeds/report-calls.js';
 import { costOf, runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
 import { exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
+import { distinct } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import { counted } from '../../runtime/text.js';
 import { EodhdClient } from '../../sources/eodhd/client.js';
 import { feedsIn } from '../../sources/eodhd/feeds/all-feeds.js';
 import { planOptionsOf } from '../../sources/eodhd/feeds/feed.js';
+import { typeOn } from '../../sources/eodhd/index-reply.js';
 import {
   type EodhdFlags,
   type EodhdSettings,
   eodhdSettings,
   feedSettings,
 } from '../../sources/eodhd/settings.js';
+import { vendorSymbol } from '../../sources/eodhd/vendor-symbol.js';
+import { readCalendarFiles } from '../../sources/files/calendar-files.js';
+import { watchedSymbols, watchSymbols } from '../../store/feeds/watch-list.js';
 import { storedIndices, storedMembers } from '../../store/indices/index-members.js';
 import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { recordRun } from '../../store/runs/record-run.js';
 import type { BackfillOptions } from '../backfill/backfill-files.js';
+import { formerMembers } from './former-members.js';
 import { type IndexOptions, namedIndices } from './named-indices.js';
-import { INDEX_COST, syncIndices } from './sync-indices.js';
+import { INDEX_COST, type SyncedIndex, syncIndices } from './sync-indices.js';
 import { holdSyncLock } from './sync-lock.js';
 import { SyncTally } from './tally.js';
 
@@ -30,6 +39,10 @@ export interface SyncOptions extends IndexOptions, EodhdFlags, BackfillOptions {
   with?: string[];
   /** Sources of bar files. */
   bars?: string[];
+  /** Symbols for the watch list, as typed. */
+  watch?: string[];
+  exchange?: string;
+  calendar?: string[];
 }
 
 /** The nightly job: bar files, then the members of the named or stored indices, then the members' feeds. */
@@ -39,17 +52,30 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
   Object.assign(run.summary, { dryRun }, tally.counters);
   const feeds = feedsIn(options.with ?? []);
   const plan = planOptionsOf(feedSettings(run.settings, options), force);
+  const calendars = new Calendars(await readCalendarFiles(run.settings, options.calendar));
+  const named = distinct(
+    (options.watch ?? [])
+      .flatMap((list) => list.split(','))
+      .map((typed) => vendorSymbol(typed.trim(), options.exchange)),
+  );
   // A wrong setting is refused before a database is started.
   if (bars.length === 0) eodhdSettings(run.settings, options);
   const database = await openDatabase(run, { dryRun });
   if (!dryRun) await recordRun(run, database, 'sync');
   const stored = await storedIndices(database);
+  const isAnyNamed = named.length > 0 || !!(options.index ?? options.indices);
+  const watched = isAnyNamed ? named : await watchedSymbols(database);
   // Files alone need no token.
   const isOnlyFiles =
     bars.length > 0 && feeds.length + stored.length === 0 && !options.index && !options.indices;
   const settings = isOnlyFiles ? undefined : eodhdSettings(run.settings, options);
-  const indices = settings ? await indicesToSync(run, options, settings, stored) : [];
+  const indices = settings ? await indicesToSync(run, options, settings, stored, watched) : [];
   if (!dryRun) await holdSyncLock(run, database);
+  if (!dryRun && named.length > 0)
+    await watchSymbols(
+      database,
+      named.map((symbol) => ({ symbol, type: typeOn(exchangeOf(symbol)!) })),
+    );
   if (bars.length > 0) await loadFiles(run, bars, options);
   if (!settings) return;
 
@@ -61,10 +87,16 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
   if (dryRun) run.print('Dry run: nothing was written. A real run would give:');
   for (const line of tally.lines()) run.print(line);
 
+  if (watched.length > 0)
+    run.print(
+      `${'watched:'.padEnd(13)}${counted(watched.length, 'symbol')}${feeds.length > 0 ? '' : '; --with names the feeds to fetch'}`,
+    );
   let planned = indices.length * INDEX_COST;
   if (feeds.length > 0) {
     const report = new FeedReport(run, feeds, options);
-    const jobs = await planFeeds(database, feeds, await membersOf(database, indices, fresh), plan, report);
+    const symbols = distinct([...(await membersOf(database, indices, fresh)), ...watched]).sort();
+    const former = await formerMembers(database, indices, [...fresh.values()], symbols);
+    const jobs = await planFeeds(database, feeds, symbols, { ...plan, calendars, former }, report);
     planned += costOf(jobs);
     if (dryRun) for (const { feed, units } of jobs) report.count(feed, units.length > 0 ? 'due' : 'current');
     else {
@@ -93,13 +125,15 @@ async function indicesToSync(
   options: SyncOptions,
   settings: EodhdSettings,
   stored: string[],
+  watched: string[],
 ): Promise<string[]> {
   const named = await namedIndices(run, options, settings);
   // Stalest first: those never stored come before all others.
   if (named) return named.toSorted((a, b) => stored.indexOf(a) - stored.indexOf(b));
-  if (stored.length > 0) return stored;
+  if (options.watch?.length) return [];
+  if (stored.length + watched.length > 0) return stored;
   throw new UsageError(
-    'No index is stored yet. Name one with --index GSPC.INDX, or a list with --indices FILE.',
+    'No index is stored yet. Name one with --index GSPC.INDX, a list with --indices FILE, or a symbol with --symbol AAPL.US.',
   );
 }
 
@@ -107,10 +141,12 @@ async function indicesToSync(
 async function membersOf(
   database: Database,
   indices: string[],
-  fresh: Map<string, string[]>,
+  fresh: Map<string, SyncedIndex>,
 ): Promise<string[]> {
   const members: string[][] = [];
   for (const index of indices)
-    members.push(fresh.get(index) ?? (await database.transaction((client) => storedMembers(client, index))));
-  return [...new Set(members.flat())].sort();
+    members.push(
+      fresh.get(index)?.members ?? (await database.transaction((client) => storedMembers(client, index))),
+    );
+  return members.flat();
 }

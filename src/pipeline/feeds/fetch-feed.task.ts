@@ -30,13 +30,17 @@ export default function fetchFeed({ call, unit, databaseUrl }: Input): Promise<O
       } = await feedNamed(feed).store(transaction, unit, reply);
       const { outcome, covers, bars } = stored;
       await keepRejectedRows(client, `eodhd:${feed}/${symbol}`, rejected);
+      const final = covers && { start: covers.start, end: Math.min(covers.end, finalBefore) };
       await recordFetch(client, {
         feed,
         symbol,
         fetchedAt: Date.now(),
         outcome,
         since,
-        covered: covers && { start: covers.start, end: Math.min(covers.end, finalBefore) },
+        covered: final,
+        unfillable: unit.isGap ? final : undefined,
+        reopened: unit.reopens,
+        lastBar: stored.lastBar,
         asked: since === undefined ? undefined : asked,
         compared: covers,
         hasConflicts: Boolean(bars?.conflicting),

@@ -6,10 +6,12 @@ import { distinct } from '../../runtime/lists.js';
 import type { EodhdClient } from '../../sources/eodhd/client.js';
 import { feedNamed } from '../../sources/eodhd/feeds/all-feeds.js';
 import { type Feed, type FeedUnit, UNKNOWN_DAYS } from '../../sources/eodhd/feeds/feed.js';
-import { SpanTooLong, UnknownSymbol } from '../../sources/eodhd/refusals.js';
+import { sourceOfFeed } from '../../sources/eodhd/feeds/own-bars.js';
+import { type Forbidden, SpanTooLong, UnknownSymbol } from '../../sources/eodhd/refusals.js';
 import { recordFetch } from '../../store/feeds/feed-fetches.js';
 import { addSources } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
+import type { FeedRefusals } from './feed-refusals.js';
 import type fetchFeed from './fetch-feed.task.js';
 import type { UnitResult } from './fetch-feed.task.js';
 
@@ -17,6 +19,7 @@ export interface FetchContext {
   client: EodhdClient;
   database: Database;
   origins: Map<Feed, Origin>;
+  refusals?: FeedRefusals;
 }
 
 /** Records each feed that gives bars as a source of the run. */
@@ -30,7 +33,7 @@ export async function feedOrigins(
   const ids = await addSources(
     database,
     run,
-    feeds.map(({ name }) => ({ name: `eodhd:${name}`, options })),
+    feeds.map(({ name }) => ({ name: sourceOfFeed(name), options })),
   );
   return new Map(feeds.map((feed, index) => [feed, { run, source: ids[index] }]));
 }
@@ -47,7 +50,8 @@ export async function fetchUnit(
   const { client, database } = context;
   const { symbol, span, since } = unit;
   const feed = feedNamed(unit.feed);
-  const request = { endpoint: feed.endpoint, cost: feed.cost, ...feed.request(unit) };
+  const endsAll = (refused: Forbidden): boolean => context.refusals?.endsFeed(feed, refused) ?? true;
+  const request = { endpoint: feed.endpoint, endsAll, cost: feed.cost, ...feed.request(unit) };
   const origin = context.origins.get(feed);
   let result: UnitResult;
   try {
@@ -66,7 +70,11 @@ export async function fetchUnit(
     const days = span && feed.longestMs ? (span.end - span.start) / DAY_MS : 0;
     if (!(error instanceof SpanTooLong) || days <= SHORTEST_SPLIT_DAYS) throw error;
     for (const half of cutSpan(span!, Math.ceil(days / 2) * DAY_MS))
-      await fetchUnit(context, { ...unit, span: half }, onStored);
+      await fetchUnit(
+        context,
+        { ...unit, span: half, reopens: half.start === span!.start ? unit.reopens : undefined },
+        onStored,
+      );
     return;
   }
   onStored(result, unit);

@@ -2,7 +2,8 @@ import pLimit from 'p-limit';
 import { EXIT, exitCodeOf } from '../../runtime/errors.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { Feed, FeedUnit } from '../../sources/eodhd/feeds/feed.js';
-import { CallsEnded } from '../../sources/eodhd/refusals.js';
+import { CallsEnded, Forbidden } from '../../sources/eodhd/refusals.js';
+import { FeedRefusals } from './feed-refusals.js';
 import type { FeedReport } from './feed-report.js';
 import { type FetchContext, fetchUnit } from './fetch-unit.js';
 
@@ -47,6 +48,7 @@ export async function runFeedJobs(
   { concurrency, signal }: { concurrency: number; signal: AbortSignal },
 ): Promise<void> {
   const limit = pLimit(concurrency * JOBS_PER_CALL);
+  const refusals = await FeedRefusals.of(context.database, jobs, report);
   const endings = new Map<FeedJob, Promise<void>>();
   const failuresInARow = new Map<Feed, number>();
   const givenUp = new Map<Feed, CallsEnded>();
@@ -58,13 +60,14 @@ export async function runFeedJobs(
     const units = waits ? await waits.replan() : job.units;
     if (units.length === 0) return report.count(feed, 'current');
     if (givenUp.has(feed)) throw givenUp.get(feed)!;
-    await fetchUnits(context, job, units, report);
+    await fetchUnits({ ...context, refusals }, job, units, report);
     failuresInARow.delete(feed);
     report.finished(job);
   }
 
   function fail(job: FeedJob, error: unknown): void {
     const { feed } = job;
+    if (error instanceof Forbidden) return refusals.hold(job, error);
     report.failed(job, error);
     if (error instanceof CallsEnded || exitCodeOf(error) !== EXIT.couldNotRun) return;
     const failures = (failuresInARow.get(feed) ?? 0) + 1;
@@ -81,5 +84,6 @@ export async function runFeedJobs(
       limit(() => fetchAll(job).catch((error: unknown) => fail(job, error))).then(() => report.advance()),
     );
   await Promise.all(endings.values());
+  refusals.reportAll();
   report.end();
 }

@@ -5,9 +5,10 @@ import type { Run } from '../../runtime/run.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import { EodhdClient } from '../../sources/eodhd/client.js';
 import { feedNamed } from '../../sources/eodhd/feeds/all-feeds.js';
-import { CallerRefused, CallsEnded, CallsPaused } from '../../sources/eodhd/refusals.js';
+import { CallerRefused, CallsEnded, CallsPaused, Forbidden } from '../../sources/eodhd/refusals.js';
 import type { EodhdAccess, EodhdLimits } from '../../sources/eodhd/settings.js';
 import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
+import { hasEverAnswered } from '../../store/feeds/feed-fetches.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { deferEodhdJobs, failWaitingJobs } from '../../store/queue/job-queries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
@@ -66,6 +67,12 @@ export class EodhdJobs implements JobKind<EodhdJob> {
       await fetchUnits({ client, database, origins }, job, job.units, report);
       report.finished(job);
     } catch (error) {
+      if (
+        error instanceof Forbidden &&
+        !error.namesAFeed &&
+        (await hasEverAnswered(database, plan.feed.name))
+      )
+        throw error.ofOneSymbol();
       throw error instanceof CallsEnded ? await stopOthers(database, error, batch) : error;
     } finally {
       report.end();

@@ -4,6 +4,8 @@ import { closeWhenIdle } from '../shared.js';
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
+/** Yahoo's headers can pass Node's 16 KB. */
+const MOST_HEADER_BYTES = 256 * 1024;
 const dispatchers = new Map<string, Dispatcher>();
 
 /** This thread's connections for a URL. They follow HTTP_PROXY, HTTPS_PROXY and NO_PROXY. */
@@ -13,7 +15,12 @@ export function dispatcherFor(url: URL, timeoutMs: number): Dispatcher {
   const key = `${direct} ${timeoutMs}`;
   let dispatcher = dispatchers.get(key);
   if (!dispatcher) {
-    const options = { connectTimeout: timeoutMs, headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
+    const options = {
+      connectTimeout: timeoutMs,
+      headersTimeout: timeoutMs,
+      bodyTimeout: timeoutMs,
+      maxHeaderSize: MOST_HEADER_BYTES,
+    };
     dispatcher = direct
       ? new Agent(options)
       : new EnvHttpProxyAgent({

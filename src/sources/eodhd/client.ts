@@ -8,12 +8,14 @@ import { WorkerPool } from '../../runtime/workers/pool.js';
 import type { EodhdCall, Outcome } from './attempt.js';
 import { CallBudget } from './budget.js';
 import { EvenPacer, type Pacer } from './pacer.js';
-import { CallsEnded, CallsPaused, refusal } from './refusals.js';
+import { CallsEnded, CallsPaused, Forbidden, refusal } from './refusals.js';
 import type { EodhdSettings } from './settings.js';
 
 export interface EodhdRequest extends Pick<EodhdCall, 'path' | 'query'> {
-  /** What a plan may lack, in words, such as "index fundamentals". A 403 ends all requests that share it. */
+  /** What a plan may lack, in words, such as "index fundamentals". */
   endpoint: string;
+  /** Whether a 403 ends all requests that share the endpoint, as it does by default. */
+  endsAll?: (refused: Forbidden) => boolean;
   /** In API calls. */
   cost: number;
 }
@@ -80,7 +82,7 @@ export class EodhdClient {
    */
   async call<T extends CallTask>(
     task: string,
-    { endpoint, cost, path, query }: EodhdRequest,
+    { endpoint, endsAll, cost, path, query }: EodhdRequest,
     input: Omit<Parameters<T>[0], 'call'>,
   ): Promise<ValueOf<T>> {
     const { baseUrl, token, timeoutMs, retries } = this.settings;
@@ -96,7 +98,7 @@ export class EodhdClient {
           call: timed,
         } as Parameters<T>[0]);
         if (isFree(outcome)) await this.budget.refund(cost);
-        if (outcome.kind !== 'late') return this.settle(outcome, endpoint, failures);
+        if (outcome.kind !== 'late') return this.settle(outcome, { endpoint, endsAll }, failures);
       }
     };
     const onRetry = (reason: string, waitMs: number): void =>
@@ -147,15 +149,18 @@ export class EodhdClient {
 
   private async settle(
     outcome: Exclude<Outcome<unknown>, { kind: 'late' }>,
-    endpoint: string,
+    { endpoint, endsAll }: Pick<EodhdRequest, 'endpoint' | 'endsAll'>,
     failures: number,
   ): Promise<unknown> {
     if (outcome.kind === 'done') {
       this.hasHadData = true;
       return outcome.value;
     }
-    if (outcome.kind === 'refused')
-      this.refuse(refusal(outcome.status, outcome.said, endpoint, this.hasHadData), endpoint);
+    if (outcome.kind === 'refused') {
+      const error = refusal(outcome.status, outcome.said, endpoint, this.hasHadData);
+      if (error instanceof Forbidden && endsAll?.(error) === false) throw error;
+      this.refuse(error, endpoint);
+    }
     if (outcome.status !== 429) throw new TransientError(outcome.reason, outcome.retryAfterMs);
     const pauseMs = outcome.retryAfterMs ?? backOff(FIRST_PAUSE_MS, failures);
     if (pauseMs > LONGEST_WAIT_MS) {

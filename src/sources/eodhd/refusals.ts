@@ -29,6 +29,30 @@ export class CallerRefused extends CallsEnded {
   }
 }
 
+/** A 403: the plan lacks an endpoint, or only this symbol on it. */
+export class Forbidden extends CallsEnded {
+  constructor(
+    private readonly endpoint: string,
+    private readonly answer: string,
+  ) {
+    super(
+      `Your EODHD plan does not include ${endpoint} (${answer}). Check the plan at eodhd.com.`,
+      'endpoint',
+    );
+  }
+
+  get namesAFeed(): boolean {
+    return /data feed|only eod data/i.test(this.answer);
+  }
+
+  /** The error once other symbols have been served. */
+  ofOneSymbol(): DataError {
+    return new DataError(
+      `EODHD refuses ${this.endpoint} for this symbol (${this.answer}), but not for others. Check whether your plan at eodhd.com covers it.`,
+    );
+  }
+}
+
 /** EODHD says that it does not know the symbol, and charges for saying so. */
 export class UnknownSymbol extends DataError {}
 
@@ -51,10 +75,7 @@ export function refusal(status: number, said: string, endpoint: string, isAddres
       );
     }
     case 403:
-      return new CallsEnded(
-        `Your EODHD plan does not include ${endpoint} (${answer}). Check the plan at eodhd.com.`,
-        'endpoint',
-      );
+      return new Forbidden(endpoint, answer);
     case 404:
       // A wrong address gives 404 too, but says nothing of symbols.
       return isAddressRight || /ticker|symbol/i.test(said)

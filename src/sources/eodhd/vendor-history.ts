@@ -65,3 +65,14 @@ function dateIn(value: unknown): string | null {
   const date = textOf(value)?.replace(/[T ]\d\d:.*/, '') ?? '';
   return dayFromIso(date) === undefined ? null : date;
 }
+
+/** The symbols of the history that the reply marks as delisted. */
+export function delistedIn(reply: unknown, members: Member[]): string[] {
+  const exchangeOfCode = exchangeFinder(members);
+  return rowsOf(isRecord(reply) ? reply.HistoricalTickerComponents : undefined).flatMap((row) => {
+    if (!isRecord(row) || !isOneOf(row.IsDelisted, 1, '1', true)) return [];
+    const exchange = exchangeIn(row) ?? exchangeOfCode(row);
+    const code = codeIn(row, exchange);
+    return code && exchange ? joinSymbol(code, exchange) : [];
+  });
+}

@@ -8,6 +8,7 @@ import type { Client, Database } from '../postgres/connection.js';
 import { lastDisturbance, listChanges, timesHeld } from './change-log.js';
 import { type BarVersion, lengthsEver, listSeriesAsOf, readBarsAsOf, readVersions } from './past-bars.js';
 import { holdsOnly, listSeries, readBars, readLatest } from './stored-series.js';
+import { timesFrom } from './times-from.js';
 import { undoChanges, type Undone } from './undo-changes.js';
 import { removeBars, writeBars } from './write-bars.js';
 
@@ -36,6 +37,8 @@ export interface BarStore {
   changesBy(sources: { id: number; run: number }[]): Promise<ChangeKey[]>;
   /** The times in one of those rows whose bars are still this source's. */
   timesHeld(change: ChangeKey, source: number): Promise<Float64Array>;
+  /** Those of these ascending times whose stored bars were last written by a source of this name. */
+  timesFrom(name: string, series: SeriesKey, times: Float64Array): Promise<Float64Array>;
   /** Takes back what the targets did in these rows. The transaction must be `isRewriting`. */
   undo(changes: ChangeKey[], order: Omit<UndoOrder, 'source'>, origin: Origin | undefined): Promise<Undone>;
   /** The id of the last change that overwrote or removed bars. It waits for those that are under way. */
@@ -111,6 +114,7 @@ function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStor
     versions: (series, time) => readVersions(client, series, time),
     changesBy: (sources) => listChanges(client, sources),
     timesHeld: (change, source) => timesHeld(client, change, source),
+    timesFrom: (name, series, times) => timesFrom(client, name, series, times),
     undo: (changes, order, origin) => undoChanges(client, changes, order, origin),
     lastDisturbance: () => lastDisturbance(client),
     identity: async () =>

@@ -1,4 +1,4 @@
-import type { Client } from '../postgres/connection.js';
+import type { Client, Database } from '../postgres/connection.js';
 import type { Row } from '../postgres/upsert-rows.js';
 
 export async function splitRatios(
@@ -43,4 +43,16 @@ export async function updateProfile(client: Client, profile: Row): Promise<void>
      from json_populate_record(null::instruments, $1) fresh where old.symbol = fresh.symbol`,
     [JSON.stringify(profile)],
   );
+}
+
+/** Those of the symbols that a profile has called delisted. */
+export async function delistedAmong(database: Database, symbols: string[]): Promise<Set<string>> {
+  const sql = 'select symbol from instruments where symbol = any($1) and is_delisted';
+  return new Set((await database.query<{ symbol: string }>(sql, [symbols])).map(({ symbol }) => symbol));
+}
+
+/** Whoever is known to have been in one of the indices. */
+export async function everMembers(database: Database, indices: string[]): Promise<string[]> {
+  const sql = 'select distinct component_symbol as symbol from index_stays where index_symbol = any($1)';
+  return (await database.query<{ symbol: string }>(sql, [indices])).map(({ symbol }) => symbol);
 }

@@ -20,6 +20,7 @@ const TABLES: SymbolTable[] = [
     'financial_ratios',
     'analyst_ratings',
     'news',
+    'watched_symbols',
     'anomalies',
     'edge_windows',
     'pending_adjustments',

@@ -3,6 +3,7 @@ import { beforeEach, vi } from 'vitest';
 import { backfillEodhd } from '../../../src/commands/backfill/backfill-eodhd.js';
 import { newDatabase } from '../../support/database.js';
 import { indexReply, newEodhd } from '../../support/eodhd-server.js';
+import { newFolder } from '../../support/folder.js';
 import { runJob } from '../../support/quiet-run.js';
 import { runSync } from '../../support/run-sync.js';
 
@@ -64,6 +65,9 @@ export async function setUp(codes, replies = {}) {
     newDatabase(),
     newEodhd({ '/fundamentals/I.INDX': indexReply(codes), ...replies }),
   ]);
+  // So that a bar can be new on whatever day the tests run.
+  const everyDay = Array.from({ length: 12 }, (_, n) => `US,${day(1 - n)},open\n`).join('');
+  const calendar = [newFolder().write('open.csv', `exchange,date,hours\n${everyDay}`)];
   /** Adds `asked` to a run's result: its requests other than for the index. */
   async function watched(job) {
     const before = api.requests.length;
@@ -75,7 +79,7 @@ export async function setUp(codes, replies = {}) {
     db,
     api,
     sync: (feeds, options = {}) =>
-      watched(() => runSync(db, api, { index: ['I'], with: [feeds], ...options })),
+      watched(() => runSync(db, api, { index: ['I'], with: [feeds], calendar, ...options })),
     backfill: (options) =>
       watched(() =>
         runJob(backfillEodhd, db, api, { symbol: options.index ? undefined : ['A.US'], ...options }),

@@ -25,7 +25,11 @@ export async function startYahoo(replies, { crumbRefusals = 0 } = {}) {
     const send = (status, body, headers) => void response.writeHead(status, headers).end(body);
     const hasCookie = request.headers.cookie?.includes('A3=visitor');
     if (pathname === '/quote/AAPL')
-      return send(200, '<html>', { 'set-cookie': 'A3=visitor; Domain=.yahoo.com; Path=/; Max-Age=86400' });
+      // Yahoo's headers can pass Node's usual limit.
+      return send(200, '<html>', {
+        link: 'x'.repeat(20_000),
+        'set-cookie': 'A3=visitor; Domain=.yahoo.com; Path=/; Max-Age=86400',
+      });
     if (pathname === '/v1/test/getcrumb') {
       if (crumbRefusals-- > 0) return send(429, 'Too Many Requests');
       return hasCookie ? send(200, (valid = `crumb${++yahoo.crumbs}`)) : send(401);

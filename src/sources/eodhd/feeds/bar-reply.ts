@@ -14,6 +14,7 @@ import { dayOf } from '../dates.js';
 import { numberOf } from '../values.js';
 import type { FeedUnit, Stored } from './feed.js';
 import { outcomeOf, readList, type ReplyRow } from './list-reply.js';
+import { describeWithdrawn, writeReply } from './own-bars.js';
 
 export interface BarReply extends Stored {
   batch: BarBatch;
@@ -66,13 +67,15 @@ export async function readBarReply(
 
 export async function storeBarReply(
   store: BarStore,
-  { onConflict, origin }: FeedUnit,
+  unit: FeedUnit,
   { batch, duplicate, ...stored }: BarReply,
 ): Promise<Stored> {
-  if (batch.time.length === 0) return stored;
-  const [[merged]] = await store.write([[{ bars: batch }]], { onConflict, origin });
+  const merged = batch.time.length > 0 ? await writeReply(store, unit, batch) : undefined;
+  const withdrawn = stored.problem ? undefined : await describeWithdrawn(store, unit, batch);
+  if (withdrawn) stored.warning = [stored.warning, withdrawn].join(' ').trim();
+  if (!merged) return stored;
   const highBelowLow = batch.high.filter((high, row) => high < batch.low[row]).length;
-  return { ...stored, bars: { ...merged, duplicate, highBelowLow } };
+  return { ...stored, lastBar: batch.time.at(-1), bars: { ...merged, duplicate, highBelowLow } };
 }
 
 function readBar(row: ReplyRow, minutes: number, { start, end }: Span): Bar | string {

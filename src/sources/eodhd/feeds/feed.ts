@@ -23,6 +23,12 @@ export interface FeedUnit {
   span?: Span;
   /** Set by sync: where it began this series. */
   since?: number;
+  /** Days that the ledger had as done, though the vendor may only have been late with them. */
+  reopens?: Span;
+  /** Set by backfill: where stored bars are final. Elsewhere the feed corrects its own, whatever the policy. */
+  settled?: Span[];
+  /** Set by backfill --gaps. */
+  isGap?: boolean;
   /** News: the page's place, and the page before it. */
   page?: { offset: number; previous: string };
   /** Daily: the pending adjustments that this fetch is to take in. */
@@ -55,6 +61,8 @@ export interface Stored {
   asked?: Span;
   rejected?: (RejectedRecord & { isRoutine?: boolean })[];
   bars?: MergeOutcome & { duplicate: number; highBelowLow: number };
+  /** The time of the reply's last bar. */
+  lastBar?: number;
   /** A further request that the reply calls for. */
   next?: FeedUnit;
 }

@@ -1,0 +1,52 @@
+import { distinct, entryOf } from '../../runtime/lists.js';
+import type { Feed } from '../../sources/eodhd/feeds/feed.js';
+import type { Forbidden } from '../../sources/eodhd/refusals.js';
+import { hasEverAnswered } from '../../store/feeds/feed-fetches.js';
+import type { Database } from '../../store/postgres/connection.js';
+import type { FeedReport } from './feed-report.js';
+import type { FeedJob } from './run-feed-jobs.js';
+
+/** After this many 403s from a feed that has never given data, it is the plan that lacks it. */
+const MOST_REFUSALS = 20;
+
+/** Tells a 403 for one symbol from one for a whole feed, which read alike, by what the other symbols got. */
+export class FeedRefusals {
+  private readonly counts = new Map<Feed, number>();
+  private readonly held = new Map<Feed, { job: FeedJob; error: Forbidden }[]>();
+
+  private constructor(
+    private readonly proven: Set<Feed>,
+    private readonly report: FeedReport,
+  ) {}
+
+  static async of(database: Database, jobs: FeedJob[], report: FeedReport): Promise<FeedRefusals> {
+    const proven = new Set<Feed>();
+    for (const feed of distinct(jobs.map(({ feed }) => feed)))
+      if (await hasEverAnswered(database, feed.name)) proven.add(feed);
+    return new FeedRefusals(proven, report);
+  }
+
+  endsFeed(feed: Feed, refused: Forbidden): boolean {
+    const count = (this.counts.get(feed) ?? 0) + 1;
+    this.counts.set(feed, count);
+    return (
+      !this.proven.has(feed) && !this.servesOthers(feed) && (refused.namesAFeed || count >= MOST_REFUSALS)
+    );
+  }
+
+  hold(job: FeedJob, error: Forbidden): void {
+    entryOf(this.held, job.feed, () => []).push({ job, error });
+  }
+
+  /** Call it when all jobs have ended. */
+  reportAll(): void {
+    for (const [feed, refused] of this.held)
+      for (const { job, error } of refused)
+        this.report.failed(job, this.servesOthers(feed) ? error.ofOneSymbol() : refused[0].error);
+  }
+
+  private servesOthers({ name }: Feed): boolean {
+    const { fetched, current } = this.report.feeds[name];
+    return fetched + current > 0;
+  }
+}
