@@ -45,8 +45,9 @@ export class FeedRefusals {
         this.report.failed(job, this.servesOthers(feed) ? error.ofOneSymbol() : refused[0].error);
   }
 
-  private servesOthers({ name }: Feed): boolean {
-    const { fetched, current } = this.report.feeds[name];
-    return fetched + current > 0;
+  /** Symbols that needed no call may have been served long ago, so they outweigh only a few refusals. */
+  private servesOthers(feed: Feed): boolean {
+    const { fetched, current } = this.report.feeds[feed.name];
+    return fetched > 0 || (current > 0 && (this.counts.get(feed) ?? 0) < MOST_REFUSALS);
   }
 }

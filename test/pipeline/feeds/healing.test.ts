@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { barhaulJson } from '../../support/cli.js';
 import { indexReply, status } from '../../support/eodhd-server.js';
 import { newFolder } from '../../support/folder.js';
 import { bar, day, eod, eodOf, intradayOf, setUp } from './support.js';
@@ -126,4 +127,20 @@ test('a watched symbol is remembered beside the indices', async () => {
     '/splits/A.US',
     '/splits/SPY.US',
   ]);
+});
+
+test('sync --symbol needs no index, and the watch list follows a rename', { tags: 'slow' }, async () => {
+  const { db, api, column } = await setUp([], { '/eod/A.US': [eod('2024-01-02')], '/eod/BRK-B.US': [] });
+  const command = (...args) => barhaulJson(args, { db, env: api.env });
+  const args = ['sync', '--symbol', 'A.US', '--symbol', 'brk.b.us', '--with', 'daily'];
+  const watched = () => column('select symbol from watched_symbols order by 1');
+  expect(await command(...args, '--dry-run')).toMatchObject({ code: 0, calls: { spent: 0, planned: 2 } });
+  expect(await watched()).toEqual([]);
+  expect(await command(...args)).toMatchObject({ code: 0, rows: { inserted: 1 } });
+  expect(await command('sync', '--with', 'daily')).toMatchObject({
+    code: 0,
+    feeds: { daily: { current: 2 } },
+  });
+  expect((await command('rename', 'A.US', 'Z.US')).code).toBe(0);
+  expect(await watched()).toEqual(['BRK-B.US', 'Z.US']);
 });
