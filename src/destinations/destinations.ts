@@ -4,6 +4,7 @@ import { UsageError } from '../runtime/errors.js';
 import { parseKafkaAddress } from '../runtime/kafka/address.js';
 import { quoted } from '../runtime/text.js';
 import type { Format } from './files/formats.js';
+import type { LayoutOrder } from './layouts/layout-sink.js';
 
 export type LocalDestination =
   /** A pipe or a device; without a path, standard output. */

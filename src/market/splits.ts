@@ -1,4 +1,5 @@
 import { DAY_MS } from '../runtime/durations.js';
+import { groupBy } from '../runtime/lists.js';
 import { isoDay } from './time.js';
 
 export interface Split {
@@ -26,4 +27,20 @@ export function leavesNoStep({ newShares, oldShares }: Split, before: PriceAt, a
 
 export function nameSplit({ day, newShares, oldShares }: Split): string {
   return `${newShares}-for-${oldShares} split of ${isoDay(day)}`;
+}
+
+/** A row of the splits table. */
+export type SplitRow = { symbol: string; date: string; new_shares: number; old_shares: number };
+
+/** One row for each symbol and day: different splits multiply, and a repeated one counts once. */
+export function joinSplits(rows: SplitRow[]): SplitRow[] {
+  return [...groupBy(rows, ({ symbol, date }) => `${symbol} ${date}`).values()].map((sameDay) =>
+    [...new Map(sameDay.map((row) => [row.new_shares / row.old_shares, row])).values()].reduce(
+      (all, row) => ({
+        ...all,
+        new_shares: all.new_shares * row.new_shares,
+        old_shares: all.old_shares * row.old_shares,
+      }),
+    ),
+  );
 }

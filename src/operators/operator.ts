@@ -3,9 +3,10 @@
 import type { Arena } from '../market/arena.js';
 import type { BarRange, SeriesKey } from '../market/bars.js';
 import type { Dataset } from '../market/columns.js';
+import type { Dividend } from '../market/dividends.js';
 import type { BarSeries, Layer, Piece, PieceBars, TableFacts } from '../market/pieces.js';
 import type { RecordKind } from '../market/rows.js';
-import type { Split } from '../market/splits.js';
+import type { PriceAt, Split } from '../market/splits.js';
 import type { Remarks } from '../runtime/symbol-warnings.js';
 import type { Results } from './results.js';
 
@@ -18,8 +19,18 @@ export interface Input {
   isStored: boolean;
   /** The stored splits of those symbols that have some, oldest first. Some may be announced for a day to come. */
   splits(symbols: string[]): Promise<Map<string, Split[]>>;
+  actions: ActionsInput;
   /** With --checkpoint: by series id, what earlier runs have examined. It is saved as the operator leaves it. */
   memory?: Record<string, SeriesMemory>;
+}
+
+/** What adjusting needs besides the splits. */
+export interface ActionsInput {
+  /** By symbol, oldest first. */
+  dividends(symbols: string[]): Promise<Map<string, Dividend[]>>;
+  neverFetched(feed: 'splits' | 'dividends', symbols: string[]): Promise<string[]>;
+  /** The last close before each of these times, also outside the series' window. */
+  closesBefore(series: BarSeries, times: number[]): Promise<(PriceAt | undefined)[]>;
 }
 
 export interface SeriesMemory {

@@ -18,7 +18,10 @@ import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../flags/readi
 import { addStreamOptions, checkTopicFlags } from '../flags/stream-options.js';
 import type { EodhdBackfillOptions } from './backfill-eodhd.js';
 
-type Flags = ReadingFlags & ReportingOptions & EodhdBackfillOptions & SubmitOptions & { queue?: boolean };
+type Flags = ReadingFlags &
+  ReportingOptions &
+  EodhdBackfillOptions &
+  SubmitOptions & { queue?: boolean; actions?: string };
 
 export function registerBackfill(program: Command, execute: Execute): void {
   const command = program
@@ -39,6 +42,11 @@ export function registerBackfill(program: Command, execute: Execute): void {
       ).conflicts(['queue', 'wait']),
     )
     .addOption(calendarOption())
+.addOption(
+      new Option('--actions <file>', 'load splits and dividends from a CSV file, in place of bars').conflicts(
+        ['queue', 'wait', 'replace', 'symbol', 'index', 'from', 'to'],
+      ),
+    )
     .option('--force', 'read files that have not changed, or ranges that are done, again')
     .option('--dry-run', 'write nothing: report what files would change, or what EODHD would cost')
     .addOption(
@@ -73,6 +81,13 @@ export function registerBackfill(program: Command, execute: Execute): void {
   ).action((sources: string[], flags: Flags) =>
     execute(flags, async (run) => {
       checkTopicFlags(command, sources);
+      if (flags.actions !== undefined) {
+        if (sources.length > 0)
+          throw new UsageError(
+            '--actions loads one file of splits and dividends. Load bars in a command of their own.',
+          );
+        return (await import('./backfill-actions.js')).backfillActions(run, flags.actions, flags);
+      }
       if (namesTopic(sources)) {
         return operate(
           run,

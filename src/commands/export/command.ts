@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { ExportRule } from '../../operators/export/export.js';
 import type { RunnerOptions } from '../../pipeline/run-operator.js';
 import { conflictOption } from '../flags/loading-options.js';
@@ -21,6 +21,11 @@ export function registerExport(program: Command, execute: Execute): void {
       barLength,
     )
     .option('--adjust', 'adjust prices and volume for the splits stored in the database')
+    .addOption(
+      new Option('--dividends', 'as --adjust, and adjust prices for the stored dividends too').implies({
+        adjust: true,
+      }),
+    )
     .option('--allow-partial', 'replace earlier output even if a source failed')
     .addOption(conflictOption('with --out db, whether a stored bar with other values stays'));
   addReportingOptions(addRejectedLimitOption(addBarSourceOptions(command)));

@@ -1,3 +1,15 @@
+import type { LayoutOrder } from '../../destinations/layouts/layout-sink.js';
+import { indexSymbols } from '../../market/indices.js';
+import { clockOfSymbol } from '../../market/symbol-clock.js';
+import type { BarSelection } from '../../pipeline/input/open-input.js';
+import { distinct } from '../../runtime/lists.js';
+import type { Run } from '../../runtime/run.js';
+import { nameSymbols } from '../../runtime/symbol-warnings.js';
+import { neverFetched, readStoredDividends, readStoredSplits } from '../../store/feeds/stored-splits.js';
+import { listStays } from '../../store/indices/index-symbols.js';
+import { openDatabase } from '../../store/open-database.js';
+import type { Database } from '../../store/postgres/connection.js';
+
 /** Bars from the database go with its splits, dividends and index members, unless the user has them adjusted. */
 export function layoutOrder(run: Run, tool: LayoutOrder['tool'], { sources, reading, indices }: BarSelection, isAdjusted: boolean): LayoutOrder {
   const isStored = sources.length === 0;

@@ -127,6 +127,8 @@ export interface BackfillOptions extends SelectionOptions, LoadingOptions, Eodhd
   replace?: boolean;
   gaps?: boolean;
   calendar?: Many<string>;
+  /** A CSV file of splits and dividends. */
+  actions?: string;
   queue?: boolean;
   wait?: boolean;
 }
@@ -148,6 +150,7 @@ export interface ExportOptions extends StoredOptions, LoadingOptions, OutputOpti
   /** Such as '5m' or '1d', or a number of minutes. */
   resample?: string | number;
   adjust?: boolean;
+  dividends?: boolean;
 }
 
 export interface AnomaliesOptions

@@ -64,6 +64,8 @@ export interface BackfillSummary extends Summary, Recorded, EodhdSummary, Stream
   /** Both are missing for a kafka:// source. From EODHD, each symbol counts as a file. */
   files: Counts<'loaded' | 'skipped' | 'failed'>;
   dryRun: boolean;
+  /** With `actions`, in place of `rows` and `files`. */
+  actions?: Counts<'splits' | 'dividends' | 'changed' | 'rejected'>;
   /** With `replace`. */
   replaced?: Counts<'removed' | 'restored' | 'kept'>;
   /** With `queue`. */

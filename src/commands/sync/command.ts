@@ -29,7 +29,7 @@ export function registerSync(program: Command, execute: Execute): void {
     )
     .option(
       '--with <feeds>',
-      'all, or some of profile,splits,dividends,daily,minute,news; also 5m and 1h',
+      'all, or some of profile,splits,dividends,daily,minute,news; also 5m, 1h and renames',
       collect,
     )
     .addOption(calendarOption())

@@ -96,7 +96,10 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
     const report = new FeedReport(run, feeds, options);
     const symbols = distinct([...(await membersOf(database, indices, fresh)), ...watched]).sort();
     const former = await formerMembers(database, indices, [...fresh.values()], symbols);
-    const jobs = await planFeeds(database, feeds, symbols, { ...plan, calendars, former }, report);
+    const bySymbol = feeds.filter(({ exchange }) => !exchange);
+    const jobs = await planFeeds(database, bySymbol, symbols, { ...plan, calendars, former }, report);
+    for (const feed of feeds)
+      if (feed.exchange) jobs.push(...(await planFeeds(database, [feed], [feed.exchange], { ...plan, calendars, former: [] }, report)));
     planned += costOf(jobs);
     if (dryRun) for (const { feed, units } of jobs) report.count(feed, units.length > 0 ? 'due' : 'current');
     else {

@@ -1,4 +1,20 @@
 import { writeFileSync } from 'node:fs';
+import { Arena } from '../../market/arena.js';
+import { BAR_VALUES, type BarBatch, compareSeries, joinBars, newBarBatch } from '../../market/bars.js';
+import { codedTextOf, type ColumnBatch, type Dataset, numbersOf } from '../../market/columns.js';
+import type { Zone } from '../../market/zone.js';
+import { Staging } from '../../runtime/disk/staging.js';
+import { ServiceError, UsageError } from '../../runtime/errors.js';
+import { entryOf } from '../../runtime/lists.js';
+import type { EncodedPiece } from '../files/encode-pieces.js';
+import type { Encoding } from '../files/formats.js';
+import { publishFiles } from '../files/publish-files.js';
+import type { Sink } from '../files/sink.js';
+import { unpackRows } from '../parquet/loose-rows.js';
+import { leanLayout } from './lean.js';
+import { qlibLayout } from './qlib.js';
+import { type Actions, type PutFile, type Stay, type ToolLayout, toolSeries } from './tool-layout.js';
+import { ziplineLayout } from './zipline.js';
 
 /** A tool's layout, and what it needs to know beside the bars. */
 export interface LayoutOrder {

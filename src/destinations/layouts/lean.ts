@@ -1,4 +1,12 @@
 import { zipSync } from 'fflate';
+import { DAILY } from '../../market/bars.js';
+import { clockOf } from '../../market/calendar/timetable.js';
+import { findExchange } from '../../market/exchanges.js';
+import { exchangeOf } from '../../market/symbols.js';
+import { isoDay, startOfDay } from '../../market/time.js';
+import { UsageError } from '../../runtime/errors.js';
+import { groupBy } from '../../runtime/lists.js';
+import { refuseLength, type ToolLayout, type ToolSeries } from './tool-layout.js';
 
 const MARKETS: Record<string, string> = { US: 'usa', NSE: 'india' };
 const RESOLUTIONS: Record<number, string> = { 1: 'minute', 60: 'hour', [DAILY]: 'daily' };

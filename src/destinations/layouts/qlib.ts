@@ -1,4 +1,10 @@
 import { closeSync } from 'node:fs';
+import { DAILY, firstAtOrAfter, uniteTimes } from '../../market/bars.js';
+import { dayFromIso, isoDay, isoInstant } from '../../market/time.js';
+import { openTempFile, readAt, writeTempFile } from '../../runtime/disk/temp-file.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { entryOf, groupBy } from '../../runtime/lists.js';
+import { refuseLength, tickerOf, type ToolLayout, type ToolSeries } from './tool-layout.js';
 
 const FIELDS = ['open', 'high', 'low', 'close', 'volume', 'factor'] as const;
 

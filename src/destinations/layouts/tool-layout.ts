@@ -1,3 +1,12 @@
+import { type BarBatch, DAILY, firstAtOrAfter, intervalName, type SeriesKey } from '../../market/bars.js';
+import { findExchange } from '../../market/exchanges.js';
+import type { Split } from '../../market/splits.js';
+import { exchangeOf } from '../../market/symbols.js';
+import { isoDay } from '../../market/time.js';
+import type { Zone } from '../../market/zone.js';
+import { DataError, UsageError } from '../../runtime/errors.js';
+import { entryOf } from '../../runtime/lists.js';
+
 /** A folder as one backtesting tool reads it. */
 export interface ToolLayout {
   /** Whether the files of earlier runs stay valid beside the new ones. */

@@ -1,3 +1,9 @@
+import { DAILY } from '../../market/bars.js';
+import { isoDay, isoInstant } from '../../market/time.js';
+import { MINUTE_MS } from '../../runtime/durations.js';
+import { UsageError } from '../../runtime/errors.js';
+import { refuseLength, type ToolLayout } from './tool-layout.js';
+
 /** A csvdir bundle. Zipline ingests one length at a time, and labels a minute by its end, in UTC. */
 export function ziplineLayout(): ToolLayout {
   return {

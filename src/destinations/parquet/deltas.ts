@@ -1,3 +1,6 @@
+import type { Arena } from '../../market/arena.js';
+import { pushVarint } from './thrift.js';
+
 const [BLOCK, MINIBLOCKS] = [128, 4];
 const MINIBLOCK = BLOCK / MINIBLOCKS;
 /** A value of this many bits can be shifted by seven more within a double. */

@@ -1,16 +1,11 @@
 import { snappyCompressor } from 'hysnappy';
 import { Arena } from '../../market/arena.js';
-import {
-  codedTextOf,
-  type ColumnBatch,
-  type ColumnSpec,
-  type ColumnType,
-  numbersOf,
-} from '../../market/columns.js';
+import { codedTextOf, type ColumnBatch, type ColumnSpec, type ColumnType, numbersOf } from '../../market/columns.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { sumOf } from '../../runtime/lists.js';
+import { packDeltas } from './deltas.js';
 import { type Dictionary, dictionaryOf, packedRun, repeatedRun, takeInt32 } from './dictionary.js';
-import { type ColumnChunk, dataPageHeader, dictionaryPageHeader, type RowGroup } from './metadata.js';
+import { type ColumnChunk, dataPageHeader, DELTA_BINARY_PACKED, dictionaryPageHeader, type PageSizes, PLAIN, RLE_DICTIONARY, type RowGroup } from './metadata.js';
 
 const WORD = 2 ** 32;
 const PROBED_VALUES = 4000;

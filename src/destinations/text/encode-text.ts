@@ -1,11 +1,5 @@
-import {
-  type CodedText,
-  codedTextOf,
-  type ColumnBatch,
-  type ColumnSpec,
-  type ColumnType,
-  numbersOf,
-} from '../../market/columns.js';
+import { type CodedText, codedTextOf, type ColumnBatch, type ColumnSpec, type ColumnType, numbersOf } from '../../market/columns.js';
+import { Zone } from '../../market/zone.js';
 import { sumOf } from '../../runtime/lists.js';
 import { tableCell } from '../../runtime/text-table.js';
 import { csvField } from './csv-text.js';

@@ -1,5 +1,6 @@
 // Each function writes ASCII into `out` at `at` and returns the position after it.
-import { DAY_MS } from '../../runtime/durations.js';
+import type { Zone } from '../../market/zone.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { digits, findDigits } from './shortest-digits.js';
 
 /** Room for any number or quoted instant. */

@@ -1,3 +1,8 @@
+import { DAY_MS } from '../../runtime/durations.js';
+import { findExchange } from '../exchanges.js';
+import { startOfDay } from '../time.js';
+import type { Calendars, Session } from './calendar.js';
+
 /** An exchange's regular hours, by trading day. */
 export interface RegularHours {
   /** The trading day to which an instant counts. */

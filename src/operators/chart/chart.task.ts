@@ -1,5 +1,6 @@
 import { DAILY, firstAtOrAfter, intervalName } from '../../market/bars.js';
 import { type BarSeries, piecesWithin } from '../../market/pieces.js';
+import { SessionGrid } from '../../market/session-grid.js';
 import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { startOfDay } from '../../market/time.js';

@@ -4,23 +4,45 @@ import type { Zone } from '../../market/zone.js';
 
 const PRICES = ['open', 'high', 'low', 'close'] as const;
 
+/** Prices before `start` are multiplied by `factor`. */
+export interface DividendFactor {
+  start: number;
+  factor: number;
+}
+
 /**
- * Restates bars, in place, in the shares that follow the last split, and returns how many it changed.
+ * Restates bars, in place, in the shares that follow the last split, and returns how many of those kept their volume.
  * `splits` are oldest first. The arithmetic is that of the adjusted_minute_bars view, step for step.
- * A daily bar's volume stays, because EODHD has adjusted it already.
+ * A daily bar with an adjusted close keeps its volume, because such a source has adjusted that too.
  */
 export function adjustForSplits(bars: BarBatch, splits: readonly Split[], zone: Zone): number {
   const isDaily = bars.minutes === DAILY;
   const ends = splits.map(({ day }) => firstAtOrAfter(bars.time, isDaily ? day : zone.firstInstantOf(day)));
-  let [newShares, oldShares] = [1, 1];
+  let [newShares, oldShares, kept] = [1, 1, 0];
   for (let index = splits.length - 1; index >= 0; index--) {
     newShares *= splits[index].newShares;
     oldShares *= splits[index].oldShares;
     const [start, end] = [ends[index - 1] ?? 0, ends[index]];
     for (const name of PRICES) scale(bars[name].subarray(start, end), oldShares, newShares);
     if (!isDaily) scale(bars.volume.subarray(start, end), newShares, oldShares);
+    else
+      for (let row = start; row < end; row++) {
+        if (Number.isNaN(bars.adjustedClose[row]))
+          bars.volume[row] = (bars.volume[row] * newShares) / oldShares;
+        else kept++;
+      }
   }
-  return ends.at(-1) ?? 0;
+  return kept;
+}
+
+/** In place, as the total_return views do. `dividends` are oldest first. */
+export function adjustForDividends(bars: BarBatch, dividends: readonly DividendFactor[]): void {
+  const ends = dividends.map(({ start }) => firstAtOrAfter(bars.time, start));
+  let factor = 1;
+  for (let index = dividends.length - 1; index >= 0; index--) {
+    factor *= dividends[index].factor;
+    for (const name of PRICES) scale(bars[name].subarray(ends[index - 1] ?? 0, ends[index]), factor, 1);
+  }
 }
 
 function scale(values: Float64Array, times: number, over: number): void {

@@ -1,34 +1,30 @@
-import { DAILY } from '../../market/bars.js';
+import { DAILY, seriesId } from '../../market/bars.js';
 import type { ColumnSpec } from '../../market/columns.js';
-import {
-  type BarSeries,
-  describeLeftOut,
-  type Piece,
-  pieceBatches,
-  piecesWithin,
-} from '../../market/pieces.js';
-import type { Split } from '../../market/splits.js';
+import { type BarSeries, describeLeftOut, type Piece, pieceBatches, piecesWithin } from '../../market/pieces.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
-import { exchangeOf, symbolsOf } from '../../market/symbols.js';
+import { symbolsOf } from '../../market/symbols.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { nameSymbols, type Remarks } from '../../runtime/symbol-warnings.js';
-import { counted, withCommas } from '../../runtime/text.js';
-import type { Input, Operator } from '../operator.js';
+import { counted } from '../../runtime/text.js';
+import type { Operator } from '../operator.js';
 import { type SplitSides, warnOfAdjustedPrices } from './adjusted-already.js';
 import type { ExportWork } from './export.task.js';
-import { cutAtMidnights, seriesToResample } from './plan-resampling.js';
+import { planAdjusting } from './plan-adjusting.js';
+import { seriesToResample } from './plan-resampling.js';
 
 export interface ExportRule {
   /** In minutes. */
   resample?: number;
   adjust?: boolean;
+  /** Implies `adjust`. */
+  dividends?: boolean;
 }
 
 const REMARKS: Remarks = {
   conflicts: describeLeftOut,
   adjustedDaily: (count) =>
-    `Adjusted the prices of ${counted(count, 'daily bar')} but not the volume, which EODHD gives split-adjusted already.`,
+    `Adjusted the prices of ${counted(count, 'daily bar')} but not the volume, which a source with adjusted closes, such as EODHD, gives split-adjusted already.`,
   straddling: (count) =>
     `Found ${counted(count, 'bar')} reaching across the end of a resampled bar, and counted each where it starts. Resample shorter bars for an exact result.`,
 };
@@ -37,7 +33,7 @@ const REMARKS: Remarks = {
 export function exportOperator(
   run: Run,
   reading: ClockOptions,
-  { resample, adjust }: ExportRule,
+  { resample, dividends = false, adjust = dividends }: ExportRule,
 ): Operator<ExportWork, SplitSides[]> {
   return {
     name: 'export',
@@ -51,18 +47,20 @@ export function exportOperator(
     describe: ({ written }) => `Exported ${counted(written, 'bar')}`,
     check(kinds) {
       if (adjust && kinds.includes('db'))
-        throw new UsageError('The database holds bars as they traded, so --adjust cannot go with --out db.');
+        throw new UsageError(
+          'The database holds bars as they traded, so --adjust cannot go with --out db, nor can --dividends.',
+        );
     },
     async plan(input) {
       const all = planExport(run, input.series, resample, reading);
-      const splits = adjust ? await splitsInForce(run, input, symbolsOf(all), reading) : undefined;
+      const adjustments = adjust ? await planAdjusting(run, input, all, reading, dividends) : undefined;
       return {
         datasets: [{ name: 'bars', columns: barColumns(all.map(({ minutes }) => resample ?? minutes)) }],
         tasks: pieceBatches(all).map((pieces) => ({
           pieces,
           reading,
           resample,
-          splits: new Map(pieces.map(({ symbol }) => [symbol, splits?.get(symbol) ?? []])),
+          adjustments: new Map(pieces.map(seriesId).map((id) => [id, adjustments?.get(id)])),
         })),
       };
     },
@@ -92,35 +90,6 @@ function planExport(
     });
   }
   return chosen.flatMap(({ symbol, pieces }) => cutAtMidnights(pieces, clockOfSymbol(symbol, reading).zone));
-}
-
-/** The stored splits whose day has come. Warns where having none may mean that none were fetched. */
-async function splitsInForce(
-  run: Run,
-  input: Input,
-  symbols: string[],
-  reading: ClockOptions,
-): Promise<Map<string, Split[]>> {
-  const stored = await input.splits(symbols);
-  const doubtful = symbols.filter(
-    (symbol) => !stored.has(symbol) && (stored.size === 0 || !exchangeOf(symbol)),
-  );
-  if (doubtful.length > 0) {
-    run.warn({
-      source: nameSymbols(doubtful),
-      message:
-        'Not adjusted: no splits are stored. "barhaul sync --with splits" fetches them, under symbols such as AAPL.US; --exchange US gives those to files.',
-    });
-  }
-  if (stored.size > 0)
-    run.info(`Found splits for ${withCommas(stored.size)} of ${counted(symbols.length, 'symbol')}.`);
-  const now = Date.now();
-  return new Map(
-    [...stored].map(([symbol, splits]) => {
-      const { zone } = clockOfSymbol(symbol, reading);
-      return [symbol, splits.filter(({ day }) => zone.firstInstantOf(day) <= now)];
-    }),
-  );
 }
 
 /** The reader knows this header, and so takes each row's length from `minutes` and an empty volume as null. */

@@ -1,3 +1,10 @@
+import { DAILY } from '../../market/bars.js';
+import type { Session } from '../../market/calendar/calendar.js';
+import type { RegularHours } from '../../market/calendar/regular-hours.js';
+import { weekdayOf } from '../../market/calendar/timetable.js';
+import type { Grid } from '../../market/session-grid.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+
 /** What the `minutes` column says of bars that have no one length. */
 export const [WEEKLY, MONTHLY] = [7 * DAILY, 30 * DAILY];
 

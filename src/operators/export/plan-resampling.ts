@@ -1,10 +1,13 @@
 import { DAILY, intervalName } from '../../market/bars.js';
+import type { RegularHours } from '../../market/calendar/regular-hours.js';
 import { type BarSeries, type Piece, piecesWithin } from '../../market/pieces.js';
+import type { TradingClock } from '../../market/symbol-clock.js';
 import { startOfDay } from '../../market/time.js';
-import type { Zone } from '../../market/zone.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
+import { firstDayOfPeriod } from './grids.js';
+import type { Shape } from './shape-bars.js';
 
 /** One series for each symbol, or its trading would count twice: the shortest bars that fit into the length. */
 export function seriesToResample(run: Pick<Run, 'warn'>, series: BarSeries[], minutes: number): BarSeries[] {

@@ -1,7 +1,6 @@
 import type { Arena } from '../../market/arena.js';
-import { type BarBatch, newBarBatch, sliceBars } from '../../market/bars.js';
-import { SessionGrid } from '../../market/session-grid.js';
-import type { TradingClock } from '../../market/symbol-clock.js';
+import { type BarBatch, DAILY, newBarBatch, sliceBars } from '../../market/bars.js';
+import type { Grid } from '../../market/session-grid.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 
 export interface Resampled {

@@ -1,3 +1,8 @@
+import { type BarBatch, copyBar, DAILY, filterBars, firstAtOrAfter, joinBars, newBarBatch, sliceBars, uniteTimes } from '../../market/bars.js';
+import type { RegularHours } from '../../market/calendar/regular-hours.js';
+import type { Grid } from '../../market/session-grid.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+
 /** The intraday bars that start in regular hours, and the number of others that reach into them. */
 export function inRegularHours(bars: BarBatch, hours: RegularHours): { bars: BarBatch; cut: number } {
   const { time, minutes } = bars;

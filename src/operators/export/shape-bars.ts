@@ -1,3 +1,13 @@
+import type { Arena } from '../../market/arena.js';
+import { type BarBatch, DAILY } from '../../market/bars.js';
+import type { RegularHours } from '../../market/calendar/regular-hours.js';
+import { type Grid, SessionGrid } from '../../market/session-grid.js';
+import type { TradingClock } from '../../market/symbol-clock.js';
+import { MINUTE_MS } from '../../runtime/durations.js';
+import { PeriodGrid, RegularGrid } from './grids.js';
+import { resampleBars, type Resampled } from './resample.js';
+import { fillBars, inRegularHours } from './sessions.js';
+
 export interface Shape {
   /** In minutes. */
   resample?: number;

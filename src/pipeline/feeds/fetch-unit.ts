@@ -9,6 +9,7 @@ import { type Feed, type FeedUnit, UNKNOWN_DAYS } from '../../sources/eodhd/feed
 import { sourceOfFeed } from '../../sources/eodhd/feeds/own-bars.js';
 import { type Forbidden, SpanTooLong, UnknownSymbol } from '../../sources/eodhd/refusals.js';
 import { recordFetch } from '../../store/feeds/feed-fetches.js';
+import { describeStop } from '../../store/feeds/identity-changes.js';
 import { addSources } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type { FeedRefusals } from './feed-refusals.js';
@@ -53,6 +54,10 @@ export async function fetchUnit(
   const endsAll = (refused: Forbidden): boolean => context.refusals?.endsFeed(feed, refused) ?? true;
   const request = { endpoint: feed.endpoint, endsAll, cost: feed.cost, ...feed.request(unit) };
   const origin = context.origins.get(feed);
+  if (feed.name !== 'profile' && !unit.checksIsin) {
+    const stop = await database.withClient((connection) => describeStop(connection, symbol));
+    if (stop) throw new DataError(stop);
+  }
   let result: UnitResult;
   try {
     result = await client.call<typeof fetchFeed>('fetch-feed', request, {

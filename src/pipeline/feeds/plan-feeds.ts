@@ -59,7 +59,10 @@ export async function planFeeds(
         continue;
       }
       const job: FeedJob = { feed, symbol, units: unitsOf(feed, symbol, state, options) };
-      const earlier = own.filter((other) => feed.after?.includes(other.feed.name));
+      // The profile may show that the ticker is now another company's.
+      const earlier = own.filter(
+        (other) => other.feed.name === 'profile' || feed.after?.includes(other.feed.name),
+      );
       if (earlier.length > 0) {
         const replan = async (): Promise<FeedUnit[]> =>
           unitsOf(feed, symbol, (await readStates(database, feed, [symbol], options))[0], options);

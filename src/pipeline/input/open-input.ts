@@ -25,6 +25,7 @@ import type { FileReading, TableReading } from '../../sources/files/read/reading
 import { openSpool } from '../../sources/files/read/spool.js';
 import { namesTopic } from '../../sources/kafka/topic-source.js';
 import type { Database } from '../../store/postgres/connection.js';
+import { actionsInput } from './actions-input.js';
 import type { PieceSource } from './piece-reader.js';
 
 /** Which bars a command works on. With no sources they come from the database. */
@@ -75,7 +76,8 @@ export async function openInput(
         await import('../../store/history/history-queries.js')
       ).resolveAsOf(await database(), selection.asOf));
     const series = intoSeries(await storedPieces(run, await database(), selection, asOf), selection);
-    return { ...common, source: { url: (await database()).url, asOf }, series, readings: [], tables: [] };
+    const source = { url: (await database()).url, asOf };
+    return { ...common, source, actions: actionsInput(database, source), series, readings: [], tables: [] };
   }
   if (indices?.length)
     throw new UsageError('--index picks symbols from the database, so it cannot go with files.');
@@ -97,6 +99,7 @@ export async function openInput(
   return {
     ...common,
     source: { spool },
+    actions: actionsInput(database, { spool }),
     series: intoSeries(planPieces(tables), selection),
     readings,
     tables: tables.map(factsOf),

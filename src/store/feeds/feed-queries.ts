@@ -18,7 +18,7 @@ export async function deleteUnlisted(
   from: string,
 ): Promise<string[]> {
   const result = await client.query<{ date: string }>(
-    `delete from ${table} where symbol = $1 and ${key[1]} >= $2
+    `delete from ${table} where symbol = $1 and ${key[1]} >= $2 and from_file is null
        and (${key.join(', ')}) not in (select ${key.join(', ')} from json_populate_recordset(null::${table}, $3))
      returning ${key[1]} as date`,
     [rows[0].symbol, from, JSON.stringify(rows)],

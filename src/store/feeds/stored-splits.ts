@@ -1,3 +1,4 @@
+import type { Dividend } from '../../market/dividends.js';
 import type { Split } from '../../market/splits.js';
 import { groupBy } from '../../runtime/lists.js';
 import type { Database } from '../postgres/connection.js';
@@ -10,4 +11,33 @@ export async function readStoredSplits(database: Database, symbols: string[]): P
     [symbols],
   );
   return groupBy(rows, ({ symbol }) => symbol);
+}
+
+/** The dividends of those symbols that have some, oldest first. */
+export async function readStoredDividends(
+  database: Database,
+  symbols: string[],
+): Promise<Map<string, Dividend[]>> {
+  const rows = await database.query<Dividend & { symbol: string }>(
+    `select symbol, extract(epoch from ex_date)::float8 * 1000 as day, amount
+     from dividends_by_day where symbol = any($1) order by ex_date`,
+    [symbols],
+  );
+  return groupBy(rows, ({ symbol }) => symbol);
+}
+
+/** Those symbols for which having no splits, or no dividends, says nothing: none are stored, and EODHD never answered. */
+export async function neverFetched(
+  database: Database,
+  feed: 'splits' | 'dividends',
+  symbols: string[],
+): Promise<string[]> {
+  const rows = await database.query<{ wanted: string }>(
+    `select wanted from unnest($1::text[]) wanted
+     where not exists (select from ${feed} where symbol = wanted)
+       and not exists (select from feed_fetches where feed = $2 and symbol = wanted and outcome in ('complete', 'empty'))
+     order by 1`,
+    [symbols, feed],
+  );
+  return rows.map(({ wanted }) => wanted);
 }

@@ -24,6 +24,7 @@ const TABLES: SymbolTable[] = [
     'anomalies',
     'edge_windows',
     'pending_adjustments',
+    'identity_changes',
     'feed_fetches',
   ].map((name) => ({ name })),
 ];
@@ -125,7 +126,7 @@ function copyRowsAs(
 /** Whether the new symbol, $4, has a row that equals `old` in all else. */
 function hasTwin({ name, column = 'symbol', isPrecious }: SymbolTable): string {
   if (!isPrecious) return '$4::text is null';
-  return `exists (select from ${name} twin where twin.${column} = $4 and to_jsonb(twin) - '${column}' = to_jsonb(old) - '${column}')`;
+  return `exists (select from ${name} twin where twin.${column} = $4 and to_jsonb(twin) - '{${column},from_file}'::text[] = to_jsonb(old) - '{${column},from_file}'::text[])`;
 }
 
 /** Inserts the rows that `from` calls `fresh`. Users may have added columns that Postgres fills: a copy gets its own serial numbers. */

@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { firstAtOrAfter, newBarBatch, sliceBars } from '../../../src/market/bars.js';
 import { clockOfSymbol } from '../../../src/market/symbol-clock.js';
 import { isoInstant } from '../../../src/market/time.js';
-import { cutAtMidnights, seriesToResample } from '../../../src/operators/export/plan-resampling.js';
-import { resampleBars } from '../../../src/operators/export/resample.js';
+import { cutsFor, moveCuts, seriesToResample } from '../../../src/operators/export/plan-resampling.js';
+import { shapeBars } from '../../../src/operators/export/shape-bars.js';
 import { MINUTE_MS } from '../../../src/runtime/durations.js';
 
 /** Bar n opens at n, and has a volume of 1. */

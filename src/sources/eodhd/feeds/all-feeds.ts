@@ -7,11 +7,12 @@ import type { Feed } from './feed.js';
 import { fiveMinute, hourly, minute } from './intraday.js';
 import { news } from './news.js';
 import { profile } from './profile.js';
+import { renames } from './renames.js';
 import { splits } from './splits.js';
 
 /** What `--with all` means. A feed comes later than those in its `after`. */
 const USUAL_FEEDS = [profile, splits, dividends, daily, minute, news];
-const FEEDS = [...USUAL_FEEDS, fiveMinute, hourly];
+const FEEDS = [...USUAL_FEEDS, fiveMinute, hourly, renames];
 
 export const FEED_BY_BAR_LENGTH: ReadonlyMap<number, Feed> = new Map([
   [1, minute],

@@ -6,6 +6,8 @@ import { noteAdjustments, settleAdjustments } from '../../../store/feeds/pending
 import { BEGINNING, dateQuery } from '../dates.js';
 import { readBarReply, storeBarReply } from './bar-reply.js';
 import { type Feed, missingSince } from './feed.js';
+import { checkHistory } from './identity.js';
+import { storeOnOneBasis } from './one-basis.js';
 
 /** Below this, two adjustment factors differ only by rounding. */
 const SAME_FACTOR = 1e-6;
@@ -29,7 +31,8 @@ export const daily: Feed = {
     const { symbol, span, since, adjusts = [], finalBefore } = unit;
     const { client, bars } = transaction;
     const read = await readBarReply(bars, unit, DAILY, reply);
-    if (since === undefined) return storeBarReply(bars, unit, read);
+    if (unit.checksIsin) return checkHistory(transaction, unit, read);
+    if (since === undefined) return storeOnOneBasis(transaction, unit, read);
 
     const last = read.batch.time.at(-1);
     // The next sync must get a stored bar again, however long the market is shut, to see if it was adjusted.

@@ -33,6 +33,10 @@ export interface FeedUnit {
   page?: { offset: number; previous: string };
   /** Daily: the pending adjustments that this fetch is to take in. */
   adjusts?: string[];
+  /** Daily: only to bring stored adjusted closes up to date, for the pending adjustment of this date. */
+  rebases?: string;
+  /** Daily: only to see whether the stored history is that of the company with this new ISIN. */
+  checksIsin?: string;
 }
 
 /** What a feed's plan adds to a unit. */
@@ -76,6 +80,8 @@ export interface Feed {
   givesBars?: boolean;
   /** The longest span that the API accepts. */
   longestMs?: number;
+  /** Set if one request serves this whole exchange, and none is made for a symbol. */
+  exchange?: string;
   /** Feeds that go first for the same symbol, because this one uses what they store. */
   after?: string[];
   /** What a sync should ask for now. */

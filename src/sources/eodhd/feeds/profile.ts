@@ -4,6 +4,7 @@ import { type Row, upsertRows } from '../../../store/postgres/upsert-rows.js';
 import { dateOf } from '../dates.js';
 import { isRecord, numberOf, textOf } from '../values.js';
 import { type Feed, isOlderThan } from './feed.js';
+import { checkIsin } from './identity.js';
 import { type ReplyRow, unusableReply } from './list-reply.js';
 
 /** The whole reply costs the same, but can be a megabyte. */
@@ -13,14 +14,24 @@ export const profile: Feed = {
   name: 'profile',
   endpoint: 'company fundamentals',
   cost: 10,
-  plan: (state, options) => (isOlderThan(options.profileDays, state, options) ? [{}] : []),
+  plan: (state, options) =>
+    isOlderThan(state.fetch?.outcome === 'partial' ? 1 : options.profileDays, state, options) ? [{}] : [],
   request: ({ symbol }) => ({ path: ['fundamentals', symbol], query: { filter: SECTIONS.join() } }),
-  async store({ client }, { symbol }, reply) {
+  async store(transaction, unit, reply) {
+    const [{ client }, { symbol }] = [transaction, unit];
     if (!isRecord(reply) || !SECTIONS.some((name) => name in reply)) throw unusableReply(reply, 'a profile');
     // A section that the instrument lacks is missing, or "NA".
     const sections = SECTIONS.map((name) => (isRecord(reply[name]) ? reply[name] : {}));
     const [general, highlights, valuation, ratings, etf] = sections;
-    await updateProfile(client, { symbol, ...instrumentOf(general, etf) });
+    const instrument = instrumentOf(general, etf);
+    const identity = await checkIsin(
+      transaction,
+      unit,
+      instrument.isin as string | null,
+      instrument.is_delisted === true,
+    );
+    if (identity.problem ?? identity.next) return { outcome: 'partial', ...identity };
+    await updateProfile(client, { symbol, ...instrument });
     const snapshots = {
       financial_ratios: ratiosOf(highlights, valuation),
       analyst_ratings: ratingsOf(ratings),
@@ -34,7 +45,10 @@ export const profile: Feed = {
           [{ symbol, date: isoDay(Date.now()), ...values }],
         );
     }
-    return { outcome: sections.some((section) => Object.keys(section).length > 0) ? 'complete' : 'empty' };
+    return {
+      ...identity,
+      outcome: sections.some((section) => Object.keys(section).length > 0) ? 'complete' : 'empty',
+    };
   },
 };
 

@@ -1,3 +1,4 @@
+import { joinSplits } from '../../../market/splits.js';
 import { dateOf } from '../dates.js';
 import { numberOf, textOf } from '../values.js';
 import { storeActions } from './corporate-actions.js';
@@ -18,6 +19,9 @@ export const splits: Feed = {
       if (shares.length !== 2 || shares.some((count) => count <= 0)) return 'the split is not new/old shares';
       return { symbol: unit.symbol, date, new_shares: shares[0], old_shares: shares[1] };
     });
-    return storeActions(transaction, unit, 'splits', ['symbol', 'date'], list);
+    return storeActions(transaction, unit, 'splits', ['symbol', 'date'], {
+      ...list,
+      rows: joinSplits(list.rows),
+    });
   },
 };

@@ -1,0 +1,71 @@
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { joinSplits } from '../../market/splits.js';
+import { symbolsOf } from '../../market/symbols.js';
+import { exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
+import { groupBy } from '../../runtime/lists.js';
+import type { Run } from '../../runtime/run.js';
+import { counted, withCommas } from '../../runtime/text.js';
+import { type ActionsFile, parseActions } from '../../sources/actions/actions-csv.js';
+import { doubledSplits, storeOwnActions } from '../../store/feeds/stored-actions.js';
+import { openDatabase } from '../../store/open-database.js';
+import { forgetRejectedRows, keepRejectedRows } from '../../store/rejected-rows.js';
+import { recordRun } from '../../store/runs/record-run.js';
+
+/** Loads the splits and dividends of a file, in place of any others on their days. */
+export async function backfillActions(
+  run: Run,
+  path: string,
+  { exchange, dryRun = false }: { exchange?: string; dryRun?: boolean },
+): Promise<void> {
+  const text = await readFile(path, 'utf8').catch((error: unknown) => {
+    throw new UsageError(`Cannot read --actions ${path}: ${messageOf(error)}. Give the path of a CSV file.`);
+  });
+  let file: ActionsFile;
+  try {
+    file = parseActions(text, exchange);
+  } catch (error) {
+    return run.fail({ source: path, message: messageOf(error) }, exitCodeOf(error));
+  }
+  for (const { line, reason } of file.rejected)
+    run.fail({
+      source: path,
+      line,
+      message: `Left out a row: ${reason}. Correct it, and load the file again.`,
+    });
+  const from_file = resolve(path);
+  const splits = joinSplits(file.splits).map((row) => ({ ...row, from_file }));
+  const paid = [...new Map(file.dividends.map((row) => [JSON.stringify(row), row])).values()];
+  const dividends = [...groupBy(paid, ({ symbol, ex_date }) => `${symbol} ${ex_date}`).values()].flatMap(
+    (sameDay) =>
+      sameDay.map((row, index) => ({
+        ...row,
+        ordinal: index + 1,
+        adjusted_amount: null,
+        currency: null,
+        from_file,
+      })),
+  );
+  const actions = {
+    splits: splits.length,
+    dividends: dividends.length,
+    changed: 0,
+    rejected: file.rejected.length,
+  };
+  Object.assign(run.summary, { dryRun, actions });
+  const found = `${counted(splits.length, 'split')} and ${counted(dividends.length, 'dividend')}`;
+  if (dryRun) return run.print(`Dry run: nothing was written. The file has ${found}.`);
+
+  const database = await openDatabase(run);
+  await recordRun(run, database, 'backfill');
+  const doubled = await database.transaction(async (client) => {
+    actions.changed =
+      (await storeOwnActions(client, 'splits', splits)) +
+      (await storeOwnActions(client, 'dividends', dividends));
+    await forgetRejectedRows(client, from_file, 0);
+    await keepRejectedRows(client, from_file, file.rejected);
+    return doubledSplits(client, symbolsOf(splits));
+  });
+  for (const warning of doubled) run.warn(warning);
+  run.print(`Loaded ${found}, ${withCommas(actions.changed)} of them new or changed.`);
+}
