@@ -4,6 +4,9 @@ import { isoDay, isoInstant } from './time.js';
 
 /** The length, in minutes, of a daily bar. */
 export const DAILY = 1440;
+/** What an export's `minutes` column says of weeks and months. Neither is stored. */
+export const WEEKLY = 7 * DAILY;
+export const MONTHLY = 30 * DAILY;
 
 export const BAR_VALUES = ['open', 'high', 'low', 'close', 'volume', 'adjustedClose'] as const;
 export type BarValue = (typeof BAR_VALUES)[number];
@@ -123,12 +126,17 @@ export function uniteTimes(lists: Float64Array[]): Float64Array {
   }
   let row = 1;
   while (row < count && times[row - 1] < times[row]) row++;
-  return row >= count ? times : times.sort().filter((time, index) => index === 0 || time !== times[index - 1]);
+  return row >= count
+    ? times
+    : times.sort().filter((time, index) => index === 0 || time !== times[index - 1]);
 }
 
 /** Whether two bars have the same values. */
 export function isSameBar(one: BarBatch, row: number, other: BarBatch, at: number): boolean {
-  return BAR_VALUES.every((name) => one[name][row] === other[name][at] || (Number.isNaN(one[name][row]) && Number.isNaN(other[name][at])));
+  return BAR_VALUES.every(
+    (name) =>
+      one[name][row] === other[name][at] || (Number.isNaN(one[name][row]) && Number.isNaN(other[name][at])),
+  );
 }
 
 /** A copy of the bars that pass a test. */

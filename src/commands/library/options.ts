@@ -147,8 +147,13 @@ export interface ValidateOptions extends StoredOptions {
 }
 
 export interface ExportOptions extends StoredOptions, LoadingOptions, OutputOptions {
-  /** Such as '5m' or '1d', or a number of minutes. */
+  /** Such as '5m', '1d', '1w' or '1mo', or a number of minutes. */
   resample?: string | number;
+  session?: 'regular' | 'all';
+  fill?: boolean;
+  calendar?: Many<string>;
+  outTz?: string;
+  layout?: 'zipline' | 'qlib' | 'lean';
   adjust?: boolean;
   dividends?: boolean;
 }

@@ -1,5 +1,6 @@
 import type { Arena } from '../../market/arena.js';
-import { type BarBatch, seriesId } from '../../market/bars.js';
+import { type BarBatch, joinBars, seriesId, sliceBars } from '../../market/bars.js';
+import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
 import type { ColumnBatch } from '../../market/columns.js';
 import type { Piece } from '../../market/pieces.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
@@ -7,29 +8,48 @@ import type { TaskContext } from '../operator.js';
 import { adjustForDividends, adjustForSplits } from './adjust.js';
 import { sidesOfSplits, type SplitSides } from './adjusted-already.js';
 import type { Adjustments } from './plan-adjusting.js';
-import { resampleBars } from './resample.js';
+import { hoursFor, type Shape, shapeBars } from './shape-bars.js';
 
 export interface ExportWork {
   pieces: Piece[];
   reading: ClockOptions;
   /** By series id. */
   adjustments: Map<string, Adjustments | undefined>;
-  resample?: number;
+  shape: Shape;
+  calendarEntries: CalendarEntry[];
 }
 
+export interface Exported {
+  sides: SplitSides[];
+  /** When filling: the last bar so far. */
+  last?: BarBatch;
+}
+
+/** Kept from task to task, with the days that it has worked out. */
+const BUILT_IN_CALENDARS = new Calendars();
+
 export default async function exportPieces(
-  { pieces, reading, adjustments, resample }: ExportWork,
-  { read, results, arena }: TaskContext,
-): Promise<SplitSides[]> {
+  { pieces, reading, adjustments, shape, calendarEntries }: ExportWork,
+  { read, results, arena, before: earlier }: TaskContext<Exported>,
+): Promise<Exported> {
+  const calendars = calendarEntries.length > 0 ? new Calendars(calendarEntries) : BUILT_IN_CALENDARS;
+  let last = earlier?.last;
   const sides: SplitSides[] = [];
   for (const { bars: source, duplicates, conflicts } of await read.bars(pieces, arena)) {
-    const { symbol, minutes } = source;
+    const { symbol } = source;
     const clock = clockOfSymbol(symbol, reading);
     const { splits = [], dividends = [] } = adjustments.get(seriesId(source)) ?? {};
     sides.push(...sidesOfSplits(source, splits, clock.zone));
     const volumesKept = adjustForSplits(source, splits, clock.zone);
     adjustForDividends(source, dividends);
-    const { bars, straddling } = resampleBars(source, resample ?? minutes, clock, arena);
+    const hours = hoursFor(source, shape, reading, calendars);
+    const before =
+      last?.symbol === symbol && last.minutes === (shape.resample ?? source.minutes) ? last : undefined;
+    const { bars, straddling, cut, filled } = shapeBars(source, shape, { clock, hours, before, arena });
+    const { length } = bars.time;
+    if (shape.fill && length > 0) last = joinBars(bars, [sliceBars(bars, length - 1, length)]);
+    if (shape.fill) results.count({ filled });
+    results.remark('cut', symbol, cut);
     results.count({ used: bars.time.length, duplicate: duplicates, conflicting: conflicts });
     results.remark('conflicts', symbol, conflicts);
     results.remark('adjustedDaily', symbol, volumesKept);
@@ -37,7 +57,7 @@ export default async function exportPieces(
     results.emit(columnsOf(bars, arena));
     if (results.isStoring && bars.time.length > 0) results.toStore.bars.push([{ bars }]);
   }
-  return sides;
+  return { sides, last };
 }
 
 function columnsOf({ time, adjustedClose, minutes, ...same }: BarBatch, arena: Arena): ColumnBatch {

@@ -1,12 +1,9 @@
-import { DAILY } from '../../market/bars.js';
+import { DAILY, MONTHLY, WEEKLY } from '../../market/bars.js';
 import type { Session } from '../../market/calendar/calendar.js';
 import type { RegularHours } from '../../market/calendar/regular-hours.js';
 import { weekdayOf } from '../../market/calendar/timetable.js';
 import type { Grid } from '../../market/session-grid.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
-
-/** What the `minutes` column says of bars that have no one length. */
-export const [WEEKLY, MONTHLY] = [7 * DAILY, 30 * DAILY];
 
 /** Starts anew with each session. It takes only instants in regular hours, in order. */
 export class RegularGrid implements Grid {
@@ -14,13 +11,17 @@ export class RegularGrid implements Grid {
   private day = NaN;
   private session: Session = { open: NaN, close: -Infinity };
 
-  constructor(private readonly minutes: number, private readonly hours: RegularHours) {}
+  constructor(
+    private readonly minutes: number,
+    private readonly hours: RegularHours,
+  ) {}
 
   moveTo(instant: number): number {
     if (instant >= this.session.close) {
       this.day = this.hours.dayOf(instant);
       const sessions = this.hours.sessionsOf(this.day);
-      this.session = this.minutes === DAILY ? sessions.at(-1)! : sessions.find(({ close }) => instant < close)!;
+      this.session =
+        this.minutes === DAILY ? sessions.at(-1)! : sessions.find(({ close }) => instant < close)!;
     }
     const { open, close } = this.session;
     if (this.minutes === DAILY) {
