@@ -99,7 +99,16 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
     const bySymbol = feeds.filter(({ exchange }) => !exchange);
     const jobs = await planFeeds(database, bySymbol, symbols, { ...plan, calendars, former }, report);
     for (const feed of feeds)
-      if (feed.exchange) jobs.push(...(await planFeeds(database, [feed], [feed.exchange], { ...plan, calendars, former: [] }, report)));
+      if (feed.exchange)
+        jobs.push(
+          ...(await planFeeds(
+            database,
+            [feed],
+            [feed.exchange],
+            { ...plan, calendars, former: new Map() },
+            report,
+          )),
+        );
     planned += costOf(jobs);
     if (dryRun) for (const { feed, units } of jobs) report.count(feed, units.length > 0 ? 'due' : 'current');
     else {
