@@ -23,7 +23,8 @@ test('--dividends follows the rule and equals the views, also for a part of a se
   );
   const out = folder.write('out.jsonl', '');
   async function exported(...args) {
-    const { problems } = await run('export', ...args, '--out', out, '--workers', 1);
+    const { problems, errors } = await run('export', ...args, '--out', out, '--workers', 1);
+expect(errors).toEqual([]);
     const bars = readFileSync(out, 'utf8')
       .trim()
       .split('\n')
@@ -51,5 +52,5 @@ test('--dividends follows the rule and equals the views, also for a part of a se
 
   const file = folder.write('raw.csv', '');
   await run('export', '--interval', '1m', '--symbol', 'A.US', '--out', file);
-  expect((await exported(file, '--dividends', '--to', '2020-01-06')).bars).toEqual([minutes[0]]);
+  expect((await exported(file, '--interval', '1m', '--dividends', '--to', '2020-01-06')).bars).toEqual([minutes[0]]);
 });

@@ -31,12 +31,12 @@ test("splits of one day multiply, a withdrawn one is named, and a file's outlast
   expect(await ratios()).toEqual([1, 3]);
 });
 
-test('backfills on both sides of a split leave one basis, and only then cost a second call', async () => {
+test('backfills on both sides of a split leave one basis, and earlier bars on that basis cost one call', async () => {
   const days = priced([-40, -30, -20], 400);
   const { backfill, column } = await setUp(['A'], { '/eod/A.US': eodOf(days) });
   const until = (days) => backfill({ interval: 1440, from: day(-40), to: day(days) });
-  await until(-40);
-  expect((await until(-30)).asked).toHaveLength(1);
+  await backfill({ interval: 1440, from: day(-30), to: day(-30) });
+expect((await until(-30)).asked).toHaveLength(1);
   for (const row of days) Object.assign(row, { adjusted_close: 100, volume: 400 });
   days[2].close = 100;
   expect((await until(-20)).asked).toHaveLength(2);

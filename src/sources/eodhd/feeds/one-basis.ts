@@ -13,7 +13,7 @@ const ROUNDING = 1e-4;
 
 /**
  * Stores a backfill's daily bars. Their adjusted closes count every split and dividend up to today, and those stored
- * may not. If the two do not meet, a second request brings the stored ones up to date.
+ * may not. Unless the two are seen to meet, a second request brings the stored ones up to date.
  */
 export async function storeOnOneBasis(
   transaction: BarTransaction,
@@ -74,6 +74,8 @@ function meets(fresh: BarBatch, stored: BarBatch, overwrites: boolean): boolean 
     );
   };
   const last = fresh.time.length - 1;
+// A split between the last stored bar and the first fresh one shows in the factor of neither.
+if (stored.time.at(-1)! < fresh.time[0]) return false;
   return (
     isLevel(0, firstAtOrAfter(stored.time, fresh.time[0]) - 1) &&
     isLevel(last, firstAtOrAfter(stored.time, fresh.time[last] + 1)) &&
