@@ -24,7 +24,7 @@ test('--dividends follows the rule and equals the views, also for a part of a se
   const out = folder.write('out.jsonl', '');
   async function exported(...args) {
     const { problems, errors } = await run('export', ...args, '--out', out, '--workers', 1);
-expect(errors).toEqual([]);
+    expect(errors).toEqual([]);
     const bars = readFileSync(out, 'utf8')
       .trim()
       .split('\n')
@@ -52,5 +52,7 @@ expect(errors).toEqual([]);
 
   const file = folder.write('raw.csv', '');
   await run('export', '--interval', '1m', '--symbol', 'A.US', '--out', file);
-  expect((await exported(file, '--interval', '1m', '--dividends', '--to', '2020-01-06')).bars).toEqual([minutes[0]]);
+  expect((await exported(file, '--interval', '1m', '--dividends', '--to', '2020-01-06')).bars).toEqual([
+    minutes[0],
+  ]);
 });

@@ -36,7 +36,7 @@ test('backfills on both sides of a split leave one basis, and earlier bars on th
   const { backfill, column } = await setUp(['A'], { '/eod/A.US': eodOf(days) });
   const until = (days) => backfill({ interval: 1440, from: day(-40), to: day(days) });
   await backfill({ interval: 1440, from: day(-30), to: day(-30) });
-expect((await until(-30)).asked).toHaveLength(1);
+  expect((await until(-30)).asked).toHaveLength(1);
   for (const row of days) Object.assign(row, { adjusted_close: 100, volume: 400 });
   days[2].close = 100;
   expect((await until(-20)).asked).toHaveLength(2);

@@ -74,8 +74,8 @@ function meets(fresh: BarBatch, stored: BarBatch, overwrites: boolean): boolean 
     );
   };
   const last = fresh.time.length - 1;
-// A split between the last stored bar and the first fresh one shows in the factor of neither.
-if (stored.time.at(-1)! < fresh.time[0]) return false;
+  // A split between the last stored bar and the first fresh one shows in the factor of neither.
+  if (stored.time.at(-1)! < fresh.time[0]) return false;
   return (
     isLevel(0, firstAtOrAfter(stored.time, fresh.time[0]) - 1) &&
     isLevel(last, firstAtOrAfter(stored.time, fresh.time[last] + 1)) &&
