@@ -108,6 +108,45 @@ export const SCENES = {
     };
   },
 
+  async 'backtest.md'({ env }) {
+    const bar = (time, price) => ({
+      timestamp: Date.parse(time) / 1000,
+      open: price,
+      high: price,
+      low: price,
+      close: price,
+      volume: 5,
+    });
+    const days = (first, second) => [
+      bar('2024-03-04T15:00Z', first),
+      bar('2024-03-05T15:00Z', second),
+      bar('2024-03-05T23:00Z', second * 1.05),
+    ];
+    const gone = {
+      Code: 'GONE',
+      Name: 'Gone',
+      StartDate: '2020-01-02',
+      EndDate: '2025-06-02',
+      IsActiveNow: 0,
+    };
+    const apple = { Code: 'AAPL', Name: 'Apple', StartDate: '2020-01-02', EndDate: null, IsActiveNow: 1 };
+    const replies = {
+      '/fundamentals/GSPC.INDX': {
+        ...indexReply(['AAPL']),
+        HistoricalTickerComponents: { 0: gone, 1: apple },
+      },
+      '/intraday/AAPL.US': days(100, 100),
+      '/intraday/GONE.US': days(80, 40),
+      '/splits/AAPL.US': [],
+      '/splits/GONE.US': [{ date: '2024-03-05', split: '2/1' }],
+      '/div/AAPL.US': [{ date: '2024-03-05', value: 1, unadjustedValue: 1 }],
+      '/div/GONE.US': [],
+    };
+    const [db, api] = await Promise.all([newDatabase(), newEodhd(replies)]);
+    Object.assign(env, api.env, { DATABASE_URL: db.url, EODHD_API_TOKEN: undefined });
+    return (results) => expect(printedBy(results, 'barhaul export')).not.toContain('Not adjusted');
+  },
+
   'gate-ci.md'({ home }) {
     home.write('data/AAPL_1min.csv', usCsv(US_BARS.toSpliced(200, 3)));
     home.write('data/MSFT_1min.csv', usCsv(US_BARS.with(50, { ...US_BARS[50], high: 175 })));

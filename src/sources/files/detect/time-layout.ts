@@ -81,7 +81,9 @@ export function detectTimeLayout(
   );
 
   const datesOnly = mostly(stamps, ({ hasClock }) => !hasClock);
-  const looksDaily = kind === 'bars' && (datesOnly || areDailyStamps(stamps, minutesInName(path)));
+  const looksDaily =
+    kind === 'bars' &&
+    (datesOnly || (columnOf(columns, 'minutes') < 0 && areDailyStamps(stamps, minutesInName(path))));
   const minutes = kind === 'bars' ? (options.interval ?? (looksDaily ? DAILY : undefined)) : undefined;
   if (minutes === DAILY) {
     // Once --stamp says which date is meant, a stamp in UTC needs no other zone.
