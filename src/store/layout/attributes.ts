@@ -1,0 +1,51 @@
+import type { Client } from '../postgres/connection.js';
+import { type Layout, LAYOUTS } from './layouts.js';
+import { statementsFrom } from './statements.js';
+
+const ROLE = `case grantee when 0 then 'public' else grantee::regrole::text end`;
+const OPTION = `case when is_grantable then 'with grant option' end`;
+
+/** Reads those of `minute_bars`, to give them to the objects of the layout that takes its place. */
+export async function ownerGrantsAndComments(
+  client: Client,
+  layout: Layout,
+): Promise<{ restore(): Promise<void> }> {
+  const relations = ['minute_bars', ...LAYOUTS[layout].relations];
+  const owners = await statementsFrom(
+    client,
+    `select format('alter %s owner to %s', object, relowner::regrole) as statement
+    from pg_class, (select 'table ' || unnest($1::text[]) union all select 'function ' || unnest($2::text[])) objects (object)
+    where oid = 'minute_bars'::regclass`,
+    [relations, LAYOUTS[layout].functions],
+  );
+  const grants = await statementsFrom(
+    client,
+    `select format('grant %s on %s to %s %s', privilege_type, name, ${ROLE}, ${OPTION}) as statement
+    from pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner))), unnest($1::text[]) name
+    where oid = 'minute_bars'::regclass
+    union all
+    select format('grant %s (%I) on minute_bars to %s %s', privilege_type, attname, ${ROLE}, ${OPTION})
+    from pg_attribute, aclexplode(attacl) where attrelid = 'minute_bars'::regclass and not attisdropped`,
+    [relations],
+  );
+  const comments = await statementsFrom(
+    client,
+    `select format('comment on %s is %L', coalesce('column minute_bars.' || quote_ident(attname), $1), description) as statement
+    from pg_description left join pg_attribute on attrelid = objoid and attnum = objsubid
+    where classoid = 'pg_class'::regclass and objoid = 'minute_bars'::regclass`,
+    [`${layout === 'compact' ? 'view' : 'table'} minute_bars`],
+  );
+  return {
+    async restore() {
+      await client.query(owners);
+      // Default privileges may have given the new objects more, or less, than the old one had.
+      const revokes = await statementsFrom(
+        client,
+        `select distinct format('revoke all on %s from %s', oid::regclass, ${ROLE}) as statement
+        from pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner))) where oid = any ($1::regclass[])`,
+        [relations],
+      );
+      await client.query(revokes + grants + comments);
+    },
+  };
+}
