@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { isBuilt } from '../../scripts/freshness.js';
 import { startThrowawayServer } from '../../src/store/embedded/embedded-server.js';
+import { createCompactLayout } from '../../src/store/layout/create-compact.js';
 import { Database } from '../../src/store/postgres/connection.js';
 import { migrate } from '../../src/store/postgres/migrate.js';
 
@@ -16,6 +17,7 @@ export default async function setUp(project) {
   const templateUrl = Object.assign(new URL(serverUrl), { pathname: `/${template}` }).href;
   await connected(serverUrl, (client) => client.query(`create database ${template}`));
   await connected(templateUrl, (client) => migrate(client));
+  if (process.env.TEST_LAYOUT === 'compact') await connected(templateUrl, createCompactLayout);
 
   project.provide('serverUrl', serverUrl);
   project.provide('migratedTemplate', template);

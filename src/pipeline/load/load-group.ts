@@ -1,6 +1,7 @@
 import type { LimitFunction } from 'p-limit';
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
-import { type Piece, rowsIn, weightOfPieces } from '../../market/pieces.js';
+import { type Piece, PIECE_ROWS, rowsIn, weightOfPieces } from '../../market/pieces.js';
+import { startOfDay } from '../../market/time.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import { holdsTimeOf, planPieces } from '../../sources/files/read/pieces.js';
 import type { TableReading } from '../../sources/files/read/readings.js';
@@ -43,7 +44,8 @@ export class LoadGroup {
     private readonly spool: Spool,
   ) {
     this.tables = files.flatMap(({ reading }) => reading.tables);
-    this.pieces = planPieces(this.tables);
+    // In the compact layout, two transactions that shared a day would have to take turns.
+    this.pieces = planPieces(this.tables, PIECE_ROWS, startOfDay);
     this.reach = new Reach(files.map(({ reading }) => reading));
   }
 

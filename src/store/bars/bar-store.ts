@@ -5,6 +5,7 @@ import type { UndoOrder } from '../../market/changes/plan-undo.js';
 import type { ChangeKey, Origin, WriteOptions, WriteOutcome } from '../../market/changes/writes.js';
 import { codeOf } from '../../runtime/errors.js';
 import type { Client, Database } from '../postgres/connection.js';
+import { noteLayout } from './bar-tables.js';
 import { lastDisturbance, listChanges, timesHeld } from './change-log.js';
 import { type BarVersion, lengthsEver, listSeriesAsOf, readBarsAsOf, readVersions } from './past-bars.js';
 import { holdsOnly, listSeries, readBars, readLatest } from './stored-series.js';
@@ -81,11 +82,18 @@ export async function withBars<T>(
     `set transaction isolation level ${isConsistent ? 'repeatable read' : 'read committed'}`,
     USE_THE_KEY,
   ];
-  if (isRewriting) opening.push('lock table bar_history in share mode');
+  // The lock also keeps the layout from changing.
+  opening.push(
+    `lock table bar_history in ${isRewriting ? 'share' : 'access share'} mode`,
+    "select relkind = 'v' as compact from pg_class where oid = 'minute_bars'::regclass",
+  );
   for (let attempt = 1; ; attempt++) {
     try {
       return await database.transaction(async (client) => {
-        await client.query(opening.join('; '));
+        const results = (await client.query(opening.join('; '))) as unknown as {
+          rows: { compact: boolean }[];
+        }[];
+        noteLayout(client, results.at(-1)!.rows[0].compact);
         return work({ client, bars: storeOf(client, access) });
       });
     } catch (error) {
@@ -120,7 +128,7 @@ function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStor
     identity: async () =>
       (
         await client.query<{ name: string }>(
-          "select current_database() || ' ' || 'minute_bars'::regclass::oid as name",
+          "select current_database() || ' ' || identity as name from bar_history",
         )
       ).rows[0].name,
   };

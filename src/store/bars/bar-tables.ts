@@ -1,5 +1,7 @@
 import { DAILY, type SeriesKey } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
+import { ServiceError } from '../../runtime/errors.js';
+import type { Client } from '../postgres/connection.js';
 
 export interface BarTable {
   name: string;
@@ -47,4 +49,25 @@ export function columnTime(table: BarTable, time: number): string {
 /** A condition for the rows of a series in its table, with the symbol as $1. */
 export function isSeries({ minutes }: SeriesKey): string {
   return `symbol = $1${tableFor(minutes) === INTRADAY_BARS ? ` and minutes = ${minutes}` : ''}`;
+}
+
+/** The connections whose transaction has found the compact layout. */
+const compactClients = new WeakSet<Client>();
+
+export function noteLayout(client: Client, isCompact: boolean): void {
+  if (isCompact) compactClients.add(client);
+  else compactClients.delete(client);
+}
+
+/** Whether the table's bars lie in minute_days. */
+export function isInDays(client: Client, table: BarTable): boolean {
+  return table === MINUTE_BARS && compactClients.has(client);
+}
+
+/** With the code of a serialization failure, so that the transaction runs again. */
+export function lostRace(): Error {
+  return Object.assign(
+    new ServiceError('Another process keeps changing the same bars. Run the command again.'),
+    { code: '40001' },
+  );
 }

@@ -8,7 +8,7 @@ export const COPY_TRAILER = Buffer.from([0xff, 0xff]);
 /** Writes an instant as Postgres's 64-bit microseconds, exactly and without a BigInt. */
 export function setTimestamp(view: DataView, at: number, ms: number): void {
   // ms * 1000 can pass 2^53, but ms * 125 does not before the year 4000, and a factor of 8 is exact in binary.
-  const micros = (ms - POSTGRES_EPOCH_MS) * 125 * 8;
+  const micros = Math.floor((ms - POSTGRES_EPOCH_MS) * 125 * 8 + 0.5);
   const high = Math.floor(micros / 2 ** 32);
   view.setInt32(at, high);
   view.setUint32(at + 4, micros - high * 2 ** 32);

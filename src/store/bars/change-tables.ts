@@ -1,11 +1,19 @@
 import type { BarRange } from '../../market/bars.js';
 import { type BarSlots, BarState } from '../../market/changes/bar-slots.js';
-import { ServiceError } from '../../runtime/errors.js';
 import { groupBy, sumOf } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
-import { type BarTable, columnTime, INTRADAY_BARS, tableFor, timeColumn } from './bar-tables.js';
+import {
+  type BarTable,
+  columnTime,
+  INTRADAY_BARS,
+  isInDays,
+  lostRace,
+  tableFor,
+  timeColumn,
+} from './bar-tables.js';
 import { copyBarsIn, type Rows } from './copy-bars-in.js';
 import { copyBarsOut } from './copy-bars-out.js';
+import { applyToDays } from './write-days.js';
 
 /** Reads the stored bars at the slots' times into them, and notes the times of others in a range. */
 export async function fillSlots(
@@ -19,6 +27,10 @@ export async function fillSlots(
 /** Inserts, overwrites and removes bars as the slots' states say. */
 export async function applySlots(client: Client, all: BarSlots[]): Promise<void> {
   for (const [table, own] of byTable(all)) {
+    if (isInDays(client, table)) {
+      await applyToDays(client, own);
+      continue;
+    }
     const having = (state: number): BarSlots[] => own.filter(({ states }) => states.includes(state));
     const [inserts, updates, removals] = [BarState.toInsert, BarState.toUpdate, BarState.toRemove].map(
       having,
@@ -90,12 +102,4 @@ function rangesToRemove({ series, times, states, followsOther }: BarSlots): (Bar
     });
   }
   return ranges;
-}
-
-/** With the code of a serialization failure, so that the transaction runs again. */
-function lostRace(): Error {
-  return Object.assign(
-    new ServiceError('Another process keeps changing the same bars. Run the command again.'),
-    { code: '40001' },
-  );
 }

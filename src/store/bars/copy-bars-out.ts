@@ -2,8 +2,9 @@ import pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
 import type { BarBatch, BarRange } from '../../market/bars.js';
 import type { Client } from '../postgres/connection.js';
-import { type BarTable, columnTime, DAILY_BARS, INTRADAY_BARS, timeColumn } from './bar-tables.js';
+import { type BarTable, columnTime, DAILY_BARS, INTRADAY_BARS, isInDays, timeColumn } from './bar-tables.js';
 import { COPY_HEADER, getDate, getTimestamp } from './binary-format.js';
+import { readDays } from './read-days.js';
 
 /** Says where a stored bar should go: its row in `bars`, or -1 to pass it over. */
 export interface BarTarget {
@@ -18,6 +19,7 @@ export async function copyBarsOut(
   ranges: BarRange[],
   targets: BarTarget[],
 ): Promise<void> {
+  if (isInDays(client, table)) return readDays(client, ranges, targets);
   const time = timeColumn(table);
   const wanted = ranges.map(
     ({ symbol, minutes, first, last }, index) =>

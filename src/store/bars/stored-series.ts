@@ -15,17 +15,23 @@ import {
   type BarTable,
   columnTime,
   INTRADAY_BARS,
+  isInDays,
   isSeries,
   MINUTE_BARS,
   tableFor,
   timeColumn,
 } from './bar-tables.js';
 import { type BarTarget, copyBarsOut } from './copy-bars-out.js';
+import { listDaySeries } from './read-days.js';
 
 export async function listSeries(client: Client, symbols: string[] | undefined): Promise<BarRange[]> {
   let series: BarRange[] = [];
   for (const table of BAR_TABLES)
-    series = series.concat((await client.query<BarRange>(seriesQuery(table), [symbols ?? null])).rows);
+    series = series.concat(
+      isInDays(client, table)
+        ? await listDaySeries(client, symbols)
+        : (await client.query<BarRange>(seriesQuery(table), [symbols ?? null])).rows,
+    );
   return series.sort(compareSeries);
 }
 
@@ -43,6 +49,10 @@ export async function readBars(client: Client, ranges: BarRange[]): Promise<BarB
 
 export async function readLatest(client: Client, series: SeriesKey): Promise<BarBatch | undefined> {
   const table = tableFor(series.minutes);
+  if (isInDays(client, table)) {
+    const [range] = await listDaySeries(client, [series.symbol]);
+    return range && (await readBars(client, [{ ...range, first: range.last - 1 }]))[0];
+  }
   const { rows } = await client.query<{ time: number | null }>(
     `select extract(epoch from max(${timeColumn(table)}))::float8 * 1000 as time from ${table.name} where ${isSeries(series)}`,
     [series.symbol],
@@ -55,6 +65,8 @@ export async function readLatest(client: Client, series: SeriesKey): Promise<Bar
 /** It needs only the table's key. */
 export async function holdsOnly(client: Client, range: BarRange, times: Float64Array): Promise<boolean> {
   const table = tableFor(range.minutes);
+  // Days are as quick to read as to count.
+  if (isInDays(client, table)) return false;
   const time = timeColumn(table);
   const { rows } = await client.query<{ count: number; seconds: number }>(
     `select count(*), coalesce(sum(date_part('epoch', ${time})), 0) as seconds

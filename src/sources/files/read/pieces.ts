@@ -6,8 +6,12 @@ import { groupBy } from '../../../runtime/lists.js';
 import { countRows, type SingleRow, type TableReading } from './readings.js';
 import { readFromSpool, type Spool } from './spool.js';
 
-/** Cuts what the tables hold into pieces, in order of symbol, bar length and time. */
-export function planPieces(tables: TableReading[], pieceRows: number = PIECE_ROWS): Piece[] {
+/** Cuts what the tables hold into pieces, in order of symbol, bar length and time. `cutBefore` moves a cut back to where it may be. */
+export function planPieces(
+  tables: TableReading[],
+  pieceRows: number = PIECE_ROWS,
+  cutBefore = (time: number): number => time,
+): Piece[] {
   const all = tables.flatMap(({ blocks }, table) => blocks.map((block) => ({ table, block })));
   all.sort((a, b) => compareSeries(a.block, b.block) || a.block.first - b.block.first);
   const pieces: Piece[] = [];
@@ -18,10 +22,11 @@ export function planPieces(tables: TableReading[], pieceRows: number = PIECE_ROW
     const piece = pieces.at(-1);
     if (!piece || compareSeries(piece, whole) !== 0)
       pieces.push({ symbol, minutes, from: first, to: end, rows: count, blocks: [block] });
-    else if (piece.rows >= pieceRows && first > piece.from) {
-      const blocks = [...piece.blocks.filter((each) => each.last >= first), block];
-      pieces.push({ symbol, minutes, from: first, to: Math.max(piece.to, end), rows: count, blocks });
-      piece.to = Math.min(piece.to, first);
+    else if (piece.rows >= pieceRows && cutBefore(first) > piece.from) {
+      const from = cutBefore(first);
+      const blocks = [...piece.blocks.filter((each) => each.last >= from), block];
+      pieces.push({ symbol, minutes, from, to: Math.max(piece.to, end), rows: count, blocks });
+      piece.to = Math.min(piece.to, from);
     } else {
       piece.blocks.push(block);
       piece.rows += count;

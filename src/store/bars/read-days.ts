@@ -1,0 +1,74 @@
+import pg from 'pg';
+import { to as copyTo } from 'pg-copy-streams';
+import type { BarRange } from '../../market/bars.js';
+import { isoDay } from '../../market/time.js';
+import type { Client } from '../postgres/connection.js';
+import { COPY_HEADER } from './binary-format.js';
+import type { BarTarget } from './copy-bars-out.js';
+import { DAY_COLUMNS, DayDecoder } from './day-format.js';
+
+/** Gives `take` the days that each range touches, in order. The decoder's `tag` is the range's place in the list. */
+export async function copyDaysOut(
+  client: Client,
+  ranges: BarRange[],
+  take: (day: DayDecoder) => void,
+  locking: string = '',
+): Promise<void> {
+  const values = ranges.map(
+    ({ symbol, first, last }, index) =>
+      `(${index}, ${pg.escapeLiteral(symbol)}, date '${isoDay(first)}', date '${isoDay(last)}')`,
+  );
+  const sql = `copy (
+    select wanted.n, found.* from (values ${values.join(', ')}) wanted (n, symbol, first, last)
+    cross join lateral (
+      select ${DAY_COLUMNS} from minute_days stored
+      where stored.symbol = wanted.symbol and day between first and last order by day offset 0 ${locking}
+    ) found
+  ) to stdout (format binary)`;
+  const decoder = new DayDecoder();
+  let rest: Buffer = Buffer.alloc(0);
+  let skip = COPY_HEADER.length;
+  for await (const chunk of client.query(copyTo(sql))) {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk as Buffer]) : (chunk as Buffer);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let at = Math.min(skip, bytes.length);
+    skip -= at;
+    for (let end; (end = decoder.decode(view, at)) > 0; at = end) take(decoder);
+    rest = bytes.subarray(at);
+  }
+}
+
+/** Streams the minute bars of each range, in time order, into its target. */
+export function readDays(client: Client, ranges: BarRange[], targets: BarTarget[]): Promise<void> {
+  return copyDaysOut(client, ranges, ({ tag, bars, length }) => {
+    const [{ first, last }, target] = [ranges[tag], targets[tag]];
+    for (let row = 0; row < length; row++) {
+      const time = bars.time[row];
+      const at = first <= time && time <= last ? target.rowFor(time) : -1;
+      if (at < 0) continue;
+      const into = target.bars;
+      into.open[at] = bars.open[row];
+      into.high[at] = bars.high[row];
+      into.low[at] = bars.low[row];
+      into.close[at] = bars.close[row];
+      into.volume[at] = bars.volume[row];
+    }
+  });
+}
+
+/** Hops through the key from one symbol to the next, unless the symbols are given. */
+export async function listDaySeries(client: Client, symbols: string[] | undefined): Promise<BarRange[]> {
+  const end = (place: (array: string) => string, direction: string): string =>
+    `(select coalesce(extract(epoch from stamps[${place('stamps')}])::float8, (day - date '1970-01-01') * 86400.0::float8 + minutes[${place('minutes')}] * 60) * 1000
+      from minute_days where symbol = series.symbol order by day ${direction} limit 1)`;
+  const series = symbols
+    ? 'select distinct unnest($1::text[]) collate "C" as symbol'
+    : `select min(symbol) as symbol from minute_days
+       union all select (select min(symbol) from minute_days where symbol > series.symbol) from series where symbol is not null`;
+  const { rows } = await client.query<BarRange>(
+    `with recursive series as (${series})
+     select symbol, 1 as minutes, floor(${end(() => '1', 'asc')}) as first, ceil(${end((array) => `cardinality(${array})`, 'desc')}) as last from series`,
+    symbols ? [symbols] : [],
+  );
+  return rows.filter(({ first }) => first !== null);
+}
