@@ -37,6 +37,11 @@ export function benchServer(bench) {
         await query(adminUrl, 'checkpoint');
         if (process.platform !== 'win32') execFileSync('sync');
       },
+      /** Gives the URL of a copy of the database as it is now. */
+      async keepCopy(name) {
+        await query(adminUrl, `create database ${name} template bench`);
+        return Object.assign(new URL(adminUrl), { pathname: `/${name}` }).href;
+      },
       /** Equal only if the same bars are stored. */
       async digest() {
         const hashes = [

@@ -143,8 +143,8 @@ export const SCENES = {
       '/div/GONE.US': [],
     };
     const [db, api] = await Promise.all([newDatabase(), newEodhd(replies)]);
-    Object.assign(env, api.env, { DATABASE_URL: db.url, EODHD_API_TOKEN: undefined });
-    return (results) => expect(printedBy(results, 'barhaul export')).not.toContain('Not adjusted');
+    Object.assign(env, api.env, { DATABASE_URL: db.url });
+ return (results) => expect(printedBy(results, 'barhaul export')).not.toContain('Not adjusted');
   },
 
   'gate-ci.md'({ home }) {
