@@ -6,5 +6,6 @@ export function migrationHashes() {
   // Git may have changed the line ends.
   const textOf = (name) => readFileSync(packageFile(`sql/${name}`), 'utf8').replaceAll('\r', '');
   const hashOf = (name) => createHash('sha256').update(textOf(name)).digest('hex');
-  return Object.fromEntries(readdirSync(packageFile('sql')).map((name) => [name, hashOf(name)]));
+  const names = readdirSync(packageFile('sql')).filter((name) => name.endsWith('.sql'));
+  return Object.fromEntries(names.map((name) => [name, hashOf(name)]));
 }

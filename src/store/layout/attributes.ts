@@ -1,5 +1,5 @@
 import type { Client } from '../postgres/connection.js';
-import { type Layout, LAYOUTS } from './layouts.js';
+import { LAYOUTS, type StorageLayout } from './layouts.js';
 import { statementsFrom } from './statements.js';
 
 const ROLE = `case grantee when 0 then 'public' else grantee::regrole::text end`;
@@ -8,7 +8,7 @@ const OPTION = `case when is_grantable then 'with grant option' end`;
 /** Reads those of `minute_bars`, to give them to the objects of the layout that takes its place. */
 export async function ownerGrantsAndComments(
   client: Client,
-  layout: Layout,
+  layout: StorageLayout,
 ): Promise<{ restore(): Promise<void> }> {
   const relations = ['minute_bars', ...LAYOUTS[layout].relations];
   const owners = await statementsFrom(

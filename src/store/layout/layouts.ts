@@ -1,6 +1,6 @@
 import type { Client } from '../postgres/connection.js';
 
-export type Layout = 'plain' | 'compact';
+export type StorageLayout = 'plain' | 'compact';
 
 interface LayoutSql {
   /** Files of sql/layout. The first makes `minute_bars_next`; the others run once that is `minute_bars`. */
@@ -15,7 +15,7 @@ interface LayoutSql {
   functions: string[];
 }
 
-export const LAYOUTS: Record<Layout, LayoutSql> = {
+export const LAYOUTS: Record<StorageLayout, LayoutSql> = {
   plain: {
     create: 'plain-create',
     finish: ['plain-finish'],
@@ -44,8 +44,8 @@ export const LAYOUTS: Record<Layout, LayoutSql> = {
   },
 };
 
-export async function currentLayout(client: Client): Promise<Layout> {
-  const { rows } = await client.query<{ layout: Layout }>(
+export async function currentLayout(client: Client): Promise<StorageLayout> {
+  const { rows } = await client.query<{ layout: StorageLayout }>(
     `select case relkind when 'v' then 'compact' else 'plain' end as layout
     from pg_class where oid = 'minute_bars'::regclass`,
   );

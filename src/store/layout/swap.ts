@@ -2,16 +2,16 @@ import { readFileSync } from 'node:fs';
 import { packageFile } from '../../runtime/package-file.js';
 import type { Client } from '../postgres/connection.js';
 import { ownerGrantsAndComments } from './attributes.js';
-import { type Layout, LAYOUTS } from './layouts.js';
+import { LAYOUTS, type StorageLayout } from './layouts.js';
 import { statementsFrom } from './statements.js';
 
 /** Makes the layout's empty tables beside those in use, with `minute_bars_next` for its `minute_bars`. */
-export function createNext(client: Client, layout: Layout): Promise<void> {
+export function createNext(client: Client, layout: StorageLayout): Promise<void> {
   return runFile(client, LAYOUTS[layout].create);
 }
 
 /** Puts `minute_bars_next` in the place of `minute_bars`, and drops the former layout. It needs a transaction. */
-export async function swapInNext(client: Client, layout: Layout): Promise<void> {
+export async function swapInNext(client: Client, layout: StorageLayout): Promise<void> {
   // A view follows a renamed table, so each is defined again. That leaves its owner, grants and dependents.
   const views = await statementsFrom(
     client,
