@@ -17,6 +17,7 @@ import { vendorSymbol } from '../../sources/eodhd/vendor-symbol.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
+import { suggestCompact } from '../../store/layout/suggest-compact.js';
 import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { recordRun } from '../../store/runs/record-run.js';
@@ -45,7 +46,7 @@ export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Pr
   const report = backfillReport(run, feed, maxRejected);
   const settings = dryRun ? undefined : eodhdSettings(run.settings, options);
   const database = await openDatabase(run, { dryRun });
-  if (!dryRun) await recordRun(run, database, 'backfill');
+  const id = dryRun ? undefined : await recordRun(run, database, 'backfill');
 
   const symbols = await wantedSymbols(run, database, named, options.index, plan);
   const range = { from: options.from ? plan.from : undefined, to: options.to ? plan.to : undefined };
@@ -70,6 +71,7 @@ export async function backfillEodhd(run: Run, options: EodhdBackfillOptions): Pr
   if (search) run.print(search.describe());
   if (!dryRun) run.print(describeRows(report.rows, false));
   reportCalls(run, { ...calls, planned: costOf(jobs) }, dryRun);
+  if (id !== undefined) await suggestCompact(run, database, id, report.rows.inserted);
 }
 
 /** What the options ask for, before the database is needed. `named` are the symbols of --symbol. */

@@ -8,6 +8,7 @@ import { listSources } from '../../sources/files/find/list-sources.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { DEFAULT_REJECTED_LIMIT, type RejectedLimit } from '../../sources/files/read/report-reading.js';
+import { suggestCompact } from '../../store/layout/suggest-compact.js';
 import { openDatabase } from '../../store/open-database.js';
 import { recordRun } from '../../store/runs/record-run.js';
 
@@ -44,4 +45,5 @@ export async function backfillFiles(run: Run, sources: string[], given: Backfill
 
   run.print(describeFiles(report.files, options.dryRun));
   run.print(describeRows(report.rows, options.dryRun));
+  if (id !== undefined) await suggestCompact(run, database, id, report.rows.inserted);
 }

@@ -19,9 +19,11 @@ export function registerDb(program: Command, execute: Execute): void {
     );
   add('start', 'start the embedded server and keep it up, for psql or a notebook', 'startDb');
   add('stop', 'stop the embedded server, as soon as no command is using it', 'stopDb');
-  add('status', 'say whether the embedded server is running, and where its data is', 'dbStatus');
+  add('status', 'say whether the embedded server is running, and how the minute bars are stored', 'dbStatus');
   add('url', 'print the URL of the embedded server', 'dbUrl');
   add('migrate', 'create or update the tables now; other commands do so when they need to', 'migrateDb');
+  add('compact', 'store minute bars a day to a row, in about a tenth of the space', 'compactDb');
+  add('expand', 'store minute bars in a plain table again', 'expandDb');
   addReportingOptions(db.command('prune').description('forget the history from before a date; the bars stay'))
     .requiredOption('--before <date>', 'as YYYY-MM-DD, in UTC', isoDate)
     .action((options: ReportingOptions & { before: string }) =>

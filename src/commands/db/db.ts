@@ -1,9 +1,11 @@
-import type { Run } from '../../runtime/run.js';
+import { messageOf } from '../../runtime/errors.js';
+import { type Run, SELF } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import { serverUrl } from '../../store/embedded/address.js';
-import { isServerUp, tellKeeper } from '../../store/embedded/embedded-server.js';
-import { dataFolder, makeServerFolder } from '../../store/embedded/folders.js';
+import { isServerUp, tellKeeper, useServer } from '../../store/embedded/embedded-server.js';
+import { dataFolder, hasCluster, makeServerFolder } from '../../store/embedded/folders.js';
 import { connectAndMigrate } from '../../store/open-database.js';
+import { changeLayout, reportStorage } from './layout.js';
 
 export async function startDb(run: Run): Promise<void> {
   const data = embeddedFolder(run);
@@ -33,7 +35,28 @@ export async function dbStatus(run: Run): Promise<void> {
   run.print(
     `The embedded server is ${run.summary.running ? 'running' : 'not running'}. Its data folder is ${data}`,
   );
+  Object.assign(run.summary, { layout: null, bytesPerBar: null });
+  const url = run.settings.DATABASE_URL ?? (await urlForStatus(run, data));
+  if (url) await reportStorage(run, url);
 }
+
+/** A stopped server runs for a moment. None is created. */
+async function urlForStatus(run: Run, data: string): Promise<string | undefined> {
+  if (run.summary.running) return serverUrl(makeServerFolder(data));
+  if (!hasCluster(data)) return undefined;
+  try {
+    const server = await useServer(data, run.signal);
+    run.defer(() => server.close());
+    return server.url;
+  } catch (error) {
+    run.signal.throwIfAborted();
+    run.warn({ source: SELF, message: messageOf(error) });
+    return undefined;
+  }
+}
+
+export const compactDb = (run: Run): Promise<void> => changeLayout(run, 'compact');
+export const expandDb = (run: Run): Promise<void> => changeLayout(run, 'plain');
 
 /** The URL is returned rather than printed, as printing would hide the password that it has on Windows. */
 export async function dbUrl(run: Run): Promise<string> {

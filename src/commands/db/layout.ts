@@ -1,0 +1,61 @@
+import { abortable } from '../../runtime/abortable.js';
+import { messageOf } from '../../runtime/errors.js';
+import { type Run, SELF } from '../../runtime/run.js';
+import { counted, withCommas } from '../../runtime/text.js';
+import { type ConversionWatcher, convertLayout } from '../../store/layout/convert.js';
+import type { StorageLayout } from '../../store/layout/layouts.js';
+import { storageSize, type StorageSize } from '../../store/layout/storage-size.js';
+import { openDatabase } from '../../store/open-database.js';
+import { Database } from '../../store/postgres/connection.js';
+
+/** Counting the bars must not wait for a conversion to end. */
+const STATUS_LOCK_TIMEOUT = '2s';
+
+export async function changeLayout(run: Run, layout: StorageLayout): Promise<void> {
+  run.summary.changed = false;
+  const database = await openDatabase(run);
+  const watcher: ConversionWatcher = {
+    waiting: () => run.info('Other commands that use bars wait until this one ends.'),
+    copied: (done, total) =>
+      run.progress({
+        text: `${withCommas(done)} of ${counted(total, 'bar')} copied and checked`,
+        share: total > 0 ? done / total : 1,
+        rows: done,
+      }),
+  };
+  const bars = await database.retrying((client) =>
+    abortable(convertLayout(client, layout, watcher), run.signal),
+  );
+  Object.assign(run.summary, { changed: bars !== undefined, layout });
+  run.print(
+    bars === undefined
+      ? `The database already has the ${layout} layout.`
+      : `Moved ${counted(bars, 'minute bar')} to the ${layout} layout, and checked each against the original.`,
+  );
+  if (bars !== undefined) await reportStorage(run, database.url);
+}
+
+/** Changes nothing, and only warns if the database does not answer. */
+export async function reportStorage(run: Run, url: string): Promise<void> {
+  const database = new Database(url);
+  run.defer(() => database.close());
+  try {
+    const size = await database.withClient(async (client) => {
+      await client.query(`begin; set local lock_timeout = '${STATUS_LOCK_TIMEOUT}'`);
+      const measured = await abortable(storageSize(client), run.signal);
+      await client.query('commit');
+      return measured;
+    });
+    Object.assign(run.summary, size);
+    run.print(size ? describeStorage(size) : 'The database has no tables yet.');
+  } catch (error) {
+    run.signal.throwIfAborted();
+    run.warn({ source: SELF, message: `Could not measure the minute bars: ${messageOf(error)}.` });
+  }
+}
+
+function describeStorage({ layout, bars, bytes, bytesPerBar, isEstimate }: StorageSize): string {
+  if (bytesPerBar === null) return `The layout is ${layout}, with no minute bars yet.`;
+  const megabytes = withCommas(Math.round(bytes / 1e5) / 10);
+  return `The layout is ${layout}: ${isEstimate ? 'about ' : ''}${counted(bars, 'minute bar')} in ${megabytes} MB, or ${bytesPerBar} bytes a bar.`;
+}

@@ -1,0 +1,101 @@
+import { ServiceError } from '../../runtime/errors.js';
+import { quoted } from '../../runtime/text.js';
+import type { Client } from '../postgres/connection.js';
+import { currentLayout, LAYOUTS, type StorageLayout } from './layouts.js';
+import { refuseObstacles } from './obstacles.js';
+import { createNext, swapInNext } from './swap.js';
+
+export interface ConversionWatcher {
+  /** Called before the wait for other commands' transactions. */
+  waiting(): void;
+  /** `done` of the `total` bars have been copied and checked. */
+  copied(done: number, total: number): void;
+}
+
+interface Batch {
+  first: string;
+  last: string;
+  bars: number;
+}
+
+/** Small enough for progress to move, and for the server to notice soon that the command was killed. */
+const BATCH_BARS = 100_000;
+
+/** The settings make a view's definition read back as it was, and put new objects beside minute_bars. */
+const SESSION = `begin isolation level read committed;
+  set local statement_timeout = 0; set local jit = off; set local work_mem = '64MB';
+  set local extra_float_digits = 3; set local datestyle = iso;
+  select set_config('search_path', relnamespace::regnamespace::text, true) from pg_class where oid = 'minute_bars'::regclass`;
+
+const bitsOf = (bars: string): string =>
+  ['open', 'high', 'low', 'close', 'volume'].map((name) => `float8send(${bars}.${name})`).join(', ');
+
+const COMPARE = `select count(*) as bars, count(*) filter (where (${bitsOf('was')}) is distinct from (${bitsOf('copy')})) as differing
+  from (select * from minute_bars where symbol between $1 and $2) was
+  full join (select * from minute_bars_next where symbol between $1 and $2) copy using (symbol, ts)`;
+
+/** Changes the layout in one transaction. Gives the number of bars, or nothing if that was the layout already. */
+export async function convertLayout(
+  client: Client,
+  to: StorageLayout,
+  watcher: ConversionWatcher,
+): Promise<number | undefined> {
+  const from = await currentLayout(client);
+  if (from === to) return undefined;
+  await client.query(SESSION);
+  await refuseOtherRoles(client);
+  watcher.waiting();
+  // Every command's transaction on bars begins with a lock on this table. Other sessions may go on reading.
+  await client.query('lock table bar_history in access exclusive mode');
+  if ((await currentLayout(client)) === to) return void (await client.query('commit'));
+  await client.query('lock table minute_bars in exclusive mode');
+  await refuseObstacles(client, from);
+
+  const batches = await batchesOf(client, from);
+  const total = batches.reduce((sum, batch) => sum + batch.bars, 0);
+  await createNext(client, to);
+  let done = 0;
+  for (const batch of batches) {
+    watcher.copied(done, total);
+    await copyAndCheck(client, to, batch);
+    done += batch.bars;
+  }
+  watcher.copied(done, total);
+  // A view or a grant can be added under the lock above.
+  await refuseObstacles(client, from);
+  await swapInNext(client, to);
+  await client.query('commit');
+  return total;
+}
+
+async function refuseOtherRoles(client: Client): Promise<void> {
+  const { rows } = await client.query<{ owner: string }>(
+    `select relowner::regrole::text as owner from pg_class
+    where oid = 'minute_bars'::regclass and not pg_has_role(relowner, 'usage')`,
+  );
+  if (rows.length > 0)
+    throw new ServiceError(
+      `Only the owner of minute_bars may change its layout. Connect as ${rows[0].owner}.`,
+    );
+}
+
+async function batchesOf(client: Client, layout: StorageLayout): Promise<Batch[]> {
+  const { rows } = await client.query<{ symbol: string; bars: number }>(LAYOUTS[layout].count);
+  const batches: Batch[] = [];
+  for (const { symbol, bars } of rows) {
+    const open = batches.at(-1);
+    if (open && open.bars + bars <= BATCH_BARS) Object.assign(open, { last: symbol, bars: open.bars + bars });
+    else batches.push({ first: symbol, last: symbol, bars });
+  }
+  return batches;
+}
+
+async function copyAndCheck(client: Client, to: StorageLayout, { first, last, bars }: Batch): Promise<void> {
+  await client.query(LAYOUTS[to].fill, [first, last]);
+  const { rows } = await client.query<{ bars: number; differing: number }>(COMPARE, [first, last]);
+  if (rows[0].differing > 0 || rows[0].bars !== bars) {
+    throw new ServiceError(
+      `The copy of the bars from ${quoted(first)} to ${quoted(last)} differs from the original, so nothing was changed. Please report this.`,
+    );
+  }
+}
