@@ -5,7 +5,7 @@ create or replace function exchange_zone(symbol text) returns text language sql 
     ('America/New_York', '{US,NYSE,NASDAQ,AMEX,ARCA,NYSEARCA,NYSEMKT,BATS,IEX,XNYS,XNAS}'),
     ('Asia/Kolkata', '{NSE,NS,XNSE,BSE,BO,XBOM}'),
     ('America/Toronto', '{TO,V,NEO}'),
-    ('America/Chicago', '{CME}'),
+    ('America/Chicago', '{CME,XCME}'),
     ('America/Mexico_City', '{MX}'),
     ('America/Sao_Paulo', '{SA}'),
     ('America/Argentina/Buenos_Aires', '{BA}'),

@@ -55,6 +55,7 @@ const EXCHANGES: [codes: string, zone: string, opens?: string][] = [
 const ALIASES = {
   US: 'NYSE NASDAQ AMEX ARCA NYSEARCA NYSEMKT BATS IEX XNYS XNAS',
   NSE: 'NS XNSE BSE BO XBOM',
+  CME: 'XCME',
 };
 
 const ROWS = new Map(

@@ -153,6 +153,7 @@ describe('paths', () => {
       'USD_TRY Geçmiş Verileri.csv': 'USD_TRY',
       'Прошлые данные - SBER.csv': 'SBER',
       'KO_my_download.csv': 'KO',
+      'CME_my_download.csv': 'CME',
     }),
   )('%s gives %s', (name, symbol) => {
     expect(symbolInPath(name, {})).toBe(symbol);
@@ -169,6 +170,7 @@ describe('paths', () => {
     'AAPL_calls',
     'AAPL_MSFT',
     'gold_USD',
+    'XCME_my_download',
   ])('%s is unclear', (name) => {
     expect(symbolInPath(`${name}.csv`, {})).toBeUndefined();
   });

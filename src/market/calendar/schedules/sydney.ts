@@ -13,8 +13,13 @@ export const SYDNEY: Schedule = {
   hours: '10:00-16:00',
   // From the pre-open to the end of late trade reports.
   extend: margins(180, 180),
-  // Anzac Day was made up for twice, and the Queen was mourned.
-  dates: { ...BY_RULE_FROM_2008, closed: '2010-04-26 2011-04-26 2022-09-22' },
+  dates: {
+    ...BY_RULE_FROM_2008,
+    // Anzac Day was made up for twice, and the Queen was mourned.
+    closed: '2010-04-26 2011-04-26 2022-09-22',
+    // Full days, though they were the last before Christmas and New Year.
+    open: '2022-12-23 2022-12-30',
+  },
   yearly: (year) => ({
     '10:00-14:10': year >= 2010 ? datesIn(year, '1224 1231').map(weekdayOnOrBefore) : [],
     closed: [

@@ -62,16 +62,16 @@ export function tickerAmong(all: string[]): string | undefined {
       : undefined;
   }
   const [ticker] = capitals;
-  if (
-    capitals.length > 1 ||
-    COMMON.has(ticker.toLowerCase()) ||
-    isCurrency(ticker) ||
-    (ticker.length > 2 && findExchange(ticker))
-  )
+  if (capitals.length > 1 || COMMON.has(ticker.toLowerCase()) || isCurrency(ticker) || namesExchange(ticker))
     return undefined;
   // After other words, a few capitals may as well be a country, or a remark on the ticker before them.
   const before = words.slice(0, words.indexOf(ticker));
   return ticker.length >= (before.length > 0 ? 3 : 2) && !before.some(isSmallTicker) ? ticker : undefined;
+}
+
+/** The short suffixes are tickers too (F, T, BA), and so is CME. */
+function namesExchange(word: string): boolean {
+  return word.length > 2 && word !== 'CME' && findExchange(word) !== undefined;
 }
 
 /** A ticker in small letters: dax, wig20, btcusd. */
