@@ -23,7 +23,7 @@ export interface OutputOptions {
   out?: string[];
   format?: Format[];
   json?: boolean;
- layoutOrder?: LayoutOrder;
+  layoutOrder?: LayoutOrder;
 }
 
 const EXTENSIONS: Record<string, Format> = {
@@ -57,7 +57,8 @@ export function resolveDestinations(
   const all = names.map((name) => parseService(name) ?? parseLocal(name, formats, isTerminal));
   if (options.layoutOrder) {
     const [only] = all;
-    if (all.length !== 1 || only.kind !== 'folder') throw new UsageError('--layout writes a folder. Give one --out, ending with /.');
+    if (all.length !== 1 || only.kind !== 'folder')
+      throw new UsageError('--layout writes a folder. Give one --out, ending with /.');
     return [{ ...only, layout: options.layoutOrder }];
   }
   const used = all.flatMap((each) =>

@@ -13,7 +13,8 @@ export function spareEarlierOutput(
   return destinations.filter((destination) => {
     if (destination.kind !== 'file' && destination.kind !== 'folder') return true;
     const { kind, path } = destination;
-    if (!(kind === 'file' ? existsSync(path) : holdsDataset(path, destination.layout ? '' : dataset))) return true;
+    if (!(kind === 'file' ? existsSync(path) : holdsDataset(path, destination.layout ? '' : dataset)))
+      return true;
     run.fail({
       source: path,
       message:

@@ -83,7 +83,12 @@ async function openSink(destination: LocalDestination, dataset: Dataset, signal:
     case 'file':
       return openFileSink(destination.path, destination.format, dataset.columns);
     case 'folder':
- if (destination.layout) return new (await import('./layouts/layout-sink.js')).LayoutSink(destination.path, destination.layout, dataset);
- return new FolderSink(destination.path, destination.formats, dataset, signal);
+      if (destination.layout)
+        return new (await import('./layouts/layout-sink.js')).LayoutSink(
+          destination.path,
+          destination.layout,
+          dataset,
+        );
+      return new FolderSink(destination.path, destination.formats, dataset, signal);
   }
 }

@@ -6,8 +6,8 @@ export type ColumnType = 'text' | 'instant' | 'day' | 'double' | 'integer';
 export interface ColumnSpec {
   name: string;
   type: ColumnType;
- /** For an instant: the zone in which text shows it, if not UTC. */
- zone?: string;
+  /** For an instant: the zone in which text shows it, if not UTC. */
+  zone?: string;
 }
 
 /** Text that varies by row: each code is an index into `values`. */

@@ -21,7 +21,7 @@ export class SessionGrid implements Grid {
   ) {}
 
   /** A bar has the time of its start, and a daily one its date. */
- moveTo(instant: number): number {
+  moveTo(instant: number): number {
     if (instant >= this.day.end || instant < this.day.start) {
       const { zone, opensAt } = this.clock;
       const date = startOfDay(zone.wallTime(instant));

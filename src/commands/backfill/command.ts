@@ -42,7 +42,7 @@ export function registerBackfill(program: Command, execute: Execute): void {
       ).conflicts(['queue', 'wait']),
     )
     .addOption(calendarOption())
-.addOption(
+    .addOption(
       new Option('--actions <file>', 'load splits and dividends from a CSV file, in place of bars').conflicts(
         ['queue', 'wait', 'replace', 'symbol', 'index', 'from', 'to'],
       ),

@@ -11,16 +11,26 @@ import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
 
 /** Bars from the database go with its splits, dividends and index members, unless the user has them adjusted. */
-export function layoutOrder(run: Run, tool: LayoutOrder['tool'], { sources, reading, indices }: BarSelection, isAdjusted: boolean): LayoutOrder {
+export function layoutOrder(
+  run: Run,
+  tool: LayoutOrder['tool'],
+  { sources, reading, indices }: BarSelection,
+  isAdjusted: boolean,
+): LayoutOrder {
   const isStored = sources.length === 0;
   let opening: Promise<Database> | undefined;
   const database = (): Promise<Database> => (opening ??= openDatabase(run));
   const unfetched: string[] = [];
   run.defer(() => {
     if (unfetched.length > 0)
-      run.warn({ source: nameSymbols(distinct(unfetched)), message: 'Written without splits, as none were ever fetched. "barhaul sync --with splits,dividends" fetches them.' });
+      run.warn({
+        source: nameSymbols(distinct(unfetched)),
+        message:
+          'Written without splits, as none were ever fetched. "barhaul sync --with splits,dividends" fetches them.',
+      });
   });
-  if (!isStored && !isAdjusted) run.info('Bars from files are written without splits and dividends. Load them first to have those.');
+  if (!isStored && !isAdjusted)
+    run.info('Bars from files are written without splits and dividends. Load them first to have those.');
   return {
     tool,
     zoneOf: (symbol) => clockOfSymbol(symbol, reading).zone,

@@ -49,7 +49,9 @@ async function* seriesOf(
   const { source, readings } = input;
   if ('spool' in source) reportReadings(run, readings, source.spool, flags.maxRejected);
   await input.pool.close();
-  const reader = await ('spool' in source ? readerOf(source) : storedReader(await input.database(), source.asOf));
+  const reader = await ('spool' in source
+    ? readerOf(source)
+    : storedReader(await input.database(), source.asOf));
   for (const { symbol, minutes, pieces, window } of input.series) {
     const parts = await reader.bars(piecesWithin(pieces, window));
     const conflicts = sumOf(parts, (part) => part.conflicts);

@@ -20,7 +20,8 @@ import { UsageError } from '../../runtime/errors.js';
 /** Lists the files that we wrote: a line for each, with its fingerprint and its path. */
 export const MANIFEST = '.barhaul-files';
 /** Only paths of our own making are believed, so an edited manifest cannot reach outside the folder. */
-const MANIFEST_LINE = /^\S+ ((?:(?:date|symbol)=[^/\\]*\/)?part-[\w-]+\.(?:csv|jsonl|parquet)|(?:daily|minute|equity|features|calendars|instruments)(?:\/[\w&^=+-][\w.&^=+-]*)+)$/;
+const MANIFEST_LINE =
+  /^\S+ ((?:(?:date|symbol)=[^/\\]*\/)?part-[\w-]+\.(?:csv|jsonl|parquet)|(?:daily|minute|equity|features|calendars|instruments)(?:\/[\w&^=+-][\w.&^=+-]*)+)$/;
 const SAMPLE_BYTES = 16 * 1024;
 const SYNCS_AT_ONCE = 16;
 

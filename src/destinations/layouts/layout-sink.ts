@@ -35,7 +35,11 @@ export class LayoutSink implements Sink {
   private readonly symbolsByTicker = new Map<string, string>();
   private parts: BarBatch[] = [];
 
-  constructor(private readonly root: string, private readonly order: LayoutOrder, private readonly dataset: Dataset) {
+  constructor(
+    private readonly root: string,
+    private readonly order: LayoutOrder,
+    private readonly dataset: Dataset,
+  ) {
     this.staging = new Staging(root, { isExclusive: true });
     this.layout = LAYOUTS[order.tool]();
     if (!this.staging.hasRival) return;
@@ -69,11 +73,18 @@ export class LayoutSink implements Sink {
     const { symbol } = bars;
     const series = toolSeries(bars, this.order.zoneOf(symbol), await this.order.actionsOf(symbol));
     const other = entryOf(this.symbolsByTicker, series.ticker.toLowerCase(), () => symbol);
-    if (other !== symbol) throw new UsageError(`${other} and ${symbol} would share a name in this layout. Export each to a folder of its own.`);
+    if (other !== symbol)
+      throw new UsageError(
+        `${other} and ${symbol} would share a name in this layout. Export each to a folder of its own.`,
+      );
     this.layout.add(series, this.put);
   }
 
-  private readonly put: PutFile = (path, content) => writeFileSync(entryOf(this.staged, path, () => this.staging.newPath()), content);
+  private readonly put: PutFile = (path, content) =>
+    writeFileSync(
+      entryOf(this.staged, path, () => this.staging.newPath()),
+      content,
+    );
 }
 
 /** Copies of each series' rows. */

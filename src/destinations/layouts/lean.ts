@@ -20,13 +20,25 @@ export function leanLayout(): ToolLayout {
     keepsEarlier: true,
     add(series, put) {
       const { bars, wall } = series;
-      const [market, resolution] = [MARKETS[findExchange(exchangeOf(bars.symbol))?.code ?? ''], RESOLUTIONS[bars.minutes]];
-      if (!market) throw new UsageError(`--layout lean is for US and Indian shares, and ${bars.symbol} names neither. For files, give --exchange US or NSE.`);
+      const [market, resolution] = [
+        MARKETS[findExchange(exchangeOf(bars.symbol))?.code ?? ''],
+        RESOLUTIONS[bars.minutes],
+      ];
+      if (!market)
+        throw new UsageError(
+          `--layout lean is for US and Indian shares, and ${bars.symbol} names neither. For files, give --exchange US or NSE.`,
+        );
       if (!resolution) throw refuseLength('lean', bars, '1m, 1h or 1d');
       const ticker = series.ticker.toLowerCase().replace(market === 'usa' ? /[-_](?=.$)/ : /^$/, '.');
       const folder = `equity/${market}`;
       const lineOf = (row: number, time: string | number): string =>
-        [time, ...[bars.open, bars.high, bars.low, bars.close].map((prices) => Math.round(prices[row] * PRICE_SCALE)), Math.round(bars.volume[row] || 0)].join(',');
+        [
+          time,
+          ...[bars.open, bars.high, bars.low, bars.close].map((prices) =>
+            Math.round(prices[row] * PRICE_SCALE),
+          ),
+          Math.round(bars.volume[row] || 0),
+        ].join(',');
 
       const rows = [...wall.keys()];
       if (bars.minutes > 1) {
@@ -35,7 +47,10 @@ export function leanLayout(): ToolLayout {
       } else {
         for (const [day, own] of groupBy(rows, (row) => startOfDay(wall[row]))) {
           const lines = own.map((row) => lineOf(row, wall[row] - day));
-          put(`${folder}/minute/${ticker}/${dateOf(day)}_trade.zip`, zipped(`${dateOf(day)}_${ticker}_minute_trade.csv`, lines));
+          put(
+            `${folder}/minute/${ticker}/${dateOf(day)}_trade.zip`,
+            zipped(`${dateOf(day)}_${ticker}_minute_trade.csv`, lines),
+          );
         }
       }
       // Of a symbol's lengths, the one that starts first gives the factors.
@@ -52,7 +67,8 @@ export function leanLayout(): ToolLayout {
 function factorFile({ bars, wall, steps }: ToolSeries): string {
   const lines = [`${END_OF_TIME},1,1,0`];
   let [price, split] = [1, 1];
-  const lineAt = (row: number): string => `${dateOf(wall[row])},${Number(price.toFixed(7))},${split.toFixed(8).replace(/\.?0+$/, '')},${bars.close[row]}`;
+  const lineAt = (row: number): string =>
+    `${dateOf(wall[row])},${Number(price.toFixed(7))},${split.toFixed(8).replace(/\.?0+$/, '')},${bars.close[row]}`;
   for (const step of steps.toReversed()) {
     [price, split] = [price * step.dividendFactor, split / step.split];
     lines.unshift(lineAt(step.row - 1));

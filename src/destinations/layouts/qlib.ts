@@ -16,15 +16,22 @@ export function qlibLayout(): ToolLayout {
   const fd = openTempFile();
   const waiting: { symbol: string; ticker: string; position: number; length: number }[] = [];
   let [calendar, minutes, size]: [Float64Array, number, number] = [new Float64Array(0), 0, 0];
-  const textOf = (wall: number): string => (minutes === DAILY ? isoDay(wall) : isoInstant(wall).slice(0, 19).replace('T', ' '));
+  const textOf = (wall: number): string =>
+    minutes === DAILY ? isoDay(wall) : isoInstant(wall).slice(0, 19).replace('T', ' ');
 
   return {
     keepsEarlier: false,
     add(series) {
       const { bars, ticker, wall } = series;
-      if (bars.minutes !== (minutes ||= bars.minutes) || minutes > DAILY) throw refuseLength('qlib', bars, 'one length, up to 1d');
+      if (bars.minutes !== (minutes ||= bars.minutes) || minutes > DAILY)
+        throw refuseLength('qlib', bars, 'one length, up to 1d');
       calendar = uniteTimes([calendar, wall]);
-      waiting.push({ symbol: bars.symbol, ticker: ticker.toUpperCase(), position: size, length: wall.length });
+      waiting.push({
+        symbol: bars.symbol,
+        ticker: ticker.toUpperCase(),
+        position: size,
+        length: wall.length,
+      });
       for (const { buffer, byteOffset, byteLength } of [wall, ...adjustedColumns(series)]) {
         writeTempFile(fd, new Uint8Array(buffer, byteOffset, byteLength), size);
         size += byteLength;
@@ -41,10 +48,15 @@ export function qlibLayout(): ToolLayout {
         FIELDS.forEach((field, index) => {
           const values = new Float32Array(places.at(-1)! - places[0] + 2).fill(NaN);
           values[0] = places[0];
-          places.forEach((place, row) => (values[place - places[0] + 1] = columns[(index + 1) * length + row]));
+          places.forEach(
+            (place, row) => (values[place - places[0] + 1] = columns[(index + 1) * length + row]),
+          );
           put(`features/${ticker.toLowerCase()}/${field}.${frequency}.bin`, new Uint8Array(values.buffer));
         });
-        for (const { index, first, last } of [{ index: 'all', first: null, last: null }, ...(staysOf.get(symbol) ?? [])]) {
+        for (const { index, first, last } of [
+          { index: 'all', first: null, last: null },
+          ...(staysOf.get(symbol) ?? []),
+        ]) {
           const from = Math.max(columns[0], first ? dayFromIso(first)! : -Infinity);
           const to = Math.min(columns[length - 1], last ? dayFromIso(last)! + DAY_MS - MINUTE_MS : Infinity);
           const name = tickerOf(index.replace(/\.INDX$/, '')).toLowerCase();
@@ -61,7 +73,10 @@ export function qlibLayout(): ToolLayout {
 /** Qlib holds adjusted prices, and a factor that gives the traded ones back. */
 function adjustedColumns({ bars, steps }: ToolSeries): Float64Array[] {
   const factors = new Float64Array(bars.time.length).fill(1);
-  for (const { row, split, dividendFactor } of steps.toReversed()) factors.fill((factors[row] * dividendFactor) / split, 0, row);
-  const prices = [bars.open, bars.high, bars.low, bars.close].map((values) => values.map((value, row) => value * factors[row]));
+  for (const { row, split, dividendFactor } of steps.toReversed())
+    factors.fill((factors[row] * dividendFactor) / split, 0, row);
+  const prices = [bars.open, bars.high, bars.low, bars.close].map((values) =>
+    values.map((value, row) => value * factors[row]),
+  );
   return [...prices, bars.volume.map((volume, row) => volume / factors[row]), factors];
 }

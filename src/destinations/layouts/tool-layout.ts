@@ -66,14 +66,19 @@ export function toolSeries(bars: BarBatch, zone: Zone, { splits, dividends }: Ac
     const step = stepAt(day);
     step.split *= newShares / oldShares;
     // A source with adjusted closes gives volume in today's shares, and each tool would adjust it again.
-    for (let row = 0; row < step.row; row++) if (!Number.isNaN(bars.adjustedClose[row])) bars.volume[row] *= oldShares / newShares;
+    for (let row = 0; row < step.row; row++)
+      if (!Number.isNaN(bars.adjustedClose[row])) bars.volume[row] *= oldShares / newShares;
   }
   for (const { day, amount } of dividends) stepAt(day).dividend += amount ?? NaN;
-  const within = [...steps.values()].filter(({ row }) => row > 0 && row < wall.length).sort((a, b) => a.row - b.row);
+  const within = [...steps.values()]
+    .filter(({ row }) => row > 0 && row < wall.length)
+    .sort((a, b) => a.row - b.row);
   for (const step of within) {
     step.dividendFactor = 1 - (step.dividend * step.split) / bars.close[step.row - 1];
     if (!(step.dividendFactor > 0))
-      throw new DataError(`The dividend of ${bars.symbol} by ${isoDay(wall[step.row])} is not known as paid, or is not below the close before it. Give the amount with barhaul backfill --actions FILE.`);
+      throw new DataError(
+        `The dividend of ${bars.symbol} by ${isoDay(wall[step.row])} is not known as paid, or is not below the close before it. Give the amount with barhaul backfill --actions FILE.`,
+      );
   }
   return { bars, ticker: tickerOf(bars.symbol), wall, steps: within };
 }
@@ -84,5 +89,7 @@ export function tickerOf(symbol: string): string {
 }
 
 export function refuseLength(tool: string, { symbol, minutes }: SeriesKey, lengths: string): UsageError {
-  return new UsageError(`--layout ${tool} holds bars of ${lengths}, and ${symbol} has ${intervalName(minutes)} bars. Choose with --interval or --resample.`);
+  return new UsageError(
+    `--layout ${tool} holds bars of ${lengths}, and ${symbol} has ${intervalName(minutes)} bars. Choose with --interval or --resample.`,
+  );
 }

@@ -30,7 +30,8 @@ export function packDeltas(values: Float64Array, arena: Arena): Uint8Array | und
     at += MINIBLOCKS;
     for (let start = 0; start < BLOCK; start += MINIBLOCK) {
       let most = 0;
-      for (let row = start; row < start + MINIBLOCK; row++) if ((deltas[row] -= least) > most) most = deltas[row];
+      for (let row = start; row < start + MINIBLOCK; row++)
+        if ((deltas[row] -= least) > most) most = deltas[row];
       const width = most < 2 ** 32 ? 32 - Math.clz32(most) : 64 - Math.clz32(most / 2 ** 32);
       bytes[widthsAt + start / MINIBLOCK] = width;
       for (let row = start, pending = 0, filled = 0; width > 0 && row < start + MINIBLOCK; row++) {

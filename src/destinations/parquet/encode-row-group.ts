@@ -1,11 +1,26 @@
 import { snappyCompressor } from 'hysnappy';
 import { Arena } from '../../market/arena.js';
-import { codedTextOf, type ColumnBatch, type ColumnSpec, type ColumnType, numbersOf } from '../../market/columns.js';
+import {
+  codedTextOf,
+  type ColumnBatch,
+  type ColumnSpec,
+  type ColumnType,
+  numbersOf,
+} from '../../market/columns.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { sumOf } from '../../runtime/lists.js';
 import { packDeltas } from './deltas.js';
 import { type Dictionary, dictionaryOf, packedRun, repeatedRun, takeInt32 } from './dictionary.js';
-import { type ColumnChunk, dataPageHeader, DELTA_BINARY_PACKED, dictionaryPageHeader, type PageSizes, PLAIN, RLE_DICTIONARY, type RowGroup } from './metadata.js';
+import {
+  type ColumnChunk,
+  dataPageHeader,
+  DELTA_BINARY_PACKED,
+  dictionaryPageHeader,
+  type PageSizes,
+  PLAIN,
+  RLE_DICTIONARY,
+  type RowGroup,
+} from './metadata.js';
 
 const WORD = 2 ** 32;
 const PROBED_VALUES = 4000;
@@ -35,22 +50,31 @@ function encodeColumn(
   if (text) all.set(text.codes);
   const { values, levels } = withoutNulls(all, arena);
   const deltas = type === 'instant' && values.length > 0 ? packDeltas(values, arena) : undefined;
- const limit = deltas ? 0 : text ? Math.min(text.values.length, values.length) : mostEntriesFor(values, arena);
+  const limit = deltas
+    ? 0
+    : text
+      ? Math.min(text.values.length, values.length)
+      : mostEntriesFor(values, arena);
   const dictionary = limit > 0 ? dictionaryOf(values, limit, arena) : undefined;
   const distinct = dictionary?.entries ?? values;
   const texts = text && Array.from(distinct, (code) => Buffer.from(text.values[code]));
   const plain = texts ? texts.flatMap(withLength) : [deltas ?? plainNumbers(type, distinct, arena)];
 
   const encoding = deltas ? DELTA_BINARY_PACKED : dictionary ? RLE_DICTIONARY : PLAIN;
-  const first = dictionary ? pageOf(plain, (sizes) => dictionaryPageHeader(sizes, distinct.length), arena) : undefined;
+  const first = dictionary
+    ? pageOf(plain, (sizes) => dictionaryPageHeader(sizes, distinct.length), arena)
+    : undefined;
   const data = [...withLength(levels), ...(dictionary ? codeRuns(dictionary, arena) : plain)];
-  const own = [first ?? [], pageOf(data, (sizes) => dataPageHeader(sizes, batch.length, encoding), arena)].flat();
+  const own = [
+    first ?? [],
+    pageOf(data, (sizes) => dataPageHeader(sizes, batch.length, encoding), arena),
+  ].flat();
   for (const { parts } of own) pages.push(...parts);
   return {
     bytes: sumOf(own, ({ parts }) => sizeOf(parts)),
- rawBytes: sumOf(own, ({ rawBytes }) => rawBytes),
- dictionaryBytes: sizeOf(first?.parts ?? []),
- encoding,
+    rawBytes: sumOf(own, ({ rawBytes }) => rawBytes),
+    dictionaryBytes: sizeOf(first?.parts ?? []),
+    encoding,
     nulls: all.length - values.length,
     range: texts ? rangeOfTexts(texts) : rangeOfNumbers(type, distinct, arena),
   };
@@ -59,7 +83,11 @@ function encodeColumn(
 let compress: ((bytes: Uint8Array) => Uint8Array) | undefined;
 
 /** A page's header and its compressed body. Snappy is what every reader knows, and the quickest. */
-function pageOf(body: Uint8Array[], headerOf: (sizes: PageSizes) => Uint8Array, arena: Arena): { parts: Uint8Array[]; rawBytes: number } {
+function pageOf(
+  body: Uint8Array[],
+  headerOf: (sizes: PageSizes) => Uint8Array,
+  arena: Arena,
+): { parts: Uint8Array[]; rawBytes: number } {
   const raw = joined(body, arena.takeBytes(sizeOf(body)));
   const packed = (compress ??= snappyCompressor())(raw);
   const header = headerOf({ raw: raw.length, packed: packed.length });

@@ -27,10 +27,10 @@ const TYPES: Record<ColumnType, { physical: number; converted?: number; logical?
 export interface ColumnChunk {
   bytes: number;
   /** Before compression. */
- rawBytes: number;
- dictionaryBytes: number;
- encoding: number;
- nulls: number;
+  rawBytes: number;
+  dictionaryBytes: number;
+  encoding: number;
+  nulls: number;
   range?: { min: Uint8Array; max: Uint8Array };
 }
 
@@ -60,7 +60,13 @@ export function fileEnd(specs: readonly ColumnSpec[], groups: RowGroup[]): Uint8
       return chunkMetadata(specs[column], chunk, rows, position - chunk.bytes);
     });
     const size = BigInt(position - start);
-    return { 1: columns, 2: BigInt(sumOf(chunks, ({ rawBytes }) => rawBytes)), 3: BigInt(rows), 5: BigInt(start), 6: size };
+    return {
+      1: columns,
+      2: BigInt(sumOf(chunks, ({ rawBytes }) => rawBytes)),
+      3: BigInt(rows),
+      5: BigInt(start),
+      6: size,
+    };
   });
   const fields = specs.map(({ name, type }): ThriftStruct => {
     const { physical, converted, logical } = TYPES[type];

@@ -1,4 +1,11 @@
-import { type CodedText, codedTextOf, type ColumnBatch, type ColumnSpec, type ColumnType, numbersOf } from '../../market/columns.js';
+import {
+  type CodedText,
+  codedTextOf,
+  type ColumnBatch,
+  type ColumnSpec,
+  type ColumnType,
+  numbersOf,
+} from '../../market/columns.js';
 import { Zone } from '../../market/zone.js';
 import { sumOf } from '../../runtime/lists.js';
 import { tableCell } from '../../runtime/text-table.js';
@@ -70,14 +77,20 @@ export function encodeText(
   return chunks;
 }
 
-function fieldOf({ name, type, zone }: ColumnSpec, before: string, dialect: Dialect, batch: ColumnBatch): Field {
+function fieldOf(
+  { name, type, zone }: ColumnSpec,
+  before: string,
+  dialect: Dialect,
+  batch: ColumnBatch,
+): Field {
   const text = type === 'text' ? codedTextOf(batch, name) : undefined;
   return {
     type,
     literals: text ? text.values.map((value) => literal(before + dialect.text(value))) : [literal(before)],
     codes: text?.codes,
     numbers: text ? undefined : numbersOf(batch, name),
-    times: type === 'instant' || type === 'day' ? new TimeWriter(zone ? Zone.named(zone) : undefined) : undefined,
+    times:
+      type === 'instant' || type === 'day' ? new TimeWriter(zone ? Zone.named(zone) : undefined) : undefined,
   };
 }
 

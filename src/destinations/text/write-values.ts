@@ -97,8 +97,8 @@ export class TimeWriter {
   private readonly date = new DataView(new ArrayBuffer(16));
   private dateLength = 0;
 
- /** With a zone, instants are written on its clock, with the offset. */
- constructor(private readonly zone?: Zone) {}
+  /** With a zone, instants are written on its clock, with the offset. */
+  constructor(private readonly zone?: Zone) {}
 
   writeDay(out: DataView, at: number, ms: number): number {
     if (!(ms >= this.day && ms < this.day + DAY_MS)) this.moveTo(ms);
@@ -109,10 +109,10 @@ export class TimeWriter {
   }
 
   writeInstant(out: DataView, at: number, ms: number): number {
- // ISO 8601 has no room for the seconds of old offsets.
- const offset = this.zone ? Math.round(this.zone.offsetAt(ms) / MINUTE_MS) : 0;
- ms += offset * MINUTE_MS;
- at = this.writeDay(out, at, ms);
+    // ISO 8601 has no room for the seconds of old offsets.
+    const offset = this.zone ? Math.round(this.zone.offsetAt(ms) / MINUTE_MS) : 0;
+    ms += offset * MINUTE_MS;
+    at = this.writeDay(out, at, ms);
     const sinceMidnight = (Math.floor(ms) - this.day) | 0;
     const seconds = (sinceMidnight / 1000) | 0;
     const minutes = (seconds / 60) | 0;

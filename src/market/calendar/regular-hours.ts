@@ -27,7 +27,8 @@ export function regularHoursOf(suffix: string | undefined, calendars: Calendars)
   const sessionsOf = (day: number): Session[] => calendar.tradingDay(day)?.sessions ?? [];
   return {
     dayOf: (instant) => calendar.tradingDayOf(instant),
-    startOf: (day) => (calendar.isOvernight ? sessionsOf(day)[0]?.open : undefined) ?? calendar.zone.firstInstantOf(day),
+    startOf: (day) =>
+      (calendar.isOvernight ? sessionsOf(day)[0]?.open : undefined) ?? calendar.zone.firstInstantOf(day),
     sessionsOf,
     isOwed: (day) => calendar.covers(day) && calendar.tradingDay(day)?.special === false,
   };

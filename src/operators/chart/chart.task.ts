@@ -45,7 +45,11 @@ export default async function chartSeries(request: ChartRequest, { read }: TaskC
       const type = ANOMALY_TYPES[rows.types[row]];
       found.push({ time: timestamp[row], type, pricePct: pricePct[row], volumePct: volumePct[row] });
     }
-    const { time, open, high, low, close, volume } = resampleBars(bars, step, new SessionGrid(step * MINUTE_MS, clock)).bars;
+    const { time, open, high, low, close, volume } = resampleBars(
+      bars,
+      step,
+      new SessionGrid(step * MINUTE_MS, clock),
+    ).bars;
     time.forEach((start, row) => {
       const minute = Math.floor(wallOf(start, step) / MINUTE_MS);
       const candle: Candle = [minute, open[row], high[row], low[row], close[row], volume[row]];

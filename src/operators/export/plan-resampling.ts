@@ -47,8 +47,14 @@ export function moveCuts(pieces: Piece[], cutBefore: (time: number) => number): 
 }
 
 /** The latest time, up to a given one, at which a series can be cut without cutting a day, a week or a month. */
-export function cutsFor({ resample = 0, session }: Shape, minutes: number, { zone }: TradingClock, hours?: RegularHours): (time: number) => number {
+export function cutsFor(
+  { resample = 0, session }: Shape,
+  minutes: number,
+  { zone }: TradingClock,
+  hours?: RegularHours,
+): (time: number) => number {
   if (minutes === DAILY) return (time) => firstDayOfPeriod(startOfDay(time), resample);
-  if (hours && (session === 'regular' || resample < DAILY)) return (time) => hours.startOf(firstDayOfPeriod(hours.dayOf(time), resample));
+  if (hours && (session === 'regular' || resample < DAILY))
+    return (time) => hours.startOf(firstDayOfPeriod(hours.dayOf(time), resample));
   return (time) => zone.firstInstantOf(firstDayOfPeriod(startOfDay(zone.wallTime(time)), resample));
 }

@@ -10,13 +10,11 @@ export interface Resampled {
 }
 
 /** Joins bars into longer ones. Batches that hold whole spans of the grid give the same bars, however they are cut. */
-export function resampleBars(source: BarBatch, minutes: number, slots: Grid,
-  arena?: Arena,
-): Resampled {
+export function resampleBars(source: BarBatch, minutes: number, slots: Grid, arena?: Arena): Resampled {
   if (minutes === source.minutes) return { bars: source, straddling: 0 };
   const { time, open, high, low, close, volume } = source;
   const bars = newBarBatch({ symbol: source.symbol, minutes }, time.length, arena);
-  
+
   // Some vendors stamp a bar with the last second of its first minute.
   const lastMinute = (source.minutes - 1) * MINUTE_MS;
   let [count, straddling] = [0, 0];
@@ -36,7 +34,7 @@ export function resampleBars(source: BarBatch, minutes: number, slots: Grid,
     bars.low[count] = lowest;
     bars.close[count] = close[row - 1];
     bars.volume[count] = sum;
- if (minutes > DAILY) bars.adjustedClose[count] = source.adjustedClose[row - 1];
+    if (minutes > DAILY) bars.adjustedClose[count] = source.adjustedClose[row - 1];
   }
   return { bars: sliceBars(bars, 0, count), straddling };
 }

@@ -1,4 +1,14 @@
-import { type BarBatch, copyBar, DAILY, filterBars, firstAtOrAfter, joinBars, newBarBatch, sliceBars, uniteTimes } from '../../market/bars.js';
+import {
+  type BarBatch,
+  copyBar,
+  DAILY,
+  filterBars,
+  firstAtOrAfter,
+  joinBars,
+  newBarBatch,
+  sliceBars,
+  uniteTimes,
+} from '../../market/bars.js';
 import type { RegularHours } from '../../market/calendar/regular-hours.js';
 import type { Grid } from '../../market/session-grid.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
@@ -23,7 +33,13 @@ export function inRegularHours(bars: BarBatch, hours: RegularHours): { bars: Bar
  * Adds a flat bar without volume for each span of regular hours that no bar touches. `before` is the series' last
  * bar in earlier pieces; without one, nothing precedes the first bar. No span that ends after `until` is filled.
  */
-export function fillBars(bars: BarBatch, before: BarBatch | undefined, hours: RegularHours, grid: Grid, until: number): BarBatch {
+export function fillBars(
+  bars: BarBatch,
+  before: BarBatch | undefined,
+  hours: RegularHours,
+  grid: Grid,
+  until: number,
+): BarBatch {
   const all = before ? joinBars(bars, [before, bars]) : bars;
   const { time, minutes } = all;
   if (time.length === 0) return bars;

@@ -53,8 +53,10 @@ export function judgeThinness(
   const skipsDays = brief.length >= FEWEST_HOLES && missing >= MISSING_SHARE * (missing + daysWithBars);
   const holed = new Set(holes.map(({ day }) => day)).size / daysWithBars;
   const lacking = sumOf(holes, ({ start, end }) => end - start) / owedMs;
-  const skipsBars = lacking >= LEAST_LACKING &&
-    ((holes.length >= Math.max(FEWEST_HOLES, HOLES_A_DAY * daysWithBars) && holed > 1 / 2) || (holes.length >= MANY_HOLES && holed > 1 / 3));
+  const skipsBars =
+    lacking >= LEAST_LACKING &&
+    ((holes.length >= Math.max(FEWEST_HOLES, HOLES_A_DAY * daysWithBars) && holed > 1 / 2) ||
+      (holes.length >= MANY_HOLES && holed > 1 / 3));
   if (!skipsDays && !skipsBars) return undefined;
   const lengths = Float64Array.from(holes, ({ start, end }) => end - start).sort();
   const usual = lengths[Math.floor(lengths.length * 0.9)] ?? 0;

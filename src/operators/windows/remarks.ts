@@ -18,5 +18,5 @@ export const REMARKS: Remarks = {
   oddRestarts: (count) =>
     `At ${counted(count, 'tick')} the running volume did not restart at midnight, or fell by over half at another time, so volumes may be wrong. Days follow the exchange's zone, else --tz, else UTC.`,
   storedConflicts: (count, first) =>
- `Found ${counted(count, 'window')} with other values than the stored bar, first ${first} The stored bars stay; --on-conflict update overwrites them. If files split a window, give them to one run.`,
+    `Found ${counted(count, 'window')} with other values than the stored bar, first ${first} The stored bars stay; --on-conflict update overwrites them. If files split a window, give them to one run.`,
 };

@@ -45,7 +45,10 @@ export async function submit(
   const queue = await JobQueue.open(database);
   // The quota may have been raised, and new jobs would wait for deferred ones.
   if (name === 'eodhd') await deferEodhdJobs(database);
-  const batch = await queue.add(name, jobs.map((job) => ({ ...job, run: run.summary.run as number })));
+  const batch = await queue.add(
+    name,
+    jobs.map((job) => ({ ...job, run: run.summary.run as number })),
+  );
   const counts = { queued: jobs.length, waiting: jobs.length, deferred: 0, active: 0, done: 0, failed: 0 };
   Object.assign(run.summary, { dryRun: false, batch, jobs: counts });
   const sources = sumOf(jobs, ({ count }) => count);

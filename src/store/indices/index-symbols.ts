@@ -42,7 +42,10 @@ export async function symbolsOfIndices(
 }
 
 /** Each member's stays in these indices, or in all, with both ends included. Stays that overlap are joined. */
-export function listStays(database: Database, indices?: string[]): Promise<{ index: string; symbol: string; first: string | null; last: string | null }[]> {
+export function listStays(
+  database: Database,
+  indices?: string[],
+): Promise<{ index: string; symbol: string; first: string | null; last: string | null }[]> {
   return database.query(
     `select index_symbol as index, component_symbol as symbol,
        to_char(lower(span), 'YYYY-MM-DD') as first, to_char(upper(span) - 1, 'YYYY-MM-DD') as last

@@ -14,8 +14,8 @@ export interface JobData {
   count: number;
   /** By series, the times that it may write. Missing until they are known. */
   spans?: Record<string, Span>;
- /** The run that queued it, under which its bars are recorded. */
- run?: number;
+  /** The run that queued it, under which its bars are recorded. */
+  run?: number;
 }
 
 export interface TakenJob<Data extends JobData = JobData> {

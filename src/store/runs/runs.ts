@@ -92,7 +92,10 @@ export async function findRun(database: Database, id: number): Promise<RecordedR
 }
 
 /** The first few, and how many there are. */
-export async function symbolsChangedBy(database: Database, id: number): Promise<{ symbols: string[]; count: number }> {
+export async function symbolsChangedBy(
+  database: Database,
+  id: number,
+): Promise<{ symbols: string[]; count: number }> {
   const sql = `select coalesce((array_agg(distinct symbol))[:5], '{}') as symbols, count(distinct symbol) from bar_changes where run = $1`;
   return (await database.query<{ symbols: string[]; count: number }>(sql, [id]))[0];
 }

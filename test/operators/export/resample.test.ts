@@ -16,7 +16,8 @@ function barsAt(symbol, times, minutes = 1) {
   });
   return bars;
 }
-const resample = (bars, minutes) => shapeBars(bars, { resample: minutes }, { clock: clockOfSymbol(bars.symbol, {}) });
+const resample = (bars, minutes) =>
+  shapeBars(bars, { resample: minutes }, { clock: clockOfSymbol(bars.symbol, {}) });
 const rowsOf = ({ bars }) =>
   Array.from(bars.time, (time, n) => [
     isoInstant(time),
@@ -82,8 +83,8 @@ test('the result does not depend on where pieces were cut', () => {
         rows: 1,
         blocks: [],
       }));
-      const parts = moveCuts(pieces, cutsFor({ resample: minutes }, 1, clockOfSymbol('A.US', {}))).map(({ from, to }) =>
-        sliceBars(bars, firstAtOrAfter(bars.time, from), firstAtOrAfter(bars.time, to)),
+      const parts = moveCuts(pieces, cutsFor({ resample: minutes }, 1, clockOfSymbol('A.US', {}))).map(
+        ({ from, to }) => sliceBars(bars, firstAtOrAfter(bars.time, from), firstAtOrAfter(bars.time, to)),
       );
       expect(parts.flatMap((part) => rowsOf(resample(part, minutes)))).toEqual(
         rowsOf(resample(bars, minutes)),

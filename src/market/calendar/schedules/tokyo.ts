@@ -32,7 +32,9 @@ function nationalHolidays(year: number): number[] {
   ];
   const nextFree = (day: number): number => (days.includes(day) ? nextFree(day + DAY_MS) : day);
   // A Sunday's holiday is made up for, and a day between two holidays is one too.
-  const extended = days.filter((day) => weekdayOf(day) === SUNDAY || (days.includes(day + 2 * DAY_MS) && !days.includes(day + DAY_MS)));
+  const extended = days.filter(
+    (day) => weekdayOf(day) === SUNDAY || (days.includes(day + 2 * DAY_MS) && !days.includes(day + DAY_MS)),
+  );
   return [...days, ...extended.map(nextFree)];
 }
 
