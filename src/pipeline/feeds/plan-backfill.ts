@@ -59,7 +59,9 @@ function backfillUnits(
 function unitOf(symbol: string, span: Span, fetch: FeedFetch | undefined, plan: BackfillPlan): FeedUnit {
   const { feed, onConflict } = plan;
   const settled = (fetch?.covered ?? []).filter(({ start, end }) => start < span.end && end > span.start);
-  return { feed: feed.name, symbol, onConflict, finalBefore: finalBefore(plan), span, settled };
+  const lastBar = fetch?.lastBar ?? Infinity;
+  const anchor = plan.minutes === DAILY && lastBar < span.start ? lastBar : undefined;
+  return { feed: feed.name, symbol, onConflict, finalBefore: finalBefore(plan), span, settled, anchor };
 }
 
 /** Where recent days begin that have no bar after them. */

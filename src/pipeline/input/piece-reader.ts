@@ -27,14 +27,14 @@ export async function readerOf(source: PieceSource): Promise<PieceReader> {
 export async function storedReader(database: Database, asOf?: number): Promise<PieceReader> {
   const { withBars } = await import('../../store/bars/bar-store.js');
   return {
-    async bars(pieces) {
+    async bars(pieces, arena) {
       const ranges = pieces.map(({ symbol, minutes, from, to }) => ({
         symbol,
         minutes,
         first: from,
         last: to - 1,
       }));
-      const stored = await withBars(database, ({ bars }) => bars.read(ranges), { asOf });
+      const stored = await withBars(database, ({ bars }) => bars.read(ranges, arena), { asOf });
       return stored.map((bars) => ({ bars, conflicts: 0, duplicates: 0 }));
     },
     holdsOnly: (range, times) => withBars(database, ({ bars }) => bars.holdsOnly(range, times), { asOf }),

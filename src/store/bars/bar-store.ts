@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Arena } from '../../market/arena.js';
 import type { BarBatch, BarRange, SeriesKey } from '../../market/bars.js';
 import type { BarLayer } from '../../market/changes/bar-merge.js';
 import type { UndoOrder } from '../../market/changes/plan-undo.js';
@@ -18,7 +19,7 @@ export interface BarStore {
   /** Each stored series with its first and last time, in order of symbol and bar length. Quick at any size. */
   series(symbols?: string[]): Promise<BarRange[]>;
   /** The bars of each range. */
-  read(ranges: BarRange[]): Promise<BarBatch[]>;
+  read(ranges: BarRange[], arena?: Arena): Promise<BarBatch[]>;
   /** A series' last bar, if it has any. */
   latest(series: SeriesKey): Promise<BarBatch | undefined>;
   /** Whether the bars of a range match `times` in number and in sum. It is quicker than reading them. */
@@ -113,7 +114,8 @@ function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStor
   return {
     series: (symbols) =>
       asOf === undefined ? listSeries(client, symbols) : listSeriesAsOf(client, symbols, asOf),
-    read: (ranges) => (asOf === undefined ? readBars(client, ranges) : readBarsAsOf(client, ranges, asOf)),
+    read: (ranges, arena) =>
+      asOf === undefined ? readBars(client, ranges, arena) : readBarsAsOf(client, ranges, asOf),
     latest: (series) => readLatest(client, series),
     holdsOnly: async (range, times) => asOf === undefined && holdsOnly(client, range, times),
     write: (series, options) => inTurn(options.origin, () => writeBars(client, series, options)),

@@ -1,3 +1,4 @@
+import type { Arena } from '../../market/arena.js';
 import {
   BAR_VALUES,
   type BarBatch,
@@ -35,8 +36,8 @@ export async function listSeries(client: Client, symbols: string[] | undefined):
   return series.sort(compareSeries);
 }
 
-export async function readBars(client: Client, ranges: BarRange[]): Promise<BarBatch[]> {
-  const targets = ranges.map((range) => new GrowingBatch(range));
+export async function readBars(client: Client, ranges: BarRange[], arena?: Arena): Promise<BarBatch[]> {
+  const targets = ranges.map((range) => new GrowingBatch(range, arena));
   for (const [table, own] of groupBy(targets, ({ range }) => tableFor(range.minutes)))
     await copyBarsOut(
       client,
@@ -103,13 +104,16 @@ class GrowingBatch implements BarTarget {
   bars: BarBatch;
   length = 0;
 
-  constructor(readonly range: BarRange) {
-    this.bars = newBarBatch(range, 512);
+  constructor(
+    readonly range: BarRange,
+    private readonly arena?: Arena,
+  ) {
+    this.bars = newBarBatch(range, 16, arena);
   }
 
   rowFor(time: number): number {
     if (this.length === this.bars.time.length) {
-      const larger = newBarBatch(this.range, this.length * 4);
+      const larger = newBarBatch(this.range, this.length * 4, this.arena);
       for (const column of ['time', ...BAR_VALUES] as const) larger[column].set(this.bars[column]);
       this.bars = larger;
     }

@@ -26,13 +26,16 @@ export const daily: Feed = {
     const span = { start: adjustments.length > 0 ? BEGINNING : firstGap.start, end: options.today + DAY_MS };
     return [{ span, since: BEGINNING, adjusts: adjustments.map(({ date }) => date) }];
   },
-  request: ({ symbol, span }) => ({ path: ['eod', symbol], query: dateQuery(span!) }),
+  request: ({ symbol, span, anchor }) => ({
+    path: ['eod', symbol],
+    query: dateQuery({ start: anchor ?? span!.start, end: span!.end }),
+  }),
   async store(transaction, unit, reply) {
     const { symbol, span, since, adjusts = [], finalBefore } = unit;
     const { client, bars } = transaction;
+    if (since === undefined && !unit.checksIsin) return storeOnOneBasis(transaction, unit, reply);
     const read = await readBarReply(bars, unit, DAILY, reply);
     if (unit.checksIsin) return checkHistory(transaction, unit, read);
-    if (since === undefined) return storeOnOneBasis(transaction, unit, read);
 
     const last = read.batch.time.at(-1);
     // The next sync must get a stored bar again, however long the market is shut, to see if it was adjusted.

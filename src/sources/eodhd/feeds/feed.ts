@@ -35,6 +35,8 @@ export interface FeedUnit {
   adjusts?: string[];
   /** Daily: only to bring stored adjusted closes up to date, for the pending adjustment of this date. */
   rebases?: string;
+  /** Daily: the last stored bar, before the span. It is asked for too, only to see if it was adjusted since. */
+  anchor?: number;
   /** Daily: only to see whether the stored history is that of the company with this new ISIN. */
   checksIsin?: string;
 }

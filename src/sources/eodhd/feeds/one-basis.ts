@@ -4,9 +4,10 @@ import { DAY_MS } from '../../../runtime/durations.js';
 import { counted } from '../../../runtime/text.js';
 import type { BarStore, BarTransaction } from '../../../store/bars/bar-store.js';
 import { noteAdjustments, settleAdjustments } from '../../../store/feeds/pending-adjustments.js';
-import { BEGINNING } from '../dates.js';
-import { type BarReply, storeBarReply } from './bar-reply.js';
+import { BEGINNING, dayOf } from '../dates.js';
+import { readBarReply, storeBarReply } from './bar-reply.js';
 import type { FeedUnit, Stored } from './feed.js';
+import type { ReplyRow } from './list-reply.js';
 
 /** EODHD rounds adjusted closes to four decimals. */
 const ROUNDING = 1e-4;
@@ -18,10 +19,12 @@ const ROUNDING = 1e-4;
 export async function storeOnOneBasis(
   transaction: BarTransaction,
   unit: FeedUnit,
-  read: BarReply,
+  reply: unknown,
 ): Promise<Stored> {
   const { client, bars } = transaction;
   const { symbol, rebases } = unit;
+  const [before, within] = cutAtSpan(reply, unit);
+  const read = await readBarReply(bars, unit, DAILY, within);
   const fresh = read.batch;
   const stored = await readDailyBars(bars, symbol);
   const adjusted = filterBars(stored, (row) => !Number.isNaN(stored.adjustedClose[row]));
@@ -40,10 +43,15 @@ export async function storeOnOneBasis(
       { outcome, problem, warning, batch: restated, duplicate: 0 },
     );
   }
+  // A split between the last stored bar and the first fresh one leaves both with the factor 1, so only the anchor shows it.
+  const lead = { start: BEGINNING, end: unit.span!.start };
+  const { batch: earlier } = await readBarReply(bars, { ...unit, span: lead }, DAILY, before);
+  const isUnseen = earlier.time.length === 0 && adjusted.time.at(-1)! < fresh.time[0];
+  const isStale = isUnseen || earlier.time.some((_, row) => isRestated(earlier, row, adjusted));
   if (
     fresh.time.length > 0 &&
     adjusted.time.length > 0 &&
-    !meets(fresh, adjusted, unit.onConflict === 'update')
+    (isStale || !meets(fresh, adjusted, unit.onConflict === 'update'))
   ) {
     const date = isoDay(fresh.time.at(-1)!);
     await noteAdjustments(transaction, symbol, [date], date);
@@ -51,9 +59,20 @@ export async function storeOnOneBasis(
       ...unit,
       span: { start: adjusted.time[0], end: adjusted.time.at(-1)! + DAY_MS },
       rebases: date,
+      anchor: undefined,
     };
   }
   return storeBarReply(bars, unit, read);
+}
+
+/** Sets apart the rows that came only for the anchor's sake. One with a warning stays, so that it is reported. */
+function cutAtSpan(reply: unknown, { anchor, span }: FeedUnit): [before: unknown[], within: unknown] {
+  if (anchor === undefined || !Array.isArray(reply)) return [[], reply];
+  const isBefore = (row: ReplyRow | null): boolean => {
+    const day = dayOf(row?.date) ?? NaN;
+    return day >= anchor && day < span!.start && !row?.warning;
+  };
+  return [reply.filter(isBefore), reply.filter((row: ReplyRow | null) => !isBefore(row))];
 }
 
 export async function readDailyBars(store: BarStore, symbol: string): Promise<BarBatch> {
@@ -74,8 +93,7 @@ function meets(fresh: BarBatch, stored: BarBatch, overwrites: boolean): boolean 
     );
   };
   const last = fresh.time.length - 1;
-  // A split between the last stored bar and the first fresh one shows in the factor of neither.
-  if (stored.time.at(-1)! < fresh.time[0]) return false;
+
   return (
     isLevel(0, firstAtOrAfter(stored.time, fresh.time[0]) - 1) &&
     isLevel(last, firstAtOrAfter(stored.time, fresh.time[last] + 1)) &&
