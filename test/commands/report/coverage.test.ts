@@ -40,8 +40,8 @@ test('a half day is complete, and a day that a market without a calendar shares 
   });
   expect(map).toEqual(['A.US |#.#|']);
   expect(health).toEqual({ level: 'healthy', reasons: [] });
-  const inferred = await reportOn({ rows: [...daily('A.LSE', weeks), ...daily('B.LSE', weeks)] });
-  expect(inferred.map).toEqual(['A.LSE |##.##|', 'B.LSE |##.##|']);
+  const inferred = await reportOn({ rows: [...daily('A.MI', weeks), ...daily('B.MI', weeks)] });
+  expect(inferred.map).toEqual(['A.MI |##.##|', 'B.MI |##.##|']);
 });
 
 test('a series has stopped also on the days before the next one starts', async () => {
