@@ -80,7 +80,6 @@ async function runStep(run: Run, settings: Settings, job: (step: Run) => Promise
 function nextSteps(barhaul: string): string {
   return `
 Next, with your own token and files (barhaul keeps a database for you, unless you set DATABASE_URL):
-
   export EODHD_API_TOKEN=your-token
   ${barhaul} sync --index GSPC.INDX
   ${barhaul} backfill path/to/your/files

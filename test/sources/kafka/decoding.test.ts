@@ -90,8 +90,8 @@ test('a volume under an unknown name is noticed, unless it was ruled out', () =>
     decoder.decode(messageOf(0, '', JSON.stringify(record)), new Float64Array(8), 0, TIME);
     return decoder.hasMissedVolume;
   };
-  const odd = { ...BAR, volume: undefined, lots: 5 };
-  expect([misses(odd), misses(odd, { columns: 'volume=lot' })]).toEqual([true, true]);
+  const odd = { ...BAR, volume: undefined, heft: 5 };
+  expect([misses(odd), misses(odd, { columns: 'volume=hef' })]).toEqual([true, true]);
   expect([misses(odd, { columns: 'volume=none' }), misses({ ...BAR, volume: null })]).toEqual([false, false]);
 });
 
