@@ -49,33 +49,37 @@ test('everything moves, a repeat changes nothing, and the undo can be undone', a
   expect(await state(TABLES.slice(0, -1))).toEqual({ ...before, feed_fetches: undefined });
 });
 
-test('what the new symbol has with other values stays under both, with a warning', async () => {
-  const { db, run, load, state } = await withSymbol();
-  await load('B', [...doubled(BARS.slice(0, 3)), BARS[3]]);
-  await db.rows(`insert into instruments (symbol, name) values ('B.NSE', 'B Ltd');
+test(
+  'what the new symbol has with other values stays under both, with a warning',
+  { tags: 'slow' },
+  async () => {
+    const { db, run, load, state } = await withSymbol();
+    await load('B', [...doubled(BARS.slice(0, 3)), BARS[3]]);
+    await db.rows(`insert into instruments (symbol, name) values ('B.NSE', 'B Ltd');
     insert into index_memberships values ('I.INDX', 'B.NSE', '2020-01-06', null, 'observed');
     insert into splits values ('B.NSE', '2018-01-02', 3, 1);
     insert into dividends (symbol, ex_date, amount) values ('B.NSE', '2018-02-01', 0.2)`);
-  const before = await state();
-  const rename = await run(...RENAME);
-  expect(rename).toMatchObject({
-    rows: { moved: 19, conflicting: 3 },
-    tables: {
-      splits: { conflicting: 1 },
-      dividends: { conflicting: 1 },
-      index_memberships: { moved: 1, conflicting: 1 },
-    },
-    warnings: { length: 4 },
-  });
-  expect(await storedBars(db, 'A.NSE')).toEqual(BARS.slice(0, 3));
-  expect(await db.one(`select name from instruments where symbol = 'B.NSE'`)).toBe('B Ltd');
+    const before = await state();
+    const rename = await run(...RENAME);
+    expect(rename).toMatchObject({
+      rows: { moved: 19, conflicting: 3 },
+      tables: {
+        splits: { conflicting: 1 },
+        dividends: { conflicting: 1 },
+        index_memberships: { moved: 1, conflicting: 1 },
+      },
+      warnings: { length: 4 },
+    });
+    expect(await storedBars(db, 'A.NSE')).toEqual(BARS.slice(0, 3));
+    expect(await db.one(`select name from instruments where symbol = 'B.NSE'`)).toBe('B Ltd');
 
-  const forced = await run(...RENAME, ...UPDATE);
-  expect(forced.rows).toEqual({ moved: 3, conflicting: 0 });
-  expect(await storedBars(db, 'B.NSE')).toEqual(BARS);
-  for (const { run: id } of [forced, rename]) await run('undo', id);
-  expect(await state()).toEqual(before);
-});
+    const forced = await run(...RENAME, ...UPDATE);
+    expect(forced.rows).toEqual({ moved: 3, conflicting: 0 });
+    expect(await storedBars(db, 'B.NSE')).toEqual(BARS);
+    for (const { run: id } of [forced, rename]) await run('undo', id);
+    expect(await state()).toEqual(before);
+  },
+);
 
 test("after an undo the new symbol's ledger claims nothing, even if a sync has touched it", async () => {
   const { db, run, state } = await withSymbol();
@@ -86,7 +90,7 @@ test("after an undo the new symbol's ledger claims nothing, even if a sync has t
   expect(await state()).toEqual(before);
 });
 
-test('undoing a rename a second time does not move the rows of a later one', async () => {
+test('undoing a rename a second time does not move the rows of a later one', { tags: 'slow' }, async () => {
   const { run, state } = await withSymbol();
   const first = await run(...RENAME);
   await run('undo', first.run);

@@ -43,37 +43,41 @@ test('history, status and the report list the loads, and say which are undone', 
   expect(await undoneBy()).toBeNull();
 });
 
-test('--at gives every version of a bar, also of a daily one and of one without a history', async () => {
-  const { db, run, load, folder } = await setUp();
-  await db.rows(`insert into minute_bars values ('A.NSE', $1, 1, 1, 1, 1, null)`, [at(0)]);
-  expect((await load('A', BARS)).problems).toContain('stored before there was a history');
-  await load('A', doubled(BARS), ...UPDATE);
-  await run('undo', 2);
-  const traced = await run('history', '--symbol', 'A.NSE', '--at', at(0));
-  expect(traced.versions).toMatchObject([
-    { run: 3, source: 'undo 2', close: 1 },
-    { run: 2, close: BARS[0].close * 2 },
-    { run: null, source: null, close: 1, volume: null },
-  ]);
-  expect(traced.text).toContain('stored without a history');
-  await run('undo', 1);
-  expect((await run('history', '--symbol', 'A.NSE', '--at', at(1))).text).toContain('undo 1 (removed)');
+test(
+  '--at gives every version of a bar, also of a daily one and of one without a history',
+  { tags: 'slow' },
+  async () => {
+    const { db, run, load, folder } = await setUp();
+    await db.rows(`insert into minute_bars values ('A.NSE', $1, 1, 1, 1, 1, null)`, [at(0)]);
+    expect((await load('A', BARS)).problems).toContain('stored before there was a history');
+    await load('A', doubled(BARS), ...UPDATE);
+    await run('undo', 2);
+    const traced = await run('history', '--symbol', 'A.NSE', '--at', at(0));
+    expect(traced.versions).toMatchObject([
+      { run: 3, source: 'undo 2', close: 1 },
+      { run: 2, close: BARS[0].close * 2 },
+      { run: null, source: null, close: 1, volume: null },
+    ]);
+    expect(traced.text).toContain('stored without a history');
+    await run('undo', 1);
+    expect((await run('history', '--symbol', 'A.NSE', '--at', at(1))).text).toContain('undo 1 (removed)');
 
-  const daily =
-    'date,open,high,low,close,adj close,volume\n2024-03-04,2,3,1,2,1.5,9\n2024-03-05,2,3,1,2,1.5,9\n';
-  await run('backfill', folder.write('daily.csv', daily), '--symbol', 'D.US');
-  expect(await run('history', '--symbol', 'D.US', '--at', '2024-03-04')).toMatchObject({
-    interval: '1d',
-    versions: [{ close: 2, adjusted_close: 1.5 }],
-  });
-  expect(await run('history', '--symbol', 'D.US', '--at', '2024-03-06')).toMatchObject({
-    code: 1,
-    versions: [],
-  });
-  expect(await run('history', '--at', '2024-03-04')).toMatchObject({ code: 2 });
-});
+    const daily =
+      'date,open,high,low,close,adj close,volume\n2024-03-04,2,3,1,2,1.5,9\n2024-03-05,2,3,1,2,1.5,9\n';
+    await run('backfill', folder.write('daily.csv', daily), '--symbol', 'D.US');
+    expect(await run('history', '--symbol', 'D.US', '--at', '2024-03-04')).toMatchObject({
+      interval: '1d',
+      versions: [{ close: 2, adjusted_close: 1.5 }],
+    });
+    expect(await run('history', '--symbol', 'D.US', '--at', '2024-03-06')).toMatchObject({
+      code: 1,
+      versions: [],
+    });
+    expect(await run('history', '--at', '2024-03-04')).toMatchObject({ code: 2 });
+  },
+);
 
-test('a conflict names its cause and the run that stored the other bars', async () => {
+test('a conflict names its cause and the run that stored the other bars', { tags: 'slow' }, async () => {
   const { load } = await setUp();
   await load('B', BARS);
   await load('A', BARS);
@@ -132,30 +136,34 @@ test.each([
   ['minute_bars', '1m'],
   ['intraday_bars', '5m'],
   ['daily_bars', '1d'],
-])('export --out db to %s is recorded, and can be undone and redone', async (table, length) => {
-  const { db, run, fileOf } = await setUp();
-  const store = (bars, ...flags) =>
-    run('export', fileOf('A', bars), '--resample', length, '--out', 'db', ...flags);
-  const empty = await contentsOf(db);
-  await store(nseBars(750));
-  const first = await contentsOf(db);
-  expect(first[table]).not.toEqual([]);
-  await store(doubled(nseBars(1125)), ...UPDATE);
-  const second = await contentsOf(db);
-  expect((await run('history')).runs).toMatchObject([
-    { command: 'export', updated: first[table].length },
-    { id: 1 },
-  ]);
-  for (const [id, state] of [
-    [2, first],
-    [3, second],
-    [4, first],
-    [1, empty],
-  ]) {
-    expect(await run('undo', id)).toMatchObject({ code: 0, rows: { kept: 0 } });
-    expect(await contentsOf(db)).toEqual(state);
-  }
-});
+])(
+  'export --out db to %s is recorded, and can be undone and redone',
+  { tags: 'slow' },
+  async (table, length) => {
+    const { db, run, fileOf } = await setUp();
+    const store = (bars, ...flags) =>
+      run('export', fileOf('A', bars), '--resample', length, '--out', 'db', ...flags);
+    const empty = await contentsOf(db);
+    await store(nseBars(750));
+    const first = await contentsOf(db);
+    expect(first[table]).not.toEqual([]);
+    await store(doubled(nseBars(1125)), ...UPDATE);
+    const second = await contentsOf(db);
+    expect((await run('history')).runs).toMatchObject([
+      { command: 'export', updated: first[table].length },
+      { id: 1 },
+    ]);
+    for (const [id, state] of [
+      [2, first],
+      [3, second],
+      [4, first],
+      [1, empty],
+    ]) {
+      expect(await run('undo', id)).toMatchObject({ code: 0, rows: { kept: 0 } });
+      expect(await contentsOf(db)).toEqual(state);
+    }
+  },
+);
 
 async function withTicks(window) {
   const { db, run, folder } = await setUp();
@@ -190,25 +198,29 @@ test('a partial window that an undo restored is completed again', async () => {
   expect((await store(5)).bars).toMatchObject({ updated: 1, conflicting: 0 });
 });
 
-test('a bar edited with SQL is kept unless with --force, and a deleted one is not in the way', async () => {
-  const { db, run, load } = await setUp();
-  await load('A', BARS);
-  await load('A', doubled(BARS), ...UPDATE);
-  await db.rows('update minute_bars set close = 7 where ts = $1', [at(3)]);
-  expect((await run('history', '--symbol', 'A.NSE', '--at', at(3))).text).toContain('edited with SQL');
-  const undo = await run('undo', 2);
-  expect(undo).toMatchObject({
-    rows: { restored: 29, kept: 1 },
-    problems: expect.stringContaining('--force'),
-  });
-  expect(await storedBars(db, 'A.NSE')).toEqual(BARS.with(3, { ...doubled(BARS)[3], close: 7 }));
-  expect((await run('undo', 2, '--force')).rows).toEqual({ removed: 0, restored: 1, kept: 0 });
-  expect(await storedBars(db, 'A.NSE')).toEqual(BARS);
+test(
+  'a bar edited with SQL is kept unless with --force, and a deleted one is not in the way',
+  { tags: 'slow' },
+  async () => {
+    const { db, run, load } = await setUp();
+    await load('A', BARS);
+    await load('A', doubled(BARS), ...UPDATE);
+    await db.rows('update minute_bars set close = 7 where ts = $1', [at(3)]);
+    expect((await run('history', '--symbol', 'A.NSE', '--at', at(3))).text).toContain('edited with SQL');
+    const undo = await run('undo', 2);
+    expect(undo).toMatchObject({
+      rows: { restored: 29, kept: 1 },
+      problems: expect.stringContaining('--force'),
+    });
+    expect(await storedBars(db, 'A.NSE')).toEqual(BARS.with(3, { ...doubled(BARS)[3], close: 7 }));
+    expect((await run('undo', 2, '--force')).rows).toEqual({ removed: 0, restored: 1, kept: 0 });
+    expect(await storedBars(db, 'A.NSE')).toEqual(BARS);
 
-  const { run: id } = await load('B', BARS);
-  await db.rows(`delete from minute_bars where symbol = 'B.NSE' and ts = $1`, [at(5)]);
-  expect((await run('undo', id)).rows).toEqual({ removed: 29, restored: 0, kept: 0 });
-});
+    const { run: id } = await load('B', BARS);
+    await db.rows(`delete from minute_bars where symbol = 'B.NSE' and ts = $1`, [at(5)]);
+    expect((await run('undo', id)).rows).toEqual({ removed: 29, restored: 0, kept: 0 });
+  },
+);
 
 test('a run that is still going, or unknown, is refused', async () => {
   const { db, run } = await setUp();
@@ -220,31 +232,35 @@ test('a run that is still going, or unknown, is refused', async () => {
   expect(await run('undo', 99)).toMatchObject({ code: 2 });
 });
 
-test('db prune keeps the bars, closes the earlier runs, and leaves the later ones and the ledger right', async () => {
-  const { db, run, load, fileOf } = await setUp();
-  const [good, other] = [fileOf('A', BARS), fileOf('B', BARS)];
-  await run('backfill', good, other, ...UPDATE);
-  await load('A', doubled(BARS), ...UPDATE);
-  await db.rows(`update bar_changes set began_at = began_at - interval '9 days', changed_at = changed_at - interval '9 days';
+test(
+  'db prune keeps the bars, closes the earlier runs, and leaves the later ones and the ledger right',
+  { tags: 'slow' },
+  async () => {
+    const { db, run, load, fileOf } = await setUp();
+    const [good, other] = [fileOf('A', BARS), fileOf('B', BARS)];
+    await run('backfill', good, other, ...UPDATE);
+    await load('A', doubled(BARS), ...UPDATE);
+    await db.rows(`update bar_changes set began_at = began_at - interval '9 days', changed_at = changed_at - interval '9 days';
     update bar_sources set created_at = created_at - interval '9 days';
     update runs set started_at = started_at - interval '9 days', ended_at = ended_at - interval '9 days'`);
-  await load('A', BARS.slice(0, 10), ...UPDATE);
-  const before = await contentsOf(db);
-  const date = new Date(Date.now() - 3 * 86_400_000).toISOString().slice(0, 10);
-  expect(await run('db', 'prune', '--before', date)).toMatchObject({ code: 0, pruned: { runs: 2 } });
-  expect(await contentsOf(db)).toEqual(before);
+    await load('A', BARS.slice(0, 10), ...UPDATE);
+    const before = await contentsOf(db);
+    const date = new Date(Date.now() - 3 * 86_400_000).toISOString().slice(0, 10);
+    expect(await run('db', 'prune', '--before', date)).toMatchObject({ code: 0, pruned: { runs: 2 } });
+    expect(await contentsOf(db)).toEqual(before);
 
-  expect(await run('undo', 2)).toMatchObject({ code: 2, problems: expect.stringContaining('pruned') });
-  expect(await run('status', '--as-of', 1)).toMatchObject({
-    code: 2,
-    problems: expect.stringContaining(date),
-  });
-  expect(await run('history')).toMatchObject({
-    runs: [{ id: 3 }],
-    text: expect.stringContaining('history begins'),
-  });
-  expect((await run('undo', 3)).rows).toEqual({ removed: 0, restored: 10, kept: 0 });
-  expect(await storedBars(db, 'A.NSE')).toEqual(doubled(BARS));
-  expect((await run('backfill', good, other, ...UPDATE)).files).toMatchObject({ loaded: 1, skipped: 1 });
-  expect(await storedBars(db, 'A.NSE')).toEqual(BARS);
-});
+    expect(await run('undo', 2)).toMatchObject({ code: 2, problems: expect.stringContaining('pruned') });
+    expect(await run('status', '--as-of', 1)).toMatchObject({
+      code: 2,
+      problems: expect.stringContaining(date),
+    });
+    expect(await run('history')).toMatchObject({
+      runs: [{ id: 3 }],
+      text: expect.stringContaining('history begins'),
+    });
+    expect((await run('undo', 3)).rows).toEqual({ removed: 0, restored: 10, kept: 0 });
+    expect(await storedBars(db, 'A.NSE')).toEqual(doubled(BARS));
+    expect((await run('backfill', good, other, ...UPDATE)).files).toMatchObject({ loaded: 1, skipped: 1 });
+    expect(await storedBars(db, 'A.NSE')).toEqual(BARS);
+  },
+);

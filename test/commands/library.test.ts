@@ -118,11 +118,14 @@ test('a signal stops a call, and a token that was passed in is never shown', asy
   ]);
 });
 
-test('a program hears nothing, is left with nothing open, and its .env is not read', async () => {
-  const [db, file] = [await newDatabase(), barFile()];
-  const api = await newEodhd({ '/list.csv': 'symbol' });
-  const { path } = newProgram('.env', 'DATABASE_URL=not-a-url');
-  const program = `
+test(
+  'a program hears nothing, is left with nothing open, and its .env is not read',
+  { tags: 'slow' },
+  async () => {
+    const [db, file] = [await newDatabase(), barFile()];
+    const api = await newEodhd({ '/list.csv': 'symbol' });
+    const { path } = newProgram('.env', 'DATABASE_URL=not-a-url');
+    const program = `
     import { readdirSync } from 'node:fs';
     import { backfill, exportBars, readBars, sync, validate } from 'barhaul';
     const [file, list] = process.argv.slice(1);
@@ -136,12 +139,13 @@ test('a program hears nothing, is left with nothing open, and its .env is not re
     const [first, second] = [await once(), await once()];
     const left = [process.getActiveResourcesInfo().filter((kind) => !/Pipe|Close/.test(kind)), process.report.getReport().workers];
     console.log(JSON.stringify([second - first, ...left, process.listenerCount('SIGINT')]));`;
-  const env = environment({ db, env: { DATABASE_URL: db.url, GITHUB_ACTIONS: 'true' } });
-  const args = ['--input-type=module', '-e', program, file, `${api.url}/list.csv`];
-  const output = await promisify(execFile)(process.execPath, args, { cwd: path, env });
-  expect(output).toEqual({ stdout: '[0,[],[],0]\n', stderr: '' });
-  expect(await storedBars(db, 'A.NSE')).toEqual(BARS);
-});
+    const env = environment({ db, env: { DATABASE_URL: db.url, GITHUB_ACTIONS: 'true' } });
+    const args = ['--input-type=module', '-e', program, file, `${api.url}/list.csv`];
+    const output = await promisify(execFile)(process.execPath, args, { cwd: path, env });
+    expect(output).toEqual({ stdout: '[0,[],[],0]\n', stderr: '' });
+    expect(await storedBars(db, 'A.NSE')).toEqual(BARS);
+  },
+);
 
 test('the published types have every flag, and no other', { tags: 'slow' }, async () => {
   const commands = addCommands(new Command(), () => undefined).commands;

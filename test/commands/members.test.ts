@@ -126,22 +126,29 @@ test('reads odd rows', () => {
   for (const none of [undefined, null, 'NA', {}, []]) expect(parse(none)).toBeUndefined();
 });
 
-test('sync stores former members, and neither a missing nor a broken section harms them', async () => {
-  const [db, api] = [await newDatabase(), await newEodhd()];
-  for (const [section, warnings] of [
-    [{ ...HISTORY }, 0],
-    [undefined, 0],
-    ['Server error', 1],
-  ]) {
-    api.replies['/fundamentals/X.INDX'] = { ...indexReply([...'ABC']), HistoricalTickerComponents: section };
-    const result = await runSync(db, api, { index: ['X.INDX'], force: true });
-    expect([result.code, result.warnings.length]).toEqual([0, warnings]);
-    expect(await db.rows(`select symbol, name from members_on('X.INDX', '2009-01-01')`)).toEqual([
-      { symbol: 'A.US', name: 'A Inc' },
-      { symbol: 'GONE.US', name: 'GONE of old' },
-    ]);
-  }
-});
+test(
+  'sync stores former members, and neither a missing nor a broken section harms them',
+  { tags: 'slow' },
+  async () => {
+    const [db, api] = [await newDatabase(), await newEodhd()];
+    for (const [section, warnings] of [
+      [{ ...HISTORY }, 0],
+      [undefined, 0],
+      ['Server error', 1],
+    ]) {
+      api.replies['/fundamentals/X.INDX'] = {
+        ...indexReply([...'ABC']),
+        HistoricalTickerComponents: section,
+      };
+      const result = await runSync(db, api, { index: ['X.INDX'], force: true });
+      expect([result.code, result.warnings.length]).toEqual([0, warnings]);
+      expect(await db.rows(`select symbol, name from members_on('X.INDX', '2009-01-01')`)).toEqual([
+        { symbol: 'A.US', name: 'A Inc' },
+        { symbol: 'GONE.US', name: 'GONE of old' },
+      ]);
+    }
+  },
+);
 
 test('the command prints the source, and says what it cannot know', async () => {
   const { db } = await setUp();

@@ -53,7 +53,7 @@ test('no token, no index or a file for a symbol is wrong usage', async () => {
   await expect(runSync(db, api, { index: ['list.csv'] })).rejects.toMatchObject(usage('--indices'));
 });
 
-test('a failing index stops no other, and an echoed token goes nowhere', async () => {
+test('a failing index stops no other, and an echoed token goes nowhere', { tags: 'slow' }, async () => {
   const { db, cli, index, stored } = await setUp({
     GONE: status(404, 'Ticker Not Found.'),
     EMPTY: indexReply([]),

@@ -86,19 +86,23 @@ describe('from Yahoo', () => {
     expect(readFileSync(file, 'utf8')).toBe('earlier');
   });
 
-  test('--simulate-on-failure walks on from the last price, marked, until Yahoo is back', async () => {
-    const later = (Date.now() - OPEN) / 1000 + 3600;
-    const yahoo = await startYahoo([[quote('AAPL', 0, 200, 1000)], 500, [quote('AAPL', later, 205, 70)]]);
-    const flags = ['--symbols', 'AAPL', '--simulate-on-failure'];
-    const { child, output, done } = start(['ticks', ...flags], yahoo);
-    await vi.waitUntil(() => output.stdout.includes('"price":205'), { timeout: 60_000 });
-    child.kill('SIGINT');
-    const { stdout, stderr } = await done;
-    const ticks = ticksIn(stdout);
-    expect(ticks.map(({ source }) => source).join()).toMatch(/^yahoo,(simulated,)+yahoo$/);
-    expect(ticks[1].price).toBeCloseTo(200, 0);
-    expect(stderr).toContain('warning: Yahoo: Ticks are simulated');
-  });
+  test(
+    '--simulate-on-failure walks on from the last price, marked, until Yahoo is back',
+    { tags: 'slow' },
+    async () => {
+      const later = (Date.now() - OPEN) / 1000 + 3600;
+      const yahoo = await startYahoo([[quote('AAPL', 0, 200, 1000)], 500, [quote('AAPL', later, 205, 70)]]);
+      const flags = ['--symbols', 'AAPL', '--simulate-on-failure'];
+      const { child, output, done } = start(['ticks', ...flags], yahoo);
+      await vi.waitUntil(() => output.stdout.includes('"price":205'), { timeout: 60_000 });
+      child.kill('SIGINT');
+      const { stdout, stderr } = await done;
+      const ticks = ticksIn(stdout);
+      expect(ticks.map(({ source }) => source).join()).toMatch(/^yahoo,(simulated,)+yahoo$/);
+      expect(ticks[1].price).toBeCloseTo(200, 0);
+      expect(stderr).toContain('warning: Yahoo: Ticks are simulated');
+    },
+  );
 
   test('symbols that are all unknown are never simulated', async () => {
     const flags = ['--symbols', 'NOPE', '--simulate-on-failure'];

@@ -27,7 +27,7 @@ test('DuckDB reads Parquet with the right types and nulls', async () => {
   ]);
 });
 
-test('large and small batches join in order, the same in every format', async () => {
+test('large and small batches join in order, the same in every format', { tags: 'slow' }, async () => {
   const { path } = newFolder();
   const out = ['parquet', 'csv', 'jsonl'].map((format) => join(path, `a.${format}`));
   let rows = 0;

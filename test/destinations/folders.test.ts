@@ -74,7 +74,7 @@ test('any symbol is one folder, and DuckDB reads it back', async () => {
   expect(rows.flat()).toEqual([...symbols, ...symbols]);
 });
 
-test('partitions that outgrow memory are complete and in order', async () => {
+test('partitions that outgrow memory are complete and in order', { tags: 'slow' }, async () => {
   const { path } = newFolder();
   function* batches() {
     for (let n = 0; n < 12; n++) yield batchOf(`S${n}`, 100_000, { first: n * 100_000 });

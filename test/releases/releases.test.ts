@@ -99,7 +99,7 @@ describe('a database from before history', () => {
     return { db, run: commandsOn(db), file: folder.write(BAR_FILE, barFile(RECORDED_ROWS + 5)) };
   }
 
-  test('refuses to undo its runs, and undoes later ones', async () => {
+  test('refuses to undo its runs, and undoes later ones', { tags: 'slow' }, async () => {
     const { run, file } = await restored();
     expect(await run('undo', 2)).toMatchObject({
       code: 2,

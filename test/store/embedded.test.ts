@@ -68,16 +68,20 @@ test('the server is durable and private', async () => {
   for (const path of [parent, folder]) expect(statSync(path).mode & 0o777).toBe(0o700);
 });
 
-test('db start keeps it up at db url; db stop waits for a command that is using it', async () => {
-  expect(await barhaulJson(['db', 'start'], { env })).toMatchObject({ code: 0, running: true });
-  const { stdout } = await barhaul(['db', 'url'], { env });
-  expect(await query(stdout.trim(), 'select 1 as one')).toEqual([{ one: 1 }]);
-  const server = await use();
-  expect(await barhaulJson(['db', 'stop'], { env })).toMatchObject({ code: 0, running: true });
-  expect(await server.one('select 1')).toBe(1);
-  await server.close();
-  expect(await barhaulJson(['db', 'status'], { env })).toMatchObject({ code: 0, running: false });
-});
+test(
+  'db start keeps it up at db url; db stop waits for a command that is using it',
+  { tags: 'slow' },
+  async () => {
+    expect(await barhaulJson(['db', 'start'], { env })).toMatchObject({ code: 0, running: true });
+    const { stdout } = await barhaul(['db', 'url'], { env });
+    expect(await query(stdout.trim(), 'select 1 as one')).toEqual([{ one: 1 }]);
+    const server = await use();
+    expect(await barhaulJson(['db', 'stop'], { env })).toMatchObject({ code: 0, running: true });
+    expect(await server.one('select 1')).toBe(1);
+    await server.close();
+    expect(await barhaulJson(['db', 'status'], { env })).toMatchObject({ code: 0, running: false });
+  },
+);
 
 test('Ctrl-C in the terminal that started the server leaves it to the other command', async () => {
   const { child, holder } = await busyCommand();
@@ -128,7 +132,7 @@ test('lock files that name a live stranger do not block a start or harm the stra
   expect([stranger.exitCode, stranger.signalCode]).toEqual([null, null]);
 });
 
-test('a half-made folder is completed, and no stray file is lost', async () => {
+test('a half-made folder is completed, and no stray file is lost', { tags: 'slow' }, async () => {
   const { path, write } = newFolder();
   const notes = write('notes.txt', 'mine');
   write('postgres/barhaul-initdb-abc123/PG_VERSION', '18\n');

@@ -48,7 +48,7 @@ test('more days than the budget are joined', async () => {
   expect(chart.candles[1]).toEqual([2 * 1440, 100, 102, 99, 101, 20]);
 });
 
-test('--chart picks the symbols, and --from changes no verdict', async () => {
+test('--chart picks the symbols, and --from changes no verdict', { tags: 'slow' }, async () => {
   const db = await databaseWith([
     ...rowsOf('A.NSE', nseBars(750)),
     ...rowsOf('B.NSE', withSpike(nseBars(750, 2), 380)),

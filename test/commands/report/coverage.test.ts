@@ -58,40 +58,44 @@ test('a series that ends before --from has stopped, and one that starts after --
   expect((await reportOn({ rows, selection: { to: '2024-01-11' } })).map).toEqual(['A.US |##|', 'B.US |  |']);
 });
 
-test('a database adds members without bars, departures and runs, and can be narrowed', async () => {
-  const db = await databaseWith([...bars('IN.US', DAYS), ...bars('LEFT.US', '2024-01-11 2024-01-12')]);
-  await addIndex(db, [
-    ['IN.US', 'observed', '2024-01-10', null],
-    ['IN.US', 'vendor', '2020-03-02', null],
-    ['LEFT.US', 'observed', '2024-01-10', '2024-01-16'],
-    ['LEFT.US', 'vendor', null, '2024-01-13'],
-    ['NONE.US', 'observed', '2024-01-16', null],
-  ]);
-  const changesOf = ({ stored }) =>
-    stored.changes.rows.map((row) => [0, 2, 3].map((at) => row[at]).join(' '));
-  const all = await reportOn({ db });
-  expect(all.map).toEqual(['NONE.US |MM...MM|', 'IN.US |##...##|', 'LEFT.US |##     |']);
-  expect(all.health.reasons[0]).toBe('1 index member has no bars.');
-  expect(changesOf(all)).toEqual([
-    '2024-01-16 joined NONE.US',
-    '2024-01-16 left LEFT.US',
-    '2020-03-02 joined IN.US',
-  ]);
+test(
+  'a database adds members without bars, departures and runs, and can be narrowed',
+  { tags: 'slow' },
+  async () => {
+    const db = await databaseWith([...bars('IN.US', DAYS), ...bars('LEFT.US', '2024-01-11 2024-01-12')]);
+    await addIndex(db, [
+      ['IN.US', 'observed', '2024-01-10', null],
+      ['IN.US', 'vendor', '2020-03-02', null],
+      ['LEFT.US', 'observed', '2024-01-10', '2024-01-16'],
+      ['LEFT.US', 'vendor', null, '2024-01-13'],
+      ['NONE.US', 'observed', '2024-01-16', null],
+    ]);
+    const changesOf = ({ stored }) =>
+      stored.changes.rows.map((row) => [0, 2, 3].map((at) => row[at]).join(' '));
+    const all = await reportOn({ db });
+    expect(all.map).toEqual(['NONE.US |MM...MM|', 'IN.US |##...##|', 'LEFT.US |##     |']);
+    expect(all.health.reasons[0]).toBe('1 index member has no bars.');
+    expect(changesOf(all)).toEqual([
+      '2024-01-16 joined NONE.US',
+      '2024-01-16 left LEFT.US',
+      '2020-03-02 joined IN.US',
+    ]);
 
-  const early = await reportOn({ db, selection: { indices: ['X'], from: '2020-01-02' } });
-  expect(early.notes).toEqual([
-    expect.stringMatching(/^X.INDX: Its members before 2020-03-02 are not known/),
-  ]);
+    const early = await reportOn({ db, selection: { indices: ['X'], from: '2020-01-02' } });
+    expect(early.notes).toEqual([
+      expect.stringMatching(/^X.INDX: Its members before 2020-03-02 are not known/),
+    ]);
 
-  await db.rows(`insert into runs (command, host, pid, exit_code) values ('backfill', 'h', 1, 3)`);
-  const narrowed = await reportOn({
-    db,
-    selection: { symbols: ['IN.US'], from: '2024-01-12', to: '2024-01-18' },
-  });
-  expect(narrowed.map).toEqual(['IN.US |#...##M|']);
-  expect(changesOf(narrowed)).toEqual([]);
-  expect(narrowed.health).toMatchObject({ level: 'errors', reasons: { 0: 'The last backfill failed.' } });
-});
+    await db.rows(`insert into runs (command, host, pid, exit_code) values ('backfill', 'h', 1, 3)`);
+    const narrowed = await reportOn({
+      db,
+      selection: { symbols: ['IN.US'], from: '2024-01-12', to: '2024-01-18' },
+    });
+    expect(narrowed.map).toEqual(['IN.US |#...##M|']);
+    expect(changesOf(narrowed)).toEqual([]);
+    expect(narrowed.health).toMatchObject({ level: 'errors', reasons: { 0: 'The last backfill failed.' } });
+  },
+);
 
 test.each([
   [10, 'day'],

@@ -97,7 +97,7 @@ test('wrong Kafka settings are refused by name', () => {
 test.each([
   ['kafka://127.0.0.1:1/events', 'Cannot reach Kafka at 127.0.0.1:1'],
   ['pubsub://project/events', 'Cannot reach Pub/Sub'],
-])('an unreachable %s is exit 3', async (out, text) => {
+])('an unreachable %s is exit 3', { tags: 'slow' }, async (out, text) => {
   const env = { PUBSUB_EMULATOR_HOST: '127.0.0.1:1' };
   const { code, errors } = await barhaulJson(['ticks', '--simulate', '--out', out], { env });
   expect([code, errors]).toEqual([3, [{ source: 'barhaul', message: expect.stringContaining(text) }]]);

@@ -35,7 +35,7 @@ test('counts bars, lists the worst, and pairs lone symbols', async () => {
   );
 });
 
-test('counts each bar once across pieces, and names the remedy for a shift', async () => {
+test('counts each bar once across pieces, and names the remedy for a shift', { tags: 'slow' }, async () => {
   const { write } = newFolder();
   const many = nseBars(375 * 400);
   const shifted = many.map((bar) => ({ ...bar, time: bar.time + 60 * MINUTE }));
@@ -49,25 +49,29 @@ test('counts each bar once across pieces, and names the remedy for a shift', asy
   expect(stdout).toMatch(/Likely causes:\n {2}A: .* 60 minutes later\.\n.*--tz\.\n$/);
 });
 
-test('narrows the database to the symbols of the other side, but not to its times', async () => {
-  const [db, { path, write }] = [await newDatabase(), newFolder()];
-  const [one] = ['ONE', 'TWO'].map((code) => write(`all/${nseName(code)}`, nseCsv(bars)));
-  await barhaul(['backfill', `${path}/all`], { db });
-  const compare = (...args) => barhaulJson(['compare', ...args], { db });
-  expect(await compare('db', one)).toMatchObject({
-    code: 0,
-    bars: counts(750),
-    stderr: expect.stringContaining('Narrowed'),
-  });
-  for (const code of ['ONE', 'NEW']) write(`part/${nseName(code)}`, nseCsv(bars.slice(0, 375)));
-  expect(await compare(`${path}/part`, 'db')).toMatchObject({ code: 1, bars: counts(375, 0, 375, 375) });
-  expect(await compare('db', `${path}/all`, '--symbol', 'TWO.NSE')).toMatchObject({
-    code: 0,
-    symbols: [{ symbol: 'TWO.NSE', same: 750 }],
-  });
-});
+test(
+  'narrows the database to the symbols of the other side, but not to its times',
+  { tags: 'slow' },
+  async () => {
+    const [db, { path, write }] = [await newDatabase(), newFolder()];
+    const [one] = ['ONE', 'TWO'].map((code) => write(`all/${nseName(code)}`, nseCsv(bars)));
+    await barhaul(['backfill', `${path}/all`], { db });
+    const compare = (...args) => barhaulJson(['compare', ...args], { db });
+    expect(await compare('db', one)).toMatchObject({
+      code: 0,
+      bars: counts(750),
+      stderr: expect.stringContaining('Narrowed'),
+    });
+    for (const code of ['ONE', 'NEW']) write(`part/${nseName(code)}`, nseCsv(bars.slice(0, 375)));
+    expect(await compare(`${path}/part`, 'db')).toMatchObject({ code: 1, bars: counts(375, 0, 375, 375) });
+    expect(await compare('db', `${path}/all`, '--symbol', 'TWO.NSE')).toMatchObject({
+      code: 0,
+      symbols: [{ symbol: 'TWO.NSE', same: 750 }],
+    });
+  },
+);
 
-test('a source that cannot be read fails the run, and nothing is counted', async () => {
+test('a source that cannot be read fails the run, and nothing is counted', { tags: 'slow' }, async () => {
   const { path, write } = newFolder();
   const good = write('A.csv', nseCsv(bars));
   for (const source of [`${path}/absent.csv`, write('bad/A.csv', 'no,bars\nin,here\n')]) {

@@ -163,28 +163,32 @@ test('each layout carries the splits and dividends in its own way', async () => 
   expect(String(qlib('instruments/t.txt'))).toBe('ACME\t2024-03-05\t2024-03-06\n');
 });
 
-test('the store keeps a series on one grid, and --align session gives that of --resample', async () => {
-  const { db, folder, run } = await exporting();
-  const ticks = minutes('2024-03-04T03:45Z', 200).map((row) => `${row.split(',').slice(0, 2)},1\n`);
-  const windows = (...flags) =>
-    run(
-      'windows',
-      folder.write('ACME.csv', `time,price,volume\n${ticks.join('')}`),
-      '--exchange',
-      'NSE',
-      '--out',
-      'db',
-      ...flags,
-    );
-  await windows();
-  await run('export', '--interval', '1m', '--resample', '1h', '--out', 'db');
-  expect(await windows('--window', '1h')).toMatchObject({
-    code: 1,
-    problems: expect.stringMatching(/overlaps one stored.*run 2.*--align session/),
-  });
-  expect((await windows('--window', '1h', '--align', 'session')).bars).toMatchObject({ unchanged: 4 });
-  await windows('--window', '1d', '--align', 'session');
-  expect(
-    await db.rows('select (select sum(volume) from intraday_bars) as hours, date, volume from daily_bars'),
-  ).toEqual([{ hours: 200, date: '2024-03-04', volume: 200 }]);
-});
+test(
+  'the store keeps a series on one grid, and --align session gives that of --resample',
+  { tags: 'slow' },
+  async () => {
+    const { db, folder, run } = await exporting();
+    const ticks = minutes('2024-03-04T03:45Z', 200).map((row) => `${row.split(',').slice(0, 2)},1\n`);
+    const windows = (...flags) =>
+      run(
+        'windows',
+        folder.write('ACME.csv', `time,price,volume\n${ticks.join('')}`),
+        '--exchange',
+        'NSE',
+        '--out',
+        'db',
+        ...flags,
+      );
+    await windows();
+    await run('export', '--interval', '1m', '--resample', '1h', '--out', 'db');
+    expect(await windows('--window', '1h')).toMatchObject({
+      code: 1,
+      problems: expect.stringMatching(/overlaps one stored.*run 2.*--align session/),
+    });
+    expect((await windows('--window', '1h', '--align', 'session')).bars).toMatchObject({ unchanged: 4 });
+    await windows('--window', '1d', '--align', 'session');
+    expect(
+      await db.rows('select (select sum(volume) from intraday_bars) as hours, date, volume from daily_bars'),
+    ).toEqual([{ hours: 200, date: '2024-03-04', volume: 200 }]);
+  },
+);

@@ -37,27 +37,31 @@ test('files are cleaned and sorted with no database, and what is left out is cou
   );
 });
 
-test('after a source fails, earlier output is replaced only with --allow-partial', async () => {
-  const { path, write } = newFolder();
-  for (const symbol of ['A.US', 'B.US']) write(`in/${symbol}.csv`, csv(bar(symbol, 0)));
-  const run = (...args) =>
-    barhaul(['export', 'in', '--format', 'csv', '--out', 'lake/', '--out', 'old.csv', ...args], {
-      cwd: path,
+test(
+  'after a source fails, earlier output is replaced only with --allow-partial',
+  { tags: 'slow' },
+  async () => {
+    const { path, write } = newFolder();
+    for (const symbol of ['A.US', 'B.US']) write(`in/${symbol}.csv`, csv(bar(symbol, 0)));
+    const run = (...args) =>
+      barhaul(['export', 'in', '--format', 'csv', '--out', 'lake/', '--out', 'old.csv', ...args], {
+        cwd: path,
+      });
+    const sizes = () =>
+      ['lake/bars/part-0.csv', 'old.csv', 'new.csv'].map(
+        (name) => linesOf(readFileSync(join(path, name), 'utf8')).length,
+      );
+    await run();
+    write('in/B.US.csv', '<!doctype html><html><body>Sign in</body></html>');
+    expect(await run('--out', 'new.csv')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('lake: Left as it was'),
     });
-  const sizes = () =>
-    ['lake/bars/part-0.csv', 'old.csv', 'new.csv'].map(
-      (name) => linesOf(readFileSync(join(path, name), 'utf8')).length,
-    );
-  await run();
-  write('in/B.US.csv', '<!doctype html><html><body>Sign in</body></html>');
-  expect(await run('--out', 'new.csv')).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('lake: Left as it was'),
-  });
-  expect(sizes()).toEqual([2, 2, 1]);
-  expect((await run('--allow-partial')).code).toBe(1);
-  expect(sizes()).toEqual([1, 1, 1]);
-});
+    expect(sizes()).toEqual([2, 2, 1]);
+    expect((await run('--allow-partial')).code).toBe(1);
+    expect(sizes()).toEqual([1, 1, 1]);
+  },
+);
 
 test(
   '--out db stores bars resampled across pieces once, and keeps rejected rows',

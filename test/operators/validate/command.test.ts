@@ -16,7 +16,7 @@ function readJunit(path) {
     .testsuites.testsuite;
 }
 
-test('warnings fail only when strict or made errors', async () => {
+test('warnings fail only when strict or made errors', { tags: 'slow' }, async () => {
   const args = ['validate', newFolder().write('a.csv', gappy), '--workers', '1'];
   const plain = await barhaul(args);
   expect(plain.code).toBe(0);

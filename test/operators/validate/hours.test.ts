@@ -86,7 +86,7 @@ test('a wrong zone is named, and bars that are only early or late are not taken 
   for (const [symbol, [, shift]] of Object.entries(wrong)) expect(notesOf(symbol)).toContain(shift);
 });
 
-test('without a calendar, hours and holidays come from the data', async () => {
+test('without a calendar, hours and holidays come from the data', { tags: 'slow' }, async () => {
   const aroundClockChange = (symbol) => [
     ...bars(symbol, '2025-03-04 2025-03-06 2025-03-07'),
     ...bars(symbol, '2025-03-10 2025-03-11 2025-03-12', { offset: '-04:00' }),

@@ -12,23 +12,27 @@ const weekdays = (year) =>
     .filter((date) => date.getUTCDay() % 6)
     .map((date) => date.toISOString().slice(0, 10));
 
-test('closed days name their calendar, and unknown holidays share one finding', async () => {
-  const days = (year, silent) => without(weekdays(year), silent).join(' ');
-  const { of, notesOf } = await check({
-    'days.csv': [
-      ...without(daily('FITS', days(2024, US_HOLIDAYS)), /04-10/),
-      ...daily('ODD', days(2024, /01-10|02-07|03-06|04-17|06-05/)),
-      ...daily('OLD.US', days(1961, /01-10|02-07|03-07|04-18|06-06/)),
-    ],
-    'hours.csv': bars('HOURS', days(2024, US_HOLIDAYS), { step: 30 }),
-  });
-  expect(of('FITS')).toEqual(['missing-day 2024-04-10 2024-04-10']);
-  expect(of('HOURS')).toEqual([]);
-  for (const symbol of ['FITS', 'HOURS']) expect(notesOf(symbol)).toContain('fit the US calendar');
-  expect(of('ODD')).toEqual(['missing-day 2024-01-10 2024-06-05']);
-  expect(notesOf('ODD')).not.toContain('fit the');
-  expect(of('OLD.US')).toHaveLength(1);
-});
+test(
+  'closed days name their calendar, and unknown holidays share one finding',
+  { tags: 'slow' },
+  async () => {
+    const days = (year, silent) => without(weekdays(year), silent).join(' ');
+    const { of, notesOf } = await check({
+      'days.csv': [
+        ...without(daily('FITS', days(2024, US_HOLIDAYS)), /04-10/),
+        ...daily('ODD', days(2024, /01-10|02-07|03-06|04-17|06-05/)),
+        ...daily('OLD.US', days(1961, /01-10|02-07|03-07|04-18|06-06/)),
+      ],
+      'hours.csv': bars('HOURS', days(2024, US_HOLIDAYS), { step: 30 }),
+    });
+    expect(of('FITS')).toEqual(['missing-day 2024-04-10 2024-04-10']);
+    expect(of('HOURS')).toEqual([]);
+    for (const symbol of ['FITS', 'HOURS']) expect(notesOf(symbol)).toContain('fit the US calendar');
+    expect(of('ODD')).toEqual(['missing-day 2024-01-10 2024-06-05']);
+    expect(notesOf('ODD')).not.toContain('fit the');
+    expect(of('OLD.US')).toHaveLength(1);
+  },
+);
 
 test('a thin series gets one finding, and its outage another', async () => {
   const thin = without(bars('THIN.US', '2025-01-06 2025-01-07 2025-01-08'), /:\d[37]:00/);

@@ -49,19 +49,23 @@ test("a vendor's bar stays until --on-conflict update, even in place of a partia
   expect(await barsIn(db, 'intraday_bars')).toEqual([[1, 2, 1, 2, 2]]);
 });
 
-test('one simulated tick far down a file stops the load, unless it is allowed', async () => {
-  const db = await newDatabase();
-  const real = Array.from({ length: 3000 }, (_, ms) => event('A', ms, 1, null)).join('');
-  const input = `${real}${event('A', 5000, 2, null, { source: 'simulated' })}oops\n`;
-  const refused = await store(db, input, '--window', '1d');
-  expect(refused).toMatchObject({
-    code: 1,
-    errors: [{ message: expect.stringContaining('1 simulated tick') }],
-  });
-  expect(await barsIn(db, 'daily_bars')).toEqual([]);
-  expect((await store(db, input, '--window', '1d', '--allow-simulated')).stderr).toContain(
-    '1 simulated tick',
-  );
-  expect(await barsIn(db, 'daily_bars')).toEqual([[1, 2, 1, 2, null]]);
-  expect(await db.rows('select line, raw from rejected_rows')).toEqual([{ line: 3002, raw: 'oops' }]);
-});
+test(
+  'one simulated tick far down a file stops the load, unless it is allowed',
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    const real = Array.from({ length: 3000 }, (_, ms) => event('A', ms, 1, null)).join('');
+    const input = `${real}${event('A', 5000, 2, null, { source: 'simulated' })}oops\n`;
+    const refused = await store(db, input, '--window', '1d');
+    expect(refused).toMatchObject({
+      code: 1,
+      errors: [{ message: expect.stringContaining('1 simulated tick') }],
+    });
+    expect(await barsIn(db, 'daily_bars')).toEqual([]);
+    expect((await store(db, input, '--window', '1d', '--allow-simulated')).stderr).toContain(
+      '1 simulated tick',
+    );
+    expect(await barsIn(db, 'daily_bars')).toEqual([[1, 2, 1, 2, null]]);
+    expect(await db.rows('select line, raw from rejected_rows')).toEqual([{ line: 3002, raw: 'oops' }]);
+  },
+);

@@ -53,7 +53,7 @@ test('each layout has its own kind of repeat, and ties go by path and then line'
   expect(stderr).toMatch(/VAGUE: Left out 1 tick .*id=none/);
 });
 
-test('quotes give mid prices, and never mix with trades', async () => {
+test('quotes give mid prices, and never mix with trades', { tags: 'slow' }, async () => {
   const { path, write } = newFolder();
   const header = 'bid,ask,last,volume';
   write(
@@ -71,7 +71,7 @@ test('quotes give mid prices, and never mix with trades', async () => {
   ]);
 });
 
-test('a running total is named in a warning, and differenced on request', async () => {
+test('a running total is named in a warning, and differenced on request', { tags: 'slow' }, async () => {
   const rows = Array.from({ length: 40 }, (_, row) => [row * 3000, 10, row === 20 ? 1185 : 1000 + row * 10]);
   const file = newFolder().write('RELIANCE.csv', csv('ltp,volume', ...rows));
   expect((await windows([file])).stderr).toContain('give --cumulative-volume');
@@ -80,7 +80,7 @@ test('a running total is named in a warning, and differenced on request', async 
   expect(result.stderr).not.toContain('warning');
 });
 
-test('what barhaul ticks simulates is known as such, and real ticks are not', async () => {
+test('what barhaul ticks simulates is known as such, and real ticks are not', { tags: 'slow' }, async () => {
   const { path, write } = newFolder();
   const outs = ['jsonl', 'csv', 'parquet'].flatMap((format) => ['--out', `${path}/made.${format}`]);
   await barhaul([
@@ -101,18 +101,22 @@ test('what barhaul ticks simulates is known as such, and real ticks are not', as
   );
 });
 
-test('an unreadable tick is kept in a file even when the windows go to standard output', async () => {
-  const input = `${event('A', 0, 1)}{"symbol":\n${event('A', 1, 2)}`;
-  const { code, rows, stderr } = await windows(['-'], { input });
-  expect({ code, rows }).toMatchObject({ code: 1, rows: [{ ticks: 2 }] });
-  const kept = /(\S+rejected\.jsonl):/.exec(stderr)[1];
-  expect(JSON.parse(readFileSync(kept, 'utf8'))).toMatchObject({ line: 2, raw: '{"symbol":' });
-  rmSync(dirname(kept), { recursive: true });
+test(
+  'an unreadable tick is kept in a file even when the windows go to standard output',
+  { tags: 'slow' },
+  async () => {
+    const input = `${event('A', 0, 1)}{"symbol":\n${event('A', 1, 2)}`;
+    const { code, rows, stderr } = await windows(['-'], { input });
+    expect({ code, rows }).toMatchObject({ code: 1, rows: [{ ticks: 2 }] });
+    const kept = /(\S+rejected\.jsonl):/.exec(stderr)[1];
+    expect(JSON.parse(readFileSync(kept, 'utf8'))).toMatchObject({ line: 2, raw: '{"symbol":' });
+    rmSync(dirname(kept), { recursive: true });
 
-  const named = `${newFolder().path}/bad.csv`;
-  expect((await windows(['-', '--rejected', named, '--max-rejected', '1'], { input })).code).toBe(0);
-  expect(readFileSync(named, 'utf8')).toContain(',2,the row is not a whole JSON object,');
-});
+    const named = `${newFolder().path}/bad.csv`;
+    expect((await windows(['-', '--rejected', named, '--max-rejected', '1'], { input })).code).toBe(0);
+    expect(readFileSync(named, 'utf8')).toContain(',2,the row is not a whole JSON object,');
+  },
+);
 
 test.each([
   [['--window', '0s'], 'from 1ms'],

@@ -70,37 +70,41 @@ function windowsSql(ticks, windowMs, isCumulative) {
     from sized group by 1 order by 1`;
 }
 
-test("windows equal DuckDB's, and are the same bit for bit for any split into batches", async () => {
-  const duck = await (await DuckDBInstance.create(':memory:', { threads: '1' })).connect();
-  const random = seededRandom(20_260_529);
-  for (const windowMs of [1, 777, 60_000, 86_400_000]) {
-    for (const ids of ['events', 'trades', 'none']) {
-      for (const cumulativeIn of [undefined, Zone.named('Asia/Kolkata')]) {
-        const ticks = randomTicks(random, ids, cumulativeIn);
-        const whole = windowsOf(ticks, { windowMs, cumulativeIn });
-        const expected = (
-          await duck.runAndReadAll(windowsSql(ticks, windowMs, cumulativeIn))
-        ).getRowObjects();
-        const near = (value) => (value === null ? NaN : expect.closeTo(value, 8));
-        expect(whole.rows).toEqual(
-          expected.map((row) => ({
-            ...row,
-            volume: near(row.volume),
-            average: near(row.average),
-            pctChange: near(row.pctChange),
-          })),
-        );
-        const { used, duplicate, conflicting } = whole.counts;
-        expect(used + duplicate + conflicting).toBe(ticks.length);
-        for (const most of [2, 9, 200])
-          expect(windowsOf(ticks, { windowMs, cumulativeIn }, () => Math.floor(random() * most))).toEqual(
-            whole,
+test(
+  "windows equal DuckDB's, and are the same bit for bit for any split into batches",
+  { tags: 'slow' },
+  async () => {
+    const duck = await (await DuckDBInstance.create(':memory:', { threads: '1' })).connect();
+    const random = seededRandom(20_260_529);
+    for (const windowMs of [1, 777, 60_000, 86_400_000]) {
+      for (const ids of ['events', 'trades', 'none']) {
+        for (const cumulativeIn of [undefined, Zone.named('Asia/Kolkata')]) {
+          const ticks = randomTicks(random, ids, cumulativeIn);
+          const whole = windowsOf(ticks, { windowMs, cumulativeIn });
+          const expected = (
+            await duck.runAndReadAll(windowsSql(ticks, windowMs, cumulativeIn))
+          ).getRowObjects();
+          const near = (value) => (value === null ? NaN : expect.closeTo(value, 8));
+          expect(whole.rows).toEqual(
+            expected.map((row) => ({
+              ...row,
+              volume: near(row.volume),
+              average: near(row.average),
+              pctChange: near(row.pctChange),
+            })),
           );
+          const { used, duplicate, conflicting } = whole.counts;
+          expect(used + duplicate + conflicting).toBe(ticks.length);
+          for (const most of [2, 9, 200])
+            expect(windowsOf(ticks, { windowMs, cumulativeIn }, () => Math.floor(random() * most))).toEqual(
+              whole,
+            );
+        }
       }
     }
-  }
-  duck.closeSync();
-});
+    duck.closeSync();
+  },
+);
 
 test('a window closes when time reaches its end, and takes no tick after that', () => {
   const operator = new TickWindows('A', { windowMs: 1000 });

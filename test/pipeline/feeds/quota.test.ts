@@ -11,20 +11,24 @@ const splitsOf = (replies) =>
     Object.fromEntries(Object.entries(replies).map(([code, reply]) => [`/splits/${code}.US`, reply])),
   );
 
-test('passing failures are retried, and all but the server errors are counted as charged', async () => {
-  const { sync, db } = await splitsOf({
-    BUSY: inTurn(status(503), SPLIT),
-    CUT: inTurn(cutOff(SPLIT), SPLIT),
-    HANG: inTurn(hang, SPLIT),
-    LIMIT: inTurn(status(429, '', { 'retry-after': '0' }), SPLIT),
-    RESET: inTurn(reset, SPLIT),
-    STALL: inTurn(cutOff(SPLIT, { stall: true }), SPLIT),
-    SHORT: inTurn(status(200, '[{"date":"2020-08'), SPLIT),
-  });
-  const { code, calls, asked } = await sync('splits', { timeout: '2s' });
-  expect([code, calls.spent]).toEqual([0, 10 + asked.length - 1]);
-  expect(await db.one('select count(*) from splits')).toBe(7);
-});
+test(
+  'passing failures are retried, and all but the server errors are counted as charged',
+  { tags: 'slow' },
+  async () => {
+    const { sync, db } = await splitsOf({
+      BUSY: inTurn(status(503), SPLIT),
+      CUT: inTurn(cutOff(SPLIT), SPLIT),
+      HANG: inTurn(hang, SPLIT),
+      LIMIT: inTurn(status(429, '', { 'retry-after': '0' }), SPLIT),
+      RESET: inTurn(reset, SPLIT),
+      STALL: inTurn(cutOff(SPLIT, { stall: true }), SPLIT),
+      SHORT: inTurn(status(200, '[{"date":"2020-08'), SPLIT),
+    });
+    const { code, calls, asked } = await sync('splits', { timeout: '2s' });
+    expect([code, calls.spent]).toEqual([0, 10 + asked.length - 1]);
+    expect(await db.one('select count(*) from splits')).toBe(7);
+  },
+);
 
 test('no failed reply is taken for no data, and only an unknown symbol is not asked for again', async () => {
   const { sync, age, column } = await splitsOf({

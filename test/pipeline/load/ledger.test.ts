@@ -29,7 +29,7 @@ test('a file is known by its content and by how it is read', async () => {
   expect((await backfill(db, file)).rows).toMatchObject({ unchanged: 99, conflicting: 1 });
 });
 
-test('a file that changes back is loaded again', async () => {
+test('a file that changes back is loaded again', { tags: 'slow' }, async () => {
   const [db, folder] = [await newDatabase(), newFolder()];
   for (const content of [CSV, CSV.replace('12345', '54321'), CSV]) {
     await backfill(db, folder.write(nseName('X'), content), '--on-conflict', 'update');
@@ -37,39 +37,43 @@ test('a file that changes back is loaded again', async () => {
   expect(await storedBars(db, 'X.NSE')).toEqual(BARS);
 });
 
-test('a file that grows costs its new part, and a line that was cut short is corrected', async () => {
-  const [db, folder] = [await newDatabase(), newFolder()];
-  const upTo = (row, short) => nseCsv(BARS.slice(0, row)).length - short;
-  const file = folder.write(nseName('X'), CSV.slice(0, upTo(50, 5)));
-  const growTo = async (end) => {
-    appendFileSync(file, CSV.slice(statSync(file).size, end));
-    return (await backfill(db, file)).rows;
-  };
+test(
+  'a file that grows costs its new part, and a line that was cut short is corrected',
+  { tags: 'slow' },
+  async () => {
+    const [db, folder] = [await newDatabase(), newFolder()];
+    const upTo = (row, short) => nseCsv(BARS.slice(0, row)).length - short;
+    const file = folder.write(nseName('X'), CSV.slice(0, upTo(50, 5)));
+    const growTo = async (end) => {
+      appendFileSync(file, CSV.slice(statSync(file).size, end));
+      return (await backfill(db, file)).rows;
+    };
 
-  expect((await backfill(db, file)).warnings).toMatchObject([
-    { line: 51, message: expect.stringMatching(/no line end/) },
-  ]);
-  expect((await storedBars(db, 'X.NSE')).at(-1).volume).toBe(123);
-  expect(await growTo(upTo(60, 25))).toMatchObject({
-    read: 11,
-    updated: 1,
-    inserted: 9,
-    rejected: 1,
-    conflicting: 0,
-  });
-  expect(await db.rows('select line from rejected_rows')).toEqual([{ line: 61 }]);
-  expect(await growTo(CSV.length)).toMatchObject({ read: 41, inserted: 41 });
-  expect(await storedBars(db, 'X.NSE')).toEqual(BARS);
-  expect(await db.rows('select line from rejected_rows')).toEqual([]);
+    expect((await backfill(db, file)).warnings).toMatchObject([
+      { line: 51, message: expect.stringMatching(/no line end/) },
+    ]);
+    expect((await storedBars(db, 'X.NSE')).at(-1).volume).toBe(123);
+    expect(await growTo(upTo(60, 25))).toMatchObject({
+      read: 11,
+      updated: 1,
+      inserted: 9,
+      rejected: 1,
+      conflicting: 0,
+    });
+    expect(await db.rows('select line from rejected_rows')).toEqual([{ line: 61 }]);
+    expect(await growTo(CSV.length)).toMatchObject({ read: 41, inserted: 41 });
+    expect(await storedBars(db, 'X.NSE')).toEqual(BARS);
+    expect(await db.rows('select line from rejected_rows')).toEqual([]);
 
-  appendFileSync(file, nseLine(BARS[0]).replace('+05:30', '+05:30 oops'));
-  await backfill(db, file);
-  expect(await db.rows('select line, rows_read from rejected_rows, loaded_files')).toEqual([
-    { line: 102, rows_read: 101 },
-  ]);
-});
+    appendFileSync(file, nseLine(BARS[0]).replace('+05:30', '+05:30 oops'));
+    await backfill(db, file);
+    expect(await db.rows('select line, rows_read from rejected_rows, loaded_files')).toEqual([
+      { line: 102, rows_read: 101 },
+    ]);
+  },
+);
 
-test('a bar whose symbol was cut short is taken back', async () => {
+test('a bar whose symbol was cut short is taken back', { tags: 'slow' }, async () => {
   const [db, folder] = [await newDatabase(), newFolder()];
   const content = CSV.replaceAll('\n', ',TATA\n').replace('TATA', 'symbol');
   await backfill(db, folder.write('bars.csv', content.slice(0, -3)));

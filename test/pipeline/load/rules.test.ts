@@ -121,7 +121,7 @@ describe('overlapping files', () => {
   });
 });
 
-test('each bar length goes to its own table, and is updated there', async () => {
+test('each bar length goes to its own table, and is updated there', { tags: 'slow' }, async () => {
   const [db, folder] = [await newDatabase(), newFolder()];
   const write = (close) => {
     folder.write(
@@ -161,23 +161,27 @@ test('reads standard input, and prints a short summary', async () => {
   expect(await storedBars(db, 'X.NSE')).toEqual(BARS);
 });
 
-test('wrong usage exits 2 and an unreachable database 3, each with one JSON object', async () => {
-  const folder = newFolder();
-  const files = ['A', 'B'].map((code) => folder.write(nseName(code), nseCsv(BARS)));
-  for (const [args, code, message] of [
-    [[`${folder.path}/missing.csv`], 2, /no file or folder/],
-    [[files[0], '--tz', 'IST'], 2, /not a time zone/],
-    [[files[0], '--interval', '7s'], 2, /whole minutes/],
-    [[folder.path, '--symbol', 'A'], 2, /names give several/],
-    [[files[0]], 3, /127\.0\.0\.1/],
-  ]) {
-    expect(await barhaulJson(['backfill', ...args])).toMatchObject({
-      code,
-      ok: false,
-      errors: [{ message: expect.stringMatching(message) }],
-    });
-  }
-});
+test(
+  'wrong usage exits 2 and an unreachable database 3, each with one JSON object',
+  { tags: 'slow' },
+  async () => {
+    const folder = newFolder();
+    const files = ['A', 'B'].map((code) => folder.write(nseName(code), nseCsv(BARS)));
+    for (const [args, code, message] of [
+      [[`${folder.path}/missing.csv`], 2, /no file or folder/],
+      [[files[0], '--tz', 'IST'], 2, /not a time zone/],
+      [[files[0], '--interval', '7s'], 2, /whole minutes/],
+      [[folder.path, '--symbol', 'A'], 2, /names give several/],
+      [[files[0]], 3, /127\.0\.0\.1/],
+    ]) {
+      expect(await barhaulJson(['backfill', ...args])).toMatchObject({
+        code,
+        ok: false,
+        errors: [{ message: expect.stringMatching(message) }],
+      });
+    }
+  },
+);
 
 test('inspect shows how a file is read, and starts no database', async () => {
   const file = newFolder().write(

@@ -88,42 +88,50 @@ test.each(['keep', 'update'])(
   },
 );
 
-test('an outage is retried, and the only worker makes way for the earlier job', async () => {
-  const [db, folder] = [await newDatabase(), newFolder()];
-  const web = await webFile('A', nseBars(50, 1));
-  await files(db, [web.url]).done;
-  await files(db, [folder.write(nseName('A'), nseCsv(nseBars(50, 2)))]).done;
-  web.state = 'down';
-  const working = drain(db);
-  await until(async () => (await jobs(db))[0].output);
-  web.release();
-  await working;
+test(
+  'an outage is retried, and the only worker makes way for the earlier job',
+  { tags: 'slow' },
+  async () => {
+    const [db, folder] = [await newDatabase(), newFolder()];
+    const web = await webFile('A', nseBars(50, 1));
+    await files(db, [web.url]).done;
+    await files(db, [folder.write(nseName('A'), nseCsv(nseBars(50, 2)))]).done;
+    web.state = 'down';
+    const working = drain(db);
+    await until(async () => (await jobs(db))[0].output);
+    web.release();
+    await working;
 
-  expect(await storedBars(db, 'A.NSE')).toEqual(nseBars(50, 1));
-  const [retried, later] = await jobs(db);
-  expect([retried.state, later.state, later.retry_count]).toEqual(['completed', 'completed', 0]);
-  expect(retried.retry_count).toBeGreaterThan(0);
-});
+    expect(await storedBars(db, 'A.NSE')).toEqual(nseBars(50, 1));
+    const [retried, later] = await jobs(db);
+    expect([retried.state, later.state, later.retry_count]).toEqual(['completed', 'completed', 0]);
+    expect(retried.retry_count).toBeGreaterThan(0);
+  },
+);
 
-test('a worker keeps a long job through lost connections, and SIGTERM hands it back at no cost', async () => {
-  const db = await newDatabase();
-  const slow = await webFile('A', nseBars(50));
-  await files(db, [slow.url]).done;
-  slow.state = 'held';
-  const { child, done } = start(['worker', '--lease', '2s', '--workers', '1'], { db });
-  await until(() => slow.held.length > 0);
-  await db.rows(
-    'select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()',
-  );
-  await until(() =>
-    db.one(`select now() - started_on > '2.5s' and started_on + expire_in > now() from barhaul_queue.job`),
-  );
-  child.kill('SIGTERM');
+test(
+  'a worker keeps a long job through lost connections, and SIGTERM hands it back at no cost',
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    const slow = await webFile('A', nseBars(50));
+    await files(db, [slow.url]).done;
+    slow.state = 'held';
+    const { child, done } = start(['worker', '--lease', '2s', '--workers', '1'], { db });
+    await until(() => slow.held.length > 0);
+    await db.rows(
+      'select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()',
+    );
+    await until(() =>
+      db.one(`select now() - started_on > '2.5s' and started_on + expire_in > now() from barhaul_queue.job`),
+    );
+    child.kill('SIGTERM');
 
-  expect((await done).code).toBe(143);
-  expect(await jobs(db)).toMatchObject([{ state: 'created', retry_count: 0, started_on: null }]);
-  expect(await db.one('select count(*) from queue_workers')).toBe(0);
-});
+    expect((await done).code).toBe(143);
+    expect(await jobs(db)).toMatchObject([{ state: 'created', retry_count: 0, started_on: null }]);
+    expect(await db.one('select count(*) from queue_workers')).toBe(0);
+  },
+);
 
 test('a worker that was given up for dead loses its transaction, and can neither write nor report', async () => {
   const [db, folder] = [await newDatabase(), newFolder()];

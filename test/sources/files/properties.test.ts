@@ -77,32 +77,36 @@ test.each([
   },
 );
 
-test('damaged files end in bars, rejected rows or a refusal, and never in a crash', async () => {
-  const containers = [
-    (bytes) => bytes,
-    (bytes) => bytes,
-    gzipSync,
-    (bytes) => Buffer.from(zipSync({ 'AAPL.csv': bytes }, { mtime: '2020-01-01' })),
-  ];
-  await fc.assert(
-    fc.asyncProperty(
-      randomFile,
-      randomDamage,
-      fc.constantFrom(...containers),
-      fc.constantFrom('bars', 'bars', 'ticks'),
-      async ({ text, options }, edits, pack, kind) => {
-        const content = Buffer.from(
-          damaged(pack(Buffer.from(text.slice(0, 1500))).toString('latin1'), edits),
-          'latin1',
-        );
-        const { rows, rejected, error, warnings } = await read(content, options, 'AAPL.csv', kind);
-        expect(rows.length + rejected.length + warnings.length > 0 || error !== undefined).toBe(true);
-        expect(rows.every(([time]) => Number.isFinite(time))).toBe(true);
-      },
-    ),
-    seeded(500),
-  );
-});
+test(
+  'damaged files end in bars, rejected rows or a refusal, and never in a crash',
+  { tags: 'slow' },
+  async () => {
+    const containers = [
+      (bytes) => bytes,
+      (bytes) => bytes,
+      gzipSync,
+      (bytes) => Buffer.from(zipSync({ 'AAPL.csv': bytes }, { mtime: '2020-01-01' })),
+    ];
+    await fc.assert(
+      fc.asyncProperty(
+        randomFile,
+        randomDamage,
+        fc.constantFrom(...containers),
+        fc.constantFrom('bars', 'bars', 'ticks'),
+        async ({ text, options }, edits, pack, kind) => {
+          const content = Buffer.from(
+            damaged(pack(Buffer.from(text.slice(0, 1500))).toString('latin1'), edits),
+            'latin1',
+          );
+          const { rows, rejected, error, warnings } = await read(content, options, 'AAPL.csv', kind);
+          expect(rows.length + rejected.length + warnings.length > 0 || error !== undefined).toBe(true);
+          expect(rows.every(([time]) => Number.isFinite(time))).toBe(true);
+        },
+      ),
+      seeded(500),
+    );
+  },
+);
 
 test.each([
   ['offsets', (csv) => csv, {}],
