@@ -38,3 +38,8 @@ export function clockMs(clock: string): number {
 
 /** What --as-of names. */
 export type AsOf = { run: number } | { time: number };
+
+/** 0 is Sunday. */
+export function weekdayOf(day: number): number {
+  return new Date(day).getUTCDay();
+}

@@ -4,7 +4,7 @@ import { quoted } from '../../runtime/text.js';
 import { findExchange } from '../exchanges.js';
 import { dayFromParts, isoDay } from '../time.js';
 import { BUILT_IN, type CalendarEntry, Calendars, isAboutOneDay } from './calendar.js';
-import { parseRule } from './schedule.js';
+import { parseRule } from './schedules/schedule.js';
 
 const COLUMNS = ['exchange', 'date', 'hours'];
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]0?0:00(?::00)?)?$/;

@@ -69,11 +69,6 @@ export function daysBetween(zone: Zone, first: number, last: number): number[] {
   return Array.from({ length: (end - start) / DAY_MS + 1 }, (_, index) => start + index * DAY_MS);
 }
 
-/** 0 is Sunday. */
-export function weekdayOf(day: number): number {
-  return new Date(day).getUTCDay();
-}
-
 /** 09:30, for a wall time or a time of day. */
 export function clockOf(wall: number): string {
   return new Date(wall).toISOString().slice(11, 16);

@@ -1,8 +1,8 @@
 import { DAILY, MONTHLY, WEEKLY } from '../../market/bars.js';
 import type { Session } from '../../market/calendar/calendar.js';
 import type { RegularHours } from '../../market/calendar/regular-hours.js';
-import { weekdayOf } from '../../market/calendar/timetable.js';
 import type { Grid } from '../../market/session-grid.js';
+import { weekdayOf } from '../../market/time.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 
 /** Starts anew with each session. It takes only instants in regular hours, in order. */

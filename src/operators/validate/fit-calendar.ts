@@ -1,6 +1,7 @@
 import type { BarTimes } from '../../market/calendar/bar-times.js';
 import { BUILT_IN_CALENDAR_CODES, type Calendar, type Calendars } from '../../market/calendar/calendar.js';
-import { ANY_TIME, daysBetween, type Timetable, weekdayOf } from '../../market/calendar/timetable.js';
+import { ANY_TIME, daysBetween, type Timetable } from '../../market/calendar/timetable.js';
+import { weekdayOf } from '../../market/time.js';
 import type { Zone } from '../../market/zone.js';
 import { DAY_MS, HOUR_MS } from '../../runtime/durations.js';
 import { sumOf } from '../../runtime/lists.js';

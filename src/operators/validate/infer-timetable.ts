@@ -1,5 +1,6 @@
 import type { BarTimes, Span } from '../../market/calendar/bar-times.js';
-import { ANY_TIME, daysBetween, type Timetable, weekdayOf } from '../../market/calendar/timetable.js';
+import { ANY_TIME, daysBetween, type Timetable } from '../../market/calendar/timetable.js';
+import { weekdayOf } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 

@@ -1,11 +1,11 @@
 import { type BarRange, DAILY } from '../../market/bars.js';
 import { BarTimes } from '../../market/calendar/bar-times.js';
 import type { Calendar, Session } from '../../market/calendar/calendar.js';
-import { ROUND_THE_CLOCK, weekdayOf } from '../../market/calendar/timetable.js';
+import { ROUND_THE_CLOCK } from '../../market/calendar/timetable.js';
 import type { Span } from '../../market/spans.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
 import { exchangeOf } from '../../market/symbols.js';
-import { startOfDay } from '../../market/time.js';
+import { startOfDay, weekdayOf } from '../../market/time.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { inBatches } from '../../runtime/lists.js';
 import { withBars } from '../../store/bars/bar-store.js';

@@ -1,4 +1,5 @@
 import { DAY_MS, HOUR_MS } from '../../../runtime/durations.js';
+import { weekdayOf } from '../../time.js';
 import {
   dateIn,
   datesIn,
@@ -13,9 +14,8 @@ import {
   THURSDAY,
   TUESDAY,
   WEDNESDAY,
-} from '../date-rules.js';
-import { BY_RULE_FROM_2008, margins, type Schedule } from '../schedule.js';
-import { weekdayOf } from '../timetable.js';
+} from './date-rules.js';
+import { BY_RULE_FROM_2008, margins, type Schedule } from './schedule.js';
 
 export const US: Schedule = {
   hours: '09:30-16:00',

@@ -1,5 +1,5 @@
-import { datesIn } from '../date-rules.js';
-import { margins, type Schedule } from '../schedule.js';
+import { datesIn } from './date-rules.js';
+import { margins, type Schedule } from './schedule.js';
 
 /** Shanghai and Shenzhen. */
 export const CHINA: Schedule = {

@@ -8,8 +8,8 @@ import {
   movedPastWeekend,
   weekdayOnOrBefore,
   WHIT_MONDAY,
-} from '../date-rules.js';
-import { BY_RULE_FROM_2008, margins, type Schedule } from '../schedule.js';
+} from './date-rules.js';
+import { BY_RULE_FROM_2008, margins, type Schedule } from './schedule.js';
 
 export const LONDON: Schedule = {
   hours: '08:00-16:30',

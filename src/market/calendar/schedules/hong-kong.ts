@@ -1,5 +1,5 @@
-import { datesIn, EASTER_MONDAY, fromEaster, GOOD_FRIDAY } from '../date-rules.js';
-import { margins, type Schedule } from '../schedule.js';
+import { datesIn, EASTER_MONDAY, fromEaster, GOOD_FRIDAY } from './date-rules.js';
+import { margins, type Schedule } from './schedule.js';
 
 export const HONG_KONG: Schedule = {
   hours: '10:00-12:30 14:30-16:00',

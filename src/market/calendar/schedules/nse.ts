@@ -1,5 +1,5 @@
-import { datesIn, fromEaster, GOOD_FRIDAY } from '../date-rules.js';
-import { margins, type Schedule } from '../schedule.js';
+import { datesIn, fromEaster, GOOD_FRIDAY } from './date-rules.js';
+import { margins, type Schedule } from './schedule.js';
 
 /** Weekdays without regular trading, as month and day. Most follow the moon or a decree, not a rule. */
 const HOLIDAYS = {

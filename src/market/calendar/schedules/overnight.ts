@@ -1,7 +1,7 @@
 import { HOUR_MS } from '../../../runtime/durations.js';
-import { datesIn, movedPastWeekend } from '../date-rules.js';
-import { BY_RULE_FROM_2008, type Schedule } from '../schedule.js';
 import { usHalfDays, usHolidays } from './america.js';
+import { datesIn, movedPastWeekend } from './date-rules.js';
+import { BY_RULE_FROM_2008, type Schedule } from './schedule.js';
 
 export const FOREX: Schedule = {
   zone: 'America/New_York',

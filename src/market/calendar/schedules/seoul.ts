@@ -1,5 +1,5 @@
-import { dateIn, datesIn, movedPastWeekend, weekdayOnOrBefore } from '../date-rules.js';
-import { margins, type Schedule } from '../schedule.js';
+import { dateIn, datesIn, movedPastWeekend, weekdayOnOrBefore } from './date-rules.js';
+import { margins, type Schedule } from './schedule.js';
 
 export const SEOUL: Schedule = {
   hours: '09:00-15:00',

@@ -6,8 +6,8 @@ import {
   mondaysFrom,
   movedPastWeekend,
   weekdayOnOrBefore,
-} from '../date-rules.js';
-import { BY_RULE_FROM_2008, margins, type Schedule } from '../schedule.js';
+} from './date-rules.js';
+import { BY_RULE_FROM_2008, margins, type Schedule } from './schedule.js';
 
 export const SYDNEY: Schedule = {
   hours: '10:00-16:00',

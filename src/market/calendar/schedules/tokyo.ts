@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../../runtime/durations.js';
-import { dateIn, datesIn, mondaysFrom, SUNDAY } from '../date-rules.js';
-import { BY_RULE_FROM_2008, margins, type Schedule } from '../schedule.js';
-import { weekdayOf } from '../timetable.js';
+import { weekdayOf } from '../../time.js';
+import { dateIn, datesIn, mondaysFrom, SUNDAY } from './date-rules.js';
+import { BY_RULE_FROM_2008, margins, type Schedule } from './schedule.js';
 
 export const TOKYO: Schedule = {
   hours: '09:00-11:00 12:30-15:00',

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../runtime/durations.js';
+import { DAY_MS } from '../../../runtime/durations.js';
 
 export const [SUNDAY, MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY] = [0, 1, 2, 3, 4, 5, 6];
 

@@ -1,5 +1,5 @@
-import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
-import { dayFromIso } from '../time.js';
+import { DAY_MS, MINUTE_MS } from '../../../runtime/durations.js';
+import { dayFromIso } from '../../time.js';
 import { datesIn, isWeekend } from './date-rules.js';
 import { ALL_DAY, type Hours, parseHours } from './hours.js';
 

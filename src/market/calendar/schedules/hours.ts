@@ -1,5 +1,5 @@
-import { DAY_MS } from '../../runtime/durations.js';
-import { clockMs } from '../time.js';
+import { DAY_MS } from '../../../runtime/durations.js';
+import { clockMs } from '../../time.js';
 
 /** Start included, end excluded, in milliseconds after local midnight. */
 export type Hours = [open: number, close: number][];
