@@ -86,7 +86,7 @@ export class FileLoader {
         await hashed[index];
         const spool = this.idleSpools.pop() ?? openSpool();
         spools.add(spool);
-        this.startStoring(await this.parse(members, spool), spool);
+        this.startStoring(await this.parse(members, spool), spool, index > 0 && index === groups.length - 1);
         // Back-pressure: no more is parsed than the connections will want next.
         while (
           this.underWay.size > this.pool.size ||
@@ -194,10 +194,10 @@ export class FileLoader {
     );
   }
 
-  private startStoring(group: LoadGroup, spool: Spool): void {
+  private startStoring(group: LoadGroup, spool: Spool, isLast: boolean): void {
     const earlier = [...this.underWay].flatMap(([other, done]) => (group.overlaps(other) ? [done] : []));
     const done = Promise.all(earlier).then(async () => {
-      await group.store(this.writing);
+      await group.store(this.writing, isLast);
       this.idleSpools.push(rewind(spool));
       this.underWay.delete(group);
     });

@@ -17,6 +17,8 @@ import type writePieces from './write-pieces.task.js';
 
 /** A group up to this size is one transaction. A larger one is several, so that all connections can share it. */
 const ROWS_PER_TRANSACTION = 500_000;
+/** A load's last group is cut finer, or one connection would be left to finish it alone. */
+const ROWS_PER_LAST_TRANSACTION = 130_000;
 
 export interface Writing {
   onConflict: ConflictPolicy;
@@ -55,7 +57,7 @@ export class LoadGroup {
   }
 
   /** The ledger is never ahead of the bars: it commits with them, or with the last of them. */
-  async store(writing: Writing): Promise<void> {
+  async store(writing: Writing, isLast: boolean): Promise<void> {
     if (this.files.length + this.twins.length === 0) return;
     const books = bookkeepingFor(this.files, this.pieces, this.spool, {
       run: writing.run ?? null,
@@ -73,7 +75,10 @@ export class LoadGroup {
       writing.report.advance(rowsIn(pieces), rows === 0 ? bytes : (bytes * rowsIn(pieces)) / rows);
       return outcomes;
     };
-    const { shares, last } = this.transactions(weightOfPieces(this.pieces), writing.pool.size);
+    const { shares, last } = this.transactions(
+      isLast ? ROWS_PER_LAST_TRANSACTION : ROWS_PER_TRANSACTION,
+      writing.pool.size,
+    );
     const results = await Promise.all(shares.map((pieces) => write(pieces)));
     results.push(await write(last, books));
 
@@ -84,9 +89,10 @@ export class LoadGroup {
   }
 
   /** Equal shares, so that the connections finish together, and what goes last, with the ledger. */
-  private transactions(rows: number, connections: number): { shares: Piece[][]; last: Piece[] } {
-    if (rows <= ROWS_PER_TRANSACTION) return { shares: [], last: this.pieces };
-    const count = Math.ceil(rows / ROWS_PER_TRANSACTION / connections) * connections;
+  private transactions(most: number, connections: number): { shares: Piece[][]; last: Piece[] } {
+    const rows = weightOfPieces(this.pieces);
+    if (rows <= most) return { shares: [], last: this.pieces };
+    const count = Math.ceil(rows / most / connections) * connections;
     const shares: Piece[][] = Array.from({ length: count }, () => []);
     const last: Piece[] = [];
     // Only the ledger can tell a later run that a bar came from an unfinished line.
