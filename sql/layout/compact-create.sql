@@ -80,7 +80,7 @@ begin
   packed.day := day;
 
   if isfinite(day) then
-    packed.minutes := array(select date_part('epoch', ts - midnight) / 60 from (select unnest(stamps) as ts) bar);
+    packed.minutes := array(select floor(date_part('epoch', ts - midnight) / 60) from (select unnest(stamps) as ts) bar);
   end if;
   if stamps <> array(select midnight + unnest(packed.minutes) * interval '1 minute') then
     packed.minutes := null;

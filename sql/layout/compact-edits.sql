@@ -89,7 +89,8 @@ begin
 
   if tg_op = 'UPDATE' and (old.symbol, (old.ts at time zone 'UTC')::date) <> (new.symbol, (new.ts at time zone 'UTC')::date) then
     if not @schema@.barhaul_edit_day(old, nothing) then return null; end if;
-    old := nothing;
+    perform @schema@.barhaul_edit_day(nothing, new);
+    return new;
   end if;
   if @schema@.barhaul_edit_day(old, new) then return new; end if;
   return null;

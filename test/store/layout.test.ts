@@ -5,6 +5,7 @@ import { Run } from '../../src/runtime/run.js';
 import { suggestCompact } from '../../src/store/layout/suggest-compact.js';
 import { Database } from '../../src/store/postgres/connection.js';
 import { commandsOn } from '../commands/history-support.js';
+import { start } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 
 const BARS = `
@@ -17,7 +18,7 @@ const BARS = `
     with ordinality odd (x, n);
   insert into minute_bars
   select 'odd''s', ts, 1, 2, 1, 2, case when n % 2 = 0 then n end
-  from unnest('{infinity,-infinity,4713-01-01 00:01Z BC,294276-12-31 23:59Z,2024-01-01 00:00:00.000001Z,2024-01-01 23:59:59.9Z,2024-01-02 00:00:30Z}'::timestamptz[])
+  from unnest('{infinity,-infinity,4713-01-01 00:01Z BC,294276-12-31 23:59:59Z,2024-01-01 00:00:00.000001Z,2024-01-01 23:59:59.9Z,2024-01-02 00:00:30Z}'::timestamptz[])
     with ordinality odd (ts, n);
   insert into splits values ('A.US', '2024-03-11', 4, 1);
   insert into dividends (symbol, ex_date, ordinal, amount) values ('A.US', '2024-03-10', 1, 0.5)`;
@@ -167,7 +168,9 @@ test("a user's views, comments, owner and grants are kept", async () => {
   ];
   const before = await seen();
   for (const command of ['compact', 'expand']) {
-    expect(await run('db', command)).toMatchObject({ code: 0, problems: '' });
+    const problems =
+      command === 'compact' ? expect.stringContaining(`${user} may insert bars but not update`) : '';
+    expect(await run('db', command)).toMatchObject({ code: 0, problems });
     expect(await seen()).toEqual(before);
     await db.rows(`set role ${user}; insert into minute_bars values ('${command}', now(), 1, 1, 1, 1, 1)`);
     expect(
@@ -254,10 +257,10 @@ test.for(['compact', 'expand'])(
     // An open reader holds up the swap.
     const reader = await sessionOn(db);
     await reader.query('begin; select count(*) from minute_bars');
-    const { child, result } = startBarhaul(['db', command], { db });
+    const { child, done } = start(['db', command], { db });
     await untilOneWaits(db);
     child.kill('SIGKILL');
-    await result;
+    await done;
     await reader.query('commit');
     expect([await kindOf(db), await bitsIn(db)]).toEqual([kind, before]);
     expect(await run('db', command)).toMatchObject({ code: 0, changed: true });

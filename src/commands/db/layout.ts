@@ -2,6 +2,7 @@ import { abortable } from '../../runtime/abortable.js';
 import { messageOf } from '../../runtime/errors.js';
 import { type Run, SELF } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
+import { rolesThatOnlyInsert } from '../../store/layout/attributes.js';
 import { type ConversionWatcher, convertLayout } from '../../store/layout/convert.js';
 import type { StorageLayout } from '../../store/layout/layouts.js';
 import { storageSize, type StorageSize } from '../../store/layout/storage-size.js';
@@ -32,7 +33,14 @@ export async function changeLayout(run: Run, layout: StorageLayout): Promise<voi
       ? `The database already has the ${layout} layout.`
       : `Moved ${counted(bars, 'minute bar')} to the ${layout} layout, and checked each against the original.`,
   );
-  if (bars !== undefined) await reportStorage(run, database.url);
+  if (bars === undefined) return;
+  for (const role of layout === 'compact' ? await rolesThatOnlyInsert(database) : []) {
+    run.warn({
+      source: SELF,
+      message: `The role ${role} may insert bars but not update them, and a load now rewrites a day's row. If it runs barhaul, grant it update on minute_bars and minute_days.`,
+    });
+  }
+  await reportStorage(run, database.url);
 }
 
 /** Changes nothing, and only warns if the database does not answer. */
@@ -56,6 +64,6 @@ export async function reportStorage(run: Run, url: string): Promise<void> {
 
 function describeStorage({ layout, bars, bytes, bytesPerBar, isEstimate }: StorageSize): string {
   if (bytesPerBar === null) return `The layout is ${layout}, with no minute bars yet.`;
-  const megabytes = withCommas(Math.round(bytes / 1e5) / 10);
+  const megabytes = bytes < 1e8 ? (bytes / 1e6).toFixed(1) : withCommas(bytes / 1e6);
   return `The layout is ${layout}: ${isEstimate ? 'about ' : ''}${counted(bars, 'minute bar')} in ${megabytes} MB, or ${bytesPerBar} bytes a bar.`;
 }

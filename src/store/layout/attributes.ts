@@ -1,4 +1,4 @@
-import type { Client } from '../postgres/connection.js';
+import type { Client, Database } from '../postgres/connection.js';
 import { LAYOUTS, type StorageLayout } from './layouts.js';
 import { statementsFrom } from './statements.js';
 
@@ -48,4 +48,13 @@ export async function ownerGrantsAndComments(
       await client.query(revokes + grants + comments);
     },
   };
+}
+
+/** They are not given more, since the right to update a day is the right to change its bars. */
+export async function rolesThatOnlyInsert(database: Database): Promise<string[]> {
+  const rows = await database.query<{ role: string }>(
+    `select ${ROLE} as role from pg_class, aclexplode(relacl) where oid = 'minute_days'::regclass
+    group by grantee having bool_or(privilege_type = 'INSERT') and not bool_or(privilege_type = 'UPDATE') order by 1`,
+  );
+  return rows.map((row) => row.role);
 }
