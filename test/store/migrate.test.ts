@@ -7,6 +7,7 @@ import { blankDatabase } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
 
 const ALL = readdirSync(packageFile('sql'))
+  .filter((file) => file.endsWith('.sql'))
   .map((file) => file.replace('.sql', ''))
   .sort();
 
