@@ -144,7 +144,7 @@ export const SCENES = {
     };
     const [db, api] = await Promise.all([newDatabase(), newEodhd(replies)]);
     Object.assign(env, api.env, { DATABASE_URL: db.url });
- return (results) => expect(printedBy(results, 'barhaul export')).not.toContain('Not adjusted');
+    return (results) => expect(printedBy(results, 'barhaul export')).not.toContain('Not adjusted');
   },
 
   'gate-ci.md'({ home }) {

@@ -8,7 +8,7 @@ import { isServerUp, useServer } from '../../src/store/embedded/embedded-server.
 import { readPidFile } from '../../src/store/embedded/pid-file.js';
 import { nseBars } from '../support/bars.js';
 import { barhaul, start } from '../support/cli.js';
-import { newDatabase, query } from '../support/database.js';
+import { MINUTE_TABLE, newDatabase, query } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
 import {
   expectEnd,
@@ -61,9 +61,9 @@ test('a database that reports a full disk ends the run with exit 3', async () =>
   const db = await newDatabase();
   await barhaul(['db', 'migrate'], { db });
   await db.rows(`create function refuse() returns trigger language plpgsql as $$ begin raise disk_full; end $$;
-    create trigger full_disk before insert on minute_bars for each row when (new.symbol = 'C.NSE') execute function refuse()`);
+    create trigger full_disk before insert on ${MINUTE_TABLE} for each row when (new.symbol = 'C.NSE') execute function refuse()`);
   await expectEnd(startLoad(db), 3, /Free some space/);
-  await db.rows('drop trigger full_disk on minute_bars');
+  await db.rows(`drop trigger full_disk on ${MINUTE_TABLE}`);
   await expectRecovery(db);
 });
 

@@ -5,7 +5,7 @@ import { onTestFinished } from 'vitest';
 import { random } from './scenario.js';
 
 /** A little under what an undisturbed load sends, and the transactions with bars that it commits. */
-const COPY_BYTES = 1_200_000;
+const COPY_BYTES = process.env.TEST_LAYOUT === 'compact' ? 700_000 : 1_200_000;
 const COMMITS = 5;
 
 /** A seeded point in a load: within a COPY, or just before or just after a commit reaches the server. */

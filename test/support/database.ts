@@ -36,3 +36,6 @@ async function copyOf(template) {
   const rows = async (sql, values?) => (await pool.query(sql, values)).rows;
   return { url, rows, one: async (sql, values?) => Object.values((await rows(sql, values))[0])[0] };
 }
+
+/** The table that holds the minute bars of a `newDatabase`. */
+export const MINUTE_TABLE = process.env.TEST_LAYOUT === 'compact' ? 'minute_days' : 'minute_bars';

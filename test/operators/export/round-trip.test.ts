@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { barhaul, barhaulJson } from '../../support/cli.js';
-import { newDatabase } from '../../support/database.js';
+import { MINUTE_TABLE, newDatabase } from '../../support/database.js';
 import { newFolder } from '../../support/folder.js';
 
 const SYMBOLS = [
@@ -33,7 +33,7 @@ function tablesOf(db, names = Object.keys(TABLES)) {
 }
 
 async function expectLoaded(db, source, expected, { input = undefined, names = undefined } = {}) {
-  await db.rows(`truncate loaded_files, ${Object.keys(TABLES)}`);
+  await db.rows(`truncate loaded_files, ${Object.keys(TABLES)}`.replace('minute_bars', MINUTE_TABLE));
   const { code, errors, rows } = await barhaulJson(['backfill', source, '--workers', '1'], { db, input });
   expect
     .soft({ code, errors, rejected: rows.rejected }, source)
