@@ -1,4 +1,3 @@
-import { snappyCompressor } from 'hysnappy';
 import { Arena } from '../../market/arena.js';
 import {
   codedTextOf,
@@ -21,6 +20,7 @@ import {
   RLE_DICTIONARY,
   type RowGroup,
 } from './metadata.js';
+import { joined, snappyOf } from './snappy.js';
 
 const WORD = 2 ** 32;
 const PROBED_VALUES = 4000;
@@ -80,27 +80,15 @@ function encodeColumn(
   };
 }
 
-let compress: ((bytes: Uint8Array) => Uint8Array) | undefined;
-
-/** A page's header and its compressed body. Snappy is what every reader knows, and the quickest. */
+/** A page's header and its compressed body. */
 function pageOf(
   body: Uint8Array[],
   headerOf: (sizes: PageSizes) => Uint8Array,
   arena: Arena,
 ): { parts: Uint8Array[]; rawBytes: number } {
-  const raw = joined(body, arena.takeBytes(sizeOf(body)));
-  const packed = (compress ??= snappyCompressor())(raw);
-  const header = headerOf({ raw: raw.length, packed: packed.length });
-  return { parts: [header, packed], rawBytes: header.length + raw.length };
-}
-
-function joined(parts: Uint8Array[], into: Uint8Array): Uint8Array {
-  let at = 0;
-  for (const part of parts) {
-    into.set(part, at);
-    at += part.length;
-  }
-  return into;
+  const [raw, packed] = [sizeOf(body), snappyOf(body, arena)];
+  const header = headerOf({ raw, packed: sizeOf(packed) });
+  return { parts: [header, ...packed], rawBytes: header.length + raw };
 }
 
 /** A dictionary of numbers must halve them. None is tried where the first values hardly repeat. */
