@@ -4,29 +4,33 @@ import { barhaul } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
 import { dataOfPage } from './report/support.js';
 
-test("the demo finds what it planted, without the user's database, token or folder", async () => {
-  const [cwd, temporary] = [newFolder().path, newFolder().path];
-  const { code, stdout, stderr } = await barhaul(['demo'], { cwd, env: { TMPDIR: temporary } });
-  expect(code).toBe(0);
-  expect(stdout).toMatch(/synthetic/);
-  expect(stdout).toMatch(/35,956 read, 35,955 inserted, 1 rejected[^]*6 skipped/);
-  expect(stdout).toMatch(/CIRRUSSOFT\.NSE +Cirrus Software +6375/);
-  expect(stdout).toMatch(/No bars on 2024-03-13[^]*No bars for 45 minutes[^]*0 errors and 2 warnings/);
-  expect(stdout.match(/(Price|Volume|Price\+Volume)$/gm)).toEqual(['Price+Volume', 'Price', 'Volume']);
-  expect(stdout).toMatch(/EODHD_API_TOKEN=your-token(\n.*){3}\n$/);
-  expect(`${stdout}${stderr}`.split('\n').length).toBeLessThan(62);
-  expect(readdirSync(cwd)).toEqual([]);
+test(
+  "the demo finds what it planted, without the user's database, token or folder",
+  { tags: 'slow' },
+  async () => {
+    const [cwd, temporary] = [newFolder().path, newFolder().path];
+    const { code, stdout, stderr } = await barhaul(['demo'], { cwd, env: { TMPDIR: temporary } });
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/synthetic/);
+    expect(stdout).toMatch(/35,956 read, 35,955 inserted, 1 rejected[^]*6 skipped/);
+    expect(stdout).toMatch(/CIRRUSSOFT\.NSE +Cirrus Software +6375/);
+    expect(stdout).toMatch(/No bars on 2024-03-13[^]*No bars for 45 minutes[^]*0 errors and 2 warnings/);
+    expect(stdout.match(/(Price|Volume|Price\+Volume)$/gm)).toEqual(['Price+Volume', 'Price', 'Volume']);
+    expect(stdout).toMatch(/EODHD_API_TOKEN=your-token(\n.*){3}\n$/);
+    expect(`${stdout}${stderr}`.split('\n').length).toBeLessThan(62);
+    expect(readdirSync(cwd)).toEqual([]);
 
-  const { stored, charts } = dataOfPage(readFileSync(new URL(/file:\S+/.exec(stdout)[0]), 'utf8'));
-  expect(stored.runs.rows.map(([, command, state]) => `${command} ${state}`)).toEqual([
-    'backfill done',
-    'backfill done',
-    'sync done',
-  ]);
-  expect(stored.changes.rows.map(([date, , change, symbol]) => `${date} ${symbol} ${change}`)).toEqual([
-    '2024-03-21 ESTUARYBNK.NSE joined',
-    '2024-03-21 FENNELAGRO.NSE left',
-    '2021-09-30 FENNELAGRO.NSE joined',
-  ]);
-  expect(charts[0]).toMatchObject({ symbol: 'BASALTCEM.NSE', anomalyCount: 2 });
-});
+    const { stored, charts } = dataOfPage(readFileSync(new URL(/file:\S+/.exec(stdout)[0]), 'utf8'));
+    expect(stored.runs.rows.map(([, command, state]) => `${command} ${state}`)).toEqual([
+      'backfill done',
+      'backfill done',
+      'sync done',
+    ]);
+    expect(stored.changes.rows.map(([date, , change, symbol]) => `${date} ${symbol} ${change}`)).toEqual([
+      '2024-03-21 ESTUARYBNK.NSE joined',
+      '2024-03-21 FENNELAGRO.NSE left',
+      '2021-09-30 FENNELAGRO.NSE joined',
+    ]);
+    expect(charts[0]).toMatchObject({ symbol: 'BASALTCEM.NSE', anomalyCount: 2 });
+  },
+);

@@ -12,36 +12,40 @@ const BARS = nseBars(30);
 const at = (row) => new Date(BARS[row].time).toISOString();
 const now = async (db) => (await db.one(`select clock_timestamp() + interval '1 ms'`)).toISOString();
 
-test('history, status and the report list the loads, and say which are undone', async () => {
-  const { run, load, folder } = await setUp();
-  expect((await run('history')).text).toBe('No run has changed any bars.');
-  expect((await load('A', BARS)).text).toContain('Run 1 changed the bars of A.NSE. "barhaul undo 1"');
-  await load('B', BARS.slice(0, 5));
-  await load('A', doubled(BARS.slice(0, 10)), ...UPDATE);
-  await load('A', BARS.slice(20));
+test(
+  'history, status and the report list the loads, and say which are undone',
+  { tags: 'slow' },
+  async () => {
+    const { run, load, folder } = await setUp();
+    expect((await run('history')).text).toBe('No run has changed any bars.');
+    expect((await load('A', BARS)).text).toContain('Run 1 changed the bars of A.NSE. "barhaul undo 1"');
+    await load('B', BARS.slice(0, 5));
+    await load('A', doubled(BARS.slice(0, 10)), ...UPDATE);
+    await load('A', BARS.slice(20));
 
-  const all = await run('history');
-  expect(all.runs).toMatchObject([
-    { id: 3, inserted: 0, updated: 10, options: { onConflict: 'update' } },
-    { id: 2, inserted: 5, symbols: ['B.NSE'] },
-    { id: 1, inserted: 30, sources: [expect.stringContaining(folder.path)] },
-  ]);
-  expect(all.text).toMatch(/3 .* backfill +0 +10 +0 +A\.NSE .*update/);
-  expect(await run('history', '--symbol', 'A.NSE', '--limit', 1)).toMatchObject({
-    runs: [{ id: 3 }],
-    hasMore: true,
-  });
-  expect((await run('status', '--symbol', 'B.NSE')).loads).toMatchObject([{ id: 2 }]);
-  await run('report', '--out', `${folder.path}/report.html`);
-  expect(readFileSync(`${folder.path}/report.html`, 'utf8')).toContain('Undone by');
+    const all = await run('history');
+    expect(all.runs).toMatchObject([
+      { id: 3, inserted: 0, updated: 10, options: { onConflict: 'update' } },
+      { id: 2, inserted: 5, symbols: ['B.NSE'] },
+      { id: 1, inserted: 30, sources: [expect.stringContaining(folder.path)] },
+    ]);
+    expect(all.text).toMatch(/3 .* backfill +0 +10 +0 +A\.NSE .*update/);
+    expect(await run('history', '--symbol', 'A.NSE', '--limit', 1)).toMatchObject({
+      runs: [{ id: 3 }],
+      hasMore: true,
+    });
+    expect((await run('status', '--symbol', 'B.NSE')).loads).toMatchObject([{ id: 2 }]);
+    await run('report', '--out', `${folder.path}/report.html`);
+    expect(readFileSync(`${folder.path}/report.html`, 'utf8')).toContain('Undone by');
 
-  const undoneBy = async () => (await run('history', '--symbol', 'B.NSE')).runs.at(-1).undoneBy;
-  const undo = await run('undo', 2);
-  await run('undo', 2);
-  expect(await undoneBy()).toBe(undo.run);
-  await run('undo', undo.run);
-  expect(await undoneBy()).toBeNull();
-});
+    const undoneBy = async () => (await run('history', '--symbol', 'B.NSE')).runs.at(-1).undoneBy;
+    const undo = await run('undo', 2);
+    await run('undo', 2);
+    expect(await undoneBy()).toBe(undo.run);
+    await run('undo', undo.run);
+    expect(await undoneBy()).toBeNull();
+  },
+);
 
 test(
   '--at gives every version of a bar, also of a daily one and of one without a history',
@@ -180,18 +184,22 @@ async function withTicks(window) {
   return { db, run, store };
 }
 
-test.each(['1m', '5m'])('%s windows are undone, and stored again by the same command', async (window) => {
-  const { db, run, store } = await withTicks(window);
-  const empty = await contentsOf(db);
-  await run('undo', (await store(2)).run);
-  expect(await contentsOf(db)).toEqual(empty);
-  expect(await store(2)).toMatchObject({ code: 0, bars: { inserted: 2 } });
-  const partial = await contentsOf(db);
-  expect((await run('undo', (await store(5)).run)).rows).toEqual({ removed: 1, restored: 1, kept: 0 });
-  expect(await contentsOf(db)).toEqual(partial);
-});
+test.each(['1m', '5m'])(
+  '%s windows are undone, and stored again by the same command',
+  { tags: 'slow' },
+  async (window) => {
+    const { db, run, store } = await withTicks(window);
+    const empty = await contentsOf(db);
+    await run('undo', (await store(2)).run);
+    expect(await contentsOf(db)).toEqual(empty);
+    expect(await store(2)).toMatchObject({ code: 0, bars: { inserted: 2 } });
+    const partial = await contentsOf(db);
+    expect((await run('undo', (await store(5)).run)).rows).toEqual({ removed: 1, restored: 1, kept: 0 });
+    expect(await contentsOf(db)).toEqual(partial);
+  },
+);
 
-test('a partial window that an undo restored is completed again', async () => {
+test('a partial window that an undo restored is completed again', { tags: 'slow' }, async () => {
   const { run, store } = await withTicks('1m');
   await store(2);
   await run('undo', (await store(5)).run);

@@ -93,20 +93,24 @@ describe('barhaul.toml', () => {
     expect((await call('validate', [folder.path], {})).counts.rules.flatline).toBe(1);
   });
 
-  it('is part of how a file was loaded, so that a change to it is not skipped', async () => {
-    const [folder, db] = [newFolder(), await newDatabase()];
-    folder.write('AAPL.csv', BARS);
-    const load = (options) => call('backfill', [folder.path], { databaseUrl: db.url, ...options });
-    await load({ tz: 'UTC' });
-    folder.write('barhaul.toml', 'tz = "UTC"');
-    expect((await load()).files).toMatchObject({ skipped: 1 });
-    folder.write('barhaul.toml', 'tz = "Asia/Kolkata"');
-    expect((await load()).errors[0].message).toMatch(/--tz UTC.*--replace/);
-    await load({ replace: true });
-    expect(await db.rows('select min(ts), count(*)::int from minute_bars')).toEqual([
-      { min: new Date('2024-01-02T04:00Z'), count: 4 },
-    ]);
-  });
+  it(
+    'is part of how a file was loaded, so that a change to it is not skipped',
+    { tags: 'slow' },
+    async () => {
+      const [folder, db] = [newFolder(), await newDatabase()];
+      folder.write('AAPL.csv', BARS);
+      const load = (options) => call('backfill', [folder.path], { databaseUrl: db.url, ...options });
+      await load({ tz: 'UTC' });
+      folder.write('barhaul.toml', 'tz = "UTC"');
+      expect((await load()).files).toMatchObject({ skipped: 1 });
+      folder.write('barhaul.toml', 'tz = "Asia/Kolkata"');
+      expect((await load()).errors[0].message).toMatch(/--tz UTC.*--replace/);
+      await load({ replace: true });
+      expect(await db.rows('select min(ts), count(*)::int from minute_bars')).toEqual([
+        { min: new Date('2024-01-02T04:00Z'), count: 4 },
+      ]);
+    },
+  );
 
   it('is written by inspect --save, which keeps the lines already there', async () => {
     const folder = newFolder();

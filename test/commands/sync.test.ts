@@ -16,34 +16,38 @@ async function setUp(replies) {
 
 const GOOD = indexReply(['A', 'B']);
 
-test('a dry run reports what the real run then does, and a later run needs no list', async () => {
-  const { db, api, cli } = await setUp({ ONE: GOOD, TWO: indexReply(['B', 'C']) });
-  const indices = [newFolder().write('list.csv', 'symbol\nONE\nTWO.INDX\n')];
-  const counters = {
-    indices: { synced: 2, failed: 0, skipped: 0 },
-    instruments: { inserted: 5, updated: 0, unchanged: 0 },
-    members: { joined: 4, departed: 0, unchanged: 0 },
-  };
-  expect(await runSync(db, api, { indices, dryRun: true })).toMatchObject({
-    code: 0,
-    dryRun: true,
-    ...counters,
-  });
-  expect(await db.one('select count(*) from instruments')).toBe(0);
-  expect(await barhaulJson(['sync', '--indices', indices[0], '--index', 'one'], cli)).toMatchObject({
-    ...counters,
-    code: 0,
-    ok: true,
-    warnings: [],
-    errors: [],
-  });
-  api.replies['/fundamentals/TWO.INDX'] = indexReply(['B', 'D']);
-  const { code, stdout, stderr } = await barhaul(['sync'], cli);
-  expect(code).toBe(0);
-  expect(stderr).toContain('TWO.INDX: 2 members, 1 joined (D.US), 1 departed (C.US)');
-  expect(stdout).toMatch(/members: +1 joined, 1 departed, 3 unchanged/);
-  expect(api.requests.map(({ query }) => query.fmt)).toEqual(Array(6).fill('json'));
-});
+test(
+  'a dry run reports what the real run then does, and a later run needs no list',
+  { tags: 'slow' },
+  async () => {
+    const { db, api, cli } = await setUp({ ONE: GOOD, TWO: indexReply(['B', 'C']) });
+    const indices = [newFolder().write('list.csv', 'symbol\nONE\nTWO.INDX\n')];
+    const counters = {
+      indices: { synced: 2, failed: 0, skipped: 0 },
+      instruments: { inserted: 5, updated: 0, unchanged: 0 },
+      members: { joined: 4, departed: 0, unchanged: 0 },
+    };
+    expect(await runSync(db, api, { indices, dryRun: true })).toMatchObject({
+      code: 0,
+      dryRun: true,
+      ...counters,
+    });
+    expect(await db.one('select count(*) from instruments')).toBe(0);
+    expect(await barhaulJson(['sync', '--indices', indices[0], '--index', 'one'], cli)).toMatchObject({
+      ...counters,
+      code: 0,
+      ok: true,
+      warnings: [],
+      errors: [],
+    });
+    api.replies['/fundamentals/TWO.INDX'] = indexReply(['B', 'D']);
+    const { code, stdout, stderr } = await barhaul(['sync'], cli);
+    expect(code).toBe(0);
+    expect(stderr).toContain('TWO.INDX: 2 members, 1 joined (D.US), 1 departed (C.US)');
+    expect(stdout).toMatch(/members: +1 joined, 1 departed, 3 unchanged/);
+    expect(api.requests.map(({ query }) => query.fmt)).toEqual(Array(6).fill('json'));
+  },
+);
 
 test('no token, no index or a file for a symbol is wrong usage', async () => {
   const { db, api } = await setUp({});
@@ -129,7 +133,7 @@ test('the pace spaces turns out, and a pause reaches those already waiting', asy
   for (const [n, at] of (await Promise.all(turns)).entries()) expect(at).toBeGreaterThanOrEqual(50 + n * 20);
 });
 
-test('Ctrl-C ends a run that is waiting for a reply', async () => {
+test('Ctrl-C ends a run that is waiting for a reply', { tags: 'slow' }, async () => {
   // B is asked for while A is still being stored, so it is the request after B's pause that shows A to be done.
   const busyOnceStored = () =>
     vi.waitUntil(stored, 60_000).then(() => status(429, '', { 'retry-after': '1' }));

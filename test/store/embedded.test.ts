@@ -53,14 +53,18 @@ async function busyCommand() {
   return { child, holder };
 }
 
-test('commands that start together share one new server, which stops after the last', async () => {
-  const runs = await Promise.all(
-    [1, 2, 3].map((n) => barhaul(['sql', `insert into instruments (symbol) values ('S${n}')`], { env })),
-  );
-  expect(runs).toMatchObject([{ code: 0 }, { code: 0 }, { code: 0 }]);
-  expect(readPidFile(folder)).toBeUndefined();
-  expect(await (await use()).one('select count(*) from instruments')).toBe(3);
-});
+test(
+  'commands that start together share one new server, which stops after the last',
+  { tags: 'slow' },
+  async () => {
+    const runs = await Promise.all(
+      [1, 2, 3].map((n) => barhaul(['sql', `insert into instruments (symbol) values ('S${n}')`], { env })),
+    );
+    expect(runs).toMatchObject([{ code: 0 }, { code: 0 }, { code: 0 }]);
+    expect(readPidFile(folder)).toBeUndefined();
+    expect(await (await use()).one('select count(*) from instruments')).toBe(3);
+  },
+);
 
 test('the server is durable and private', async () => {
   const server = await use();

@@ -32,35 +32,39 @@ async function newCuttingProxy(url, cuts) {
   return Object.assign(new URL(url), { host: `127.0.0.1:${server.address().port}`, search: '' }).href;
 }
 
-test('a sync whose connections are cut again and again stores the same, and pays for nothing twice', async () => {
-  const split = [{ date: '2020-08-31', split: '4.000000/1.000000' }];
-  const api = await newEodhd({
-    '/fundamentals/X.INDX': {
-      ...indexReply(['A', 'B']),
-      HistoricalTickerComponents: [{ Code: 'OLD', StartDate: '2001-01-01', EndDate: '2005-01-01' }],
-    },
-    '/splits/A.US': split,
-    '/splits/B.US': split,
-  });
-  const cuts = [
-    'insert into runs',
-    'copy instruments',
-    'commit\0',
-    'copy index_memberships',
-    'into feed_fetches',
-    'update runs',
-  ];
-  const results = [];
-  for (const isCut of [false, true]) {
-    const db = await newDatabase();
-    await openDatabase(quietRun({ DATABASE_URL: db.url }));
-    const url = isCut ? await newCuttingProxy(db.url, cuts) : db.url;
-    const { code, errors } = await runSync({ url }, api, { index: ['X.INDX'], with: ['splits'] });
-    const tables = await Promise.all(TABLES.map((table) => db.rows(`select * from ${table} t order by t`)));
-    const runs = await db.rows('select exit_code from runs');
-    results.push({ code, errors, tables, runs, calls: api.requests.splice(0).length });
-  }
-  expect(cuts).toEqual([]);
-  expect(results[0]).toMatchObject({ code: 0, runs: [{ exit_code: 0 }], calls: 3 });
-  expect(results[1]).toEqual(results[0]);
-});
+test(
+  'a sync whose connections are cut again and again stores the same, and pays for nothing twice',
+  { tags: 'slow' },
+  async () => {
+    const split = [{ date: '2020-08-31', split: '4.000000/1.000000' }];
+    const api = await newEodhd({
+      '/fundamentals/X.INDX': {
+        ...indexReply(['A', 'B']),
+        HistoricalTickerComponents: [{ Code: 'OLD', StartDate: '2001-01-01', EndDate: '2005-01-01' }],
+      },
+      '/splits/A.US': split,
+      '/splits/B.US': split,
+    });
+    const cuts = [
+      'insert into runs',
+      'copy instruments',
+      'commit\0',
+      'copy index_memberships',
+      'into feed_fetches',
+      'update runs',
+    ];
+    const results = [];
+    for (const isCut of [false, true]) {
+      const db = await newDatabase();
+      await openDatabase(quietRun({ DATABASE_URL: db.url }));
+      const url = isCut ? await newCuttingProxy(db.url, cuts) : db.url;
+      const { code, errors } = await runSync({ url }, api, { index: ['X.INDX'], with: ['splits'] });
+      const tables = await Promise.all(TABLES.map((table) => db.rows(`select * from ${table} t order by t`)));
+      const runs = await db.rows('select exit_code from runs');
+      results.push({ code, errors, tables, runs, calls: api.requests.splice(0).length });
+    }
+    expect(cuts).toEqual([]);
+    expect(results[0]).toMatchObject({ code: 0, runs: [{ exit_code: 0 }], calls: 3 });
+    expect(results[1]).toEqual(results[0]);
+  },
+);

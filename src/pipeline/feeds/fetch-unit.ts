@@ -1,3 +1,4 @@
+import pLimit, { type LimitFunction } from 'p-limit';
 import type { Origin } from '../../market/changes/writes.js';
 import { cutSpan } from '../../market/spans.js';
 import { DAY_MS } from '../../runtime/durations.js';
@@ -42,6 +43,14 @@ export async function feedOrigins(
 /** If EODHD calls even this too long, the length is not what is wrong. */
 const SHORTEST_SPLIT_DAYS = 10;
 
+const lookUps = new WeakMap<Database, LimitFunction>();
+
+/** One look-up at a time, so that calls keep the order of their jobs. */
+function stopOf(database: Database, symbol: string): ReturnType<typeof describeStop> {
+  if (!lookUps.has(database)) lookUps.set(database, pLimit(1));
+  return lookUps.get(database)!(() => database.withClient((connection) => describeStop(connection, symbol)));
+}
+
 /** Does one unit to its end, further pages included. `onStored` hears of each reply once it is committed. */
 export async function fetchUnit(
   context: FetchContext,
@@ -55,7 +64,7 @@ export async function fetchUnit(
   const request = { endpoint: feed.endpoint, endsAll, cost: feed.cost, ...feed.request(unit) };
   const origin = context.origins.get(feed);
   if (feed.name !== 'profile' && !unit.checksIsin) {
-    const stop = await database.withClient((connection) => describeStop(connection, symbol));
+    const stop = await stopOf(database, symbol);
     if (stop) throw new DataError(stop);
   }
   let result: UnitResult;

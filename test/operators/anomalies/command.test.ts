@@ -179,7 +179,7 @@ test(
   },
 );
 
-test('files replace stored anomalies only for the bars that they can judge', async () => {
+test('files replace stored anomalies only for the bars that they can judge', { tags: 'slow' }, async () => {
   const db = await newDatabase();
   const { path, write } = newFolder();
   for (const bars of [BARS.slice(0, 1125), [...day(1), ...day(2), ...day(3)]]) {

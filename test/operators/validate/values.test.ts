@@ -98,19 +98,23 @@ test('a series of several pieces gives exact counts and the same findings with a
   expect(lines).toEqual(Array.from({ length: 80 }, (_, gap) => 502 + 999 * gap));
 });
 
-test('in the database, a stored split is no jump, and a member without bars is named', async () => {
-  const db = await newDatabase();
-  const halved = (symbol) => [...bars(symbol, '2025-01-06'), ...bars(symbol, '2025-01-07', { price: 50 })];
-  const file = newFolder().write('a.csv', csv([...halved('KNOWN.US'), ...halved('UNKNOWN.US')]));
-  expect((await barhaul(['backfill', file, '--workers', '1'], { db })).code).toBe(0);
-  await db.rows(`insert into splits values ('KNOWN.US', '2025-01-07', 2, 1);
+test(
+  'in the database, a stored split is no jump, and a member without bars is named',
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    const halved = (symbol) => [...bars(symbol, '2025-01-06'), ...bars(symbol, '2025-01-07', { price: 50 })];
+    const file = newFolder().write('a.csv', csv([...halved('KNOWN.US'), ...halved('UNKNOWN.US')]));
+    expect((await barhaul(['backfill', file, '--workers', '1'], { db })).code).toBe(0);
+    await db.rows(`insert into splits values ('KNOWN.US', '2025-01-07', 2, 1);
     update minute_bars set high = 1 + low / 2 where symbol = 'KNOWN.US' and ts = '2025-01-07T15:00Z';
     insert into instruments (symbol, name, type) values ('X.INDX', 'X', 'INDEX'), ('NONE.US', 'N', 'STOCK'), ('KNOWN.US', 'K', 'STOCK') on conflict do nothing;
     insert into indexes (symbol) values ('X.INDX');
     insert into indexes_components (index_symbol, component_symbol) values ('X.INDX', 'NONE.US'), ('X.INDX', 'KNOWN.US')`);
-  const { of } = await check({}, { db, selection: { from: '2025-01-07' } });
-  expect(of('KNOWN.US')).toEqual(['ohlc 2025-01-07T15:00:00Z']);
-  expect(of('UNKNOWN.US')).toEqual(['jump 2025-01-07T14:30:00Z']);
-  expect(of('NONE.US')).toEqual(['no-bars']);
-  expect((await check({}, { db, selection: { symbols: ['UNKNOWN.US'] } })).of('NONE.US')).toEqual([]);
-});
+    const { of } = await check({}, { db, selection: { from: '2025-01-07' } });
+    expect(of('KNOWN.US')).toEqual(['ohlc 2025-01-07T15:00:00Z']);
+    expect(of('UNKNOWN.US')).toEqual(['jump 2025-01-07T14:30:00Z']);
+    expect(of('NONE.US')).toEqual(['no-bars']);
+    expect((await check({}, { db, selection: { symbols: ['UNKNOWN.US'] } })).of('NONE.US')).toEqual([]);
+  },
+);

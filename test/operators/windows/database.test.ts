@@ -38,16 +38,20 @@ test(
   },
 );
 
-test("a vendor's bar stays until --on-conflict update, even in place of a partial window", async () => {
-  const db = await newDatabase();
-  await store(db, event('A', 0, 1), '--window', '5m');
-  await db.rows('update intraday_bars set high = 9 where minutes = 5');
-  const input = event('A', 0, 1) + event('A', 1, 2);
-  expect((await store(db, input, '--window', '5m')).warnings[0].message).toContain('--on-conflict update');
-  expect(await barsIn(db, 'intraday_bars')).toEqual([[1, 9, 1, 1, 1]]);
-  await store(db, input, '--window', '5m', '--on-conflict', 'update');
-  expect(await barsIn(db, 'intraday_bars')).toEqual([[1, 2, 1, 2, 2]]);
-});
+test(
+  "a vendor's bar stays until --on-conflict update, even in place of a partial window",
+  { tags: 'slow' },
+  async () => {
+    const db = await newDatabase();
+    await store(db, event('A', 0, 1), '--window', '5m');
+    await db.rows('update intraday_bars set high = 9 where minutes = 5');
+    const input = event('A', 0, 1) + event('A', 1, 2);
+    expect((await store(db, input, '--window', '5m')).warnings[0].message).toContain('--on-conflict update');
+    expect(await barsIn(db, 'intraday_bars')).toEqual([[1, 9, 1, 1, 1]]);
+    await store(db, input, '--window', '5m', '--on-conflict', 'update');
+    expect(await barsIn(db, 'intraday_bars')).toEqual([[1, 2, 1, 2, 2]]);
+  },
+);
 
 test(
   'one simulated tick far down a file stops the load, unless it is allowed',

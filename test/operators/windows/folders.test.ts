@@ -10,54 +10,66 @@ import { event, START } from './support.js';
 
 const DAY = 86_400_000;
 
-test('a folder has typed date partitions, and another run leaves only its own files and foreign ones', async () => {
-  const { path, write } = newFolder();
-  const out = join(path, 'out');
-  const ticks = event('A', 0, 1) + event('A', 0, 1) + event('A', DAY, 2.5, null, { simulated: true });
-  const args = ['windows', write('t.jsonl', `${ticks}oops\n`), '--out', out, '--raw', '--max-rejected', '1'];
-  expect(await barhaulJson([...args, '--format', 'parquet', '--format', 'csv'])).toMatchObject({
-    code: 0,
-    written: 2,
-    rows: { read: 4, used: 2, duplicate: 1, skipped: 0, rejected: 1 },
-  });
-  const types = await duck(
-    `select column_name || ' ' || column_type from (describe from '${out}/windows/**/*.parquet')`,
-  );
-  expect(types.flat()).toEqual([
-    'symbol VARCHAR',
-    ...['start', 'end'].map((name) => `window_${name} TIMESTAMP WITH TIME ZONE`),
-    ...['avg', 'min', 'max', 'first', 'last'].map((name) => `price_${name} DOUBLE`),
-    'pct_change DOUBLE',
-    'volume DOUBLE',
-    'ticks BIGINT',
-    'date DATE',
-  ]);
-  for (const format of ['parquet', 'csv']) {
-    expect(
-      await duck(
-        `select date::text, epoch_ms(timestamp)::double, price, volume::double, simulated::int from '${out}/ticks/**/*.${format}' order by 1`,
-      ),
-    ).toEqual([
-      ['2026-05-29', START, 1, 1, 0],
-      ['2026-05-30', START + DAY, 2.5, null, 1],
+test(
+  'a folder has typed date partitions, and another run leaves only its own files and foreign ones',
+  { tags: 'slow' },
+  async () => {
+    const { path, write } = newFolder();
+    const out = join(path, 'out');
+    const ticks = event('A', 0, 1) + event('A', 0, 1) + event('A', DAY, 2.5, null, { simulated: true });
+    const args = [
+      'windows',
+      write('t.jsonl', `${ticks}oops\n`),
+      '--out',
+      out,
+      '--raw',
+      '--max-rejected',
+      '1',
+    ];
+    expect(await barhaulJson([...args, '--format', 'parquet', '--format', 'csv'])).toMatchObject({
+      code: 0,
+      written: 2,
+      rows: { read: 4, used: 2, duplicate: 1, skipped: 0, rejected: 1 },
+    });
+    const types = await duck(
+      `select column_name || ' ' || column_type from (describe from '${out}/windows/**/*.parquet')`,
+    );
+    expect(types.flat()).toEqual([
+      'symbol VARCHAR',
+      ...['start', 'end'].map((name) => `window_${name} TIMESTAMP WITH TIME ZONE`),
+      ...['avg', 'min', 'max', 'first', 'last'].map((name) => `price_${name} DOUBLE`),
+      'pct_change DOUBLE',
+      'volume DOUBLE',
+      'ticks BIGINT',
+      'date DATE',
     ]);
-  }
-  expect(await duck(`select line::int, raw from '${out}/rejected/*.jsonl'`)).toEqual([[4, 'oops']]);
+    for (const format of ['parquet', 'csv']) {
+      expect(
+        await duck(
+          `select date::text, epoch_ms(timestamp)::double, price, volume::double, simulated::int from '${out}/ticks/**/*.${format}' order by 1`,
+        ),
+      ).toEqual([
+        ['2026-05-29', START, 1, 1, 0],
+        ['2026-05-30', START + DAY, 2.5, null, 1],
+      ]);
+    }
+    expect(await duck(`select line::int, raw from '${out}/rejected/*.jsonl'`)).toEqual([[4, 'oops']]);
 
-  write('out/windows/date=2026-05-30/mine.csv', 'mine');
-  write('t.jsonl', event('A', 0, 1));
-  await barhaulJson(args);
-  const expected = [
-    'ticks/date=2026-05-29/part-0.parquet',
-    'windows/date=2026-05-29/part-0.parquet',
-    'windows/date=2026-05-30/mine.csv',
-  ];
-  expect(filesIn(out)).toEqual(expected);
+    write('out/windows/date=2026-05-30/mine.csv', 'mine');
+    write('t.jsonl', event('A', 0, 1));
+    await barhaulJson(args);
+    const expected = [
+      'ticks/date=2026-05-29/part-0.parquet',
+      'windows/date=2026-05-29/part-0.parquet',
+      'windows/date=2026-05-30/mine.csv',
+    ];
+    expect(filesIn(out)).toEqual(expected);
 
-  const failed = await barhaulJson([...args, write('empty.csv', '')]);
-  expect(failed.errors.at(-1).message).toContain('Left as it was');
-  expect(filesIn(out)).toEqual(expected);
-});
+    const failed = await barhaulJson([...args, write('empty.csv', '')]);
+    expect(failed.errors.at(-1).message).toContain('Left as it was');
+    expect(filesIn(out)).toEqual(expected);
+  },
+);
 
 test(
   'many pieces, any number of workers and a kill -9 all give the same windows',

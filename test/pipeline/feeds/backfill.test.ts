@@ -5,29 +5,33 @@ import { bar, day, DAY, eod, eodOf, intradayOf, setUp } from './support.js';
 const YEAR = { from: '2024-01-01', to: '2024-12-31' };
 const datesOf = ({ asked }) => asked.map(({ query }) => `${query.from} ${query.to}`).sort();
 
-test('a range is cut into windows that share no bar, and a second run asks only for the rest', async () => {
-  // Midnight in New York, so that one bar lies on each window's edge.
-  const start = Date.parse('2024-01-01T05:00Z');
-  const bars = Array.from({ length: 400 }, (_, n) => bar(new Date(start + n * DAY).toISOString()));
-  const { db, api, backfill } = await setUp([], { '/intraday/A.US': intradayOf(bars) });
-  expect(await backfill({ ...YEAR, dryRun: true })).toMatchObject({
-    asked: [],
-    calls: { spent: 0, planned: 20 },
-  });
-  expect(await backfill({ ...YEAR, maxCalls: '12' })).toMatchObject({
-    code: 3,
-    rows: { read: 240, inserted: 240 },
-  });
-  const args = ['backfill', '--symbol', 'a', '--exchange', 'us', '--from', YEAR.from, '--to', YEAR.to];
-  expect(await barhaulJson(args, { db, env: api.env })).toMatchObject({
-    code: 0,
-    files: { loaded: 1, skipped: 0, failed: 0 },
-    rows: { read: 126, inserted: 126 },
-    calls: { spent: 10 },
-  });
-  expect(await backfill(YEAR)).toMatchObject({ code: 0, asked: [], files: { skipped: 1 } });
-  expect((await backfill({ ...YEAR, force: true })).rows).toMatchObject({ read: 366, unchanged: 366 });
-});
+test(
+  'a range is cut into windows that share no bar, and a second run asks only for the rest',
+  { tags: 'slow' },
+  async () => {
+    // Midnight in New York, so that one bar lies on each window's edge.
+    const start = Date.parse('2024-01-01T05:00Z');
+    const bars = Array.from({ length: 400 }, (_, n) => bar(new Date(start + n * DAY).toISOString()));
+    const { db, api, backfill } = await setUp([], { '/intraday/A.US': intradayOf(bars) });
+    expect(await backfill({ ...YEAR, dryRun: true })).toMatchObject({
+      asked: [],
+      calls: { spent: 0, planned: 20 },
+    });
+    expect(await backfill({ ...YEAR, maxCalls: '12' })).toMatchObject({
+      code: 3,
+      rows: { read: 240, inserted: 240 },
+    });
+    const args = ['backfill', '--symbol', 'a', '--exchange', 'us', '--from', YEAR.from, '--to', YEAR.to];
+    expect(await barhaulJson(args, { db, env: api.env })).toMatchObject({
+      code: 0,
+      files: { loaded: 1, skipped: 0, failed: 0 },
+      rows: { read: 126, inserted: 126 },
+      calls: { spent: 10 },
+    });
+    expect(await backfill(YEAR)).toMatchObject({ code: 0, asked: [], files: { skipped: 1 } });
+    expect((await backfill({ ...YEAR, force: true })).rows).toMatchObject({ read: 366, unchanged: 366 });
+  },
+);
 
 test("a day is the exchange's, a 422 halves the span, and conflicts follow --on-conflict", async () => {
   const bars = [bar('2024-03-02T00:59Z'), bar('2024-03-02T09:00Z')];

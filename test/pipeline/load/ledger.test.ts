@@ -8,7 +8,7 @@ import { backfill } from './support.js';
 const BARS = nseBars(100).map((bar) => ({ ...bar, volume: 12_345 }));
 const CSV = nseCsv(BARS);
 
-test('a file is known by its content and by how it is read', async () => {
+test('a file is known by its content and by how it is read', { tags: 'slow' }, async () => {
   const [db, folder] = [await newDatabase(), newFolder()];
   const file = folder.write(`a/${nseName('X')}`, CSV);
   await backfill(db, file);

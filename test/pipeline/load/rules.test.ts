@@ -47,24 +47,28 @@ test('loads a folder exactly, keeps bad rows, passes over strays, and lets one f
   expect(await db.one('select count(*) from rejected_rows')).toBe(1);
 });
 
-test('too many rejected rows fail the file, on every run until it is mended, and the good rows load', async () => {
-  const [db, folder] = [await newDatabase(), newFolder()];
-  const lines = BARS.slice(0, 10).map(nseLine);
-  const file = folder.write(
-    nseName('X'),
-    HEADER + lines.with(4, lines[4].replace(/,[\d.]+/, ',oops')).join(''),
-  );
-  expect(await backfill(db, file)).toMatchObject({ code: 1, rows: { inserted: 9, rejected: 1 } });
-  expect(await backfill(db, file)).toMatchObject({
-    code: 1,
-    files: { skipped: 0, failed: 1 },
-    rows: { read: 0 },
-  });
-  expect(await backfill(db, file, '--max-rejected', '10%')).toMatchObject({ code: 0 });
-  folder.write(nseName('X'), HEADER + lines.join(''));
-  expect(await backfill(db, file)).toMatchObject({ code: 0, rows: { inserted: 1, unchanged: 9 } });
-  expect(await db.rows('select * from rejected_rows')).toEqual([]);
-});
+test(
+  'too many rejected rows fail the file, on every run until it is mended, and the good rows load',
+  { tags: 'slow' },
+  async () => {
+    const [db, folder] = [await newDatabase(), newFolder()];
+    const lines = BARS.slice(0, 10).map(nseLine);
+    const file = folder.write(
+      nseName('X'),
+      HEADER + lines.with(4, lines[4].replace(/,[\d.]+/, ',oops')).join(''),
+    );
+    expect(await backfill(db, file)).toMatchObject({ code: 1, rows: { inserted: 9, rejected: 1 } });
+    expect(await backfill(db, file)).toMatchObject({
+      code: 1,
+      files: { skipped: 0, failed: 1 },
+      rows: { read: 0 },
+    });
+    expect(await backfill(db, file, '--max-rejected', '10%')).toMatchObject({ code: 0 });
+    folder.write(nseName('X'), HEADER + lines.join(''));
+    expect(await backfill(db, file)).toMatchObject({ code: 0, rows: { inserted: 1, unchanged: 9 } });
+    expect(await db.rows('select * from rejected_rows')).toEqual([]);
+  },
+);
 
 describe('overlapping files', () => {
   function overlapping() {
@@ -87,24 +91,28 @@ describe('overlapping files', () => {
     rejected: 0,
   };
 
-  test('keep the first file, until --on-conflict update lets the last one win', async () => {
-    const [db, path] = [await newDatabase(), overlapping()];
-    const kept = await backfill(db, `${path}/2`, `${path}/1`);
-    expect(kept).toMatchObject({ code: 0, rows: KEPT });
-    expect(kept.stderr).toMatch(/50 bars with other values.*X\.NSE at 2017-01-02T06:15:00Z/);
-    expect(await storedBars(db, 'X.NSE')).toEqual([
-      ...FIRST,
-      ...BARS.slice(150, 200),
-      ...BARS.slice(200, 300).map(revised),
-    ]);
+  test(
+    'keep the first file, until --on-conflict update lets the last one win',
+    { tags: 'slow' },
+    async () => {
+      const [db, path] = [await newDatabase(), overlapping()];
+      const kept = await backfill(db, `${path}/2`, `${path}/1`);
+      expect(kept).toMatchObject({ code: 0, rows: KEPT });
+      expect(kept.stderr).toMatch(/50 bars with other values.*X\.NSE at 2017-01-02T06:15:00Z/);
+      expect(await storedBars(db, 'X.NSE')).toEqual([
+        ...FIRST,
+        ...BARS.slice(150, 200),
+        ...BARS.slice(200, 300).map(revised),
+      ]);
 
-    expect((await backfill(db, path, '--on-conflict', 'update')).rows).toMatchObject({
-      inserted: 0,
-      updated: 50,
-      conflicting: 0,
-    });
-    expect(await storedBars(db, 'X.NSE')).toEqual([...FIRST, ...BARS.slice(150, 300).map(revised)]);
-  });
+      expect((await backfill(db, path, '--on-conflict', 'update')).rows).toMatchObject({
+        inserted: 0,
+        updated: 50,
+        conflicting: 0,
+      });
+      expect(await storedBars(db, 'X.NSE')).toEqual([...FIRST, ...BARS.slice(150, 300).map(revised)]);
+    },
+  );
 
   test('give the same counts in a dry run, which writes nothing', async () => {
     const db = await newDatabase();

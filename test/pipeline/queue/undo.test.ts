@@ -25,7 +25,7 @@ test(
   },
 );
 
-test('queued ranges are one run too, and are fetched again after its undo', async () => {
+test('queued ranges are one run too, and are fetched again after its undo', { tags: 'slow' }, async () => {
   const reply = [
     { timestamp: Date.UTC(2024, 2, 4, 15) / 1000, open: 1, high: 2, low: 1, close: 2, volume: 5 },
   ];
