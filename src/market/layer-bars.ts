@@ -24,8 +24,15 @@ function noSightings(): Sightings {
 /** Turns one table's rows into bars. Of several rows for one time, the last in the file wins. */
 export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena): LayerBars {
   const bars = newBarBatch(series, rows.length / ROW_WIDTH, arena);
-  const { time, open, high, low, close, volume, adjustedClose } = bars;
   const [revised, highBelowLow] = [noSightings(), noSightings()];
+  const count = fillBars(bars, rows, revised, highBelowLow);
+  if (series.minutes !== DAILY) bars.adjustedClose.fill(NaN);
+  return { bars: sliceBars(bars, 0, count), duplicates: bars.time.length - count, revised, highBelowLow };
+}
+
+/** Returns the number of bars. Code after a long loop would have V8 compile the loop again and again. */
+function fillBars(bars: BarBatch, rows: Float64Array, revised: Sightings, highBelowLow: Sightings): number {
+  const { time, open, high, low, close, volume, adjustedClose } = bars;
   let count = 0;
   for (let at = 0; at < rows.length; at += ROW_WIDTH) {
     const next = at + ROW_WIDTH;
@@ -42,8 +49,7 @@ export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena)
     volume[count] = rows[at + Row.VOLUME];
     adjustedClose[count++] = rows[at + Row.ADJUSTED_CLOSE];
   }
-  if (series.minutes !== DAILY) adjustedClose.fill(NaN);
-  return { bars: sliceBars(bars, 0, count), duplicates: time.length - count, revised, highBelowLow };
+  return count;
 }
 
 function add(tally: Sightings, line: number): void {

@@ -3,9 +3,9 @@ import { from as copyFrom } from 'pg-copy-streams';
 import { Arena } from '../../market/arena.js';
 import { type BarBatch, DAILY } from '../../market/bars.js';
 import type { BarSlots } from '../../market/changes/bar-slots.js';
+import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from '../postgres/binary-format.js';
 import type { Client } from '../postgres/connection.js';
 import { type BarTable, DAILY_BARS, INTRADAY_BARS } from './bar-tables.js';
-import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from './binary-format.js';
 
 /** Encoding the next chunk overlaps with Postgres storing this one. */
 const ROWS_PER_CHUNK = 2048;

@@ -1,9 +1,9 @@
 import pg from 'pg';
-import { to as copyTo } from 'pg-copy-streams';
 import type { BarBatch, BarRange } from '../../market/bars.js';
+import { getDate, getTimestamp } from '../postgres/binary-format.js';
 import type { Client } from '../postgres/connection.js';
+import { copyOut } from '../postgres/copy-out.js';
 import { type BarTable, columnTime, DAILY_BARS, INTRADAY_BARS, isInDays, timeColumn } from './bar-tables.js';
-import { COPY_HEADER, getDate, getTimestamp } from './binary-format.js';
 import { readDays } from './read-days.js';
 
 /** Says where a stored bar should go: its row in `bars`, or -1 to pass it over. */
@@ -26,33 +26,21 @@ export async function copyBarsOut(
       `(${index}, ${pg.escapeLiteral(symbol)}, ${minutes}, ${table.timeType} '${columnTime(table, first)}', ${table.timeType} '${columnTime(table, last)}')`,
   );
   // NaN for null gives every row the same size.
-  const sql = `copy (
-    select wanted.n, bars.* from (values ${wanted.join(', ')}) wanted (n, symbol, minutes, first, last)
+  const sql = `select wanted.n, bars.* from (values ${wanted.join(', ')}) wanted (n, symbol, minutes, first, last)
     cross join lateral (
       select ${time}, ${table.values.map((column) => `coalesce(${column}, 'NaN')`).join(', ')} from ${table.name} stored
       where stored.symbol = wanted.symbol ${table === INTRADAY_BARS ? 'and stored.minutes = wanted.minutes' : ''}
         and ${time} between first and last
       order by ${time} offset 0
-    ) bars
-  ) to stdout (format binary)`;
+    ) bars`;
 
   const isDaily = table === DAILY_BARS;
   const valuesAt = 14 + (isDaily ? 4 : 8) + 4;
-  const rowBytes = valuesAt - 4 + table.values.length * 12;
-  let rest: Buffer = Buffer.alloc(0);
-  let skip = COPY_HEADER.length;
-  for await (const chunk of client.query(copyTo(sql))) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk as Buffer]) : (chunk as Buffer);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    let at = Math.min(skip, bytes.length);
-    skip -= at;
-    for (; at + rowBytes <= bytes.length; at += rowBytes) {
-      const target = targets[view.getInt32(at + 6)];
-      const row = target.rowFor(isDaily ? getDate(view, at + 14) : getTimestamp(view, at + 14));
-      if (row >= 0) readValues(view, at + valuesAt, target.bars, row, isDaily);
-    }
-    rest = bytes.subarray(at);
-  }
+  await copyOut(client, sql, (view, at) => {
+    const target = targets[view.getInt32(at + 6)];
+    const row = target.rowFor(isDaily ? getDate(view, at + 14) : getTimestamp(view, at + 14));
+    if (row >= 0) readValues(view, at + valuesAt, target.bars, row, isDaily);
+  });
 }
 
 function readValues(view: DataView, at: number, bars: BarBatch, row: number, isDaily: boolean): void {

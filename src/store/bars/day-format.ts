@@ -3,7 +3,7 @@
 import { type BarBatch, DAILY, newBarBatch } from '../../market/bars.js';
 import { startOfDay } from '../../market/time.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
-import { getDate, getTimestamp, setDate, setTimestamp } from './binary-format.js';
+import { getDate, getTimestamp, setDate, setTimestamp } from '../postgres/binary-format.js';
 
 export const DAY_COLUMNS =
   'day, minutes, stamps, scale, open, high, low, close, exact_open, exact_high, exact_low, exact_close, volume, exact_volume';
@@ -142,17 +142,14 @@ export class DayDecoder {
   /** Where each field's content starts, or 0 for null. */
   private readonly starts = new Int32Array(FIELD_COUNT);
 
-  /** Returns the row's end, or 0 if the bytes do not hold all of a row. */
-  decode(view: DataView, at: number): number {
+  decode(view: DataView, at: number): void {
     const { starts } = this;
     at += 2;
     for (let field = 0; field < FIELD_COUNT; field++) {
-      if (at + 4 > view.byteLength) return 0;
       const size = view.getInt32(at);
       starts[field] = size < 0 ? 0 : at + 4;
       at += 4 + Math.max(size, 0);
     }
-    if (at > view.byteLength) return 0;
 
     const [tag, date, minutes, stamps, scale] = starts;
     this.tag = view.getInt32(tag);
@@ -173,7 +170,6 @@ export class DayDecoder {
     if (starts[13]) getUnits(view, starts[13], 1, volume, length);
     else if (starts[14]) getDoubles(view, starts[14], volume, length);
     else volume.fill(NaN, 0, length);
-    return at;
   }
 }
 

@@ -1,9 +1,8 @@
 import pg from 'pg';
-import { to as copyTo } from 'pg-copy-streams';
 import type { BarRange } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 import type { Client } from '../postgres/connection.js';
-import { COPY_HEADER } from './binary-format.js';
+import { copyOut } from '../postgres/copy-out.js';
 import type { BarTarget } from './copy-bars-out.js';
 import { DAY_COLUMNS, DayDecoder } from './day-format.js';
 
@@ -18,24 +17,16 @@ export async function copyDaysOut(
     ({ symbol, first, last }, index) =>
       `(${index}, ${pg.escapeLiteral(symbol)}, date '${isoDay(first)}', date '${isoDay(last)}')`,
   );
-  const sql = `copy (
-    select wanted.n, found.* from (values ${values.join(', ')}) wanted (n, symbol, first, last)
+  const sql = `select wanted.n, found.* from (values ${values.join(', ')}) wanted (n, symbol, first, last)
     cross join lateral (
       select ${DAY_COLUMNS} from minute_days stored
       where stored.symbol = wanted.symbol and day between first and last order by day offset 0 ${locking}
-    ) found
-  ) to stdout (format binary)`;
+    ) found`;
   const decoder = new DayDecoder();
-  let rest: Buffer = Buffer.alloc(0);
-  let skip = COPY_HEADER.length;
-  for await (const chunk of client.query(copyTo(sql))) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk as Buffer]) : (chunk as Buffer);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    let at = Math.min(skip, bytes.length);
-    skip -= at;
-    for (let end; (end = decoder.decode(view, at)) > 0; at = end) take(decoder);
-    rest = bytes.subarray(at);
-  }
+  await copyOut(client, sql, (view, at) => {
+    decoder.decode(view, at);
+    take(decoder);
+  });
 }
 
 /** Streams the minute bars of each range, in time order, into its target. */

@@ -15,9 +15,9 @@ import { type BarSlots, BarState } from '../../market/changes/bar-slots.js';
 import { isoDay, startOfDay } from '../../market/time.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { entryOf, inBatches, sumOf } from '../../runtime/lists.js';
+import { COPY_HEADER, COPY_TRAILER } from '../postgres/binary-format.js';
 import type { Client } from '../postgres/connection.js';
 import { lostRace } from './bar-tables.js';
-import { COPY_HEADER, COPY_TRAILER } from './binary-format.js';
 import { DAY_COLUMNS, encodeDay, mostBytesOfDay } from './day-format.js';
 import { copyDaysOut } from './read-days.js';
 
@@ -49,7 +49,7 @@ export async function applyToDays(client: Client, all: BarSlots[]): Promise<void
     for (let start = 0, end; start < slots.times.length; start = end) {
       const day = startOfDay(slots.times[start]);
       end = firstAtOrAfter(slots.times, day + DAY_MS);
-      if (!slots.states.subarray(start, end).some((state) => state > BarState.stored)) run = undefined;
+      if (countStates(slots.states, start, end, BarState.toInsert, BarState.toRemove) === 0) run = undefined;
       else {
         entryOf(days, `${day} ${symbol}`, (): Day => ({ symbol, day, edits: [] })).edits.push({
           slots,
@@ -90,13 +90,25 @@ export async function applyToDays(client: Client, all: BarSlots[]): Promise<void
   arena.release();
 }
 
+function countStates(
+  states: Uint8Array,
+  start: number,
+  end: number,
+  least: number,
+  most: number = least,
+): number {
+  let count = 0;
+  for (let slot = start; slot < end; slot++) if (states[slot] >= least && states[slot] <= most) count++;
+  return count;
+}
+
 function barsAfter({ stored, edits }: Day): BarBatch {
   return edits.reduce<BarBatch | undefined>(edited, stored)!;
 }
 
 function edited(stored: BarBatch | undefined, { slots, start, end }: Edit): BarBatch {
   const { times, states, bars, former } = slots;
-  if (!stored && states.subarray(start, end).every((state) => state === BarState.toInsert))
+  if (!stored && countStates(states, start, end, BarState.toInsert) === end - start)
     return sliceBars(bars, start, end);
   const before = stored ?? newBarBatch(slots.series, 0);
   const after = newBarBatch(slots.series, before.time.length + end - start);

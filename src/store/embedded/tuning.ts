@@ -21,6 +21,8 @@ export function tuning(throwaway: boolean): string {
     wal_level: 'minimal',
     max_wal_senders: 0,
     wal_init_zero: 'off',
+    // Full buffers make every connection wait while one of them flushes a segment.
+    wal_buffers: share(128, 4, 64),
     max_wal_size: '2GB',
     checkpoint_timeout: '15min',
     random_page_cost: 1.1,
