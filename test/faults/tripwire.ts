@@ -18,8 +18,8 @@ export function randomPoint() {
 /** A loopback proxy to the database that calls `trip` once, when what the load has sent reaches `point`. */
 export async function tripwire(db, point, trip) {
   const { host, port, user, password, database } = new pg.Client(db.url);
-  const sent = { bytes: 0, commits: 0, writes: 0 };
-  const wire = { tripped: false };
+  const sent = { bytes: 0, commits: 0, writes: 0, messages: 0 };
+  const wire = { tripped: false, sent };
   const sockets = new Set();
   const server = createServer({ noDelay: true }, (client) => {
     const upstream = host.startsWith('/')
@@ -40,7 +40,9 @@ export async function tripwire(db, point, trip) {
       const isWrite = isRecord || (isWriting && chunk.includes('commit\0'));
       if (isWrite) [isWriting, sent.writes] = [isRecord, sent.writes + 1];
       const isStatement =
-        (isCommit && sent.commits === point.commit) || (isWrite && sent.writes === point.write);
+        ++sent.messages === point.message ||
+        (isCommit && sent.commits === point.commit) ||
+        (isWrite && sent.writes === point.write);
       if (wire.tripped || !(sent.bytes >= point.bytes || isStatement)) return upstream.write(chunk);
 
       wire.tripped = true;
