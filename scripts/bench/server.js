@@ -3,24 +3,11 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { barhaul, BIN } from './processes.js';
 
-/** barhaul's embedded server with its usual settings, fsync on. Every contender uses the same one, and the same table. */
+/** The server of BENCH_DATABASE_URL, or the embedded one with its usual settings. Every contender uses the same one, and the same table. */
 export function benchServer(bench) {
   return bench.once('server', async () => {
-    // The working folder has no .env, so nothing can bring DATABASE_URL back.
-    const options = {
-      cwd: bench.root,
-      env: { DATABASE_URL: '', BARHAUL_DATA_DIR: join(bench.root, 'data') },
-    };
-    await barhaul(['db', 'start'], options);
-    bench.defer(() =>
-      execFileSync(process.execPath, [BIN, 'db', 'stop'], {
-        ...options,
-        env: { ...process.env, ...options.env },
-        stdio: 'ignore',
-      }),
-    );
-    const adminUrl = (await barhaul(['db', 'url'], options)).trim();
-    const url = Object.assign(new URL(adminUrl), { pathname: '/bench' }).href;
+    const adminUrl = process.env.BENCH_DATABASE_URL || (await embeddedUrl(bench));
+    const url = Object.assign(new URL(adminUrl), { pathname: '/barhaul_bench' }).href;
     const env = { DATABASE_URL: url };
     console.log((await query(adminUrl, 'select version()'))[0].version.split(' on ')[0]);
     const server = {
@@ -28,18 +15,20 @@ export function benchServer(bench) {
       env,
       query: (sql) => query(url, sql),
       /** A contender that fills the empty table. */
-      loading: (run) => ({ before: server.reset, run, result: server.digest }),
+      loading: (run, layout) => ({ before: () => server.reset(layout), run, result: server.digest }),
       /** Empty tables, and no writes left over from the contender before. */
-      async reset() {
-        await query(adminUrl, 'drop database if exists bench with (force)');
-        await query(adminUrl, 'create database bench');
-        await barhaul(['db', 'migrate'], { env });
+      async reset(layout = 'plain') {
+        await query(adminUrl, 'drop database if exists barhaul_bench with (force)');
+        await query(adminUrl, 'create database barhaul_bench');
+        await barhaul(['db', layout === 'compact' ? 'compact' : 'migrate'], { env });
         await query(adminUrl, 'checkpoint');
         if (process.platform !== 'win32') execFileSync('sync');
       },
       /** Gives the URL of a copy of the database as it is now. */
-      async keepCopy(name) {
-        await query(adminUrl, `create database ${name} template bench`);
+      async keepCopy(suffix) {
+        const name = `barhaul_bench_${suffix}`;
+        await query(adminUrl, `drop database if exists ${name}`);
+        await query(adminUrl, `create database ${name} template barhaul_bench`);
         return Object.assign(new URL(adminUrl), { pathname: `/${name}` }).href;
       },
       /** Equal only if the same bars are stored. */
@@ -55,6 +44,23 @@ export function benchServer(bench) {
     };
     return server;
   });
+}
+
+async function embeddedUrl(bench) {
+  // The working folder has no .env, so nothing can bring DATABASE_URL back.
+  const options = {
+    cwd: bench.root,
+    env: { DATABASE_URL: '', BARHAUL_DATA_DIR: join(bench.root, 'data') },
+  };
+  await barhaul(['db', 'start'], options);
+  bench.defer(() =>
+    execFileSync(process.execPath, [BIN, 'db', 'stop'], {
+      ...options,
+      env: { ...process.env, ...options.env },
+      stdio: 'ignore',
+    }),
+  );
+  return (await barhaul(['db', 'url'], options)).trim();
 }
 
 async function query(url, sql) {

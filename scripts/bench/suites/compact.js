@@ -16,14 +16,11 @@ export default async function compact(bench) {
   await server.reset();
   await load();
   const ways = await psqlWays(server.url, files, bench.folder('clean-for-compact'));
-  const plainUrl = await server.keepCopy('bench_plain');
+  const plainUrl = await server.keepCopy('plain');
   const loads = await bench.race({
     'clean \\copy': server.loading(ways['clean \\copy']),
     'staging table': server.loading(ways['staging table']),
-    'compact backfill': {
-      ...server.loading(load),
-      before: () => server.reset().then(() => barhaul(['db', 'compact'], { env: server.env })),
-    },
+    'compact backfill': server.loading(load, 'compact'),
   });
   for (const [name, atLeast] of [
     ['clean \\copy', 2],
@@ -33,7 +30,7 @@ export default async function compact(bench) {
       atLeast,
     });
 
-  const urls = { plain: plainUrl, compact: await server.keepCopy('bench_compact') };
+  const urls = { plain: plainUrl, compact: await server.keepCopy('compact') };
   const timesAsFast = async (name, work, atLeast) => {
     const times = await bench.race(
       Object.fromEntries(Object.entries(urls).map(([layout, url]) => [`${name}, ${layout}`, work(url)])),

@@ -34,6 +34,10 @@ export default async function spark(bench) {
   const load = await bench.race(
     {
       'barhaul backfill': server.loading(() => barhaul(['backfill', folder], { env: server.env })),
+      'barhaul backfill, compact': server.loading(
+        () => barhaul(['backfill', folder], { env: server.env }),
+        'compact',
+      ),
       'Spark, JDBC': server.loading(() =>
         job(
           'load',
@@ -47,6 +51,12 @@ export default async function spark(bench) {
   bench.target('backfill, times as fast as Spark', load['Spark, JDBC'] / load['barhaul backfill'], {
     atLeast: 5,
   });
+
+  bench.target(
+    'compact backfill, times as fast as Spark',
+    load['Spark, JDBC'] / load['barhaul backfill, compact'],
+    { atLeast: 9 },
+  );
 
   const [ours, theirs] = [join(bench.folder('spark'), 'anomalies.csv'), bench.folder('spark/out')];
   const found = await bench.race(
