@@ -186,7 +186,7 @@ test.for([
     'compact',
     `create index my_index on minute_bars (ts);
     alter table minute_bars add my_column text, add constraint my_check check (symbol <> ''),
-      alter volume set default 0, enable row level security, set (fillfactor = 90);
+      alter volume set default 0, alter high set (n_distinct = 5), enable row level security, set (fillfactor = 90);
     create policy my_policy on minute_bars using (true);
     create trigger my_trigger before update on minute_bars for each row execute function suppress_redundant_updates_trigger();
     create materialized view my_summary as select count(*) from minute_bars;
@@ -194,7 +194,7 @@ test.for([
     create table my_notes (symbol text, ts timestamptz, constraint my_key foreign key (symbol, ts) references minute_bars);
     create function my_range(minute_bars) returns float8 return $1.high - $1.low;
     create publication my_publication for all tables`,
-    'my_index my_column my_check default security fillfactor my_policy my_trigger my_summary my_grouping my_key my_range my_publication',
+    'my_index my_column my_check default high security fillfactor my_policy my_trigger my_summary my_grouping my_key my_range my_publication',
   ],
   [
     'expand',

@@ -61,7 +61,8 @@ const OBSTACLES = `
   where definition <> all ($3::text[])
     or attnotnull <> (attname in ('symbol', 'ts', 'day') or relname = 'minute_bars' and attname <> 'volume')
     or attname = 'symbol' and attcollation <> '"C"'::regcollation
-    or attoptions is not null or relname = 'minute_bars' and attstattarget >= 0
+    -- Postgres 17.12 keeps an option of its own there too.
+    or array_to_string(attoptions, ' ') like '%n_distinct%' or relname = 'minute_bars' and attstattarget >= 0
   union select format('the missing column %s', split_part(wanted, ' ', 1)) from unnest($3::text[]) wanted
   where split_part(wanted, ' ', 1) not in (select attname from columns)
   union select format('the missing primary key of %I', relname) from stored where not exists (select from keys)
