@@ -1,4 +1,5 @@
 import type { Arena } from '../../market/arena.js';
+import { zigzag } from '../../runtime/zigzag.js';
 import { pushVarint } from './thrift.js';
 
 const [BLOCK, MINIBLOCKS] = [128, 4];
@@ -44,8 +45,4 @@ export function packDeltas(values: Float64Array, arena: Arena): Uint8Array | und
     }
   }
   return bytes.subarray(0, at);
-}
-
-function zigzag(value: number): number {
-  return value < 0 ? -2 * value - 1 : 2 * value;
 }

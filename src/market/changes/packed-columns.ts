@@ -1,5 +1,6 @@
 // Columns of doubles in few bytes, bit for bit. A column of short decimals is kept as the steps between its values,
 // with repeats counted, so that a range of times takes a few bytes. Any other column is kept as it is.
+import { unzigzag, zigzag } from '../../runtime/zigzag.js';
 
 /** A column starts with its number of decimals, or with one of these. */
 const [ALL_NULL, RAW] = [20, 21];
@@ -123,12 +124,4 @@ function runsOfSteps(values: Float64Array, scale: number): number[] {
 
 function commonDivisor(a: number, b: number): number {
   return b === 0 ? a : commonDivisor(b, a % b);
-}
-
-function zigzag(value: number): number {
-  return value < 0 ? -2 * value - 1 : 2 * value;
-}
-
-function unzigzag(value: number): number {
-  return value % 2 ? -(value + 1) / 2 : value / 2;
 }

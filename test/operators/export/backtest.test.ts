@@ -131,7 +131,13 @@ test('each layout carries the splits and dividends in its own way', async () => 
   await db.rows(`insert into instruments (symbol) values ('T.INDX'), ('ACME.US'); insert into indexes (symbol) values ('T.INDX');
     insert into index_memberships values ('T.INDX', 'ACME.US', '2024-03-05', '2024-03-07', 'observed')`);
   const written = async (tool) => {
-    expect((await run('export', '--layout', tool, '--out', `${folder.path}/${tool}/`)).errors).toEqual([]);
+    expect(await run('export', '--layout', tool, '--out', `${folder.path}/${tool}/`)).toMatchObject({
+      errors: [],
+      warnings: ['splits', 'dividends'].map((feed) => ({
+        source: 'BOLT.US',
+        message: expect.stringContaining(`without ${feed}`),
+      })),
+    });
     return (path) => readFileSync(join(folder.path, tool, path));
   };
 
