@@ -1,5 +1,6 @@
 const SLAB_NUMBERS = 2 << 20;
-const MOST_IDLE_SLABS = 4;
+/** More than a thread's two loads use at once. Once a slab has been freed, malloc keeps the memory of later ones. */
+const MOST_IDLE_SLABS = 8;
 const idle: Float64Array[] = [];
 
 /**

@@ -19,6 +19,9 @@ const MOST_DEFAULT_WORKERS = 8;
 /** Starting a thread takes about as long as parsing a few times this. */
 const BYTES_WORTH_A_THREAD = 1 << 20;
 
+/** Left alone, V8 doubles this space now and then for as long as a thread works, up to 48 MB. Rows are not kept there. */
+const YOUNG_HEAP_MB = 12;
+
 /** Worker threads that start when tasks need them, and end with the run. */
 export class WorkerPool {
   readonly size: number;
@@ -76,6 +79,7 @@ export class WorkerPool {
       // A file that one thread opens may be closed by another.
       trackUnmanagedFds: false,
       recordTiming: false,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
       // A program that calls the library may run under flags that suit no thread, such as --input-type.
       execArgv: [],
     });
