@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Database } from './postgres/connection.js';
-import type { LockKey } from './postgres/session-lock.js';
+import type { LockKey } from './postgres/run-locks.js';
 
 /** "bhac" in ASCII. */
 const CHECKPOINT_LOCKS = 0x62686163;

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { Database, isLostConnection } from '../../src/store/postgres/connection.js';
+import { Database } from '../../src/store/postgres/connection.js';
+import { isLostConnection } from '../../src/store/postgres/server-errors.js';
 
 function message(type, body) {
   const head = Buffer.from(`${type}....`);

@@ -4,7 +4,7 @@ import { counted } from '../../runtime/text.js';
 import { serverUrl } from '../../store/embedded/address.js';
 import { isServerUp, tellKeeper, useServer } from '../../store/embedded/embedded-server.js';
 import { dataFolder, hasCluster, makeServerFolder } from '../../store/embedded/folders.js';
-import { connectAndMigrate } from '../../store/open-database.js';
+import { chosenUrl, connectAndMigrate } from '../../store/open-database.js';
 import { changeLayout, reportStorage } from './layout.js';
 
 export async function startDb(run: Run): Promise<void> {
@@ -67,9 +67,10 @@ export async function dbUrl(run: Run): Promise<string> {
   return url;
 }
 
-export async function migrateDb(run: Run): Promise<void> {
+export async function migrateDb(run: Run, { queue }: { queue?: boolean }): Promise<void> {
   run.summary.applied = [];
-  const { applied } = await connectAndMigrate(run, run.settings.DATABASE_URL);
+  const { database, applied } = await connectAndMigrate(run, chosenUrl(run));
+  if (queue) await (await import('../../store/queue/job-queue.js')).JobQueue.open(database);
   run.summary.applied = applied;
   run.print(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
 }

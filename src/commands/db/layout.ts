@@ -24,7 +24,7 @@ export async function changeLayout(run: Run, layout: StorageLayout): Promise<voi
         rows: done,
       }),
   };
-  const bars = await database.retrying((client) =>
+  const bars = await database.transaction((client) =>
     abortable(convertLayout(client, layout, watcher), run.signal),
   );
   Object.assign(run.summary, { changed: bars !== undefined, layout });
@@ -48,11 +48,9 @@ export async function reportStorage(run: Run, url: string): Promise<void> {
   const database = new Database(url);
   run.defer(() => database.close());
   try {
-    const size = await database.withClient(async (client) => {
-      await client.query(`begin; set local lock_timeout = '${STATUS_LOCK_TIMEOUT}'`);
-      const measured = await abortable(storageSize(client), run.signal);
-      await client.query('commit');
-      return measured;
+    const size = await database.attempt(async (client) => {
+      await client.query(`set local lock_timeout = '${STATUS_LOCK_TIMEOUT}'`);
+      return abortable(storageSize(client), run.signal);
     });
     Object.assign(run.summary, size);
     run.print(size ? describeStorage(size) : 'The database has no tables yet.');

@@ -1,12 +1,15 @@
 import pg from 'pg';
 import { printRows, type RowFormat } from '../../destinations/text/print-rows.js';
 import { abortable } from '../../runtime/abortable.js';
-import { messageOf, ServiceError, UsageError } from '../../runtime/errors.js';
+import { codeOf, messageOf, ServiceError, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { writeStandardOutput } from '../../runtime/standard-output.js';
 import { openDatabase } from '../../store/open-database.js';
-import { type Client, isLostConnection } from '../../store/postgres/connection.js';
+import { cancelStatement, type LoggedIn } from '../../store/postgres/cancel.js';
+import type { Client } from '../../store/postgres/connection.js';
 import { exactParser } from '../../store/postgres/exact-values.js';
+import { OUTPUT_SETTINGS, settingSql } from '../../store/postgres/fixed-settings.js';
+import { isLostConnection, remedyFor } from '../../store/postgres/server-errors.js';
 import { type StatementEvent, StatementStream } from '../../store/postgres/statement-stream.js';
 
 export interface SqlOptions {
@@ -16,8 +19,8 @@ export interface SqlOptions {
 
 type Events = AsyncIterator<StatementEvent, undefined>;
 
-const SESSION = `select pg_backend_pid() as pid, set_config('TimeZone', 'UTC', false),
-  set_config('DateStyle', 'ISO', false), set_config('extra_float_digits', '1', false)`;
+/** VACUUM and the like, and a procedure that commits, refuse to share a transaction. */
+const MUST_RUN_ALONE = ['25001', '2D000'];
 /** SQLSTATE classes in which the server is at fault, not the query. */
 const SERVER_TROUBLE = /^(08|40|53|57|58|XX)/;
 
@@ -26,26 +29,49 @@ export async function runSql(run: Run, sql: string, options: SqlOptions): Promis
   if (!sql.trim())
     throw new UsageError('The query is empty. Give one in quotes, as in: barhaul sql "select 1"');
   const database = await openDatabase(run);
-  try {
-    await database.withClient(async (client) => {
-      const { pid } = (await client.query<{ pid: number }>(SESSION)).rows[0];
+  await database
+    .withClient(async (client) => {
       try {
-        await abortable(printResults(run, client, sql, options), run.signal);
+        await abortable(runStatements(run, client, sql, options, database.target.schema), run.signal);
       } finally {
         // Merely hanging up would leave the statement running, and it might still commit.
-        if (run.signal.aborted)
-          await database.withClient((other) => other.query('select pg_cancel_backend($1)', [pid]));
+        if (run.signal.aborted) await cancelStatement(client);
       }
-    });
+    })
+    .catch((error: unknown) => Promise.reject(explained(error, sql)));
+}
+
+/** Behind a pooler, settings go ahead of the statements in one message, and end with their transaction. */
+async function runStatements(
+  run: Run,
+  client: Client,
+  sql: string,
+  options: SqlOptions,
+  schema?: string,
+): Promise<void> {
+  client.on('notice', (notice) => run.info(`${notice.severity}: ${notice.message}`));
+  const { rows } = await client.query<{ pid: number }>('select pg_backend_pid() as pid');
+  const isDirect = rows[0].pid === (client as LoggedIn).processID;
+  const settings = settingSql(isDirect ? 'session' : 'local', OUTPUT_SETTINGS, schema);
+  if (isDirect) await client.query(settings);
+  const stream = new StatementStream(sql, isDirect ? undefined : settings);
+  try {
+    await printResults(run, stream, client, options);
   } catch (error) {
-    throw explained(error, sql);
+    // Alone, it would not find the URL's schema.
+    if (isDirect || schema || stream.hasDoneAny || !MUST_RUN_ALONE.includes(codeOf(error) ?? '')) throw error;
+    await printResults(run, new StatementStream(sql), client, options);
   }
 }
 
-async function printResults(run: Run, client: Client, sql: string, options: SqlOptions): Promise<void> {
+async function printResults(
+  run: Run,
+  stream: StatementStream,
+  client: Client,
+  options: SqlOptions,
+): Promise<void> {
   run.signal.throwIfAborted();
-  client.on('notice', (notice) => run.info(`${notice.severity}: ${notice.message}`));
-  const events: Events = client.query(new StatementStream(sql))[Symbol.asyncIterator]();
+  const events: Events = client.query(stream)[Symbol.asyncIterator]();
   const results: { columns: string[]; rows: unknown[][] }[] = [];
   const tags: string[] = [];
   if (options.json) run.summary.results = results;
@@ -108,6 +134,7 @@ function explained(error: unknown, sql: string): unknown {
     ...pointer(sql, error.position),
     error.detail,
     error.hint,
+    remedyFor(error),
   ];
   const Failure = SERVER_TROUBLE.test(error.code ?? '') ? ServiceError : UsageError;
   return new Failure(lines.filter(Boolean).join('\n'), { cause: error });

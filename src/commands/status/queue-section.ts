@@ -3,7 +3,8 @@ import { errorsOf } from '../../pipeline/queue/job-reports.js';
 import type { Problem } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
-import { type Batch, hasQueue, lastFailedJobs, readBatches } from '../../store/queue/job-queries.js';
+import { QUEUE_SCHEMA } from '../../store/queue/hold.js';
+import { type Batch, lastFailedJobs, queueAccess, readBatches } from '../../store/queue/job-queries.js';
 import { liveWorkers, type QueueWorker } from '../../store/queue/workers.js';
 import type { StatusSection } from './section.js';
 
@@ -12,14 +13,19 @@ interface QueueStatus {
   batches: Batch[];
   /** The first error of each of the last jobs to fail. */
   failures: Problem[];
+  /** This role may not read the jobs, so the two lists are empty. */
+  isHidden?: true;
 }
 
 /** Null for a database whose queue has never been used. */
 export const queueSection: StatusSection<QueueStatus | null> = {
   async gather(database) {
-    if (!(await hasQueue(database))) return null;
+    const access = await queueAccess(database);
+    if (access === 'no queue') return null;
+    const workers = await liveWorkers(database);
+    if (access === 'hidden') return { workers, batches: [], failures: [], isHidden: true };
     return {
-      workers: await liveWorkers(database),
+      workers,
       batches: await readBatches(database),
       failures: (await lastFailedJobs(database, MOST_LINES)).map((job) => errorsOf(job)[0]),
     };
@@ -31,6 +37,11 @@ export const queueSection: StatusSection<QueueStatus | null> = {
     const deferredUntil = batches.find(({ deferred }) => deferred > 0)?.deferredUntil;
     return [
       `Queue: ${workers.length > 0 ? `${counted(workers.length, 'worker')}, on ${hosts}` : 'no worker is alive'}`,
+      ...(queue.isHidden
+        ? [
+            `This role may not read the jobs. Grant it usage on the schema ${QUEUE_SCHEMA}, and select on its tables.`,
+          ]
+        : []),
       ...tableLines(
         ['queued', 'kind', 'waiting', 'deferred', 'active', 'done', 'failed', 'rows'],
         batches.map(({ queuedAt, queue, waiting, deferred, active, done, failed, rows }) => [

@@ -2,7 +2,7 @@ import { timeText } from '../../market/time.js';
 import { ServiceError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { type LockKey, SessionLock } from '../../store/postgres/session-lock.js';
+import { holdLock, type LockKey } from '../../store/postgres/run-locks.js';
 import { liveRun } from '../../store/runs/runs.js';
 
 /** "bhsy" in ASCII. */
@@ -13,16 +13,14 @@ const SYNC_LOCK: LockKey = [0x62687379, 0];
  * paid request and after recordRun, so that a refused sync is on record too. A dry run needs no lock.
  */
 export async function holdSyncLock(run: Run, database: Database): Promise<void> {
-  const lock = new SessionLock(database.url, SYNC_LOCK, () =>
+  const onRival = (): void =>
     run.warn({
       source: 'database',
       message:
         'The connection was lost, and another session now has the sync lock. Carrying on is safe for the ' +
         'data, but a second sync may pay for the same calls.',
-    }),
-  );
-  run.defer(() => lock.release());
-  if (await lock.take(run.signal)) return;
+    });
+  if (await holdLock(run, database, SYNC_LOCK, onRival)) return;
   throw new ServiceError(
     `Another sync is already running on this database${await describeRival(database)}, so this one ` +
       'fetched nothing. Let it finish; barhaul status shows when it has.',

@@ -18,14 +18,12 @@ export async function checkpointInDatabase(
   database: Database,
   name: string,
 ): Promise<CheckpointStore> {
-  const [{ SessionLock }, { lockOfCheckpoint, readCheckpoint, writeCheckpoint }] = await Promise.all([
-    import('../../store/postgres/session-lock.js'),
+  const [{ holdLock }, { lockOfCheckpoint, readCheckpoint, writeCheckpoint }] = await Promise.all([
+    import('../../store/postgres/run-locks.js'),
     import('../../store/anomaly-checkpoints.js'),
   ]);
   let hasRival = false;
-  const lock = new SessionLock(database.url, lockOfCheckpoint(name), () => (hasRival = true));
-  run.defer(() => lock.release());
-  if (!(await lock.take(run.signal))) throw inUse(name);
+  if (!(await holdLock(run, database, lockOfCheckpoint(name), () => (hasRival = true)))) throw inUse(name);
   return {
     read: () => readCheckpoint(database, name),
     write: (state) => (hasRival ? Promise.reject(inUse(name)) : writeCheckpoint(database, name, state)),

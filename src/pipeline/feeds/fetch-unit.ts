@@ -48,7 +48,7 @@ const lookUps = new WeakMap<Database, LimitFunction>();
 /** One look-up at a time, so that calls keep the order of their jobs. */
 function stopOf(database: Database, symbol: string): ReturnType<typeof describeStop> {
   if (!lookUps.has(database)) lookUps.set(database, pLimit(1));
-  return lookUps.get(database)!(() => database.withClient((connection) => describeStop(connection, symbol)));
+  return lookUps.get(database)!(() => describeStop(database.singly, symbol));
 }
 
 /** Does one unit to its end, further pages included. `onStored` hears of each reply once it is committed. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Run } from '../../runtime/run.js';
-import { isLostConnection } from '../../store/postgres/connection.js';
+import { isLostConnection } from '../../store/postgres/server-errors.js';
 
 /** Repeats a step for as long as the database is away. Each try has itself waited about half a minute. */
 export async function outlastOutage<T>(run: Pick<Run, 'info'>, step: () => Promise<T>): Promise<T> {

@@ -82,8 +82,8 @@ async function identityOf(
   // A database that is made anew must be filled from the start.
   const { withBars } = await import('../../store/bars/bar-store.js');
   const identity = await withBars(database, ({ bars }) => bars.identity());
-  const { serverAddress } = await import('../../store/postgres/server-address.js');
-  const server = run.settings.DATABASE_URL ? serverAddress(database.url) : dataFolder(run.settings);
+
+  const server = run.settings.DATABASE_URL ? database.target.address : dataFolder(run.settings);
   return [...names.sort(), server, identity, names.length === 0 ? rule : ''];
 }
 

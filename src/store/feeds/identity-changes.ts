@@ -1,5 +1,5 @@
 import { shellWord } from '../../runtime/text.js';
-import type { Client } from '../postgres/connection.js';
+import type { Client, Queryable } from '../postgres/connection.js';
 import { upsertRows } from '../postgres/upsert-rows.js';
 
 export interface StoredIdentity {
@@ -43,7 +43,7 @@ export async function acceptIsin(client: Client, symbol: string, isin: string): 
 }
 
 /** Why a symbol's feeds are stopped and what settles it, if they are. */
-export async function describeStop(client: Client, symbol: string): Promise<string | undefined> {
+export async function describeStop(client: Queryable, symbol: string): Promise<string | undefined> {
   const { rows } = await client.query<Record<'old_isin' | 'new_isin' | 'reason', string>>(
     `select old_isin, new_isin, reason from identity_changes join instruments using (symbol)
      where symbol = $1 and ticker = symbol and isin = old_isin`,
@@ -59,7 +59,7 @@ export async function describeStop(client: Client, symbol: string): Promise<stri
 }
 
 /** As EODHD names a ticker's earlier holders: A_old.US, A_old1.US and so on. */
-async function unusedSymbol(client: Client, symbol: string): Promise<string> {
+async function unusedSymbol(client: Queryable, symbol: string): Promise<string> {
   for (let nth = 0; ; nth++) {
     const name = symbol.replace(/(\.[^.]*)?$/, `_old${nth || ''}$1`);
     const { rowCount } = await client.query(

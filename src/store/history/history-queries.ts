@@ -4,7 +4,7 @@ import { distinct } from '../../runtime/lists.js';
 import type { Client, Database } from '../postgres/connection.js';
 import { epochMs, instantOf } from '../postgres/sql-text.js';
 import { JOBS } from '../queue/hold.js';
-import { hasQueue } from '../queue/job-queries.js';
+import { queueAccess } from '../queue/job-queries.js';
 import { distrustDisturbed } from './ledger.js';
 
 /** A run that changed bars. */
@@ -138,7 +138,7 @@ export function pruneHistory(database: Database, before: number): Promise<{ chan
 
 /** Of the jobs that this run queued. */
 export async function countUnfinishedJobs(database: Database, run: number): Promise<number> {
-  if (!(await hasQueue(database))) return 0;
+  if ((await queueAccess(database)) === 'no queue') return 0;
   const sql = `select count(*) from ${JOBS} where state < 'completed' and data->>'run' = $1`;
   return (await database.query<{ count: number }>(sql, [run]))[0].count;
 }

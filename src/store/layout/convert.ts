@@ -21,10 +21,9 @@ interface Batch {
 /** Small enough for progress to move, and for the server to notice soon that the command was killed. */
 const BATCH_BARS = 100_000;
 
-/** The settings make a view's definition read back as it was, and put new objects beside minute_bars. */
-const SESSION = `begin isolation level read committed;
-  set local statement_timeout = 0; set local jit = off; set local work_mem = '64MB';
-  set local extra_float_digits = 3; set local datestyle = iso;
+/** The search path makes a view's definition read back as it was, and puts new objects beside minute_bars. */
+const SETTINGS = `set local statement_timeout = 0; set local jit = off; set local work_mem = '64MB';
+  select set_config('transaction_timeout', '0', true) where current_setting('transaction_timeout', true) is not null;
   select set_config('search_path', relnamespace::regnamespace::text, true) from pg_class where oid = 'minute_bars'::regclass`;
 
 const bitsOf = (bars: string): string =>
@@ -34,7 +33,7 @@ const COMPARE = `select count(*) as bars, count(*) filter (where (${bitsOf('was'
   from (select * from minute_bars where symbol between $1 and $2) was
   full join (select * from minute_bars_next where symbol between $1 and $2) copy using (symbol, ts)`;
 
-/** Changes the layout in one transaction. Gives the number of bars, or nothing if that was the layout already. */
+/** Changes the layout, within the client's transaction. Gives the number of bars, or nothing if that was the layout already. */
 export async function convertLayout(
   client: Client,
   to: StorageLayout,
@@ -42,12 +41,12 @@ export async function convertLayout(
 ): Promise<number | undefined> {
   const from = await currentLayout(client);
   if (from === to) return undefined;
-  await client.query(SESSION);
+  await client.query(SETTINGS);
   await refuseOtherRoles(client);
   watcher.waiting();
   // Every command's transaction on bars begins with a lock on this table. Other sessions may go on reading.
   await client.query('lock table bar_history in access exclusive mode');
-  if ((await currentLayout(client)) === to) return void (await client.query('commit'));
+  if ((await currentLayout(client)) === to) return undefined;
   await client.query('lock table minute_bars in exclusive mode');
   await refuseObstacles(client, from);
 
@@ -64,7 +63,7 @@ export async function convertLayout(
   // A view or a grant can be added under the lock above.
   await refuseObstacles(client, from);
   await swapInNext(client, to);
-  await client.query('commit');
+
   return total;
 }
 

@@ -13,7 +13,7 @@ export async function suggestCompact(
   inserted: number,
 ): Promise<void> {
   if (inserted < LARGE_LOAD_BARS) return;
-  const isWorthIt = await database.retrying(async (client) => {
+  const isWorthIt = await database.transaction(async (client) => {
     if ((await currentLayout(client)) === 'compact' || (await specialKind(client))) return false;
     const { rowCount } = await client.query(
       'select from bar_changes where run = $1 and minutes = 1 having sum(inserted) >= $2',

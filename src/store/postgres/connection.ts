@@ -1,54 +1,46 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
-import { BarhaulError, codeOf, messageOf, ServiceError } from '../../runtime/errors.js';
+import type pg from 'pg';
+import { entryOf } from '../../runtime/lists.js';
+import { ConnectionPool } from './connection-pool.js';
+import { type DatabaseTarget, targetOf } from './database-url.js';
+import { DURABLE_COMMIT, FIXED_SETTINGS, settingSql } from './fixed-settings.js';
+import { explained, isLostConnection, lostForGood } from './server-errors.js';
 
 export type Client = pg.ClientBase;
 
-const CONNECT_TIMEOUT_MS = 10_000;
-const IDLE_TIMEOUT_MS = 10_000;
-const MOST_CONNECTIONS = 4;
+/** A client within a transaction, or a database's `singly`. */
+export interface Queryable {
+  query<Row extends pg.QueryResultRow>(sql: string, values?: unknown[]): Promise<pg.QueryResult<Row>>;
+}
+
 /** About half a minute in all: enough for a server to restart or fail over. */
 const RECONNECT_DELAYS_MS = [100, 400, 1000, 2000, 4000, 8000, 15_000];
-const LOST_CONNECTION_CODE =
-  /^(08...|57P0[1235]|53300|ECONN(RESET|REFUSED|ABORTED)|EPIPE|ETIMEDOUT|ENOENT|EHOSTUNREACH|EAI_AGAIN)$/;
-const LOST_CONNECTION_TEXT =
-  /Connection terminated|connection error|not queryable|timeout exceeded when trying/i;
 
-// A date must not become midnight in the host's zone; counts fit a number.
-const types = new pg.TypeOverrides();
-types.setTypeParser(pg.types.builtins.DATE, (text: string) => text);
-types.setTypeParser(pg.types.builtins.INT8, Number);
-
-/** One thread's connections to a database. Dates come back as YYYY-MM-DD and bigints as numbers. */
+/**
+ * One thread's connections to a database. Dates come back as YYYY-MM-DD and bigints as numbers. Every statement runs in
+ * a transaction that brings its own settings, since a pooler may give each transaction another session.
+ */
 export class Database {
   private static readonly ofThread = new Map<string, Database>();
-  private readonly pool: pg.Pool;
+  readonly target: DatabaseTarget;
+  /** Statements that give a transaction its settings. */
+  readonly settings: string;
+  private readonly pool: ConnectionPool;
   private readonly signal?: AbortSignal;
 
-  /** `keepIdle` is for a session that holds something, such as a lock. */
+  /** `keepIdle` is for a connection that holds something, such as a lock. */
   constructor(
     readonly url: string,
     { keepIdle = false } = {},
   ) {
-    this.pool = new pg.Pool({
-      connectionString: url,
-      application_name: 'barhaul',
-      max: MOST_CONNECTIONS,
-      idleTimeoutMillis: keepIdle ? 0 : IDLE_TIMEOUT_MS,
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 10_000,
-      types,
-      Client: TimedClient,
-    });
-    // The pool drops an idle connection that breaks.
-    this.pool.on('error', () => undefined);
+    this.target = targetOf(url);
+    this.settings = settingSql('local', FIXED_SETTINGS, this.target.schema);
+    this.pool = new ConnectionPool(this.target, keepIdle);
   }
 
   /** For worker tasks: connections that last as long as the thread. */
   static forThread(url: string): Database {
-    let database = Database.ofThread.get(url);
-    if (!database) Database.ofThread.set(url, (database = new Database(url)));
-    return database;
+    return entryOf(Database.ofThread, url, () => new Database(url));
   }
 
   /** The same connections, for work that stops waiting for a lost server at this signal, or at none. */
@@ -57,21 +49,39 @@ export class Database {
   }
 
   /** One statement, tried again if the connection is lost, so it must be safe to repeat. */
-  query<Row extends pg.QueryResultRow>(sql: string, values?: unknown[]): Promise<Row[]> {
-    return this.retrying(async (client) => (await client.query<Row>(sql, values)).rows);
+  async query<Row extends pg.QueryResultRow>(sql: string, values?: unknown[]): Promise<Row[]> {
+    return (await this.singly.query<Row>(sql, values)).rows;
+  }
+
+  /** Like `query`, with the driver's whole result. */
+  get singly(): Queryable {
+    return {
+      query: (sql, values) =>
+        this.retrying(async (client) => {
+          // Sent together, the three take one round trip, and no row stays locked by a client that vanishes.
+          // The driver refuses COPY on a pipelined connection, so it is one only for the moment.
+          Object.assign(client, { pipeline: true });
+          try {
+            const sent = [client.query(this.begin), client.query(sql, values), client.query(DURABLE_COMMIT)];
+            return (await Promise.all(sent))[1];
+          } finally {
+            Object.assign(client, { pipeline: false });
+          }
+        }),
+    };
   }
 
   /** Runs `work` in a transaction, and again from its start if the connection is lost. */
   transaction<T>(work: (client: Client) => Promise<T>): Promise<T> {
-    return this.retrying(async (client) => {
-      await client.query('begin');
-      const result = await work(client);
-      await client.query('commit');
-      return result;
-    });
+    return this.retrying((client) => this.inTransaction(client, work));
   }
 
-  /** Lends a connection, without retries. After a failure it is closed, which rolls back its transaction. */
+  /** Like `transaction`, without retries. */
+  attempt<T>(work: (client: Client) => Promise<T>): Promise<T> {
+    return this.withClient((client) => this.inTransaction(client, work));
+  }
+
+  /** Lends a bare connection, which has the server's settings. After a failure it is closed, which rolls back its transaction. */
   async withClient<T>(work: (client: Client) => Promise<T>): Promise<T> {
     const client = await this.pool.connect();
     let onError!: (error: Error) => void;
@@ -87,48 +97,31 @@ export class Database {
     }
   }
 
-  close(): Promise<void> {
-    return this.pool.end();
-  }
-
-  /** Lends a connection, and another for a new start if that one is lost. */
+  /** Lends a bare connection, and another for a new start if that one is lost. */
   async retrying<T>(work: (client: Client) => Promise<T>): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       try {
         return await this.withClient(work);
       } catch (error) {
         if (!isLostConnection(error)) throw explained(error);
-        if (attempt === RECONNECT_DELAYS_MS.length) {
-          const advice = 'Finished work is kept; run the command again once the server is back.';
-          throw new ServiceError(`Lost the database connection (${messageOf(error)}). ${advice}`, {
-            cause: error,
-          });
-        }
+        if (attempt === RECONNECT_DELAYS_MS.length) throw lostForGood(error);
         await sleep(RECONNECT_DELAYS_MS[attempt], undefined, { signal: this.signal });
       }
     }
   }
-}
 
-/** The pool's own time-out would also count the wait for a busy connection. */
-class TimedClient extends pg.Client {
-  constructor(config?: pg.ClientConfig) {
-    super({ ...config, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
-    // An error can come in the packet that ends the login, before the borrower listens. Its first query then fails.
-    this.on('error', () => undefined);
+  close(): Promise<void> {
+    return this.pool.end();
   }
-}
 
-export function isLostConnection(error: unknown): boolean {
-  if (error instanceof BarhaulError) return false;
-  return LOST_CONNECTION_CODE.test(codeOf(error) ?? '') || LOST_CONNECTION_TEXT.test(messageOf(error));
-}
+  private get begin(): string {
+    return `begin isolation level read committed; ${this.settings}`;
+  }
 
-/** Says that Postgres is the one speaking, and keeps its SQLSTATE as the code. */
-function explained(error: unknown): unknown {
-  if (!(error instanceof pg.DatabaseError)) return error;
-  const remedy = error.code === '53100' ? ' Free some space on its disk, then run the command again.' : '';
-  return Object.assign(new ServiceError(`The database said: ${error.message}.${remedy}`, { cause: error }), {
-    code: error.code,
-  });
+  private async inTransaction<T>(client: Client, work: (client: Client) => Promise<T>): Promise<T> {
+    await client.query(this.begin);
+    const result = await work(client);
+    await client.query(DURABLE_COMMIT);
+    return result;
+  }
 }

@@ -3,12 +3,15 @@ import pg from 'pg';
 import { codeOf, ServiceError, UsageError } from '../../runtime/errors.js';
 import { packageFile } from '../../runtime/package-file.js';
 import type { Client } from './connection.js';
+import { remedyFor } from './server-errors.js';
 
 export interface MigrateOptions {
   /** Only a blank database is migrated. */
   dryRun?: boolean;
   /** Where the migrations are, by default the package's sql/. */
   folder?: string;
+  /** The database's `settings`. */
+  settings?: string;
 }
 
 const OLDEST_POSTGRES = 14;
@@ -18,15 +21,15 @@ const UNDEFINED_TABLE = '42P01';
 
 /** Applies the migrations that the database lacks, each in a transaction, and returns their names. */
 export async function migrate(client: Client, options: MigrateOptions = {}): Promise<string[]> {
-  const { dryRun, folder = packageFile('sql') } = options;
+  const { dryRun, folder = packageFile('sql'), settings = '' } = options;
   const known = readdirSync(folder)
     .flatMap((file) => /^(\d+_.+)\.sql$/.exec(file)?.[1] ?? [])
     .sort();
-  const missing = await missingMigrations(client, known);
+  const missing = await missingMigrations(client, known, settings);
   if (missing.length === 0) return [];
 
   await checkServerVersion(client);
-  if (dryRun && (missing.length < known.length || (await hasTablesToAdopt(client)))) {
+  if (dryRun && (missing.length < known.length || (await hasTablesToAdopt(client, settings)))) {
     throw new UsageError(
       'The tables in this database need an update, and a dry run changes no table. Run "barhaul db migrate" first.',
     );
@@ -34,7 +37,7 @@ export async function migrate(client: Client, options: MigrateOptions = {}): Pro
   const applied: string[] = [];
   for (const name of missing) {
     try {
-      if (await applyOnce(client, known, name, readFileSync(`${folder}/${name}.sql`, 'utf8')))
+      if (await applyOnce(client, known, name, readFileSync(`${folder}/${name}.sql`, 'utf8'), settings))
         applied.push(name);
     } catch (error) {
       throw error instanceof pg.DatabaseError ? failure(name, error) : error;
@@ -43,10 +46,23 @@ export async function migrate(client: Client, options: MigrateOptions = {}): Pro
   return applied;
 }
 
-async function missingMigrations(client: Client, known: string[]): Promise<string[]> {
+/** Statements that are sent together share a transaction, and so its settings. */
+async function rowsWith<Row extends pg.QueryResultRow>(
+  client: Client,
+  settings: string,
+  sql: string,
+): Promise<Row[]> {
+  return [await client.query<Row>(`${settings}; ${sql}`)].flat().at(-1)!.rows;
+}
+
+async function missingMigrations(client: Client, known: string[], settings: string = ''): Promise<string[]> {
   let applied: string[];
   try {
-    const { rows } = await client.query<{ name: string }>('select name from barhaul_migrations order by 1');
+    const rows = await rowsWith<{ name: string }>(
+      client,
+      settings,
+      'select name from barhaul_migrations order by 1',
+    );
     applied = rows.map((row) => row.name);
   } catch (error) {
     if (codeOf(error) === UNDEFINED_TABLE) return known;
@@ -71,16 +87,24 @@ async function checkServerVersion(client: Client): Promise<void> {
   }
 }
 
-async function hasTablesToAdopt(client: Client): Promise<boolean> {
-  const { rows } = await client.query<{ found: boolean }>(
+async function hasTablesToAdopt(client: Client, settings: string): Promise<boolean> {
+  const rows = await rowsWith<{ found: boolean }>(
+    client,
+    settings,
     `select coalesce(to_regclass('instruments'), to_regclass('indexes'), to_regclass('indexes_components')) is not null as found`,
   );
   return rows[0].found;
 }
 
 /** False if another command got there first. The lock ends with the transaction, which suits connection poolers. */
-async function applyOnce(client: Client, known: string[], name: string, sql: string): Promise<boolean> {
-  await client.query('begin isolation level read committed; set local statement_timeout = 0');
+async function applyOnce(
+  client: Client,
+  known: string[],
+  name: string,
+  sql: string,
+  settings: string,
+): Promise<boolean> {
+  await client.query(`begin isolation level read committed; set local statement_timeout = 0; ${settings}`);
   await client.query('select pg_advisory_xact_lock($1)', [LOCK_KEY]);
   await client.query(
     'create table if not exists barhaul_migrations (name text primary key, applied_at timestamptz not null default now())',
@@ -101,7 +125,8 @@ function failure(name: string, error: pg.DatabaseError): ServiceError {
   const notAllowed = error.code === '42501' || error.code === '25006';
   const remedy = notAllowed
     ? 'Run "barhaul db migrate" once as a role that may create and alter tables.'
-    : 'Put that right with psql and run the command again, or give barhaul a database of its own.';
+    : (remedyFor(error) ??
+      'Put that right with psql and run the command again, or give barhaul a database of its own.');
   const cause = error.detail ? `${error.message} (${error.detail})` : error.message;
   return new ServiceError(`The migration ${name} failed and changed nothing: ${cause}. ${remedy}`, {
     cause: error,

@@ -16,15 +16,29 @@ export type StatementEvent =
 export class StatementStream extends Readable implements pg.Submittable {
   private connection?: pg.Connection;
 
-  constructor(private readonly sql: string) {
+  private readonly prefix: string;
+  /** Negative while the settings' own replies are still to come. */
+  private done = 0;
+
+  /** `settings` are SET statements to send first, whose replies are left out. */
+  constructor(
+    private readonly sql: string,
+    settings?: string,
+  ) {
     super({ objectMode: true, highWaterMark: 1000 });
+    this.prefix = settings ? `${settings};` : '';
+    if (settings) this.done = -settings.split('; set ').length;
+  }
+
+  get hasDoneAny(): boolean {
+    return this.done > 0;
   }
 
   submit(connection: pg.Connection): void {
     this.connection = connection.prependOnceListener('readyForQuery', ({ status }: { status: string }) => {
       if (status === 'T') this.add({ kind: 'uncommitted' });
     });
-    connection.query(this.sql);
+    connection.query(this.prefix + this.sql);
   }
 
   handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
@@ -45,12 +59,13 @@ export class StatementStream extends Readable implements pg.Submittable {
   }
 
   handleCommandComplete({ text }: { text: string }): void {
-    this.add({ kind: 'done', tag: text });
+    if (++this.done > 0) this.add({ kind: 'done', tag: text });
   }
 
   handleEmptyQuery(): void {}
 
-  handleError(error: Error): void {
+  handleError(error: Error & { position?: string }): void {
+    if (error.position) error.position = String(Number(error.position) - [...this.prefix].length);
     this.add({ kind: 'failed', error });
   }
 

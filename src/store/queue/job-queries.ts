@@ -1,6 +1,6 @@
 import type { Database } from '../postgres/connection.js';
 import type { RunEnd } from '../runs/runs.js';
-import { type Hold, holdValues, IS_HELD, JOBS, type QueueName } from './hold.js';
+import { type Hold, holdValues, IS_HELD, JOBS, QUEUE_SCHEMA, type QueueName } from './hold.js';
 import type { JobData } from './job-queue.js';
 
 export interface EarlierJob extends Pick<JobData, 'source' | 'spans'> {
@@ -34,8 +34,15 @@ function waitingEodhdJobs(condition: string): string {
     select id from ${JOBS} where name = 'eodhd' and state < 'active' and ${condition} for update skip locked)`;
 }
 
-export async function hasQueue(database: Database): Promise<boolean> {
-  return (await database.query('select where to_regclass($1) is not null', [JOBS])).length > 0;
+/** A grant on the tables of one schema does not reach the queue, which has another. */
+export async function queueAccess(database: Database): Promise<'no queue' | 'readable' | 'hidden'> {
+  const [queue] = await database.query<{ isReadable: boolean }>(
+    `select has_schema_privilege(relnamespace, 'usage') and has_table_privilege(oid, 'select') as "isReadable"
+     from pg_class where relnamespace = to_regnamespace($1) and relname = 'job'`,
+    [QUEUE_SCHEMA],
+  );
+  if (!queue) return 'no queue';
+  return queue.isReadable ? 'readable' : 'hidden';
 }
 
 export async function publishSpans(database: Database, hold: Hold, spans: JobData['spans']): Promise<void> {

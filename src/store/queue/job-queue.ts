@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import PgBoss from 'pg-boss';
 import type { Span } from '../../market/spans.js';
 import { DAY_MS, SECOND_MS } from '../../runtime/durations.js';
-import type { Client, Database } from '../postgres/connection.js';
+import { UsageError } from '../../runtime/errors.js';
+import type { Client, Database, Queryable } from '../postgres/connection.js';
 import type { RunEnd } from '../runs/runs.js';
 import { type Hold, holdValues, IS_HELD, JOBS, QUEUE_SCHEMA, type QueueName, STARTED_ON } from './hold.js';
 
@@ -16,6 +17,8 @@ export interface JobData {
   spans?: Record<string, Span>;
   /** The run that queued it, under which its bars are recorded. */
   run?: number;
+  /** The schema of the tables that it is for. */
+  schema?: string;
 }
 
 export interface TakenJob<Data extends JobData = JobData> {
@@ -43,16 +46,20 @@ const ONE_AT_A_TIME = `select pg_advisory_xact_lock(${0x62687171}, 0)`;
 export class JobQueue {
   private readonly boss: PgBoss;
 
-  private constructor(private readonly database: Database) {
-    const executeSql: PgBoss.Db['executeSql'] = (sql, values) =>
-      database.retrying((client) => client.query(sql, values));
+  private constructor(
+    private readonly database: Database,
+    private readonly schema: string,
+  ) {
     const options = { schema: QUEUE_SCHEMA, supervise: false, schedule: false, ...KEEPING };
-    this.boss = new PgBoss({ db: { executeSql }, ...options });
+    this.boss = new PgBoss({ ...on(database.singly), ...options });
   }
 
   /** Makes pg-boss's schema if it is not there, and clears out old jobs. */
   static async open(database: Database): Promise<JobQueue> {
-    const queue = new JobQueue(database);
+    const [{ schema }] = await database.query<{ schema: string }>(
+      "select relnamespace::regnamespace::text as schema from pg_class where oid = 'runs'::regclass",
+    );
+    const queue = new JobQueue(database, schema);
     const { boss } = queue;
     await database.transaction(async (client) => {
       // Two processes that create the same queue at once can deadlock.
@@ -75,7 +82,12 @@ export class JobQueue {
       );
       const batch = randomUUID();
       await this.boss.insert(
-        jobs.map((data, index) => ({ name, data, singletonKey: batch, priority: rows[0].last - index - 1 })),
+        jobs.map((data, index) => ({
+          name,
+          data: { ...data, schema: this.schema },
+          singletonKey: batch,
+          priority: rows[0].last - index - 1,
+        })),
         on(client),
       );
       return batch;
@@ -93,6 +105,10 @@ export class JobQueue {
         [queue, job?.id, leaseMs],
       );
       if (!job) return undefined;
+      if ((job.data.schema ?? this.schema) !== this.schema)
+        throw new UsageError(
+          `The queue has jobs for the tables in the schema ${job.data.schema}, and DATABASE_URL leads to those in ${this.schema}. A database has one queue: give its workers the URL that queued them.`,
+        );
       const hold = { queue, id: job.id, priority: job.priority, ...rows[0] };
       return { hold, batch: job.singletonKey!, data: job.data, earlier: job.output ?? undefined };
     });
@@ -142,6 +158,6 @@ export class JobQueue {
   }
 }
 
-function on(client: Client): PgBoss.ConnectionOptions {
+function on(client: Queryable): PgBoss.ConnectionOptions {
   return { db: { executeSql: (sql, values) => client.query(sql, values) } };
 }

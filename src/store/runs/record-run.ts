@@ -3,7 +3,7 @@ import { messageOf } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { withCommas } from '../../runtime/text.js';
 import type { Database } from '../postgres/connection.js';
-import { SessionLock } from '../postgres/session-lock.js';
+import { holdLock } from '../postgres/run-locks.js';
 import { endOf } from './run-end.js';
 import { endRun, insertRun, lockOfRun, newRunId, symbolsChangedBy } from './runs.js';
 
@@ -21,9 +21,7 @@ export function recordRun(run: Run, database: Database, command: string): Promis
 async function record(run: Run, database: Database, command: string): Promise<number> {
   const id = await newRunId(database);
   // The lock comes before the row and goes after its end, so a live run never looks killed.
-  const signOfLife = new SessionLock(database.url, lockOfRun(id));
-  run.defer(() => signOfLife.release());
-  await signOfLife.take(run.signal);
+  await holdLock(run, database, lockOfRun(id));
   await insertRun(database, id, command);
   run.summary.run = id;
   run.defer(async () => {

@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import type { Problem } from '../../runtime/run.js';
 import type { Database } from '../postgres/connection.js';
-import type { LockKey } from '../postgres/session-lock.js';
+import type { LockKey } from '../postgres/run-locks.js';
 
 export interface RunEnd {
   exitCode: number;

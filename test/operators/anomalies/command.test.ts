@@ -7,7 +7,6 @@ import { readerOf } from '../../../src/pipeline/input/piece-reader.js';
 import { Staging } from '../../../src/runtime/disk/staging.js';
 import { lockOfCheckpoint } from '../../../src/store/anomaly-checkpoints.js';
 import { Database } from '../../../src/store/postgres/connection.js';
-import { SessionLock } from '../../../src/store/postgres/session-lock.js';
 import { newPubSubTopic, subscribe } from '../../services/support/pubsub.js';
 import { startStandIn } from '../../services/support/pubsub-stand-in.js';
 import { MINUTE, nseBars, nseCsv, nseName } from '../../support/bars.js';
@@ -121,9 +120,10 @@ test('a checkpoint in the database reports new and backfilled bars once', { tags
   });
   await insert(db, [...day(1), ...day(3)]);
 
-  const lock = new SessionLock(db.url, lockOfCheckpoint('nightly'));
-  await lock.take(new AbortController().signal);
-  const rival = await barhaul(['anomalies', ...args], { db }).finally(() => lock.release());
+  // As release 0.1.0 holds it.
+  await db.rows('select pg_advisory_lock($1, $2)', lockOfCheckpoint('nightly'));
+  const rival = await barhaul(['anomalies', ...args], { db });
+  await db.rows('select pg_advisory_unlock_all()');
   expect(rival).toMatchObject({ code: 3, stdout: '' });
   expect(await rows(args, { db })).toEqual(detect(BARS).filter(among([...day(1), ...day(3)])));
 

@@ -1,0 +1,82 @@
+import pg from 'pg';
+import { codeOf, messageOf } from '../../runtime/errors.js';
+import type { DatabaseTarget } from './database-url.js';
+
+const IDLE_TIMEOUT_MS = 10_000;
+const MOST_CONNECTIONS = 4;
+const HAS_NO_TLS = /does not support SSL|error establishing an SSL/;
+
+// A date must not become midnight in the host's zone; counts fit a number.
+const types = new pg.TypeOverrides();
+types.setTypeParser(pg.types.builtins.DATE, (text: string) => text);
+types.setTypeParser(pg.types.builtins.INT8, Number);
+
+/** Connections with or without TLS, as the URL allows and the server accepts. */
+export class ConnectionPool {
+  /** One for each way to connect, the last that worked first. */
+  private pools: pg.Pool[];
+
+  constructor({ connectionString, tls, connectTimeoutMs }: DatabaseTarget, keepIdle: boolean) {
+    const Client = clientClass(connectTimeoutMs);
+    this.pools = tls.ways.map((ssl) =>
+      new pg.Pool({
+        connectionString,
+        ssl,
+        enableChannelBinding: tls.bindsChannel,
+        application_name: 'barhaul',
+        max: MOST_CONNECTIONS,
+        idleTimeoutMillis: keepIdle ? 0 : IDLE_TIMEOUT_MS,
+        keepAlive: true,
+        keepAliveInitialDelayMillis: 10_000,
+        types,
+        Client,
+        // The pool drops an idle connection that breaks.
+      }).on('error', () => undefined),
+    );
+  }
+
+  async connect(): Promise<pg.PoolClient> {
+    const [first, second] = this.pools;
+    try {
+      return await first.connect();
+    } catch (refusal) {
+      if (!second || !mayBeAboutTls(refusal)) throw refusal;
+      const client = await second.connect().catch((error: unknown) => {
+        // A server that wants TLS says only that to a connection without it, which would hide the real cause.
+        const [withTls, without] = first.options.ssl ? [refusal, error] : [error, refusal];
+        throw HAS_NO_TLS.test(messageOf(withTls)) || !mayBeAboutTls(without) ? without : withTls;
+      });
+      this.pools = [second, first];
+      return client;
+    }
+  }
+
+  async end(): Promise<void> {
+    await Promise.all(this.pools.map((pool) => pool.end()));
+  }
+}
+
+/** 28000 is a refusal by pg_hba.conf. */
+function mayBeAboutTls(error: unknown): boolean {
+  return codeOf(error) === '28000' || /SSL|TLS/.test(`${codeOf(error)} ${messageOf(error)}`);
+}
+
+/** The pool's own time-out would also count the wait for a busy connection. */
+function clientClass(connectionTimeoutMillis: number): typeof pg.Client {
+  return class extends pg.Client {
+    constructor(config?: string | pg.ClientConfig) {
+      super({ ...(config as pg.ClientConfig), connectionTimeoutMillis });
+      // The driver reads ~/.pgpass too, but with a warning.
+      if (!this.password) Object.assign(this, { password: passwordFromFile });
+      // An error can come in the packet that ends the login, before the borrower listens. Its first query then fails.
+      this.on('error', () => undefined);
+    }
+  };
+}
+
+async function passwordFromFile(login: object): Promise<string> {
+  const { default: pgpass } = await import('pgpass');
+  const password = await new Promise<string | undefined>((resolve) => pgpass(login, resolve));
+  if (password === undefined) throw Object.assign(new Error('it asks for a password'), { code: '28P01' });
+  return password;
+}

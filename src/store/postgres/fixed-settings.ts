@@ -1,0 +1,34 @@
+import pg from 'pg';
+
+/** How values are written as text. */
+export const OUTPUT_SETTINGS = {
+  timezone: "'UTC'",
+  datestyle: "'ISO'",
+  intervalstyle: 'postgres',
+  extra_float_digits: '1',
+  bytea_output: 'hex',
+};
+
+/** Postgres's defaults, for the settings with which a server or a role could change what a statement means or gives. */
+export const FIXED_SETTINGS = {
+  ...OUTPUT_SETTINGS,
+  standard_conforming_strings: 'on',
+  array_nulls: 'on',
+  transform_null_equals: 'off',
+  quote_all_identifiers: 'off',
+};
+
+/** A commit that a crash may forget would leave a hole in a load that carries on afterwards. */
+export const DURABLE_COMMIT = `select set_config('synchronous_commit', 'local', true)
+  where current_setting('synchronous_commit') = 'off'; commit`;
+
+/** Statements that apply these settings, and the URL's schema if it has one. */
+export function settingSql(
+  scope: 'local' | 'session',
+  settings: Record<string, string>,
+  schema: string | undefined,
+): string {
+  return Object.entries({ ...settings, ...(schema && { search_path: pg.escapeIdentifier(schema) }) })
+    .map(([name, value]) => `set ${scope} ${name} = ${value}`)
+    .join('; ');
+}
