@@ -44,6 +44,10 @@ export function addStreamOptions(command: Command, watermark?: string): Command 
         '--keep-open',
         'for cron on a live topic: leave unfinished results to the next run',
       ).conflicts('follow'),
+      new Option(
+        '--merge-partitions',
+        'read all partitions as one, for a topic in which symbols change partition',
+      ),
       new Option('--skip-strays', "reject a symbol's messages in a second partition, instead of stopping"),
     );
   }

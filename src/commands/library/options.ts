@@ -104,6 +104,7 @@ interface OrderedStreamOptions extends StreamOptions {
   idle?: string;
   keepOpen?: boolean;
   skipStrays?: boolean;
+  mergePartitions?: boolean;
   rejected?: string;
 }
 

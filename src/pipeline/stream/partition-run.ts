@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { SeriesKey } from '../../market/bars.js';
-import { ROW_WIDTH } from '../../market/rows.js';
+import { LINE, ROW_WIDTH } from '../../market/rows.js';
 import { Results } from '../../operators/results.js';
 import { DataError } from '../../runtime/errors.js';
 import type { Message } from '../../runtime/kafka/message.js';
+import { sumOf } from '../../runtime/lists.js';
 import type { MessageDecoder } from '../../sources/kafka/message-decoder.js';
 import { type Checkpoint, encodeCheckpoint } from './checkpoint.js';
 import type { CheckpointLog } from './checkpoint-log.js';
@@ -24,15 +25,21 @@ export interface StreamContext {
   report: StreamReport;
   /** Only where a symbol must keep to one partition. */
   homes?: SymbolHomes;
+  /** Whether the group's topic has got more partitions since they were dealt out. */
+  hasGrown?: () => Promise<boolean>;
 }
 
 /** Another process has saved a checkpoint for the partition, so all that this one has not saved is void. */
-export class Overtaken extends Error {}
+export class Overtaken extends Error {
+  constructor(message: string = 'Another process has taken over a partition.') {
+    super(message);
+  }
+}
 
-/** One partition while this process has it: messages in, and batches out together with their checkpoints. */
+/** One partition, or all of a merged group's, while this process has it: messages in, and batches out together with their checkpoints. */
 export class PartitionRun {
-  /** The next message to take. */
-  offset: number;
+  /** By partition, the next message to take. */
+  readonly offsets: Map<number, number>;
   private readonly stage: Stage;
   private unsaved = { read: 0, tombstones: 0, refused: [] as Refused[] };
 
@@ -43,7 +50,9 @@ export class PartitionRun {
     private checkpoint: Checkpoint,
     private readonly log?: CheckpointLog,
   ) {
-    this.offset = checkpoint.offset;
+    this.offsets = new Map(
+      [checkpoint.offset, ...(checkpoint.merged ?? [])].map((offset, place) => [partition + place, offset]),
+    );
     this.stage = newStage(context.pipeline.operator.stream, context.pipeline.options, checkpoint.state);
     context.report.holding(partition, this.stage.held);
   }
@@ -72,6 +81,12 @@ export class PartitionRun {
     const decoded = messages.map((message, index) =>
       message.isTombstone ? undefined : decoder.decode(message, rows, index * ROW_WIDTH, now),
     );
+    const { merged } = this.checkpoint;
+    if (merged) {
+      // Rows of one time keep the order of their lines, and the offsets of several partitions give none.
+      const before = sumOf([...this.offsets.values()], (offset) => offset);
+      for (let index = 0; index < messages.length; index++) rows[index * ROW_WIDTH + LINE] = before + index;
+    }
     if (decoder.hasMissedVolume) this.context.report.missedVolume();
     const strays = homes && (await this.findStrays(homes, decoded));
     decoded.forEach((series, index) => {
@@ -81,23 +96,29 @@ export class PartitionRun {
           ? { fate: 'rejected', reason: series }
           : (strays?.get(series.symbol) ?? this.stage.add(series, rows, index * ROW_WIDTH, now));
       if (!refusal) return;
-      const { offset, keptText } = messages[index];
-      this.unsaved.refused.push({ ...refusal, line: offset, raw: keptText });
+      const { partition, offset, keptText } = messages[index];
+      const reason = merged ? `${refusal.reason}, in partition ${partition}` : refusal.reason;
+      this.unsaved.refused.push({ ...refusal, reason, line: offset, raw: keptText });
     });
     this.unsaved.read += messages.length;
-    this.offset = messages.at(-1)!.offset + 1;
+    for (const { partition, offset } of merged ? messages : messages.slice(-1))
+      this.offsets.set(partition, offset + 1);
   }
 
   /** Ends the batch, if there is one, and tells whether there was. */
   async commit(flush: Flush): Promise<boolean> {
-    const { context, partition, stage, offset, checkpoint } = this;
+    const { context, partition, stage, checkpoint } = this;
     const { output, report } = context;
-    if (offset === checkpoint.offset && !stage.isDue(flush)) return false;
+    const [offset, ...others] = this.offsets.values();
+    const hasMoved =
+      offset !== checkpoint.offset || others.some((other, place) => other !== checkpoint.merged![place]);
+    if (!hasMoved && !stage.isDue(flush)) return false;
     const { read, tombstones, refused } = this.unsaved;
     const results = new Results(output.isStoring);
     stage.release(flush, results);
     const batch = {
       partition,
+      source: output.sourceOf(checkpoint.merged ? 'merged' : partition),
       results,
       rows: output.datasets.map((_, index) => results.rowsOf(index)),
       refused,
@@ -110,13 +131,19 @@ export class PartitionRun {
     });
     const stored = await output.send(batch);
     const files = staged.length > 0 ? { batch: checkpoint.batch + 1, pending: id } : { pending: undefined };
-    await this.save({ ...checkpoint, ...files, offset, state: this.log && stage.save() });
+    await this.save({
+      ...checkpoint,
+      ...files,
+      offset,
+      merged: checkpoint.merged && others,
+      state: this.log && stage.save(),
+    });
     for (const parts of staged) await parts.publish(id);
 
     this.unsaved = { read: 0, tombstones: 0, refused: [] };
     report.count({ ...results.tally, written: batch.rows[0]?.length ?? 0, stored }, refused.length);
     report.holding(partition, stage.held);
-    report.saved(output.sourceOf(partition), read, tombstones, refused);
+    report.saved(batch.source, read, tombstones, refused);
     return true;
   }
 
@@ -134,9 +161,12 @@ export class PartitionRun {
     for (const series of decoded) if (typeof series === 'object') symbols.add(series.symbol);
     await homes.claim(symbols, this.partition);
     const strays = [...symbols].filter((symbol) => homes.of(symbol) !== this.partition);
+    if (strays.length > 0 && (await this.context.hasGrown?.()))
+      throw new Overtaken('The topic has got more partitions.');
     if (strays.length > 0 && !this.context.pipeline.options.skipStrays) {
       throw new DataError(
-        `${strays[0]} is in both partition ${homes.of(strays[0])} and partition ${this.partition} of ${this.checkpoint.topic}, so its results would be wrong, and any written so far may be. Have the producer key its messages by symbol. If only a few went astray, --skip-strays rejects them.`,
+        `${strays[0]} is in both partition ${homes.of(strays[0])} and partition ${this.partition} of ${this.checkpoint.topic}: partitions were added before this group began, or the messages are not keyed by symbol. ` +
+          '--merge-partitions reads all partitions as one; if results were written already, give it a new --group and an empty folder, as they may be incomplete. If only a few messages went astray, --skip-strays rejects them.',
       );
     }
     return new Map(

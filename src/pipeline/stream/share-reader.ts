@@ -6,6 +6,7 @@ import type { ConsumerGroup } from '../../runtime/kafka/consumer-group.js';
 import type { Fetched, Topic } from '../../runtime/kafka/topic.js';
 import type { Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
+import { type Intake, Interleaver } from './interleaver.js';
 import type { PartitionRun } from './partition-run.js';
 import type { Flush } from './stage.js';
 import type { StreamOptions } from './stream-options.js';
@@ -41,8 +42,8 @@ export class ShareReader {
   /** True once all is read. False, with all saved, after a signal or when the partitions must be dealt again. */
   async read(share: PartitionRun[], partitions: number): Promise<boolean> {
     const { topic, cluster, group } = this.services;
-    const open = new Map(share.map((each) => [each.partition, each]));
-    for (const { partition, offset } of share) {
+    const open = new Map(share.map((each) => [each, new Interleaver()]));
+    for (const [partition, offset] of share.flatMap(({ offsets }) => [...offsets])) {
       if (!this.options.follow && !this.ends.has(partition))
         this.ends.set(partition, await topic.offset(partition, 'latest'));
       await group?.commit(partition, offset);
@@ -53,27 +54,27 @@ export class ShareReader {
       // Taken before the fetch, so that a pause after it is not mistaken for a quiet partition.
       const now = Date.now();
       const flushes = new Map<PartitionRun, Flush>();
-      for (const fetched of await this.fetch(open, dueAt - now)) {
-        const partition = open.get(fetched.partition)!;
-        if (!(await this.feed(partition, fetched))) continue;
-        const isCaughtUp = fetched.isCaughtUp && partition.offset === fetched.next;
-        flushes.set(partition, { caughtUp: isCaughtUp ? { now, since: cluster.failedAt } : undefined });
+      const fetched = await this.fetch(open, dueAt - now);
+      for (const [each, interleaver] of open) {
+        const intake = await this.intakeOf(each, interleaver, fetched);
+        if (intake && (await this.feed(each, intake)))
+          flushes.set(each, { caughtUp: intake.isCaughtUp ? { now, since: cluster.failedAt } : undefined });
       }
       // Only after all are fed, so that a symbol in two partitions stops the run before it is written.
       for (const [each, flush] of flushes) {
-        if (each.offset < (this.ends.get(each.partition) ?? Infinity)) continue;
+        if ([...each.offsets].some(([partition, offset]) => offset < this.endOf(partition))) continue;
         await this.commit(each, this.options.keepOpen ? flush : { end: group ? 'now' : 'ever' });
-        open.delete(each.partition);
+        open.delete(each);
       }
       if (Date.now() < dueAt) continue;
       dueAt = Date.now() + this.triggerMs;
-      for (const each of open.values()) await this.commit(each, flushes.get(each) ?? {});
+      for (const each of open.keys()) await this.commit(each, flushes.get(each) ?? {});
       if (this.options.follow && (await topic.countPartitions()) !== partitions) {
         if (group) return false;
         throw new ServiceError(`${topic.name} has got more partitions. Run the command again.`);
       }
     }
-    for (const each of open.values()) await this.commit(each, {});
+    for (const each of open.keys()) await this.commit(each, {});
     return false;
   }
 
@@ -81,26 +82,50 @@ export class ShareReader {
     return this.run.signal.aborted || !!this.services.group?.mustRejoin;
   }
 
-  private async fetch(open: Map<number, { offset: number }>, untilDueMs: number): Promise<Fetched[]> {
+  private endOf(partition: number): number {
+    return this.ends.get(partition) ?? Infinity;
+  }
+
+  private async fetch(open: Map<PartitionRun, Interleaver>, untilDueMs: number): Promise<Fetched[]> {
     const waitMs = this.options.follow
       ? Math.min(Math.max(untilDueMs, WAIT_MS.least), WAIT_MS.most)
       : WAIT_MS.least;
-    if (open.size === 0) return sleep(waitMs, []);
-    return this.services.topic.fetch(
-      new Map([...open].map(([partition, { offset }]) => [partition, offset])),
-      waitMs,
+    const wanted = [...open].flatMap(([{ offsets }, interleaver]) =>
+      [...offsets].filter(([partition]) => interleaver.needs(partition)),
     );
+    return wanted.length === 0 ? sleep(waitMs, []) : this.services.topic.fetch(new Map(wanted), waitMs);
   }
 
-  /** Tells whether the partition has taken all that it should of what was fetched. */
-  private async feed(partition: PartitionRun, fetched: Fetched): Promise<boolean> {
-    if (fetched.isOutOfRange) {
-      await this.passGap(partition);
-      return false;
-    }
-    const end = Math.max(partition.offset, this.ends.get(fetched.partition) ?? Infinity);
-    const messages =
-      fetched.next > end ? fetched.messages.filter(({ offset }) => offset < end) : fetched.messages;
+  /** Its part of what was fetched, up to the run's end. Nothing if an offset had to be mended first. */
+  private async intakeOf(
+    { offsets }: PartitionRun,
+    interleaver: Interleaver,
+    all: Fetched[],
+  ): Promise<Intake | undefined> {
+    const own = all.filter(({ partition }) => offsets.has(partition));
+    const gaps = own.filter(({ isOutOfRange }) => isOutOfRange);
+    for (const { partition } of gaps)
+      offsets.set(partition, await this.passGap(partition, offsets.get(partition)!));
+    if (gaps.length > 0) return undefined;
+    const intake = interleaver.add(
+      own.map((fetched) => {
+        const end = Math.max(offsets.get(fetched.partition)!, this.endOf(fetched.partition));
+        if (fetched.next < end) return fetched;
+        return {
+          ...fetched,
+          messages: fetched.messages.filter(({ offset }) => offset < end),
+          next: end,
+          isCaughtUp: true,
+        };
+      }),
+    );
+    // A partition that is cut off at the run's end has more, so its symbols are not quiet.
+    const isCut = own.some(({ partition, next, isCaughtUp }) => !isCaughtUp || next > this.endOf(partition));
+    return { ...intake, isCaughtUp: intake.isCaughtUp && !isCut };
+  }
+
+  /** Tells whether it has taken all. */
+  private async feed(partition: PartitionRun, { messages, next }: Intake): Promise<boolean> {
     for (let at = 0; at < messages.length;) {
       // Heartbeats and signals need their turn.
       await setImmediate();
@@ -108,31 +133,32 @@ export class ShareReader {
       await partition.take(messages.slice(at, (at += this.maxBatch - partition.unsavedMessages)));
       if (partition.unsavedMessages >= this.maxBatch) await this.commit(partition, {});
     }
-    partition.offset = Math.min(fetched.next, end);
+    for (const place of next) partition.offsets.set(...place);
     return true;
   }
 
   private async commit(partition: PartitionRun, flush: Flush): Promise<void> {
     if (await partition.commit(flush))
-      await this.services.group?.commit(partition.partition, partition.offset);
+      for (const place of partition.offsets) await this.services.group?.commit(...place);
   }
 
-  private async passGap(run: { partition: number; offset: number }): Promise<void> {
+  /** Gives the offset to go on from. */
+  private async passGap(partition: number, offset: number): Promise<number> {
     const { topic, report } = this.services;
-    const place = `partition ${run.partition} of ${topic.name}`;
-    const earliest = await topic.offset(run.partition, 'earliest');
-    if (earliest <= run.offset) {
-      if (run.offset <= (await topic.offset(run.partition, 'latest'))) return;
+    const place = `partition ${partition} of ${topic.name}`;
+    const earliest = await topic.offset(partition, 'earliest');
+    if (earliest <= offset) {
+      if (offset <= (await topic.offset(partition, 'latest'))) return offset;
       throw new DataError(
-        `Kafka has lost messages that were read: ${place} now ends before offset ${run.offset}. Start again with a new --group.`,
+        `Kafka has lost messages that were read: ${place} now ends before offset ${offset}. Start again with a new --group.`,
       );
     }
     if (!this.options.skipDeleted) {
       throw new DataError(
-        `Kafka deleted up to ${counted(earliest - run.offset, 'message')} of ${place} before they were read (offsets ${run.offset} to ${earliest - 1}). Give --skip-deleted to carry on without them, and keep the topic's messages for longer.`,
+        `Kafka deleted up to ${counted(earliest - offset, 'message')} of ${place} before they were read (offsets ${offset} to ${earliest - 1}). Give --skip-deleted to carry on without them, and keep the topic's messages for longer.`,
       );
     }
-    report.deleted(place, earliest - run.offset);
-    run.offset = earliest;
+    report.deleted(place, earliest - offset);
+    return earliest;
   }
 }

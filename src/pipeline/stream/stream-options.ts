@@ -18,6 +18,7 @@ export interface StreamOptions extends TopicOptions {
   idle?: number;
   keepOpen?: boolean;
   skipStrays?: boolean;
+  mergePartitions?: boolean;
   rejected?: string;
   maxRejected?: RejectedLimit;
   partitionBy?: Dataset['partitionBy'];

@@ -23,6 +23,8 @@ export interface Refused extends Refusal {
 
 export interface Batch {
   partition: number;
+  /** Names where the refused messages came from. */
+  source: string;
   results: Results;
   /** By dataset. */
   rows: ColumnBatch[];
@@ -64,7 +66,7 @@ export class StreamOutput {
     return new StreamOutput(run, pipeline, plan, direct);
   }
 
-  sourceOf(partition: number): string {
+  sourceOf(partition: number | 'merged'): string {
     return partitionName(this.plan.topic, partition);
   }
 
@@ -121,28 +123,24 @@ export class StreamOutput {
 
   private async store(
     database: Database,
-    { partition, results: { toStore }, refused }: Batch,
+    { source, results: { toStore }, refused }: Batch,
   ): Promise<WriteOutcome[]> {
     const { reading } = this.pipeline;
     if (!reading.interval) for (const [{ bars }] of toStore.bars) checkBarLength(bars, bars.time);
     const { storeResults } = await import('../../destinations/database.js');
     const stored = await storeResults(database, toStore, this.plan.writing!);
     const { keepRejectedRows } = await import('../../store/rejected-rows.js');
-    if (refused.length > 0)
-      await database.transaction((client) => keepRejectedRows(client, this.sourceOf(partition), refused));
+    if (refused.length > 0) await database.transaction((client) => keepRejectedRows(client, source, refused));
     return stored;
   }
 
-  private filesFor(folder: string, { partition, rows, refused }: Batch): Part[] {
+  private filesFor(folder: string, { source, rows, refused }: Batch): Part[] {
     const [{ destinations }, { datasets }] = [this.pipeline, this];
     const own = destinations.filter((each) => each.kind === 'folder').find(({ path }) => path === folder);
     const parts = own
       ? datasets.map((dataset, index) => ({ dataset, formats: own.formats, rows: rows[index] }))
       : [];
     if (!this.plan.rejectedFolders.includes(folder)) return parts;
-    return [
-      ...parts,
-      { dataset: REJECTED, formats: ['jsonl'], rows: columnsOfRejected(this.sourceOf(partition), refused) },
-    ];
+    return [...parts, { dataset: REJECTED, formats: ['jsonl'], rows: columnsOfRejected(source, refused) }];
   }
 }

@@ -33,7 +33,7 @@ export class StreamReport {
     return [...this.heldBy.values()].reduce((sum, rows) => sum + rows, 0);
   }
 
-  assigned(partitions: number[]): void {
+  assigned(partitions: number[], isMerged: boolean): void {
     const { group, topic } = this.plan;
     for (const partition of this.heldBy.keys())
       if (!partitions.includes(partition)) this.holding(partition, 0);
@@ -44,6 +44,10 @@ export class StreamReport {
     this.run.info(
       `Reading ${share} of ${topic}${group ? ` in the group ${group}` : ', saving no place (--group saves one)'}.`,
     );
+    if (isMerged)
+      this.run.info(
+        'The partitions are read as one, by one process, so that a symbol may move between them.',
+      );
   }
 
   holding(partition: number, rows: number): void {

@@ -37,7 +37,8 @@ export class SymbolHomes {
     for await (const { messages, next } of log.read(this.end)) {
       for (const { key } of messages) {
         const symbol = key.slice(key.indexOf(' ') + 1);
-        if (!this.homes.has(symbol)) this.homes.set(symbol, parseInt(key));
+        // Other keys are the group's notes.
+        if (/^\d/.test(key) && !this.homes.has(symbol)) this.homes.set(symbol, parseInt(key));
       }
       this.end = next;
     }

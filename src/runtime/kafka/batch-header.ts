@@ -26,7 +26,17 @@ export const HEADER_BYTES = 61;
 /** The base offset and the length, which the length leaves out. */
 export const LOG_OVERHEAD = 12;
 /** Where the fields lie that are both written and read. */
-export const AT = { length: 8, version: 16, crc: 17, attributes: 21, lastDelta: 23, producer: 43, count: 57 };
+export const AT = {
+  length: 8,
+  version: 16,
+  crc: 17,
+  attributes: 21,
+  lastDelta: 23,
+  firstTime: 27,
+  lastTime: 35,
+  producer: 43,
+  count: 57,
+};
 
 /** Fills in the header. Its time is now: with a bar's own, the broker would expire old bars at once. */
 export function stampBatch(
@@ -41,8 +51,8 @@ export function stampBatch(
   batch.writeInt8(2, AT.version);
   batch.writeInt16BE(COMPRESSIONS.indexOf(compression), AT.attributes);
   batch.writeInt32BE(count - 1, AT.lastDelta);
-  batch.writeBigInt64BE(now, 27); // The first time and the latest.
-  batch.writeBigInt64BE(now, 35);
+  batch.writeBigInt64BE(now, AT.firstTime);
+  batch.writeBigInt64BE(now, AT.lastTime);
   batch.writeBigInt64BE(producerId, AT.producer);
   batch.writeInt16BE(producerEpoch, 51);
   batch.writeInt32BE(sequence, 53);

@@ -9,6 +9,7 @@ import { UsageError } from '../errors.js';
 import { Patience, type PatientRun } from '../patience.js';
 import { TransientError } from '../retry.js';
 import { explainKafka, ignoring, isUnknownTopic, UNREACHABLE_REMEDY } from './failures.js';
+import { KnownBrokers } from './known-brokers.js';
 import { clientOptions } from './settings.js';
 
 type TopicFacts = { id: string; partitions: number };
@@ -17,22 +18,24 @@ type TopicFacts = { id: string; partitions: number };
 export class Cluster {
   /** When a call last failed. */
   failedAt = 0;
-  private client?: Admin;
+  private client?: Promise<Admin>;
 
   private constructor(
     private readonly brokers: readonly string[],
     readonly options: BaseOptions,
     private readonly patience: Patience,
+    private readonly known: KnownBrokers,
   ) {}
 
   static of(run: PatientRun, brokers: readonly string[]): Cluster {
     const patience = new Patience(run, 'KAFKA_RETRY_FOR', UNREACHABLE_REMEDY);
-    return new Cluster(brokers, clientOptions(run.settings, brokers), patience);
+    const options = clientOptions(run.settings, brokers);
+    return new Cluster(brokers, options, patience, new KnownBrokers(options.bootstrapBrokers as Broker[]));
   }
 
   /** A broker answers a connection's requests in turn, so slow ones need connections of their own. */
   another(options: Partial<BaseOptions>): Cluster {
-    return new Cluster(this.brokers, { ...this.options, ...options }, this.patience);
+    return new Cluster(this.brokers, { ...this.options, ...options }, this.patience, this.known);
   }
 
   /** Repeats `attempt` until it succeeds, or an outage has lasted too long. */
@@ -41,9 +44,14 @@ export class Cluster {
   }
 
   async callOnce<T>(attempt: (client: Admin) => Promise<T>): Promise<T> {
-    const client = (this.client ??= newClient(this.options));
+    const { options, known } = this;
+    const client = (this.client ??= known
+      .byAnswer(options)
+      .then((bootstrapBrokers) => newClient({ ...options, bootstrapBrokers })));
     try {
-      return await attempt(client);
+      const result = await attempt(await client);
+      known.learn((await client).currentMetadata);
+      return result;
     } catch (error) {
       this.failedAt = Date.now();
       if (this.client === client) this.close();
@@ -52,7 +60,7 @@ export class Cluster {
   }
 
   anyBroker(client: Admin): Promise<Connection> {
-    return client.connections.getFirstAvailable(this.options.bootstrapBrokers as Broker[]);
+    return client.connections.getFirstAvailable(this.known.all);
   }
 
   /** Undefined if there is no such topic. */
@@ -62,21 +70,24 @@ export class Cluster {
   }
 
   /** Creates the topic unless it exists. Tells whether it did. */
-  ensure(topic: string, partitions: number): Promise<boolean> {
-    return this.call(async (client) => {
-      // Asking first spares a user who may write to the topic, but may not create one.
-      const found = await lookUp(client, topic);
-      if (found === 'internal') throw new UsageError(`${topic} is one of Kafka's own topics. Name another.`);
-      return !found && create(client, topic, partitions, {});
-    });
+  async ensure(topic: string, partitions: number): Promise<boolean> {
+    // Asking first spares a user who may write to the topic, but may not create one.
+    const found = await this.call((client) => lookUp(client, topic));
+    if (found === 'internal') throw new UsageError(`${topic} is one of Kafka's own topics. Name another.`);
+    return !found && this.call((client) => create(client, topic, partitions, {}));
   }
 
   /** Creates the topic, or gives it at least this many partitions. Returns its id. */
-  async provide(topic: string, partitions: number, settings: Record<string, string>): Promise<string> {
+  async provide(
+    topic: string,
+    partitions: number,
+    settings: Record<string, string>,
+    replicas: number,
+  ): Promise<string> {
     const found = await this.describe(topic);
     if (found && found.partitions >= partitions) return found.id;
     await this.call<unknown>((client) => {
-      if (!found) return create(client, topic, partitions, settings);
+      if (!found) return create(client, topic, partitions, settings, replicas);
       const topics = [{ name: topic, count: partitions, assignments: null }];
       // Another process may be quicker.
       return client.createPartitions({ topics }).catch(ignoring('INVALID_PARTITIONS'));
@@ -89,9 +100,11 @@ export class Cluster {
 
   /** At once: the client's own close would wait for a broker that has stopped reading. */
   close(): void {
-    const connections = [...(this.client?.connections ?? [])];
-    this.client?.close().catch(() => undefined);
-    for (const [, connection] of connections) connection.socket?.destroy();
+    void this.client?.then((client) => {
+      const connections = [...client.connections];
+      client.close().catch(() => undefined);
+      for (const [, connection] of connections) connection.socket?.destroy();
+    });
     this.client = undefined;
   }
 }
@@ -128,14 +141,20 @@ async function lookUp(client: Admin, topic: string): Promise<TopicFacts | 'inter
   return { id: found.id, partitions: found.partitionsCount };
 }
 
-/** With the broker's default number of replicas. False if another process was quicker. */
+/** With the broker's default number of replicas, unless more than one are asked for. False if another process was quicker. */
 async function create(
   client: Admin,
   topic: string,
   partitions: number,
   settings: Record<string, string>,
+  replicas: number = 1,
 ): Promise<boolean> {
   const configs = Object.entries(settings).map(([name, value]) => ({ name, value }));
-  const creation = client.createTopics({ topics: [topic], partitions, configs });
+  const creation = client.createTopics({
+    topics: [topic],
+    partitions,
+    configs,
+    ...(replicas > 1 && { replicas }),
+  });
   return (await creation.catch(ignoring('TOPIC_ALREADY_EXISTS'))) !== undefined;
 }

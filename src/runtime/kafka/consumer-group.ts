@@ -19,6 +19,7 @@ import { UsageError } from '../errors.js';
 import type { Settings } from '../settings.js';
 import type { Cluster } from './cluster.js';
 import { hasKafkaCode, ignoring } from './failures.js';
+import { expectAnswer } from './known-brokers.js';
 
 const PROTOCOL = { type: 'consumer', name: 'barhaul' };
 const REBALANCE_MS = MINUTE_MS;
@@ -196,7 +197,10 @@ export class ConsumerGroup {
     if (this.coordinator?.client === client) return this.coordinator.connection;
     const any = await this.cluster.anyBroker(client);
     const [{ host, port }] = (await findCoordinatorV4.api.async(any, 0, [this.name])).coordinators;
-    this.coordinator = { client, connection: await client.connections.get({ host, port }) };
-    return this.coordinator.connection;
+    const connection = await client.connections.get({ host, port });
+    // Otherwise a frozen coordinator would pass for a slow join.
+    await expectAnswer(connection);
+    this.coordinator = { client, connection };
+    return connection;
   }
 }

@@ -1,7 +1,7 @@
 const LONGEST_KEPT_TEXT = 2 ** 20;
 
 /** Names a partition as a source. It leaves out the brokers, which processes may spell differently. */
-export function partitionName(topic: string, partition: number): string {
+export function partitionName(topic: string, partition: number | 'merged'): string {
   return `kafka:${topic}/${partition}`;
 }
 
@@ -14,6 +14,9 @@ export class Message {
     private readonly keyLength: number,
     private readonly valueAt: number,
     private readonly valueLength: number,
+    readonly partition: number = 0,
+    /** Kafka's own timestamp, in milliseconds. */
+    readonly sentAt: number = 0,
   ) {}
 
   get isTombstone(): boolean {

@@ -48,11 +48,13 @@ export class Topic {
     readonly id: string,
   ) {}
 
-  /** As of a few seconds ago. */
-  countPartitions(): Promise<number> {
-    return this.cluster.call(
-      async (client) => (await this.metadata(client)).topics.get(this.name)!.partitions.length,
-    );
+  /** As of a few seconds ago, unless `fresh`. */
+  async countPartitions({ fresh = false } = {}): Promise<number> {
+    return (await this.partitions(fresh)).length;
+  }
+
+  async countReplicas(): Promise<number> {
+    return Math.min(...(await this.partitions(false)).map(({ replicas }) => replicas.length));
   }
 
   /** The first offset that is left, or the one after the last committed message. */
@@ -90,7 +92,7 @@ export class Topic {
       return Promise.all(requests);
     });
     return replies.flat().map(({ partition, bytes, aborted, end, isOutOfRange }) => {
-      const { messages, next } = readRecords(bytes, offsets.get(partition)!, aborted);
+      const { messages, next } = readRecords(bytes, offsets.get(partition)!, aborted, partition);
       return { partition, messages, next, isCaughtUp: next >= end, isOutOfRange };
     });
   }
@@ -132,12 +134,18 @@ export class Topic {
     }
   }
 
+  private partitions(fresh: boolean): Promise<{ replicas: number[] }[]> {
+    return this.cluster.call(
+      async (client) => (await this.metadata(client, fresh)).topics.get(this.name)!.partitions,
+    );
+  }
+
   private async connect(client: Admin, partition: number): Promise<Connection> {
     return connectToLeader(client, await this.metadata(client), this.name, partition);
   }
 
-  private async metadata(client: Admin): Promise<ClusterMetadata> {
-    const metadata = await client.metadata({ topics: [this.name] });
+  private async metadata(client: Admin, forceUpdate: boolean = false): Promise<ClusterMetadata> {
+    const metadata = await client.metadata({ topics: [this.name], forceUpdate });
     if (metadata.topics.get(this.name)!.id !== this.id) throw remadeTopic(this.name);
     return metadata;
   }

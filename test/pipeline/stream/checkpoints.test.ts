@@ -52,7 +52,7 @@ test('a checkpoint of another rule, topic or format is refused', () => {
   expect(decodeCheckpoint(bytes, wanted)).toMatchObject(checkpoint);
   expect(() => decodeCheckpoint(bytes, { ...wanted, rule: 's' })).toThrow('is for "r", not "s"');
   expect(() => decodeCheckpoint(bytes, { ...wanted, topic: 'u' })).toThrow('reads t, not u');
-  expect(() => decodeCheckpoint(gzipSync(JSON.stringify({ ...checkpoint, format: 2 })), wanted)).toThrow(
+  expect(() => decodeCheckpoint(gzipSync(JSON.stringify({ ...checkpoint, format: 3 })), wanted)).toThrow(
     'newer release',
   );
 });

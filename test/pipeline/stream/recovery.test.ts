@@ -40,7 +40,7 @@ async function takeOver(shared, folder) {
   const partition = new PartitionRun(context, 0, bytes ? decodeCheckpoint(bytes, PLAN) : fresh, log);
   await partition.takeOver();
   return async (end) => {
-    await partition.take(MESSAGES.slice(partition.offset, end));
+    await partition.take(MESSAGES.slice(partition.offsets.get(0), end));
     return partition.commit(end === MESSAGES.length ? { end: 'now' } : {});
   };
 }

@@ -14,7 +14,7 @@ export async function freePorts(count) {
   return ports;
 }
 
-/** Resolves once the log holds `readyText`, with a function that ends the server. */
+/** Resolves once the log holds `readyText`, with a function that signals the server, by default to end it. */
 export async function startJava(name, args, readyText) {
   const child = spawn('java', args, { stdio: ['ignore', 'pipe', 'pipe'] });
   const kill = () => child.kill('SIGKILL');
@@ -33,6 +33,7 @@ export async function startJava(name, args, readyText) {
   });
   return async (signal = 'SIGKILL') => {
     child.kill(signal);
+    if (signal === 'SIGSTOP' || signal === 'SIGCONT') return;
     await closed;
     process.off('exit', kill);
   };

@@ -9,7 +9,7 @@ import { classPath } from '../../../scripts/maven.js';
 import { freePorts, SMALL_JVM, startJava } from './java-server.js';
 
 export const KAFKA_VERSION = '4.1.1';
-const ARTIFACTS = [`org.apache.kafka:kafka_2.13:${KAFKA_VERSION}`, 'org.slf4j:slf4j-simple:1.7.36'];
+export const ARTIFACTS = [`org.apache.kafka:kafka_2.13:${KAFKA_VERSION}`, 'org.slf4j:slf4j-simple:1.7.36'];
 const LISTENERS = ['PLAINTEXT', 'SSL', 'SASL_SSL', 'CONTROLLER'];
 const SCRAM = ['SCRAM-SHA-256', 'SCRAM-SHA-512'];
 const run = promisify(execFile);
