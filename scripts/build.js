@@ -17,7 +17,18 @@ const entries = [
 ];
 
 // Nearly every command and worker loads these, and as a hundred small files they take six times as long.
-const INLINED = ['@date-fns/tz', 'commander', 'hysnappy', 'p-limit', 'papaparse', 'pg', 'pg-copy-streams'];
+const INLINED = [
+  '@date-fns/tz',
+  'commander',
+  'fastest-levenshtein',
+  'hysnappy',
+  'p-limit',
+  'papaparse',
+  'pg',
+  'pg-copy-streams',
+];
+// @platformatic/kafka is bundled too, as a development dependency: installing it warns of engines that it does not need.
+const KAFKA_CODECS = 'node_modules/@platformatic/wasm-utils/dist/native.wasm';
 const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 const program = build({
@@ -75,6 +86,7 @@ const results = await Promise.all([program, page]);
 const outputFiles = [
   ...results.flatMap((result) => result.outputFiles),
   ...declarations,
+  { path: join(dist, 'native.wasm'), contents: readFileSync(join(root, KAFKA_CODECS)) },
   { path: join(dist, 'LICENCES.txt'), contents: licencesOfBundled(results[0].metafile) },
 ];
 

@@ -7,6 +7,9 @@ import { packageFile } from '../runtime/package-file.js';
 import { redact } from '../runtime/redact.js';
 import { SELF } from '../runtime/run.js';
 import { printable } from '../runtime/text.js';
+import { coloured } from './colour.js';
+import { registerCompletion } from './completion.js';
+import { groupHelp } from './help-groups.js';
 import { runCommand } from './run-command.js';
 
 const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
@@ -15,10 +18,12 @@ const program = new Command('barhaul')
   .description('Keeps a Postgres database of market data complete and correct.')
   .version(version)
   .showHelpAfterError('(add --help to see the options and examples)')
-  .configureOutput({ outputError: (text, write) => write(printable(redact(text))) })
+  .configureOutput({ outputError: (text, write) => write(coloured(process.stderr, printable(redact(text)))) })
   .exitOverride();
 
 addCommands(program, runCommand);
+registerCompletion(program);
+groupHelp(program);
 
 addExamples(
   program,

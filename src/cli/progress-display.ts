@@ -1,6 +1,7 @@
 import type { Ora } from 'ora';
 import type { Progress } from '../runtime/run.js';
 import { printable, withCommas } from '../runtime/text.js';
+import { hasColour } from './colour.js';
 
 const LOG_EVERY_MS = 10_000;
 
@@ -39,7 +40,12 @@ export class ProgressDisplay {
   private async startSpinner(): Promise<void> {
     const { default: ora } = await import('ora');
     // discardStdin would swallow Ctrl-C and piped input.
-    if (!this.stopped) this.spinner = ora({ text: this.text, discardStdin: false }).start();
+    if (!this.stopped)
+      this.spinner = ora({
+        text: this.text,
+        discardStdin: false,
+        color: hasColour(process.stderr) && 'cyan',
+      }).start();
   }
 }
 

@@ -3,6 +3,7 @@ import { codeOf, EXIT, messageOf } from '../runtime/errors.js';
 import { Run, SELF } from '../runtime/run.js';
 import { loadSettings } from '../runtime/settings.js';
 import { printable } from '../runtime/text.js';
+import { coloured } from './colour.js';
 import { ProgressDisplay } from './progress-display.js';
 
 const SIGNAL_EXIT = { SIGINT: 130, SIGTERM: 143 } as const;
@@ -19,7 +20,8 @@ export async function runCommand(
       write(text, kind) {
         if ((quiet && kind !== 'problem') || (json && kind === 'result')) return;
         display.clear();
-        (kind === 'result' ? process.stdout : process.stderr).write(`${printable(text)}\n`);
+        const stream = kind === 'result' ? process.stdout : process.stderr;
+        stream.write(`${coloured(stream, printable(text))}\n`);
       },
       progress: (progress) => quiet || display.show(progress),
     },

@@ -1,10 +1,17 @@
+import { sumOf } from './lists.js';
+import { cutTo, outputWidth, widthOf } from './terminal.js';
 import { printable, withCommas } from './text.js';
 
 /** The rows that are held back to size the columns. */
 const SIZING_ROWS = 1000;
 /** One long value must not push the next column off the screen in every row. */
 const WIDEST_PADDING = 60;
+/** Enough for a time with its zone, which must not be cut. */
+const NARROWEST_CUT = 32;
+const GAP = '  ';
+const INDENT = '    ';
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/;
+const KEPT = { decimals: 4, digits: 6 };
 
 export function isNumberText(text: string): boolean {
   return NUMBER.test(text);
@@ -15,41 +22,89 @@ export function tableCell(text: string): string {
   return printable(text).replaceAll('\n', '\\n').replaceAll('\t', '\\t');
 }
 
+export interface TableLook {
+  /** Long text is cut to fit, and a row that is still too wide goes on over more lines. */
+  width?: number;
+  /** Not for a table whose point is how values differ. */
+  rounds?: boolean;
+}
+
+interface Column {
+  width: number;
+  numeric: boolean;
+  startsLine?: boolean;
+}
+
 /** Lays out cells in aligned columns, numbers to the right. Each call returns the text that is ready. */
 export class TextTable {
   private readonly names: string[];
   private readonly held: string[][] = [];
-  private layout?: { width: number; numeric: boolean }[];
+  private readonly width: number;
+  private columns?: Column[];
 
-  constructor(names: readonly string[]) {
+  constructor(
+    names: readonly string[],
+    private readonly look: TableLook = {},
+  ) {
     this.names = names.map(tableCell);
+    this.width = look.width ?? outputWidth();
   }
 
-  add(cells: string[]): string {
-    if (this.layout) return this.line(cells);
+  add(given: string[]): string {
+    const cells = this.look.rounds ? given.map(rounded) : given;
+    if (this.columns) return this.line(cells);
     this.held.push(cells);
     return this.held.length < SIZING_ROWS ? '' : this.flush();
   }
 
   flush(): string {
-    if (this.layout) return '';
-    this.layout = this.names.map((name, column) => {
+    if (this.columns) return '';
+    const widest = this.width === Infinity ? WIDEST_PADDING : Math.max(this.width - INDENT.length, 1);
+    this.columns = this.names.map((name, column) => {
       const cells = this.held.map((row) => row[column]).filter(Boolean);
       return {
-        width: Math.max(name.length, ...cells.map((cell) => Math.min(cell.length, WIDEST_PADDING))),
+        width: Math.min(Math.max(...[name, ...cells].map(widthOf)), widest),
         numeric: cells.length > 0 && cells.every(isNumberText),
       };
     });
-    const rule = this.layout.map(({ width }) => '-'.repeat(width));
+    fit(this.columns, this.width);
+    const rule = this.columns.map(({ width }) => '-'.repeat(width));
     return [this.names, rule, ...this.held.splice(0)].map((cells) => this.line(cells)).join('');
   }
 
   private line(cells: string[]): string {
-    const padded = this.layout!.map(({ width, numeric }, column) =>
-      numeric ? cells[column].padStart(width) : cells[column].padEnd(width),
-    );
-    return `${padded.join('  ').trimEnd()}\n`;
+    let text = '';
+    this.columns!.forEach(({ width, numeric, startsLine }, column) => {
+      // Rows beyond those that sized the columns may be wider.
+      const isCut = !numeric && this.width < Infinity && width >= Math.min(NARROWEST_CUT, this.width / 2);
+      const cell = isCut ? cutTo(width, cells[column]) : cells[column];
+      const padding = ' '.repeat(Math.max(width - widthOf(cell), 0));
+      text = startsLine ? `${text.trimEnd()}\n${INDENT}` : column > 0 ? text + GAP : text;
+      text += numeric ? padding + cell : cell + padding;
+    });
+    return `${text.trimEnd()}\n`;
   }
+}
+
+function fit(columns: Column[], limit: number): void {
+  const long = columns.filter(({ numeric, width }) => !numeric && width > NARROWEST_CUT);
+  let excess = sumOf(columns, ({ width }) => width + GAP.length) - GAP.length - limit;
+  if (sumOf(long, ({ width }) => width - NARROWEST_CUT) >= excess)
+    for (; excess > 0; excess--) long.reduce((a, b) => (b.width > a.width ? b : a)).width--;
+  let used = -GAP.length;
+  for (const column of columns) {
+    column.startsLine = used > 0 && used + GAP.length + column.width > limit;
+    used = column.width + (column.startsLine ? INDENT.length : used + GAP.length);
+  }
+}
+
+/** To four decimals, or to six digits if that keeps more. */
+function rounded(cell: string): string {
+  if (!/\.\d{5}/.test(cell) || !isNumberText(cell)) return cell;
+  const value = Number(cell);
+  if (Math.abs(value) >= 1e11 && !cell.includes('e')) return cell;
+  const isLarge = Math.abs(value) >= 10 ** (KEPT.digits - KEPT.decimals) && !cell.includes('e');
+  return String(Number(isLarge ? value.toFixed(KEPT.decimals) : value.toPrecision(KEPT.digits)));
 }
 
 export const MOST_LINES = 10;

@@ -13,15 +13,17 @@ test(
     expect(code).toBe(0);
     expect(stdout).toMatch(/synthetic/);
     expect(stdout).toMatch(/35,956 read, 35,955 inserted, 1 rejected[^]*6 skipped/);
-    expect(stdout).toMatch(/CIRRUSSOFT\.NSE +Cirrus Software +6375/);
-    expect(stdout).toMatch(/No bars on 2024-03-13[^]*No bars for 45 minutes[^]*0 errors and 2 warnings/);
+    expect(stdout).toMatch(/375 updated[^]*CIRRUSSOFT.*The close 58005[^]*375 restored[^]*gave 2 warnings/);
+    expect(stdout).toMatch(/No bars on 2024-03-13[^]*No bars for 45 minutes[^]*0 errors and 3 warnings/);
     expect(stdout.match(/(Price|Volume|Price\+Volume)$/gm)).toEqual(['Price+Volume', 'Price', 'Volume']);
-    expect(stdout).toMatch(/EODHD_API_TOKEN=your-token(\n.*){3}\n$/);
+    expect(stdout).toMatch(/EODHD_API_TOKEN=your-token(\n.*){2}\n$/);
     expect(`${stdout}${stderr}`.split('\n').length).toBeLessThan(62);
     expect(readdirSync(cwd)).toEqual([]);
 
     const { stored, charts } = dataOfPage(readFileSync(new URL(/file:\S+/.exec(stdout)[0]), 'utf8'));
     expect(stored.runs.rows.map(([, command, state]) => `${command} ${state}`)).toEqual([
+      'undo done',
+      'backfill done',
       'backfill done',
       'backfill done',
       'sync done',

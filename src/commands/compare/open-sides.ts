@@ -1,4 +1,5 @@
 import { indexSymbols } from '../../market/indices.js';
+import { didYouMean } from '../../market/near-symbols.js';
 import { symbolsOf, withExchange } from '../../market/symbols.js';
 import { openInput, type OpenInput } from '../../pipeline/input/open-input.js';
 import { UsageError } from '../../runtime/errors.js';
@@ -91,7 +92,7 @@ function pairLoneSymbols(run: Run, [first, second]: OpenInput[]): boolean {
 function narrowDatabase(run: Run, sides: OpenInput[]): void {
   const [stored, files] = [true, false].map((wanted) => sides.find(({ isStored }) => isStored === wanted));
   if (!stored || !files) return;
-  const symbols = symbolsOf(files.series);
+  const [symbols, known] = [symbolsOf(files.series), symbolsOf(stored.series)];
   keepSymbols(stored, new Set(symbols));
   if (symbols.length === 0) return;
   run.info(
@@ -100,8 +101,7 @@ function narrowDatabase(run: Run, sides: OpenInput[]): void {
   if (stored.series.length === 0)
     run.warn({
       source: someOf(symbols),
-      message:
-        'The database has no such bars. If they are stored under another spelling, give --exchange or --symbol.',
+      message: `The database has no such bars.${didYouMean(symbols[0], known)} If they are stored under another spelling, give --exchange or --symbol.`,
     });
 }
 

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Calendars } from '../../market/calendar/calendar.js';
 import { seededRandom } from '../../market/random.js';
@@ -10,18 +10,36 @@ import { EVENTS, isSilent } from './story.js';
 const [FIRST_DAY, DAYS] = [Date.UTC(2024, 2, 4), 25];
 const OPENS_AT_MINUTE = 9 * 60 + 15;
 const MINUTES_A_DAY = 375;
+const HEADER = 'timestamp,open,high,low,close,volume';
 
 /** Writes an NSE-style file of made-up minute bars for each code. The first file ends in a damaged row. */
 export function writeBarFiles(folder: string, codes: string[]): void {
+  const days = tradingDays();
+  codes.forEach((code, stock) => {
+    const lines = [HEADER, ...randomWalk(code, stock, days)];
+    if (stock === 0) lines.push(`${days.at(-1)} 15:30:00+05:30,#N/A,,,,`);
+    writeFile(folder, code, lines);
+  });
+}
+
+/** Writes a company's last day again, as from a vendor that gives its prices in paise. */
+export function writeWrongFile(folder: string, codes: string[], code: string): void {
+  const lastDay = [...randomWalk(code, codes.indexOf(code), tradingDays())].slice(-MINUTES_A_DAY);
+  const inPaise = (cell: string, column: number): string | number =>
+    column >= 1 && column <= 4 ? Math.round(Number(cell) * 100) : cell;
+  writeFile(folder, code, [HEADER, ...lastDay.map((line) => line.split(',').map(inPaise).join(','))]);
+}
+
+function tradingDays(): string[] {
   const calendar = new Calendars().find('NSE')!;
-  const days = Array.from({ length: DAYS }, (_, index) => FIRST_DAY + index * DAY_MS)
+  return Array.from({ length: DAYS }, (_, index) => FIRST_DAY + index * DAY_MS)
     .filter((day) => calendar.tradingDay(day))
     .map(isoDay);
-  codes.forEach((code, stock) => {
-    const lines = ['timestamp,open,high,low,close,volume', ...randomWalk(code, stock, days)];
-    if (stock === 0) lines.push(`${days.at(-1)} 15:30:00+05:30,#N/A,,,,`);
-    writeFileSync(join(folder, `${code}__EQ__NSE__NSE__MINUTE.csv`), `${lines.join('\n')}\n`);
-  });
+}
+
+function writeFile(folder: string, code: string, lines: string[]): void {
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, `${code}__EQ__NSE__NSE__MINUTE.csv`), `${lines.join('\n')}\n`);
 }
 
 function* randomWalk(code: string, stock: number, days: string[]): Generator<string> {

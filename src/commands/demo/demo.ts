@@ -4,22 +4,22 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { anomaliesOperator } from '../../operators/anomalies/anomalies.js';
 import { runOperator } from '../../pipeline/run-operator.js';
+import { distinct } from '../../runtime/lists.js';
 import { packageFile } from '../../runtime/package-file.js';
 import { Run } from '../../runtime/run.js';
 import type { Settings } from '../../runtime/settings.js';
 import { startThrowawayServer } from '../../store/embedded/embedded-server.js';
 import { backfillFiles } from '../backfill/backfill-files.js';
+import { undo } from '../history/undo.js';
 import { report } from '../report/report.js';
-import { runSql } from '../sql/sql.js';
 import { sync } from '../sync/sync.js';
 import { validate } from '../validate/validate.js';
-import { writeBarFiles } from './bar-files.js';
+import { writeBarFiles, writeWrongFile } from './bar-files.js';
 import { serveIndex } from './fixture-server.js';
-import { MEMBER_HISTORY } from './story.js';
+import { MEMBER_HISTORY, MISLOADED } from './story.js';
 
 const INDEX = 'DEMO.INDX';
-const QUERY = `select symbol, name, count(*) as bars, min(low) as low, max(high) as high
-    from minute_bars join instruments using (symbol) group by 1, 2 order by 1`;
+
 const STORED_BARS = { sources: [], reading: {} };
 /** So few bars do not repay the start of more threads. */
 const ONE_WORKER = { workers: 1 };
@@ -35,7 +35,13 @@ export async function demo(run: Run): Promise<void> {
     Components: Record<string, { Code: string }>;
   };
   const everyMember = [...Object.values(index.Components), ...MEMBER_HISTORY];
-  writeBarFiles(folder, [...new Set(everyMember.map(({ Code }) => Code))]);
+  const [codes, good, wrong] = [
+    distinct(everyMember.map(({ Code }) => Code)),
+    join(folder, 'nse'),
+    join(folder, 'paise'),
+  ];
+  writeBarFiles(good, codes);
+  writeWrongFile(wrong, codes, MISLOADED);
   const server = await startThrowawayServer(run.signal);
   run.defer(() => server.close());
   const reply = JSON.stringify({ ...index, HistoricalTickerComponents: MEMBER_HISTORY });
@@ -45,16 +51,20 @@ export async function demo(run: Run): Promise<void> {
     EODHD_API_TOKEN: 'demo',
   };
 
-  const step = (command: string, job: (step: Run) => Promise<void>): Promise<void> => {
+  const step = (command: string, job: (step: Run) => Promise<void>): Promise<Run> => {
     run.print(`\n$ barhaul ${command}`);
     return runStep(run, settings, job);
   };
-  const load = (own: Run): Promise<void> => backfillFiles(own, [folder], ONE_WORKER);
+  const load = (own: Run): Promise<void> => backfillFiles(own, [good], ONE_WORKER);
   await step(`sync --index ${INDEX}`, (own) => sync(own, { index: [INDEX] }));
-  await step(`backfill ${folder}`, load);
-  await step(`backfill ${folder}    # again: nothing is loaded twice`, load);
-  await step(`sql "${QUERY}"`, (own) => runSql(own, QUERY, { format: 'table' }));
+  await step(`backfill ${good}`, load);
+  await step(`backfill ${good}    # again: nothing is loaded twice`, load);
+
+  const { summary } = await step(`backfill ${wrong} --on-conflict update    # a mistake`, (own) =>
+    backfillFiles(own, [wrong], { ...ONE_WORKER, onConflict: 'update' }),
+  );
   await step('validate', (own) => validate(own, STORED_BARS, ONE_WORKER));
+  await step(`undo ${summary.run}`, (own) => undo(own, summary.run as number, ONE_WORKER));
   await step('anomalies --method robust --format table', (own) =>
     runOperator(own, STORED_BARS, anomaliesOperator(own, {}, { method: 'robust' }), {
       format: ['table'],
@@ -69,12 +79,13 @@ export async function demo(run: Run): Promise<void> {
 }
 
 /** Runs a job to its end as if it were a command of its own, so that it is on record as one. */
-async function runStep(run: Run, settings: Settings, job: (step: Run) => Promise<void>): Promise<void> {
+async function runStep(run: Run, settings: Settings, job: (step: Run) => Promise<void>): Promise<Run> {
   const step = new Run(settings, run.audience, run.signal);
   run.defer(() => step.end());
   await job(step);
   await step.end();
   run.exitCode = Math.max(run.exitCode, step.exitCode);
+  return step;
 }
 
 function nextSteps(barhaul: string): string {
@@ -82,6 +93,5 @@ function nextSteps(barhaul: string): string {
 Next, with your own token and files (barhaul keeps a database for you, unless you set DATABASE_URL):
   export EODHD_API_TOKEN=your-token
   ${barhaul} sync --index GSPC.INDX
-  ${barhaul} backfill path/to/your/files
-  ${barhaul} report --out report.html`;
+  ${barhaul} backfill path/to/your/files`;
 }

@@ -14,6 +14,9 @@ export const EVENTS: Record<string, { price?: number; volume?: number } | undefi
   'CIRRUSSOFT 2024-03-26 14:10': { volume: 45 },
 };
 
+/** The company whose good bars a wrong file overwrites. */
+export const MISLOADED = 'CIRRUSSOFT';
+
 /** A missing day, a gap, and a file that ends when its company leaves the index. */
 const SILENCES: Record<string, [from: string, to: string] | undefined> = {
   BASALTCEM: ['2024-03-13', '2024-03-14'],

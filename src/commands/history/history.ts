@@ -1,10 +1,11 @@
 import { barTime, DAILY, intervalName } from '../../market/bars.js';
+import { didYouMean } from '../../market/near-symbols.js';
 import { isoDay, isoInstant, timeText } from '../../market/time.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { someOf } from '../../runtime/text.js';
 import { tableLines } from '../../runtime/text-table.js';
-import { withBars } from '../../store/bars/bar-store.js';
+import { storedSymbols, withBars } from '../../store/bars/bar-store.js';
 import { listLoads, readHorizon } from '../../store/history/history-queries.js';
 import { sourcesById } from '../../store/history/sources.js';
 import { openDatabase } from '../../store/open-database.js';
@@ -32,9 +33,11 @@ export async function showHistory(
   const loads = await listLoads(database, { symbols, limit: limit + 1 });
   const runs = (run.summary.runs = loads.slice(0, limit));
   run.summary.hasMore = loads.length > limit;
+  const known = symbols && runs.length === 0 ? await storedSymbols(database) : [];
+  const guesses = symbols?.map((symbol) => didYouMean(symbol, known)).join('') ?? '';
   run.print(
     tableLines(LOAD_COLUMNS, runs.map(loadCells), Infinity).join('\n') ||
-      `No run has changed ${symbols ? `the bars of ${someOf(symbols)}` : 'any bars'}.`,
+      `No run has changed ${symbols ? `the bars of ${someOf(symbols)}` : 'any bars'}.${guesses}`,
   );
   if (loads.length > limit) run.print('There are earlier runs; --limit shows more.');
   else if (since > -Infinity)
@@ -61,7 +64,10 @@ async function showVersions(
   );
   run.summary.versions = [];
   if (!found) {
-    const message = `No bar has been stored for ${isDay ? isoDay(time) : isoInstant(time)}. Give the symbol as stored, and the time at which the bar starts.`;
+    const advice =
+      didYouMean(symbol, await storedSymbols(database)) ||
+      ' Give the symbol as stored, and the time at which the bar starts.';
+    const message = `No bar has been stored for ${isDay ? isoDay(time) : isoInstant(time)}.${advice}`;
     return run.fail({ source: symbol, message });
   }
   const sources = await sourcesById(

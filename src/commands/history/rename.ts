@@ -1,6 +1,7 @@
 import { type BarRange, filterBars, firstAtOrAfter } from '../../market/bars.js';
 import { agrees, type Conflict, type ConflictPolicy } from '../../market/changes/bar-merge.js';
 import type { Origin, WriteOptions } from '../../market/changes/writes.js';
+import { didYouMean } from '../../market/near-symbols.js';
 import { cutSpan } from '../../market/spans.js';
 import { placeConflict } from '../../pipeline/counts/conflicts.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
@@ -8,7 +9,7 @@ import { UsageError } from '../../runtime/errors.js';
 import { addCounts } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, listCounts } from '../../runtime/text.js';
-import { type BarStore, withBars } from '../../store/bars/bar-store.js';
+import { type BarStore, storedSymbols, withBars } from '../../store/bars/bar-store.js';
 import { describeSymbol, moveRows } from '../../store/history/moved-rows.js';
 import { startWriting } from '../../store/history/sources.js';
 import { openDatabase } from '../../store/open-database.js';
@@ -39,7 +40,9 @@ export async function rename(
   const series = await withBars(database, ({ bars }) => bars.series([from]));
   if (series.length === 0 && !old.isKnown) {
     if (!old.wasKnown && (await withBars(database, ({ bars }) => bars.lengthsEver(from))).length === 0)
-      throw new UsageError(`Nothing is stored under ${from}. Give the symbol as stored, such as AAPL.US.`);
+      throw new UsageError(
+        `Nothing is stored under ${from}.${didYouMean(from, await storedSymbols(database)) || ' Give the symbol as stored, such as AAPL.US.'}`,
+      );
     return run.print(`Nothing is left under ${from}.`);
   }
   const origin = await startWriting(run, database, 'rename', {

@@ -1,7 +1,8 @@
 import { intervalName } from '../../market/bars.js';
 import { Calendars } from '../../market/calendar/calendar.js';
+import { didYouMean } from '../../market/near-symbols.js';
 import { seriesBatches } from '../../market/pieces.js';
-import { withExchange } from '../../market/symbols.js';
+import { symbolsOf, withExchange } from '../../market/symbols.js';
 import { isoDay, isoInstant, timeText } from '../../market/time.js';
 import type { ChartData } from '../../operators/chart/chart-data.js';
 import type chartTask from '../../operators/chart/chart.task.js';
@@ -79,7 +80,10 @@ export async function gatherReport(
   const plans = planCharts(charted, surveys, coverage.rows, validation);
   const planned = plans.map(({ survey }) => survey.symbol);
   for (const source of charted.filter((symbol) => !planned.includes(symbol)))
-    run.fail({ source, message: 'There are no such bars to chart. Check the spelling of --chart.' });
+    run.fail({
+      source,
+      message: `There are no such bars to chart.${didYouMean(source, symbolsOf(surveys)) || ' Check the spelling of --chart.'}`,
+    });
   const splits = database && (await readStoredSplits(database, planned));
   const charting = plans.map(({ survey, ...plan }) => ({
     ...plan,

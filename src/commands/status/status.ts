@@ -1,7 +1,9 @@
 import { indexSymbols } from '../../market/indices.js';
+import { didYouMean } from '../../market/near-symbols.js';
 import type { AsOf } from '../../market/time.js';
 import type { Run } from '../../runtime/run.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
+import { storedSymbols } from '../../store/bars/bar-store.js';
 import { resolveAsOf } from '../../store/history/history-queries.js';
 import { openDatabase } from '../../store/open-database.js';
 import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
@@ -25,5 +27,11 @@ export async function showStatus(run: Run, options: StatusOptions): Promise<void
   const status = await gatherStatus(database, scope);
   Object.assign(run.summary, status);
   run.print(describeStatus(status, scope));
+  const unknown = symbols?.filter((symbol) => status.bars.missing.includes(symbol)) ?? [];
+  const known = unknown.length > 0 ? await storedSymbols(database) : [];
+  for (const source of unknown) {
+    const guess = didYouMean(source, known);
+    if (guess) run.warn({ source, message: `It has no bars.${guess}` });
+  }
   for (const problem of problemsOfStatus(status, scope)) run.fail(problem);
 }

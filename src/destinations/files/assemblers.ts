@@ -15,21 +15,21 @@ export interface Assembler {
   end(): Uint8Array[];
 }
 
-/** Rows that wait for a Parquet row group are kept in `waiting`, which its owner may spill. */
+/** Rows that wait for a Parquet row group are kept in `waiting`, which its owner may spill. A table is fitted to `width`. */
 export function newAssembler(
   format: Format,
   specs: readonly ColumnSpec[],
-  waiting = new ByteQueue(),
+  { waiting = new ByteQueue(), width = Infinity } = {},
 ): Assembler {
   if (format === 'parquet') return parquetAssembler(specs, waiting);
   const names = specs.map(({ name }) => name);
-  if (format === 'table') return tableAssembler(names);
+  if (format === 'table') return tableAssembler(names, width);
   const header = format === 'csv' ? [Buffer.from(csvHeader(names))] : [];
   return { add: ({ bytes }) => [...header.splice(0), bytes], end: () => header.splice(0) };
 }
 
-function tableAssembler(names: string[]): Assembler {
-  const table = new TextTable(names);
+function tableAssembler(names: string[], width: number): Assembler {
+  const table = new TextTable(names, { width, rounds: true });
   return {
     add({ bytes }) {
       const lines = Buffer.from(bytes).toString().split('\n').slice(0, -1);

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import type { ColumnSpec } from '../../market/columns.js';
 import { Staging } from '../../runtime/disk/staging.js';
 import { writeStandardOutput } from '../../runtime/standard-output.js';
+import { outputWidth } from '../../runtime/terminal.js';
 import { newAssembler } from './assemblers.js';
 import type { Format } from './formats.js';
 import type { Sink } from './sink.js';
@@ -32,7 +33,7 @@ export async function openStreamSink(
   specs: readonly ColumnSpec[],
 ): Promise<Sink> {
   const handle = path === undefined ? undefined : await open(path, 'a');
-  const assembler = newAssembler(format, specs);
+  const assembler = newAssembler(format, specs, { width: outputWidth() });
   const send = async (chunks: Uint8Array[]): Promise<void> => {
     for (const bytes of chunks) await (handle ? handle.appendFile(bytes) : writeStandardOutput(bytes));
   };

@@ -16,7 +16,7 @@ export class StagedFile {
 
   constructor(staging: Staging, format: Format, specs: readonly ColumnSpec[]) {
     this.path = staging.newPath();
-    this.assembler = newAssembler(format, specs, this.waiting);
+    this.assembler = newAssembler(format, specs, { waiting: this.waiting });
   }
 
   get heldBytes(): number {

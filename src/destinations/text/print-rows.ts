@@ -32,7 +32,7 @@ export async function printRows(
 
 const PRINTERS: Record<RowFormat, (columns: string[]) => RowPrinter> = {
   table(columns) {
-    const table = new TextTable(columns);
+    const table = new TextTable(columns, { rounds: true });
     return {
       row: (values) => table.add(values.map((value) => tableCell(textOf(value) ?? ''))),
       end: () => table.flush(),

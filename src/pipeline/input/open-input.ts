@@ -1,6 +1,7 @@
 import { closeSync } from 'node:fs';
 import { DAILY, seriesId, type SeriesKey } from '../../market/bars.js';
 import { indexSymbols } from '../../market/indices.js';
+import { didYouMean } from '../../market/near-symbols.js';
 import {
   type BarSeries,
   type Piece,
@@ -118,7 +119,7 @@ async function storedPieces(
   asOf?: number,
 ): Promise<Piece[]> {
   const { reading, indices = [] } = selection;
-  const { withBars } = await import('../../store/bars/bar-store.js');
+  const { storedSymbols, withBars } = await import('../../store/bars/bar-store.js');
   const { symbolsOfIndices } = await import('../../store/indices/index-symbols.js');
   const named = (selection.symbols ?? []).map((symbol) => withExchange(symbol, reading.exchange));
   const members =
@@ -129,11 +130,14 @@ async function storedPieces(
   const stored = (await withBars(database, ({ bars }) => bars.series(wanted), { asOf })).filter(
     ({ minutes }) => minutes === (reading.interval ?? minutes),
   );
-  for (const source of named.filter((symbol) => !stored.some((series) => series.symbol === symbol))) {
-    run.fail({
-      source,
-      message: 'The database has no such bars. Symbols are spelled as stored, such as AAPL.US.',
-    });
+  const missing = named.filter((symbol) => !stored.some((series) => series.symbol === symbol));
+  if (missing.length > 0) {
+    const known = await storedSymbols(database);
+    for (const source of missing)
+      run.fail({
+        source,
+        message: `The database has no such bars.${didYouMean(source, known) || ' Symbols are spelled as stored, such as AAPL.US.'}`,
+      });
   }
 
   return stored.flatMap(({ symbol, minutes, first, last }) => {

@@ -4,6 +4,7 @@ import type { BarBatch, BarRange, SeriesKey } from '../../market/bars.js';
 import type { BarLayer } from '../../market/changes/bar-merge.js';
 import type { UndoOrder } from '../../market/changes/plan-undo.js';
 import type { ChangeKey, Origin, WriteOptions, WriteOutcome } from '../../market/changes/writes.js';
+import { symbolsOf } from '../../market/symbols.js';
 import { codeOf } from '../../runtime/errors.js';
 import type { Client, Database } from '../postgres/connection.js';
 import { noteLayout } from './bar-tables.js';
@@ -102,6 +103,11 @@ export async function withBars<T>(
       await sleep(Math.random() * 20 * attempt);
     }
   }
+}
+
+/** Every symbol that has bars. */
+export async function storedSymbols(database: Database): Promise<string[]> {
+  return symbolsOf(await withBars(database, ({ bars }) => bars.series()));
 }
 
 function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStore {

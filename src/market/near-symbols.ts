@@ -1,0 +1,26 @@
+import { distance } from 'fastest-levenshtein';
+
+const MOST_SUGGESTIONS = 3;
+
+/** A question that names the known symbols which this one may be a misspelling of, after a space; or nothing. */
+export function didYouMean(symbol: string, known: readonly string[]): string {
+  if (known.includes(symbol)) return '';
+  const spellings = spellingsOf(symbol);
+  const mostEdits = Math.min(...spellings.map(({ length }) => length)) > 4 ? 2 : 1;
+  const scored = known.map((each) => {
+    const theirs = spellingsOf(each);
+    // Another exchange counts for less than another letter, and another letter case for nothing.
+    const costs = spellings.flatMap((ours, one) =>
+      theirs.map((other, two) => distance(ours, other) + (one + two) / 4),
+    );
+    return { each, cost: Math.min(...costs) };
+  });
+  const least = scored.reduce((low, { cost }) => Math.min(low, cost), mostEdits + 0.5);
+  const nearest = scored.filter(({ cost }) => cost === least).slice(0, MOST_SUGGESTIONS);
+  return nearest.length > 0 ? ` Did you mean ${nearest.map(({ each }) => each).join(' or ')}?` : '';
+}
+
+/** With and without what follows the last dot. Vendors differ over the mark before a share class. */
+function spellingsOf(symbol: string): string[] {
+  return [symbol, symbol.replace(/\.[^.]*$/, '')].map((text) => text.toUpperCase().replace(/[./_]/g, '-'));
+}
