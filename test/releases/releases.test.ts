@@ -4,6 +4,7 @@ import { describe, expect, inject, onTestFinished, test } from 'vitest';
 import { codedTextOf, numbersOf } from '../../src/market/columns.js';
 import { decodeCheckpoint } from '../../src/pipeline/stream/checkpoint.js';
 import { CheckpointLog } from '../../src/pipeline/stream/checkpoint-log.js';
+import { GroupNotes } from '../../src/pipeline/stream/group-notes.js';
 import { packageFile } from '../../src/runtime/package-file.js';
 import { commandsOn } from '../commands/history-support.js';
 import { MemoryLog } from '../pipeline/stream/support.js';
@@ -15,45 +16,102 @@ import { BAR_FILE, barFile, RECORDED_MESSAGES, RECORDED_ROWS, runStream, STREAM_
 
 const RELEASES = readdirSync(packageFile('test/releases')).filter((name) => /^\d+\.\d+\.\d+$/.test(name));
 
-test('the first release is on record', () => {
-  expect(RELEASES).toContain('0.1.0');
+test('the first release is on record, and so is this one', () => {
+  const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
+  expect(RELEASES).toEqual(expect.arrayContaining(['0.1.0', version]));
 });
 
 describe.each(RELEASES)('what release %s stored', (release) => {
   const recorded = (name) => readFileSync(packageFile(`test/releases/${release}/${name}`), 'utf8');
 
+  const isFirst = release === '0.1.0';
+  const dumps = isFirst ? ['database.sql'] : ['database.sql', 'compact.sql'];
+
+  async function logOf(name) {
+    const log = new MemoryLog();
+    await log.append(
+      JSON.parse(recorded(name)).map(({ key, value }) => ({ key, value: Buffer.from(value, 'base64') })),
+    );
+    return log;
+  }
+
   test('was made by migrations that have not changed since', () => {
     expect(migrationHashes()).toMatchObject(JSON.parse(recorded('migrations.json')));
   });
 
-  test('in its database is all there, and work carries on from it', async () => {
-    const [db, folder] = [await blankDatabase(), newFolder()];
-    // A dump changes its session's settings, so it gets a connection of its own.
-    await query(db.url, recorded('database.sql').replaceAll("'/data/", `'${folder.path}/`));
-    const tables = await db.rows(`select tablename as name from pg_tables where schemaname = 'public'`);
-    const contents = () => Promise.all(tables.map(({ name }) => db.rows(`select * from ${name}`)));
-    const before = await contents();
-    const run = (...args) => barhaulJson(args, { db });
+  test.for(dumps)(
+    'in %s is all there, and work carries on from it',
+    { tags: isFirst ? [] : ['slow'] },
+    async (dump) => {
+      const [db, folder] = [await blankDatabase(), newFolder()];
+      // A dump changes its session's settings, so it gets a connection of its own.
+      await query(db.url, recorded(dump).replaceAll("'/data/", `'${folder.path}/`));
+      const tables = await db.rows(`select tablename as name from pg_tables where schemaname = 'public'`);
+      const contents = () => Promise.all(tables.map(({ name }) => db.rows(`select * from ${name}`)));
+      const before = await contents();
+      const run = (...args) => barhaulJson(args, { db });
 
-    expect(await run('status')).toMatchObject({ code: 0 });
-    expect(await contents()).toEqual(
-      before.map((rows) => expect.arrayContaining(rows.map((row) => expect.objectContaining(row)))),
-    );
-    expect(await db.rows(`select * from members_on('KEPT.INDX', '2016-01-04')`)).toMatchObject([
-      { symbol: 'OLD.US', source: 'vendor' },
-    ]);
+      expect(await run('status')).toMatchObject({ code: 0 });
+      expect(await contents()).toEqual(
+        before.map((rows) => expect.arrayContaining(rows.map((row) => expect.objectContaining(row)))),
+      );
+      expect(await db.rows(`select * from members_on('KEPT.INDX', '2016-01-04')`)).toMatchObject([
+        { symbol: 'OLD.US', source: 'vendor' },
+      ]);
 
-    const copy = folder.write(`copy/${BAR_FILE}`, barFile(RECORDED_ROWS));
-    expect(await run('backfill', copy)).toMatchObject({ code: 0, files: { skipped: 1 } });
-    const grown = folder.write(BAR_FILE, barFile(RECORDED_ROWS + 5));
-    expect(await run('backfill', grown)).toMatchObject({ code: 0, rows: { read: 5, inserted: 5 } });
-    expect(
-      await run('anomalies', '--symbol', 'KEPT.NSE', '--checkpoint', 'kept', '--out', 'db'),
-    ).toMatchObject({
+      const copy = folder.write(`copy/${BAR_FILE}`, barFile(RECORDED_ROWS));
+      expect(await run('backfill', copy)).toMatchObject({ code: 0, files: { skipped: 1 } });
+      const grown = folder.write(BAR_FILE, barFile(RECORDED_ROWS + 5));
+      expect(await run('backfill', grown)).toMatchObject({ code: 0, rows: { read: 5, inserted: 5 } });
+      expect(
+        await run('anomalies', '--symbol', 'KEPT.NSE', '--checkpoint', 'kept', '--out', 'db'),
+      ).toMatchObject({
+        code: 0,
+        examined: 5,
+      });
+      expect(await db.one('select count(*) from anomalies')).toBe(RECORDED_ROWS + 5 - 2);
+    },
+  );
+
+  test.for(isFirst ? [] : dumps)('in %s has a history that can be undone, in either layout', async (dump) => {
+    const db = await blankDatabase();
+    await query(db.url, recorded(dump));
+    const run = commandsOn(db);
+    const highs = () =>
+      db.one(`select array(select high from minute_bars where symbol = 'TWICE.NSE' order by ts)`);
+    expect(await highs()).toEqual([106.25, 106.25, 106.25]);
+    const {
+      runs: [last],
+    } = await run('history', '--symbol', 'TWICE.NSE');
+    expect(await run('db', dump === 'compact.sql' ? 'expand' : 'compact')).toMatchObject({
       code: 0,
-      examined: 5,
+      changed: true,
     });
-    expect(await db.one('select count(*) from anomalies')).toBe(RECORDED_ROWS + 5 - 2);
+    expect((await run('undo', last.id)).rows).toEqual({ removed: 1, restored: 2, kept: 0 });
+    expect(await highs()).toEqual([105, 105]);
+  });
+
+  test.skipIf(isFirst)('for a group that merged its partitions still says so', async () => {
+    expect(await new GroupNotes(await logOf('group-notes.json')).read()).toEqual({
+      start: { topic: 't', topicId: 'id', offsets: [3] },
+      merged: true,
+    });
+    const { rule, state } = runStream('windows', { to: RECORDED_MESSAGES });
+    const saved = decodeCheckpoint(await new CheckpointLog(await logOf('group-merged.json')).load(), {
+      group: 'g',
+      topic: 't',
+      rule,
+    });
+    expect(saved).toMatchObject({ offset: 7, merged: [RECORDED_MESSAGES] });
+    const rest = (from) =>
+      rowsOf(
+        runStream(
+          'windows',
+          { from: RECORDED_MESSAGES, to: 2 * RECORDED_MESSAGES, state: from },
+          { end: 'ever' },
+        ).batch,
+      );
+    expect(rest(saved.state)).toEqual(rest(state));
   });
 
   test('in a checkpoint file keeps examined bars from being reported again', async () => {
@@ -66,9 +124,7 @@ describe.each(RELEASES)('what release %s stored', (release) => {
   });
 
   test.each(STREAM_NAMES)('in the state topic of %s gives the results of an unbroken run', async (name) => {
-    const log = new MemoryLog();
-    const entries = JSON.parse(recorded(`stream-${name}.json`));
-    await log.append(entries.map(({ key, value }) => ({ key, value: Buffer.from(value, 'base64') })));
+    const log = await logOf(`stream-${name}.json`);
     const to = 2 * RECORDED_MESSAGES;
     const [first, whole] = [
       runStream(name, { to: RECORDED_MESSAGES }),
