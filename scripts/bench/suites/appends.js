@@ -33,11 +33,11 @@ export default async function appends(bench) {
           bars.write(series, { onConflict: 'keep', origin: { run, source: 0, isOngoing: true } }),
         );
         spent += performance.now() - started;
-        if (minute % APPENDS_PER_VACUUM === 0) await database.query(`vacuum ${table}`);
+        if (minute % APPENDS_PER_VACUUM === 0) await server.query(`vacuum ${table}`);
       }
       sizes.push(await size());
     }
-    await database.query(`vacuum full ${table}`);
+    await server.query(`vacuum full ${table}`);
     const packed = await size();
     await database.close();
     const megabytes = sizes.map((bytes) => (bytes / 1e6).toFixed(1)).join(', ');
