@@ -68,7 +68,8 @@ async function prepare(
   options: OpenOptions,
 ): Promise<string[]> {
   const { host, connection } = client as LoggedIn;
-  const doubt = target.tls.shouldReportDoubt && doubtAbout(connection.stream, host);
+  const doubt =
+    target.servers.some(({ tls }) => tls.shouldReportDoubt) && doubtAbout(connection.stream, host);
   if (doubt && !warnedOfCertificate.has(run)) {
     warnedOfCertificate.add(run);
     run.info(

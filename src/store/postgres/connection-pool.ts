@@ -1,9 +1,11 @@
 import pg from 'pg';
 import { codeOf, messageOf } from '../../runtime/errors.js';
-import type { DatabaseTarget } from './database-url.js';
+import type { DatabaseTarget, Server } from './database-url.js';
+import { hasRole, type ServerRole } from './server-role.js';
 
 const IDLE_TIMEOUT_MS = 10_000;
 const MOST_CONNECTIONS = 4;
+const CANNOT_CONNECT_NOW = '57P03';
 const HAS_NO_TLS = /does not support SSL|error establishing an SSL/;
 
 // A date must not become midnight in the host's zone; counts fit a number.
@@ -11,12 +13,61 @@ const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.DATE, (text: string) => text);
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-/** Connections with or without TLS, as the URL allows and the server accepts. */
+/** Connections to the first of a URL's hosts that answers and has the wanted role. */
 export class ConnectionPool {
+  private readonly pools: ServerPool[];
+  /** The last that worked is first. */
+  private choices: { pool: ServerPool; role: ServerRole }[];
+  private readonly checked = new WeakSet<pg.PoolClient>();
+
+  constructor({ servers, role, connectTimeoutMs }: DatabaseTarget, keepIdle: boolean) {
+    this.pools = servers.map((server) => new ServerPool(server, connectTimeoutMs, keepIdle));
+    const roles: ServerRole[] = role === 'prefer-standby' ? [role, 'any'] : [role];
+    this.choices = roles.flatMap((each) => this.pools.map((pool) => ({ pool, role: each })));
+  }
+
+  async connect(): Promise<pg.PoolClient> {
+    let failure: unknown;
+    for (const choice of this.choices) {
+      try {
+        const client = await this.withRole(await choice.pool.connect(), choice.role);
+        this.choices = [choice, ...this.choices.filter((other) => other !== choice)];
+        return client;
+      } catch (error) {
+        // As in libpq, a server that turns the login down ends the search.
+        if (error instanceof pg.DatabaseError && error.code !== CANNOT_CONNECT_NOW) throw error;
+        failure = error;
+      }
+    }
+    throw failure;
+  }
+
+  async end(): Promise<void> {
+    await Promise.all(this.pools.map((pool) => pool.end()));
+  }
+
+  private async withRole(client: pg.PoolClient, role: ServerRole): Promise<pg.PoolClient> {
+    try {
+      if (!this.checked.has(client) && !(await hasRole(client, role))) {
+        // With this code it is waited for, as a failover may be under way.
+        const message = `no server that answers is ${role}, as target_session_attrs asks`;
+        throw Object.assign(new Error(message), { code: CANNOT_CONNECT_NOW });
+      }
+    } catch (error) {
+      client.release(true);
+      throw error;
+    }
+    this.checked.add(client);
+    return client;
+  }
+}
+
+/** Connections to one host, with or without TLS, as the URL allows and the server accepts. */
+class ServerPool {
   /** One for each way to connect, the last that worked first. */
   private pools: pg.Pool[];
 
-  constructor({ connectionString, tls, connectTimeoutMs }: DatabaseTarget, keepIdle: boolean) {
+  constructor({ connectionString, tls }: Server, connectTimeoutMs: number, keepIdle: boolean) {
     const Client = clientClass(connectTimeoutMs);
     this.pools = tls.ways.map((ssl) =>
       new pg.Pool({

@@ -18,7 +18,7 @@ const RULES = `
   hostssl all tls_only 127.0.0.1/32 scram-sha-256
   hostnossl all plain_only 127.0.0.1/32 trust
   hostssl all by_certificate 127.0.0.1/32 cert
-  host all postgres 127.0.0.1/32 trust
+  host all,replication postgres 127.0.0.1/32 trust
 `;
 
 /** Gives an object that has `folder`, `port` and `poolerPort` while the file's tests run. */
@@ -81,11 +81,6 @@ export function useHostedPostgres() {
         '',
       ].join('\n'),
     );
-    const ready = (port, sql) =>
-      vi.waitFor(() => query(`postgres://postgres@127.0.0.1:${port}/postgres`, sql), {
-        timeout: 60_000,
-        interval: 100,
-      });
     await ready(
       server.port,
       `create role tls_only login password '${PASSWORD}'; create role plain_only login; create role by_certificate login`,
@@ -93,6 +88,16 @@ export function useHostedPostgres() {
     children.push(spawn('pgbouncer', ['pooler.ini'], options));
     await ready(server.poolerPort, 'select');
   });
+
+  /** Starts a streaming standby, and gives its port. */
+  server.addStandby = async () => {
+    const [port] = await freePorts(1);
+    run('pg_basebackup', `-h 127.0.0.1 -p ${server.port} -U postgres -D standby -R -c fast --no-sync`);
+    const settings = [`--port=${port}`, '--listen_addresses=127.0.0.1', '--unix_socket_directories='];
+    children.push(spawn('postgres', ['-D', 'standby', ...settings], options));
+    await ready(port, 'select');
+    return port;
+  };
 
   afterAll(async () => {
     await Promise.all(
@@ -102,5 +107,11 @@ export function useHostedPostgres() {
   });
   return server;
 }
+
+const ready = (port, sql) =>
+  vi.waitFor(() => query(`postgres://postgres@127.0.0.1:${port}/postgres`, sql), {
+    timeout: 60_000,
+    interval: 100,
+  });
 
 const idOfNobody = (flag) => Number(execFileSync('id', [flag, 'nobody']));
