@@ -17,7 +17,7 @@ test.each([
   ['unknown holidays', 'IR', '2024-03-28T15:55Z', 5, '2024-04-01T23:00Z', 8 + 48, 48],
   ['a bar from the future', 'US', '2024-06-12T15:00Z', 1, '2024-06-10T14:00Z', 0, 0],
 ])('the age of bars across %s', (_, exchange, last, minutes, now, hours, allowance) => {
-  const clock = new MarketClock(exchange, new Calendars(), Date.parse(now));
+  const clock = new MarketClock(exchange, Calendars.of(), Date.parse(now));
   expect([clock.ageOf(Date.parse(last), minutes) / HOUR_MS, clock.allowance / HOUR_MS]).toEqual([
     hours,
     allowance,

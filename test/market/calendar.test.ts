@@ -6,7 +6,7 @@ import { findExchange } from '../../src/market/exchanges.js';
 import { dayFromIso, isoInstant } from '../../src/market/time.js';
 import { DAY_MS, HOUR_MS } from '../../src/runtime/durations.js';
 
-const builtIn = new Calendars();
+const builtIn = Calendars.of();
 const inUtc = ({ open, close }) =>
   [open, close].map((instant) => isoInstant(instant).slice(11, 16)).join('-');
 
@@ -108,7 +108,7 @@ test('a file changes days, extends a range and adds a calendar', () => {
     IR,2026-12-31,last-day
     IR,2026-01-01,regular 08:00-16:30
     IR,2026-01-01,closed`;
-  const calendars = new Calendars(structuredClone(parseCalendarFile(text, 'my.csv')));
+  const calendars = Calendars.of(structuredClone(parseCalendarFile(text, 'my.csv')));
   const expected = {
     'US 2030-04-19': 'closed',
     'US 2026-03-02': 'closed',

@@ -25,7 +25,7 @@ export class GapSearch {
     private readonly plan: BackfillPlan,
     private readonly range: GapRange,
   ) {
-    this.calendars = new Calendars(plan.calendar);
+    this.calendars = Calendars.of(plan.calendar);
     run.summary.gaps = this.counts;
   }
 

@@ -31,7 +31,7 @@ export function writeWrongFile(folder: string, codes: string[], code: string): v
 }
 
 function tradingDays(): string[] {
-  const calendar = new Calendars().find('NSE')!;
+  const calendar = Calendars.of().find('NSE')!;
   return Array.from({ length: DAYS }, (_, index) => FIRST_DAY + index * DAY_MS)
     .filter((day) => calendar.tradingDay(day))
     .map(isoDay);

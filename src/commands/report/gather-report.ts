@@ -73,7 +73,7 @@ export async function gatherReport(
   const { coverage, notes } = mapCoverage(
     surveys,
     { names, ended, membersWithoutBars },
-    new Calendars(calendar),
+    Calendars.of(calendar),
     now,
   );
 

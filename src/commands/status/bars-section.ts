@@ -104,7 +104,7 @@ function isNarrowed({ indices, symbols }: StatusScope): boolean {
 }
 
 function clocks({ calendar, now }: StatusScope): (symbol: string) => MarketClock {
-  const calendars = new Calendars(calendar);
+  const calendars = Calendars.of(calendar);
   const made = new Map<string | undefined, MarketClock>();
   return (symbol) =>
     entryOf(made, exchangeOf(symbol), () => new MarketClock(exchangeOf(symbol), calendars, now));

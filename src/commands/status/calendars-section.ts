@@ -20,7 +20,7 @@ export interface EndingCalendar {
 export const calendarsSection: StatusSection<EndingCalendar[]> = {
   gather(_database, { calendar, now }, earlier) {
     const { series, missing } = earlier.bars as BarsStatus;
-    const calendars = new Calendars(calendar);
+    const calendars = Calendars.of(calendar);
     const codes = [...symbolsOf(series), ...missing].map((symbol) => findExchange(exchangeOf(symbol))?.code);
     const ending = distinct(codes)
       .sort()

@@ -52,7 +52,7 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
   Object.assign(run.summary, { dryRun }, tally.counters);
   const feeds = feedsIn(options.with ?? []);
   const plan = planOptionsOf(feedSettings(run.settings, options), force);
-  const calendars = new Calendars(await readCalendarFiles(run.settings, options.calendar));
+  const calendars = Calendars.of(await readCalendarFiles(run.settings, options.calendar));
   const named = distinct(
     (options.watch ?? [])
       .flatMap((list) => list.split(','))

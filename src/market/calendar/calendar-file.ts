@@ -16,7 +16,7 @@ interface Row {
 }
 
 /**
- * The entries of a calendar file, for `new Calendars(entries)`, after those of any `earlier` files.
+ * The entries of a calendar file, for `Calendars.of(entries)`, after those of any `earlier` files.
  * `source` names the file in messages.
  */
 export function parseCalendarFile(
@@ -57,7 +57,7 @@ export function parseCalendarFile(
     return entry;
   });
   const entries = [...earlier, ...added];
-  const calendars = new Calendars(entries);
+  const calendars = Calendars.of(entries);
   const withHours = new Set(entries.filter(({ kind }) => kind === 'regular').map(({ exchange }) => exchange));
   added.forEach((entry, index) => {
     const { exchange, day } = entry;

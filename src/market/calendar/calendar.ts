@@ -63,9 +63,15 @@ export const BUILT_IN: ReadonlyMap<string, Schedule> = new Map(
 
 /** The built-in calendars with users' entries, of which a later one wins. */
 export class Calendars {
+  private static readonly builtIn = new Calendars([]);
   private readonly found = new Map<string | undefined, Calendar | undefined>();
 
-  constructor(private readonly entries: readonly CalendarEntry[] = []) {}
+  private constructor(private readonly entries: readonly CalendarEntry[]) {}
+
+  /** Without entries it is the thread's own, which keeps the days that it has worked out. */
+  static of(entries: readonly CalendarEntry[] = []): Calendars {
+    return entries.length > 0 ? new Calendars(entries) : Calendars.builtIn;
+  }
 
   /** By exchange suffix or alias. */
   find(exchange: string | undefined): Calendar | undefined {

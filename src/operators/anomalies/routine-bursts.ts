@@ -7,13 +7,12 @@ import { HOUR_MS, MINUTE_MS } from '../../runtime/durations.js';
 const CLOSING_MS = 10 * MINUTE_MS;
 /** Auctions print a little after the close. */
 const AUCTION_MS = 6 * MINUTE_MS;
-const CALENDARS = new Calendars();
 
 /** The built-in calendar of a symbol's exchange, or else of its zone. A user's would make verdicts depend on more than the rule. */
 export function calendarOfClock(symbol: string, zone: Zone): Calendar | undefined {
   const code =
     exchangeOf(symbol) ?? BUILT_IN_CALENDAR_CODES.find((each) => findExchange(each)?.zone.name === zone.name);
-  return CALENDARS.find(code);
+  return Calendars.of().find(code);
 }
 
 /** Whether volume comes in a burst at this time every day: in an auction, leading up to the close, or neither. */

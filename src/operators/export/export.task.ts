@@ -25,14 +25,11 @@ export interface Exported {
   last?: BarBatch;
 }
 
-/** Kept from task to task, with the days that it has worked out. */
-const BUILT_IN_CALENDARS = new Calendars();
-
 export default async function exportPieces(
   { pieces, reading, adjustments, shape, calendarEntries }: ExportWork,
   { read, results, arena, before: earlier }: TaskContext<Exported>,
 ): Promise<Exported> {
-  const calendars = calendarEntries.length > 0 ? new Calendars(calendarEntries) : BUILT_IN_CALENDARS;
+  const calendars = Calendars.of(calendarEntries);
   let last = earlier?.last;
   const sides: SplitSides[] = [];
   for (const { bars: source, duplicates, conflicts } of await read.bars(pieces, arena)) {

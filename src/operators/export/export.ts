@@ -73,7 +73,7 @@ export function exportOperator(
         );
     },
     async plan(input) {
-      const all = planExport(run, input.series, shape, reading, new Calendars(calendarEntries));
+      const all = planExport(run, input.series, shape, reading, Calendars.of(calendarEntries));
       const adjustments = adjust ? await planAdjusting(run, input, all, reading, dividends) : undefined;
       return {
         datasets: [

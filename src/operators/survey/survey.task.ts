@@ -31,7 +31,7 @@ export interface Survey extends SeriesKey, Coverage {
 
 /** Finds how each series stands on each of its days, by the timetables that validation uses. */
 export default async function surveySeries(request: SurveyRequest, context: TaskContext): Promise<Survey[]> {
-  const calendars = new Calendars(request.calendar);
+  const calendars = Calendars.of(request.calendar);
   const arena = new Arena();
   const surveys: Survey[] = [];
   for (const series of request.series) {

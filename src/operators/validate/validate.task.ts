@@ -45,16 +45,13 @@ export interface CheckedSeries {
   outcomes: SeriesOutcome[];
 }
 
-/** Kept from task to task, with the days that it has worked out. */
-const BUILT_IN_CALENDARS = new Calendars();
-
 /** One worker takes a series from end to end, so that no verdict depends on where its pieces are cut. */
 export default async function validateSeries(
   request: SeriesRequest,
   { read }: TaskContext,
 ): Promise<CheckedSeries> {
   const findings = new Findings(request.limits);
-  const calendars = request.calendar.length > 0 ? new Calendars(request.calendar) : BUILT_IN_CALENDARS;
+  const calendars = Calendars.of(request.calendar);
   const outcomes: SeriesOutcome[] = [];
   for (const series of request.series)
     outcomes.push(await new SeriesCheck(read, request, series, findings).run(calendars));

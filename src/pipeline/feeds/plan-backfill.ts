@@ -98,7 +98,7 @@ export async function dueJobs(
 ): Promise<FeedJob[]> {
   const { feed } = plan;
   const fetches = await readFetches(database, feed.name, symbols);
-  const [delisted, calendars] = [await delistedAmong(database, symbols), new Calendars(plan.calendar)];
+  const [delisted, calendars] = [await delistedAmong(database, symbols), Calendars.of(plan.calendar)];
   const jobs: FeedJob[] = [];
   for (const symbol of symbols) {
     const fetch = fetches.get(symbol);

@@ -46,7 +46,7 @@ test('a thin series gets one finding, and its outage another', async () => {
 test('nothing is owed after a delisting', () => {
   const times = new BarTimes(DAY_MS);
   times.add(Float64Array.of(Date.UTC(2025, 0, 6)));
-  const timetable = calendarTimetable(new Calendars().find('US'));
+  const timetable = calendarTimetable(Calendars.of().find('US'));
   const request = { times, timetable, window: [-Infinity, Date.UTC(2025, 1, 1)], lag: 0, now: Date.now() };
   expect(checkCoverage(request, () => {}).absences).toHaveLength(1);
   expect(checkCoverage({ ...request, isDelisted: true }, () => {}).absences).toEqual([]);

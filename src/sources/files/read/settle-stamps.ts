@@ -15,7 +15,6 @@ import { rowsOfBlock, timesOfRows } from './spooled-rows.js';
 
 /** The stamps are judged on this many rows of this many series. */
 const SAMPLE = { rows: 3000, series: 3 };
-const calendars = new Calendars();
 
 /** Moves bars that are known to be stamped at their end. Returns a warning if the stamps are in doubt. */
 export function settleStamps(
@@ -43,10 +42,11 @@ export function settleStamps(
 function seemsStampedAtEnd(block: Block, zone: string | undefined, spool: Spool): boolean {
   const stamps = timesOfRows(rowsOfBlock(spool, block, SAMPLE.rows));
   const step = block.minutes * MINUTE_MS;
-  const calendar = calendars.find(exchangeOf(block.symbol));
+  const calendar = Calendars.of().find(exchangeOf(block.symbol));
   // Without an exchange, the zone suggests whose hours to try.
   const likely =
-    calendar ?? calendars.find([...BUILT_IN.keys()].find((code) => findExchange(code)!.zone.name === zone));
+    calendar ??
+    Calendars.of().find([...BUILT_IN.keys()].find((code) => findExchange(code)!.zone.name === zone));
   if (likely) {
     const times = new BarTimes(step);
     times.add(stamps);
