@@ -1,4 +1,5 @@
 import { beforeAll, expect, test, vi } from 'vitest';
+import { commandsOn } from '../commands/history-support.js';
 import { nseBars, nseCsv, nseName } from '../support/bars.js';
 import { barhaulJson } from '../support/cli.js';
 import { query } from '../support/database.js';
@@ -17,7 +18,7 @@ const load = (url, symbol) => run(url, 'backfill', newFolder().write(nseName(sym
 beforeAll(async () => {
   ports.primary = server.port;
   [ports.dead] = await freePorts(1);
-  await run(urlOf('primary'), 'db', 'migrate');
+  await commandsOn({ url: urlOf('primary') })('db', 'migrate');
   ports.standby = await server.addStandby();
 });
 

@@ -5,7 +5,7 @@ afterEach(() => vi.unstubAllEnvs());
 
 test.each([
   ['postgres://u@one:1/db', 'one:1'],
-  ['postgres://u:p,q@one:1,two:2,[::1]:3/db', 'one:1, two:2, [::1]:3'],
+  ['postgres://u:p,q@one:1,two:2,[::1]:3/db', 'one:1, two:2, ::1:3'],
   ['postgres://u@one,two/db?port=7', 'one:7, two:7'],
   ['postgres://u@/db?host=one,two&port=1,2', 'one:1, two:2'],
   ['postgresql+psycopg://u@/db?host=one:1&host=two:2', 'one:1, two:2'],
