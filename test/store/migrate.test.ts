@@ -42,6 +42,17 @@ function withClient(db, work) {
 const migrated = (db, options?) => withClient(db, (client) => migrate(client, options));
 
 describe('the runner', () => {
+  test('updates the tables where they are, though an empty schema comes first on the search path', async () => {
+    const [db, folder] = [await blankDatabase(), newFolder()];
+    folder.write('0001_first.sql', 'create table first ()');
+    await migrated(db, { folder: folder.path });
+    await db.rows('create schema authorization current_user');
+    folder.write('0002_second.sql', 'create table second ()');
+    expect(await migrated(db, { folder: folder.path })).toEqual(['0002_second']);
+    expect(await migrated(db, { folder: folder.path })).toEqual([]);
+    expect(await db.rows('select from pg_tables where schemaname = current_user')).toEqual([]);
+  });
+
   test('applies each migration once when several commands start together', async () => {
     const db = await blankDatabase();
     const applied = await Promise.all([migrated(db), migrated(db), migrated(db)]);

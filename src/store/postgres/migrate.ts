@@ -18,6 +18,9 @@ const OLDEST_POSTGRES = 14;
 /** "barhaul" in ASCII. Every release must take the same lock. */
 const LOCK_KEY = '27691691739870572';
 const UNDEFINED_TABLE = '42P01';
+/** Tables made in a schema that comes earlier on the search path, such as the role's own, would hide those with the data. */
+const BESIDE_OUR_TABLES = `select set_config('search_path', relnamespace::regnamespace::text, true)
+  from pg_class where oid = to_regclass('barhaul_migrations') and relnamespace::regnamespace::text <> quote_ident(current_schema)`;
 
 /** Applies the migrations that the database lacks, each in a transaction, and returns their names. */
 export async function migrate(client: Client, options: MigrateOptions = {}): Promise<string[]> {
@@ -106,6 +109,7 @@ async function applyOnce(
 ): Promise<boolean> {
   await client.query(`begin isolation level read committed; set local statement_timeout = 0; ${settings}`);
   await client.query('select pg_advisory_xact_lock($1)', [LOCK_KEY]);
+  await client.query(BESIDE_OUR_TABLES);
   await client.query(
     'create table if not exists barhaul_migrations (name text primary key, applied_at timestamptz not null default now())',
   );
