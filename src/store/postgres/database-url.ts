@@ -1,3 +1,4 @@
+import { unescape as percentDecoded } from 'node:querystring';
 import pg from 'pg';
 import { UsageError } from '../../runtime/errors.js';
 import { entryOf } from '../../runtime/lists.js';
@@ -27,10 +28,10 @@ export interface DatabaseTarget {
 /** SQLAlchemy names its driver in the scheme. */
 const SCHEME = /^postgres(ql)?(\+\w+)?:\/\//i;
 /** An @ beyond the host means that a password's / ? or # has cut the URL in the wrong place. */
-const MISPLACED_AT = /^[^/]*\/\/[^/?#]*[/?#][^=]*@/;
+const MISPLACED_AT = /^[^/]*\/\/[^/?#]*(\/[^?]*|[/?#][^=]*)@/;
 /** The driver would ignore these, or give them another meaning than libpq does. */
 const READ_HERE =
-  /^(ssl(?!negotiation)\w*|uselibpqcompat|channel_binding|schema|dbname|connect_timeout|host|port)=/;
+  /^(ssl(?!negotiation)\w*|uselibpqcompat|channel_binding|schema|dbname|connect_timeout|host|port)$/;
 const DEFAULT_CONNECT_TIMEOUT_S = 10;
 
 const targets = new Map<string, DatabaseTarget>();
@@ -42,12 +43,14 @@ export function targetOf(url: string): DatabaseTarget {
 function parse(url: string): DatabaseTarget {
   if (!SCHEME.test(url) || MISPLACED_AT.test(url)) throw malformed();
   const [, server, path = '', query = ''] = /^([^/?#]*)(\/[^?#]*)?(?:\?([^#]*))?/s.exec(
-    url.replace(SCHEME, ''),
+    // At the sight of a space, the driver would encode the whole URL a second time.
+    url.replace(SCHEME, '').replaceAll(' ', '%20'),
   )!;
-  const parameters = new URLSearchParams(query);
-  const name = parameters.get('dbname');
-  const others = query.split('&').filter((pair) => !READ_HERE.test(pair));
-  const place = `${name ? `/${encodeURI(name)}` : path || '/'}?${others.join('&')}`;
+  const parameters = parametersOf(query);
+  const name = parameters.get('dbname') || percentDecoded(path.slice(1));
+  const others = new URLSearchParams([...parameters].filter(([key]) => !READ_HERE.test(key)));
+  // The driver leaves the likes of %2B in a name as they are.
+  const place = `/${encodeURI(name).replace(/[?#]/g, encodeURIComponent)}?${others}`;
   const login = server.slice(0, server.lastIndexOf('@') + 1);
   const servers = hostsOf(server.slice(login.length), parameters).map(({ authority, overrides }) => {
     const connectionString = `postgres://${login}${authority}${place}&${overrides}`;
@@ -68,6 +71,15 @@ function parse(url: string): DatabaseTarget {
     schema: parameters.get('schema') || undefined,
     connectTimeoutMs: (timeout > 0 ? timeout : DEFAULT_CONNECT_TIMEOUT_S) * 1000,
   };
+}
+
+/** As in libpq, a plus is no space and the last of two values holds. Other drivers write a plus in `options`, and repeat `host`. */
+function parametersOf(query: string): URLSearchParams {
+  const pairs = query.split('&').map((pair) => (/^options=/.test(pair) ? pair : pair.replaceAll('+', '%2B')));
+  const parameters = new URLSearchParams();
+  for (const [key, value] of new URLSearchParams(pairs.join('&')))
+    parameters[key === 'host' ? 'append' : 'set'](key, value);
+  return parameters;
 }
 
 /** Hosts are listed with commas, before the path or in parameters that override it. */

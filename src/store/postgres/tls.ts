@@ -78,12 +78,14 @@ export function doubtAbout(stream: Duplex, host: string): string | undefined {
   return codeOf(checkName(host, socket.getPeerCertificate()));
 }
 
-/** `ssl=` is node-postgres's and asyncpg's, and `sslaccept=` is Prisma's. */
+/** `ssl=` is node-postgres's and asyncpg's, `sslaccept=` is Prisma's, and `requiressl=` is an older libpq's. */
 function modeOfOtherDrivers(parameters: URLSearchParams): string | undefined {
   if (parameters.get('sslaccept') === 'strict') return 'verify-full';
   const ssl = parameters.get('ssl');
   if (ssl) return MODE_OF_SWITCH[ssl] ?? ssl;
-  return parameters.get('sslnegotiation') === 'direct' ? 'require' : undefined;
+  return parameters.get('sslnegotiation') === 'direct' || parameters.get('requiressl') === '1'
+    ? 'require'
+    : undefined;
 }
 
 /** Unlike Node, libpq takes an address as the common name of a certificate that lists no address. */
