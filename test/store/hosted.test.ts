@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { packageFile } from '../../src/runtime/package-file.js';
 import { commandsOn, setUp } from '../commands/history-support.js';
-import { nseBars } from '../support/bars.js';
+import { nseBars, nseCsv, nseName } from '../support/bars.js';
 import { barhaulJson } from '../support/cli.js';
 import { blankDatabase, newDatabase, query } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
@@ -115,6 +115,21 @@ test.each(['statement_timeout', 'lock_timeout'])('a %s is named, with its remedy
   expect(await load('A', nseBars(5))).toMatchObject({
     code: 3,
     problems: expect.stringContaining(`set ${setting} = 0`),
+  });
+});
+
+test('an encoding that lacks a character gets its remedy', async () => {
+  const [serverUrl, name] = [inject('serverUrl'), unique('latin')];
+  await query(
+    serverUrl,
+    `create database ${name} template template0 encoding 'LATIN1' locale 'C' locale_provider libc`,
+  );
+  onTestFinished(async () => void (await query(serverUrl, `drop database ${name} with (force)`)));
+  const db = { url: Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href };
+  const file = newFolder().write(nseName('A'), `${nseCsv(nseBars(50))}₹,1,2,3,4,5\n`);
+  expect(await barhaulJson(['backfill', file], { db })).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining("created with encoding 'UTF8'"),
   });
 });
 

@@ -14,6 +14,7 @@ const lift = (setting: string): string =>
 
 /** By SQLSTATE. */
 const REMEDIES: Record<string, string> = {
+  '22P05': "Give barhaul a database that was created with encoding 'UTF8'.",
   '25006': 'This connection is read-only. Give DATABASE_URL the primary server, and a role that may write.',
   '25P03': lift('idle_in_transaction_session_timeout'),
   '25P04': lift('transaction_timeout'),
