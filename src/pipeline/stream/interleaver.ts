@@ -22,6 +22,8 @@ export class Interleaver {
 
   /** `fetched` has every partition that it needs, except those that will give no more. */
   add(fetched: Fetched[]): Intake {
+    // A partition that waited was caught up when it was fetched, and may have got more since.
+    const isFresh = this.waiting.size === 0;
     const all = [...this.waiting.values(), ...fetched].sort((a, b) => a.partition - b.partition);
     const { messages, taken } = inOrderSent(all);
     const next = new Map<number, number>();
@@ -31,7 +33,7 @@ export class Interleaver {
       if (rest.length > 0) this.waiting.set(each.partition, { ...each, messages: rest });
       else next.set(each.partition, each.next);
     });
-    return { messages, next, isCaughtUp: all.every(({ isCaughtUp }) => isCaughtUp) };
+    return { messages, next, isCaughtUp: isFresh && all.every(({ isCaughtUp }) => isCaughtUp) };
   }
 }
 

@@ -32,6 +32,21 @@ test.each([1, 2, 3])(
   },
 );
 
+test('a partition that has waited is fetched again before its symbols count as quiet', () => {
+  const fetched = (partition, times, isCaughtUp) => ({
+    partition,
+    messages: times.map((sentAt) => ({ sentAt })),
+    isCaughtUp,
+  });
+  const interleaver = new Interleaver();
+  interleaver.add([fetched(0, [1, 9], true), fetched(1, [2], false)]);
+  expect(interleaver.add([fetched(1, [3], true)])).toMatchObject({
+    messages: [{ sentAt: 3 }, { sentAt: 9 }],
+    isCaughtUp: false,
+  });
+  expect(interleaver.add([fetched(0, [10], true), fetched(1, [], true)]).isCaughtUp).toBe(true);
+});
+
 test('processes that start a group at once agree on its start, which is no symbol', async () => {
   const log = new MemoryLog();
   const settle = (offset) => new GroupNotes(log).settle('start', async () => ({ offsets: [offset] }));
