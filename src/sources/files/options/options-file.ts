@@ -62,7 +62,7 @@ export function folderOfSource(source: string): string {
   return existsSync(source) && statSync(source).isDirectory() ? resolve(source) : dirname(resolve(source));
 }
 
-export async function readOptionsFile(path: string): Promise<FolderOptions> {
+async function readOptionsFile(path: string): Promise<FolderOptions> {
   const options: FolderOptions = { reading: {}, command: {}, paths: [path] };
   for (const [written, given] of Object.entries(await parseToml(path))) {
     const key = flagName(written).replaceAll('_', '-');
