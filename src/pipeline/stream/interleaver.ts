@@ -15,25 +15,24 @@ export interface Intake {
 export class Interleaver {
   private readonly waiting = new Map<number, Fetched>();
 
-  /** A partition is fetched only once its last messages have gone, which bounds the memory. */
+  /** A partition with a backlog is fetched only once its last messages have gone, which bounds the memory. */
   needs(partition: number): boolean {
     return !this.waiting.has(partition);
   }
 
   /** `fetched` has every partition that it needs, except those that will give no more. */
   add(fetched: Fetched[]): Intake {
-    // A partition that waited was caught up when it was fetched, and may have got more since.
-    const isFresh = this.waiting.size === 0;
     const all = [...this.waiting.values(), ...fetched].sort((a, b) => a.partition - b.partition);
     const { messages, taken } = inOrderSent(all);
     const next = new Map<number, number>();
     this.waiting.clear();
     all.forEach((each, place) => {
       const rest = each.messages.slice(taken[place]);
-      if (rest.length > 0) this.waiting.set(each.partition, { ...each, messages: rest });
-      else next.set(each.partition, each.next);
+      if (rest.length === 0) next.set(each.partition, each.next);
+      // One that was caught up is fetched anew, as it may get earlier messages than the others' next ones.
+      else if (!each.isCaughtUp) this.waiting.set(each.partition, { ...each, messages: rest });
     });
-    return { messages, next, isCaughtUp: isFresh && all.every(({ isCaughtUp }) => isCaughtUp) };
+    return { messages, next, isCaughtUp: all.every(({ isCaughtUp }) => isCaughtUp) };
   }
 }
 

@@ -54,7 +54,11 @@ export class Shares {
     // New partitions change where the producer sends each symbol.
     let isMerged =
       operator.stream.watermarkMs !== undefined && (!!options.mergePartitions || count > offsets.length);
-    if (isMerged) await this.notes?.settle('merged', async () => true);
+    if (isMerged) {
+      // A run with other options than the group's must fail before it merges the group for good.
+      await this.saved(this.logOf(0));
+      await this.notes?.settle('merged', async () => true);
+    }
     let own = source.group ? await abortable(source.group.join(count), this.run.signal) : all;
     // Noted before a join and read after it, so all the members agree.
     isMerged ||= !!(await this.notes?.read())?.merged;

@@ -25,6 +25,7 @@ test.each([1, 2, 3])(
       });
       const intake = interleaver.add(fetched);
       order.push(...intake.messages.map(({ sentAt }) => sentAt));
+      for (const { partition, offset } of intake.messages) offsets[partition] = offset + 1;
       for (const [partition, next] of intake.next) offsets[partition] = next;
       ({ isCaughtUp } = intake);
     }
@@ -32,7 +33,7 @@ test.each([1, 2, 3])(
   },
 );
 
-test('a partition that has waited is fetched again before its symbols count as quiet', () => {
+test("a partition that waits behind another's backlog may get more meanwhile", () => {
   const fetched = (partition, times, isCaughtUp) => ({
     partition,
     messages: times.map((sentAt) => ({ sentAt })),
@@ -40,11 +41,11 @@ test('a partition that has waited is fetched again before its symbols count as q
   });
   const interleaver = new Interleaver();
   interleaver.add([fetched(0, [1, 9], true), fetched(1, [2], false)]);
-  expect(interleaver.add([fetched(1, [3], true)])).toMatchObject({
-    messages: [{ sentAt: 3 }, { sentAt: 9 }],
-    isCaughtUp: false,
+  expect([0, 1].map((partition) => interleaver.needs(partition))).toEqual([true, true]);
+  expect(interleaver.add([fetched(0, [9, 10], true), fetched(1, [3, 11], true)])).toMatchObject({
+    messages: [3, 9, 10, 11].map((sentAt) => ({ sentAt })),
+    isCaughtUp: true,
   });
-  expect(interleaver.add([fetched(0, [10], true), fetched(1, [], true)]).isCaughtUp).toBe(true);
 });
 
 test('processes that start a group at once agree on its start, which is no symbol', async () => {
