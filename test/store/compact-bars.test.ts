@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { BAR_VALUES, newBarBatch } from '../../src/market/bars.js';
 import { withBars } from '../../src/store/bars/bar-store.js';
-import { createCompactLayout } from '../../src/store/layout/create-compact.js';
+import { createCompactLayout } from '../support/create-compact.js';
 import { Database } from '../../src/store/postgres/connection.js';
 import { newDatabase } from '../support/database.js';
 

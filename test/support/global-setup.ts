@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { isBuilt } from '../../scripts/freshness.js';
 import { startThrowawayServer } from '../../src/store/embedded/embedded-server.js';
-import { createCompactLayout } from '../../src/store/layout/create-compact.js';
+import { createCompactLayout } from './create-compact.js';
 import { Database } from '../../src/store/postgres/connection.js';
 import { migrate } from '../../src/store/postgres/migrate.js';
 

@@ -5,7 +5,7 @@ import { codeOf, messageOf, ServiceError, UsageError } from '../../runtime/error
 import type { Run } from '../../runtime/run.js';
 import { writeStandardOutput } from '../../runtime/standard-output.js';
 import { openDatabase } from '../../store/open-database.js';
-import { cancelStatement, type LoggedIn } from '../../store/postgres/cancel.js';
+import { cancelStatement, isBehindPooler } from '../../store/postgres/cancel.js';
 import type { Client } from '../../store/postgres/connection.js';
 import { exactParser } from '../../store/postgres/exact-values.js';
 import { OUTPUT_SETTINGS, settingSql } from '../../store/postgres/fixed-settings.js';
@@ -50,10 +50,9 @@ async function runStatements(
   schema?: string,
 ): Promise<void> {
   client.on('notice', (notice) => run.info(`${notice.severity}: ${notice.message}`));
-  const { rows } = await client.query<{ pid: number }>('select pg_backend_pid() as pid');
-  const isDirect = rows[0].pid === (client as LoggedIn).processID;
+  const isDirect = !(await isBehindPooler(client));
   const settings = settingSql(isDirect ? 'session' : 'local', OUTPUT_SETTINGS, schema);
-  if (isDirect) await client.query(settings);
+  if (isDirect) await client.query(settings.join('; '));
   const stream = new StatementStream(sql, isDirect ? undefined : settings);
   try {
     await printResults(run, stream, client, options);

@@ -37,7 +37,7 @@ export type MovedRows = Record<string, { moved: number; conflicting: number }>;
 
 /** Moves a symbol's rows, and records that under a source. */
 export async function moveRows(client: Client, from: string, to: string, source: number): Promise<MovedRows> {
-  await beginMoving(client);
+  await lockInstruments(client);
   const counts: MovedRows = {};
   await copyRowsAs(client, { name: 'instruments' }, from, to, source);
   for (const table of TABLES) {
@@ -61,7 +61,7 @@ export async function moveRows(client: Client, from: string, to: string, source:
 export async function undoMoves(client: Client, sources: number[], source: number): Promise<number> {
   const { rowCount } = await client.query('select from moved_rows where source = any($1) limit 1', [sources]);
   if (rowCount === 0) return 0;
-  await beginMoving(client);
+  await lockInstruments(client);
   const undone = await findUndone(client, 'exists (select from moved_rows where source = undo.id)');
   const targets = sources.filter((id) => !undone.has(id));
   const rowsOf = (isAdded: boolean): string =>
@@ -92,12 +92,6 @@ export async function undoMoves(client: Client, sources: number[], source: numbe
   }
   await unlessReferredTo(client, () => retract('instruments'));
   return restored;
-}
-
-async function beginMoving(client: Client): Promise<void> {
-  // Rows are compared as JSON, where a time is spelled in the session's zone.
-  await client.query("set local timezone = 'UTC'");
-  await lockInstruments(client);
 }
 
 /** Whether anything but bars is stored under a symbol, whether it was, and whether it is an index. */

@@ -1,6 +1,7 @@
 import { ServiceError } from '../../runtime/errors.js';
 import { quoted } from '../../runtime/text.js';
 import type { Client } from '../postgres/connection.js';
+import { NO_TRANSACTION_TIMEOUT } from '../postgres/fixed-settings.js';
 import { currentLayout, LAYOUTS, type StorageLayout } from './layouts.js';
 import { refuseObstacles } from './obstacles.js';
 import { createNext, swapInNext } from './swap.js';
@@ -23,7 +24,7 @@ const BATCH_BARS = 100_000;
 
 /** The search path makes a view's definition read back as it was, and puts new objects beside minute_bars. */
 const SETTINGS = `set local statement_timeout = 0; set local jit = off; set local work_mem = '64MB';
-  select set_config('transaction_timeout', '0', true) where current_setting('transaction_timeout', true) is not null;
+  ${NO_TRANSACTION_TIMEOUT};
   select set_config('search_path', relnamespace::regnamespace::text, true) from pg_class where oid = 'minute_bars'::regclass`;
 
 const bitsOf = (bars: string): string =>

@@ -22,3 +22,9 @@ export function cancelStatement(client: Client): Promise<void> {
     socket.resume().write(request);
   });
 }
+
+/** A pooler makes up the process id that it gives at the login. */
+export async function isBehindPooler(client: Client): Promise<boolean> {
+  const { rows } = await client.query<{ pid: number }>('select pg_backend_pid() as pid');
+  return rows[0].pid !== (client as LoggedIn).processID;
+}

@@ -34,7 +34,7 @@ export class Database {
     { keepIdle = false } = {},
   ) {
     this.target = targetOf(url);
-    this.settings = settingSql('local', FIXED_SETTINGS, this.target.schema);
+    this.settings = settingSql('local', FIXED_SETTINGS, this.target.schema).join('; ');
     this.pool = new ConnectionPool(this.target, keepIdle);
   }
 

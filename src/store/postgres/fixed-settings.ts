@@ -22,13 +22,17 @@ export const FIXED_SETTINGS = {
 export const DURABLE_COMMIT = `select set_config('synchronous_commit', 'local', true)
   where current_setting('synchronous_commit') = 'off'; commit`;
 
+/** Postgres 17 brought this limit. */
+export const NO_TRANSACTION_TIMEOUT = `select set_config('transaction_timeout', '0', true)
+  where current_setting('transaction_timeout', true) is not null`;
+
 /** Statements that apply these settings, and the URL's schema if it has one. */
 export function settingSql(
   scope: 'local' | 'session',
   settings: Record<string, string>,
   schema: string | undefined,
-): string {
-  return Object.entries({ ...settings, ...(schema && { search_path: pg.escapeIdentifier(schema) }) })
-    .map(([name, value]) => `set ${scope} ${name} = ${value}`)
-    .join('; ');
+): string[] {
+  return Object.entries({ ...settings, ...(schema && { search_path: pg.escapeIdentifier(schema) }) }).map(
+    ([name, value]) => `set ${scope} ${name} = ${value}`,
+  );
 }

@@ -3,6 +3,7 @@ import pLimit from 'p-limit';
 import { abortable } from '../../runtime/abortable.js';
 import type { Run } from '../../runtime/run.js';
 import { type Client, Database } from './connection.js';
+import { NO_TRANSACTION_TIMEOUT } from './fixed-settings.js';
 
 /** The two integers of an advisory lock. Every release must use the same ones. */
 export type LockKey = [kind: number, id: number];
@@ -26,7 +27,7 @@ const LONGEST_RELEASE_MS = 1000;
 const BEGIN = `begin isolation level read committed;
   set local idle_in_transaction_session_timeout = 0; set local statement_timeout = 0;
   set local tcp_keepalives_idle = 60; set local tcp_keepalives_interval = 10; set local tcp_keepalives_count = 6;
-  select set_config('transaction_timeout', '0', true) where current_setting('transaction_timeout', true) is not null`;
+  ${NO_TRANSACTION_TIMEOUT}`;
 
 const locksOfRun = new WeakMap<Run, RunLocks>();
 

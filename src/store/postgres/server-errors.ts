@@ -32,7 +32,8 @@ const REMEDIES: Record<string, string> = {
 };
 
 export function isLostConnection(error: unknown): boolean {
-  if (error instanceof BarhaulError) return false;
+  // The pooler has waited longer already than we would.
+  if (error instanceof BarhaulError || /query_wait_timeout/.test(messageOf(error))) return false;
   return LOST_CONNECTION_CODE.test(codeOf(error) ?? '') || LOST_CONNECTION_TEXT.test(messageOf(error));
 }
 

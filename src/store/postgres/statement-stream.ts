@@ -18,16 +18,16 @@ export class StatementStream extends Readable implements pg.Submittable {
 
   private readonly prefix: string;
   /** Negative while the settings' own replies are still to come. */
-  private done = 0;
+  private done: number;
 
   /** `settings` are SET statements to send first, whose replies are left out. */
   constructor(
     private readonly sql: string,
-    settings?: string,
+    settings: string[] = [],
   ) {
     super({ objectMode: true, highWaterMark: 1000 });
-    this.prefix = settings ? `${settings};` : '';
-    if (settings) this.done = -settings.split('; set ').length;
+    this.prefix = settings.map((statement) => `${statement};`).join('');
+    this.done = -settings.length;
   }
 
   get hasDoneAny(): boolean {

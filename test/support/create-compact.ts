@@ -1,8 +1,7 @@
-import type { Client } from '../postgres/connection.js';
-import { createNext, swapInNext } from './swap.js';
+import { createNext, swapInNext } from '../../src/store/layout/swap.js';
 
 /** Turns a plain database without minute bars compact. */
-export async function createCompactLayout(client: Client): Promise<void> {
+export async function createCompactLayout(client) {
   await client.query('begin');
   await createNext(client, 'compact');
   await swapInNext(client, 'compact');
