@@ -8,6 +8,7 @@ import type { LoggedIn } from './postgres/cancel.js';
 import { type Client, Database } from './postgres/connection.js';
 import { migrate } from './postgres/migrate.js';
 import { prepareSchema } from './postgres/named-schema.js';
+import { filteredTables } from './postgres/row-security.js';
 import { cannotConnect } from './postgres/server-errors.js';
 import { doubtAbout } from './postgres/tls.js';
 
@@ -78,6 +79,12 @@ async function prepare(
   }
   if (target.schema && (await prepareSchema(client, target.schema)))
     run.info(`Created the schema ${quoted(target.schema)}.`);
+  const filtered = await filteredTables(client, settings);
+  if (filtered.length > 0)
+    run.warnOnce({
+      source: SELF,
+      message: `Row security may hide rows of ${filtered.join(', ')} from this role, and results would then be wrong. Use their owner, or a role with BYPASSRLS.`,
+    });
   return migrate(client, { ...options, settings });
 }
 

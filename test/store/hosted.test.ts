@@ -56,6 +56,17 @@ test('every logged table can be changed under a publication', async () => {
   for (const { name } of tables) await db.rows(`delete from ${name} where false`);
 });
 
+test('a role from which a policy may hide rows is warned', async () => {
+  const [role, db] = [await newRole(), await newDatabase()];
+  await db.rows(
+    `grant select on all tables in schema public to ${role}; alter table splits enable row level security`,
+  );
+  expect((await commandsOn(loginAs(db, role))('status')).warnings).toMatchObject([
+    { message: expect.stringContaining('may hide rows of splits from') },
+  ]);
+  expect((await commandsOn(db)('status')).warnings).toEqual([]);
+});
+
 test('a role that cannot see the queue still gets its status', async () => {
   const [role, db] = [await newRole(), await newDatabase()];
   await commandsOn(db)('db', 'migrate', '--queue');

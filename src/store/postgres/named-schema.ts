@@ -2,9 +2,12 @@ import pg from 'pg';
 import { codeOf, UsageError } from '../../runtime/errors.js';
 import type { Client } from './connection.js';
 
-const TABLES_WITH_DATA = [
+export const TABLES_WITH_DATA = [
   'instruments',
+  'indexes_components',
+  'index_memberships',
   'minute_bars',
+  'minute_days',
   'intraday_bars',
   'daily_bars',
   'splits',
