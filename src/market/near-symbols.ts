@@ -1,4 +1,6 @@
 import { distance } from 'fastest-levenshtein';
+import { EXCHANGE_NAMES, findExchange } from './exchanges.js';
+import { exchangeOf, joinSymbol } from './symbols.js';
 
 const MOST_SUGGESTIONS = 3;
 
@@ -23,4 +25,13 @@ export function didYouMean(symbol: string, known: readonly string[]): string {
 /** With and without what follows the last dot. Vendors differ over the mark before a share class. */
 function spellingsOf(symbol: string): string[] {
   return [symbol, symbol.replace(/\.[^.]*$/, '')].map((text) => text.toUpperCase().replace(/[./_]/g, '-'));
+}
+
+/** What a symbol that lacks capitals or an exchange may be stored as already. */
+export function fullSpellings(symbol: string): string[] {
+  const upper = symbol.toUpperCase();
+  const withExchanges = findExchange(exchangeOf(upper))
+    ? []
+    : EXCHANGE_NAMES.map((name) => joinSymbol(upper, name));
+  return [upper, ...withExchanges].filter((spelling) => spelling !== symbol);
 }

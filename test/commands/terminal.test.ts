@@ -66,18 +66,45 @@ test.each([
 });
 
 test('each command that takes a stored symbol makes the suggestion', async () => {
-  const { run, load, folder } = await setUp();
+  const { run, load, folder, fileOf } = await setUp();
   await load('RELIANCE', nseBars(3));
+  const file = fileOf('OTHER', nseBars(3));
   for (const args of [
     ['export', '--out', `${folder.path}/out.csv`, '--symbol', 'RELIANCE'],
     ['status', '--symbol', 'reliance.nse'],
     ['history', '--symbol', 'RELIANCE'],
     ['history', '--at', '2017-01-02T03:45Z', '--symbol', 'RELIANCE'],
     ['rename', 'RELIANCE', 'R.NSE'],
+    ['compare', 'db', 'db', '--symbol', 'RELIANCE'],
+    ['compare', 'db', file, '--symbol', 'reliance.nse'],
   ]) {
     const { text, problems } = await run(...args);
     expect(text + problems).toContain('Did you mean RELIANCE.NSE?');
   }
+});
+
+test('a misspelt index gets a suggestion', async () => {
+  const { db, run } = await setUp();
+  await db.rows(
+    `insert into instruments (symbol) values ('GSPC.INDX'); insert into indexes (symbol) values ('GSPC.INDX')`,
+  );
+  expect(await run('members', 'GPSC.INDX')).toMatchObject({
+    code: 2,
+    problems: expect.stringContaining('Did you mean GSPC.INDX?'),
+  });
+});
+
+test.each([
+  ['reliance.nse', 1],
+  ['RELIANCE', 1],
+  ['RELIANCE.BSE', 0],
+  ['TCS', 0],
+])('a load under %s beside RELIANCE.NSE gets %i warning', async (symbol, count) => {
+  const { run, load, fileOf } = await setUp();
+  await load('RELIANCE', nseBars(3));
+  const { code, warnings } = await run('backfill', fileOf('OTHER', nseBars(3)), '--symbol', symbol);
+  const twins = warnings.filter(({ message }) => message.includes('apart from those of RELIANCE.NSE'));
+  expect([code, twins.length]).toEqual([0, count]);
 });
 
 test('findings have colour where it is wanted, and tables are for reading', { tags: 'slow' }, async () => {

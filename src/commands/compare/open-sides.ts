@@ -3,7 +3,7 @@ import { didYouMean } from '../../market/near-symbols.js';
 import { symbolsOf, withExchange } from '../../market/symbols.js';
 import { openInput, type OpenInput } from '../../pipeline/input/open-input.js';
 import { UsageError } from '../../runtime/errors.js';
-import { addCounts } from '../../runtime/lists.js';
+import { addCounts, distinct } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, someOf } from '../../runtime/text.js';
 import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
@@ -66,10 +66,18 @@ async function openFiles(run: Run, name: string, flags: SideOptions): Promise<Op
 async function keepNamed(run: Run, sides: OpenInput[], flags: SideOptions): Promise<void> {
   const named = (flags.symbol ?? []).map((symbol) => withExchange(symbol, flags.exchange));
   const wanted = new Set([...named, ...(await membersOf(sides, flags))]);
+  const known = sides.map(({ series }) => symbolsOf(series));
   for (const side of sides) keepSymbols(side, wanted);
-  const found = new Set(sides.flatMap(({ series }) => symbolsOf(series)));
-  for (const source of named.filter((symbol) => !found.has(symbol)))
-    run.fail({ source, message: 'Neither side has such bars. Check the spelling, and --exchange.' });
+  for (const source of named) {
+    const lacking = known.filter((symbols) => !symbols.includes(source));
+    const guess = didYouMean(source, distinct(lacking.flat()));
+    if (lacking.length === sides.length)
+      run.fail({
+        source,
+        message: `Neither side has such bars.${guess || ' Check the spelling, and --exchange.'}`,
+      });
+    else if (guess) run.warn({ source, message: `Only one side has such bars.${guess}` });
+  }
 }
 
 async function membersOf(sides: OpenInput[], flags: SideOptions): Promise<string[]> {

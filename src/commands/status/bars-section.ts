@@ -63,7 +63,7 @@ export const barsSection: StatusSection<BarsStatus> = {
   },
 
   describe({ series, missing }) {
-    if (series.length === 0) return ['No bars are stored.'];
+    if (series.length === 0) return [missing.length > 0 ? `${missingText(missing)}.` : 'No bars are stored.'];
     const symbols = new Set(series.map(({ symbol }) => symbol)).size;
     const rows = series.map(({ symbol, interval, first, last, ageSeconds, ended, stale }) => [
       ...[symbol, interval, first, last],

@@ -105,9 +105,9 @@ export async function withBars<T>(
   }
 }
 
-/** Every symbol that has bars. */
-export async function storedSymbols(database: Database): Promise<string[]> {
-  return symbolsOf(await withBars(database, ({ bars }) => bars.series()));
+/** Every symbol that has bars, or every one among these. */
+export async function storedSymbols(database: Database, among?: string[]): Promise<string[]> {
+  return symbolsOf(await withBars(database, ({ bars }) => bars.series(among)));
 }
 
 function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStore {

@@ -1,3 +1,5 @@
+import { didYouMean } from '../../market/near-symbols.js';
+import { symbolsOf } from '../../market/symbols.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Database } from '../postgres/connection.js';
 
@@ -38,8 +40,10 @@ export async function indexCoverage(
   );
   const unknown = indices?.find((index) => !rows.some(({ symbol }) => symbol === index));
   if (unknown !== undefined) {
+    const known = await database.query<{ symbol: string }>('select symbol from indexes order by 1');
+    const guess = didYouMean(unknown, symbolsOf(known));
     throw new UsageError(
-      `The index ${unknown} is not in the database. Run barhaul sync --index ${unknown} first.`,
+      `The index ${unknown} is not in the database.${guess} ${guess ? 'If not, run' : 'Run'} barhaul sync --index ${unknown} first.`,
     );
   }
   return rows;

@@ -1,7 +1,9 @@
+import { fullSpellings } from '../../market/near-symbols.js';
 import { abortable } from '../../runtime/abortable.js';
 import { messageOf } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { withCommas } from '../../runtime/text.js';
+import { storedSymbols } from '../bars/bar-store.js';
 import type { Database } from '../postgres/connection.js';
 import { holdLock } from '../postgres/run-locks.js';
 import { endOf } from './run-end.js';
@@ -50,4 +52,19 @@ async function tellChanges(run: Run, database: Database, id: number, command: st
   // Standard output may hold the results of these two.
   if (command === 'export' || command === 'windows') run.info(line);
   else run.print(line);
+  if (command === 'backfill') await warnOfTwins(run, database, symbols);
+}
+
+/** A load under aapl.us makes a second series beside AAPL.US, and neither shows the other's bars. */
+async function warnOfTwins(run: Run, database: Database, symbols: string[]): Promise<void> {
+  const others = symbols.flatMap(fullSpellings);
+  const stored = others.length > 0 ? await storedSymbols(database, others) : [];
+  for (const source of symbols) {
+    const twin = fullSpellings(source).find((spelling) => stored.includes(spelling));
+    if (twin)
+      run.warn({
+        source,
+        message: `Its bars are stored apart from those of ${twin}. If the two are one, barhaul rename moves them there.`,
+      });
+  }
 }
