@@ -31,7 +31,7 @@ export function registerCompletion(program: Command): void {
     command,
     'eval "$(barhaul completion bash)"    # in ~/.bashrc',
     'eval "$(barhaul completion zsh)"     # in ~/.zshrc, after compinit',
-    'barhaul completion fish > ~/.config/fish/completions/barhaul.fish',
+    'barhaul completion fish | source     # in ~/.config/fish/config.fish',
   );
   program
     .command('complete', { hidden: true })
@@ -42,6 +42,9 @@ export function registerCompletion(program: Command): void {
 /** What the last word may become. */
 function completionsOf(program: Command, words: string[]): string[] {
   const last = words.pop() ?? '';
+  const [, flagName, value] = /^(--[^=]+)=(.*)$/.exec(last) ?? [];
+  if (flagName)
+    return completionsOf(program, [...words, flagName, value]).map((offer) => `${flagName}=${offer}`);
   const command = words.reduce(
     (outer, word) => outer.commands.find((each) => each.name() === word) ?? outer,
     program,

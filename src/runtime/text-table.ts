@@ -23,7 +23,7 @@ export function tableCell(text: string): string {
 }
 
 export interface TableLook {
-  /** Long text is cut to fit, and a row that is still too wide goes on over more lines. */
+  /** Long text is cut to fit. Columns that still find no room go below each row, each with its name. */
   width?: number;
   /** Not for a table whose point is how values differ. */
   rounds?: boolean;
@@ -32,7 +32,6 @@ export interface TableLook {
 interface Column {
   width: number;
   numeric: boolean;
-  startsLine?: boolean;
 }
 
 /** Lays out cells in aligned columns, numbers to the right. Each call returns the text that is ready. */
@@ -59,43 +58,63 @@ export class TextTable {
 
   flush(): string {
     if (this.columns) return '';
-    const widest = this.width === Infinity ? WIDEST_PADDING : Math.max(this.width - INDENT.length, 1);
-    this.columns = this.names.map((name, column) => {
+    const widest = this.width === Infinity ? WIDEST_PADDING : this.width;
+    const all = this.names.map((name, column) => {
       const cells = this.held.map((row) => row[column]).filter(Boolean);
       return {
         width: Math.min(Math.max(...[name, ...cells].map(widthOf)), widest),
         numeric: cells.length > 0 && cells.every(isNumberText),
       };
     });
-    fit(this.columns, this.width);
+    this.columns = fitted(all, this.width);
     const rule = this.columns.map(({ width }) => '-'.repeat(width));
-    return [this.names, rule, ...this.held.splice(0)].map((cells) => this.line(cells)).join('');
+    return [
+      this.aligned(this.names),
+      this.aligned(rule),
+      ...this.held.splice(0).map((cells) => this.line(cells)),
+    ].join('');
   }
 
   private line(cells: string[]): string {
-    let text = '';
-    this.columns!.forEach(({ width, numeric, startsLine }, column) => {
+    return this.aligned(cells) + this.below(cells);
+  }
+
+  private aligned(cells: string[]): string {
+    const padded = this.columns!.map(({ width, numeric }, column) => {
       // Rows beyond those that sized the columns may be wider.
       const isCut = !numeric && this.width < Infinity && width >= Math.min(NARROWEST_CUT, this.width / 2);
       const cell = isCut ? cutTo(width, cells[column]) : cells[column];
       const padding = ' '.repeat(Math.max(width - widthOf(cell), 0));
-      text = startsLine ? `${text.trimEnd()}\n${INDENT}` : column > 0 ? text + GAP : text;
-      text += numeric ? padding + cell : cell + padding;
+      return numeric ? padding + cell : cell + padding;
     });
-    return `${text.trimEnd()}\n`;
+    return `${padded.join(GAP).trimEnd()}\n`;
+  }
+
+  private below(cells: string[]): string {
+    const room = this.width - INDENT.length;
+    const lines: string[] = [];
+    for (let column = this.columns!.length; column < cells.length; column++) {
+      const [label, cell] = [`${this.names[column]}: `, cells[column]];
+      if (!cell) continue;
+      const pair =
+        label + (isNumberText(cell) ? cell : cutTo(Math.max(room - widthOf(label), NARROWEST_CUT), cell));
+      const joined = `${lines.at(-1)}${GAP}${pair}`;
+      if (lines.length > 0 && widthOf(joined) <= room) lines[lines.length - 1] = joined;
+      else lines.push(pair);
+    }
+    return lines.map((line) => `${INDENT}${line}\n`).join('');
   }
 }
 
-function fit(columns: Column[], limit: number): void {
+/** The leading columns that fit: all of them, if cutting long text is enough. */
+function fitted(columns: Column[], limit: number): Column[] {
+  const excessOf = (some: Column[]): number =>
+    sumOf(some, ({ width }) => width + GAP.length) - GAP.length - limit;
   const long = columns.filter(({ numeric, width }) => !numeric && width > NARROWEST_CUT);
-  let excess = sumOf(columns, ({ width }) => width + GAP.length) - GAP.length - limit;
-  if (sumOf(long, ({ width }) => width - NARROWEST_CUT) >= excess)
-    for (; excess > 0; excess--) long.reduce((a, b) => (b.width > a.width ? b : a)).width--;
-  let used = -GAP.length;
-  for (const column of columns) {
-    column.startsLine = used > 0 && used + GAP.length + column.width > limit;
-    used = column.width + (column.startsLine ? INDENT.length : used + GAP.length);
-  }
+  if (sumOf(long, ({ width }) => width - NARROWEST_CUT) >= excessOf(columns))
+    for (let excess = excessOf(columns); excess > 0; excess--)
+      long.reduce((a, b) => (b.width > a.width ? b : a)).width--;
+  return columns.filter((_, index) => index === 0 || excessOf(columns.slice(0, index + 1)) <= 0);
 }
 
 /** To four decimals, or to six digits if that keeps more. */

@@ -43,11 +43,9 @@ test('long text is cut to fit, and numbers and times never are', () => {
     ]),
   ).toEqual([
     'symbol  time',
-    '     close   volume',
     '------  -------------------------',
-    '    ------  -------',
     'トヨタ  2024-01-02T09:15:00+05:30',
-    '    2500.5  1000000',
+    '    close: 2500.5  volume: 1000000',
   ]);
 });
 
@@ -137,13 +135,14 @@ test('no list in any help has over a dozen entries', { tags: 'slow' }, async () 
 test('bash completes commands, flags and choices, and leaves files to the shell', { tags: 'slow' }, () => {
   const script = `barhaul() { "${process.execPath}" "${BIN}" "$@"; }; eval "$(barhaul completion bash)"
     try() { COMP_WORDS=(barhaul "$@"); COMP_CWORD=$#; _barhaul; echo "\${COMPREPLY[*]}"; }
-    try ba; try db co; try backfill x.csv --dr; try backfill --on-conflict ''; try export --stamp = e; try backfill ''`;
+    try ba; try db co; try backfill x.csv --dr; try backfill --on-conflict ''; try export --stamp = e; try export --format=p; try backfill ''`;
   expect(execFileSync('bash', ['-c', script], { env: environment(), encoding: 'utf8' }).split('\n')).toEqual([
     'backfill',
     'compact',
     '--dry-run',
     'keep update',
     'end',
+    '--format=parquet',
     '',
     '',
   ]);

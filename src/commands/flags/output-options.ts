@@ -10,10 +10,13 @@ export function addOutputOptions(command: Command): Command {
       '- (the default), a file, a folder, db, kafka://host:port/topic or pubsub://project/topic; repeatable',
       collect,
     )
-    .option(
-      '--format <format>',
-      `${FORMATS.join(', ')}; repeatable for a folder (default: by extension; table on a terminal, csv in a pipe, parquet in a folder)`,
-      collectFormat,
+    .addOption(
+      new Option(
+        '--format <format>',
+        'repeatable for a folder; by default the extension, a table on a terminal, csv in a pipe and parquet in a folder',
+      )
+        .choices(FORMATS)
+        .argParser(collectFormat),
     )
     .option(
       '--partitions <count>',

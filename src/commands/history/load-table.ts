@@ -28,7 +28,11 @@ export function loadCells(load: Load): string[] {
     updated,
     removed,
     firstOf(symbols, symbolCount),
-    firstOf(sources, sources.length),
+    // With --replace, the undo comes before the files.
+    firstOf(
+      sources.length > 1 && sources[0].startsWith('undo ') ? sources.slice(1) : sources,
+      sources.length,
+    ),
     describeOptions(options),
     undoneBy ?? '',
   ].map(String);
