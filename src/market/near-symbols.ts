@@ -13,13 +13,19 @@ export function didYouMean(symbol: string, known: readonly string[]): string {
     const theirs = spellingsOf(each);
     // Another exchange counts for less than another letter, and another letter case for nothing.
     const costs = spellings.flatMap((ours, one) =>
-      theirs.map((other, two) => distance(ours, other) + (one + two) / 4),
+      theirs.map((other, two) => edits(ours, other) + (one + two) / 4),
     );
     return { each, cost: Math.min(...costs) };
   });
   const least = scored.reduce((low, { cost }) => Math.min(low, cost), mostEdits + 0.5);
   const nearest = scored.filter(({ cost }) => cost === least).slice(0, MOST_SUGGESTIONS);
   return nearest.length > 0 ? ` Did you mean ${nearest.map(({ each }) => each).join(' or ')}?` : '';
+}
+
+/** Two letters that changed places are one slip. */
+function edits(one: string, other: string): number {
+  const count = distance(one, other);
+  return count === 2 && [...one].sort().join('') === [...other].sort().join('') ? 1 : count;
 }
 
 /** With and without what follows the last dot. Vendors differ over the mark before a share class. */

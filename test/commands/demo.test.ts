@@ -17,7 +17,8 @@ test(
     expect(stdout).toMatch(/No bars on 2024-03-13[^]*No bars for 45 minutes[^]*0 errors and 3 warnings/);
     expect(stdout.match(/(Price|Volume|Price\+Volume)$/gm)).toEqual(['Price+Volume', 'Price', 'Volume']);
     expect(stdout).toMatch(/EODHD_API_TOKEN=your-token(\n.*){2}\n$/);
-    expect(`${stdout}${stderr}`.split('\n').length).toBeLessThan(62);
+    // A slow machine adds lines of progress.
+    expect(`${stdout}${stderr.replace(/^(?!warning|error).*\n/gm, '')}`.split('\n').length).toBeLessThan(62);
     expect(readdirSync(cwd)).toEqual([]);
 
     const { stored, charts } = dataOfPage(readFileSync(new URL(/file:\S+/.exec(stdout)[0]), 'utf8'));
