@@ -73,11 +73,17 @@ function saboteur(fault) {
   return { env, hasStruck: () => existsSync(marker) };
 }
 
+/** Bytes that one of the two is sure to send. Packed days take far fewer. */
+const SENT_BY_A_THREAD = process.env.TEST_LAYOUT === 'compact' ? 150_000 : 500_000;
+
 test('a worker thread that dies ends the run with exit 3', async () => {
   for (let round = 0; round < rounds(1, 10); round++) {
     const db = await newDatabase();
-    const { env } = saboteur({ kind: 'exit', after: 10_000 + random() * 500_000 });
-    await expectEnd(startLoad(db, { env }), 3, /worker thread died/);
+    const { env, hasStruck } = saboteur({ kind: 'exit', after: 10_000 + random() * SENT_BY_A_THREAD });
+    const load = startLoad(db, { env });
+    await load.done;
+    expect(hasStruck()).toBe(true);
+    await expectEnd(load, 3, /worker thread died/);
     await expectRecovery(db);
   }
 });
