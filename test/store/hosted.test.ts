@@ -129,6 +129,17 @@ test.each(['statement_timeout', 'lock_timeout'])('a %s is named, with its remedy
   });
 });
 
+test("a limit that the server explains gets the server's remedy", async () => {
+  const { db, load } = await setUp();
+  await db.rows(`create function refuse() returns trigger language plpgsql as
+      $$ begin raise 'too many' using errcode = '53400', hint = 'Raise some.limit.'; end $$;
+    create trigger refuse before insert on loaded_files execute function refuse()`);
+  expect(await load('A', nseBars(5))).toMatchObject({
+    code: 3,
+    problems: expect.stringContaining('too many. Raise some.limit.'),
+  });
+});
+
 test('an encoding that lacks a character gets its remedy', async () => {
   const [serverUrl, name] = [inject('serverUrl'), unique('latin')];
   await query(

@@ -45,7 +45,8 @@ export function remedyFor(error: unknown): string | undefined {
     return "That is the pooler's connection limit. Raise its max_client_conn or pool size, or give --workers 1; barhaul needs 3 at least.";
   if (BAD_CERTIFICATE.test(code))
     return "Give the certificate of the server's authority as sslrootcert=FILE in DATABASE_URL, and as the host a name that the server's certificate has.";
-  return REMEDIES[code];
+  // Any setting's limit has this code, and a hint names the setting.
+  return (code === '53400' && (error as pg.DatabaseError).hint) || REMEDIES[code];
 }
 
 /** Says that Postgres is the one speaking, and keeps its SQLSTATE as the code. */
