@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { barhaul, barhaulJson, start } from '../support/cli.js';
 import { blankDatabase, query } from '../support/database.js';
 import { hang, indexReply, inTurn, newEodhd } from '../support/eodhd-server.js';
@@ -72,4 +72,15 @@ test('sql points at mistakes, runs what must run alone, and cancels its own stat
   child.kill('SIGINT');
   expect(await done).toMatchObject({ code: 130 });
   await expect.poll(sleepers, PATIENTLY).toEqual([]);
+});
+
+test('a pool that is too small is named after one wait', async () => {
+  const urlOf = (database) => `postgres://postgres@127.0.0.1:${server.poolerPort}/${database}`;
+  const waitAtMost = (seconds) => query(urlOf('pgbouncer'), `set query_wait_timeout = ${seconds}`);
+  await waitAtMost(2);
+  onTestFinished(async () => void (await waitAtMost(120)));
+  const api = await newEodhd({ '/fundamentals/X.INDX': indexReply(['A']) });
+  const db = { url: urlOf('pool_of_one') };
+  const { code, stderr } = await barhaul(['sync', '--index', 'X.INDX'], { db, env: api.env });
+  expect([code, stderr]).toEqual([3, expect.stringMatching(/The database said.*pooler's connection limit/)]);
 });

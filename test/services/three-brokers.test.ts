@@ -120,6 +120,15 @@ describe('partitions that are added', () => {
   });
 });
 
+test('a run that is refused does not merge its group', async () => {
+  const [topic, out] = [await cluster.newTopic(2), newOut()];
+  await cluster.send(topic, disorderedTicks(200));
+  const run = (...flags) => barhaul(['windows', topic.url, ...out.args, '--group', topic.name, ...flags]);
+  await run();
+  expect(await run('--window', '5m', '--merge-partitions')).toMatchObject({ code: 2 });
+  expect(await run()).toMatchObject({ code: 0, stderr: expect.not.stringContaining('read as one') });
+});
+
 test('the broker of the URL, a leader and the coordinator may be killed in mid-stream', async () => {
   const [ticks, topic, copy, out] = [
     disorderedTicks(4500),

@@ -69,11 +69,13 @@ export function useHostedPostgres() {
       [
         '[databases]',
         `* = host=127.0.0.1 port=${server.port}`,
+        `pool_of_one = host=127.0.0.1 port=${server.port} dbname=postgres pool_size=1`,
         '[pgbouncer]',
         'listen_addr=127.0.0.1',
         `listen_port=${server.poolerPort}`,
         'unix_socket_dir=',
         'auth_type=trust',
+        'admin_users=postgres',
         'auth_file=users.txt',
         'pool_mode=transaction',
         'default_pool_size=5',
