@@ -36,3 +36,12 @@ export function settingSql(
     ([name, value]) => `set ${scope} ${name} = ${value}`,
   );
 }
+
+/** For a bare client. Statements that are sent together share a transaction, and so its settings. */
+export async function rowsWith<Row extends pg.QueryResultRow>(
+  client: pg.ClientBase,
+  settings: string,
+  sql: string,
+): Promise<Row[]> {
+  return [await client.query<Row>(`${settings}; ${sql}`)].flat().at(-1)!.rows;
+}

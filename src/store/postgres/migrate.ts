@@ -3,6 +3,7 @@ import pg from 'pg';
 import { codeOf, ServiceError, UsageError } from '../../runtime/errors.js';
 import { packageFile } from '../../runtime/package-file.js';
 import type { Client } from './connection.js';
+import { rowsWith } from './fixed-settings.js';
 import { remedyFor } from './server-errors.js';
 
 export interface MigrateOptions {
@@ -47,15 +48,6 @@ export async function migrate(client: Client, options: MigrateOptions = {}): Pro
     }
   }
   return applied;
-}
-
-/** Statements that are sent together share a transaction, and so its settings. */
-async function rowsWith<Row extends pg.QueryResultRow>(
-  client: Client,
-  settings: string,
-  sql: string,
-): Promise<Row[]> {
-  return [await client.query<Row>(`${settings}; ${sql}`)].flat().at(-1)!.rows;
 }
 
 async function missingMigrations(client: Client, known: string[], settings: string = ''): Promise<string[]> {
