@@ -1,5 +1,6 @@
 import { sumOf } from '../runtime/lists.js';
 import { type Arena, takeFrom } from './arena.js';
+import { BAR_VALUES, type BarValue } from './bar-values.js';
 import { isoDay, isoInstant } from './time.js';
 
 /** The length, in minutes, of a daily bar. */
@@ -7,9 +8,6 @@ export const DAILY = 1440;
 /** What an export's `minutes` column says of weeks and months. Neither is stored. */
 export const WEEKLY = 7 * DAILY;
 export const MONTHLY = 30 * DAILY;
-
-export const BAR_VALUES = ['open', 'high', 'low', 'close', 'volume', 'adjustedClose'] as const;
-export type BarValue = (typeof BAR_VALUES)[number];
 
 /** One symbol at one bar length. */
 export interface SeriesKey {
@@ -149,4 +147,17 @@ export function filterBars(bars: BarBatch, isWanted: (row: number) => boolean): 
     copyBar(bars, row, kept, count++);
   }
   return sliceBars(kept, 0, count);
+}
+
+/** A source without adjusted closes does not contradict a stored one. */
+export function agrees(incoming: BarBatch, row: number, current: BarBatch, at: number): boolean {
+  return (
+    incoming.open[row] === current.open[at] &&
+    incoming.high[row] === current.high[at] &&
+    incoming.low[row] === current.low[at] &&
+    incoming.close[row] === current.close[at] &&
+    (incoming.volume[row] === current.volume[at] ||
+      (Number.isNaN(incoming.volume[row]) && Number.isNaN(current.volume[at]))) &&
+    (Number.isNaN(incoming.adjustedClose[row]) || incoming.adjustedClose[row] === current.adjustedClose[at])
+  );
 }

@@ -1,5 +1,6 @@
 import type { BarPair } from './align-bars.js';
-import type { BarBatch, BarValue } from './bars.js';
+import type { BarValue } from './bar-values.js';
+import type { BarBatch } from './bars.js';
 
 /** A ratio, how far the values stray from it as a share of it, and the pairs that show it. */
 interface Estimate {

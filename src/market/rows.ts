@@ -22,10 +22,12 @@ export interface RejectedRow {
   /** An incomplete row lacks a value; an invalid one has a value that cannot be right. */
   fault: 'incomplete' | 'invalid';
   reason: string;
+  /** Set for a row that only says that nothing traded. */
+  isFiller?: boolean;
   raw: string;
 }
 
-export type Fault = Pick<RejectedRow, 'fault' | 'reason'>;
+export type Fault = Pick<RejectedRow, 'fault' | 'reason' | 'isFiller'>;
 
 export const incomplete = (reason: string): Fault => ({ fault: 'incomplete', reason });
 export const invalid = (reason: string): Fault => ({ fault: 'invalid', reason });

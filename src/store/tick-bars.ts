@@ -63,7 +63,7 @@ function layerOf({ bars, ticks, firstTime, lastTime, earlier }: Part): BarLayer 
     ticks[0] > earlier.ticks &&
     firstTime[0] <= earlier.firstTime &&
     lastTime[0] >= earlier.lastTime;
-  return { bars, provisional: completes ? earlier.bar : undefined };
+  return { bars, replaces: completes ? [{ among: earlier.bar }] : [] };
 }
 
 function edgeOf({ bars, ticks, firstTime, lastTime }: Part): EdgeWindow {

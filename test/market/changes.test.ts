@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BAR_VALUES, newBarBatch } from '../../src/market/bars.js';
+import { BAR_VALUES } from '../../src/market/bar-values.js';
+import { newBarBatch } from '../../src/market/bars.js';
 import { addToChecks, findEdited, newChecks } from '../../src/market/changes/edit-checks.js';
 import { Events } from '../../src/market/changes/events.js';
 import { ColumnReader, ColumnWriter } from '../../src/market/changes/packed-columns.js';

@@ -1,12 +1,13 @@
-import { barTime, type BarValue, DAILY, intervalName } from '../../market/bars.js';
+import type { BarValue } from '../../market/bar-values.js';
+import { barTime, DAILY, intervalName } from '../../market/bars.js';
 import { type Cause, describeCause } from '../../market/causes.js';
 import { symbolsOf } from '../../market/symbols.js';
 import type { Comparison, SeriesComparison } from '../../operators/compare/compare.js';
 import type { BarCounts } from '../../operators/compare/differences.js';
 import { distinct, groupBy } from '../../runtime/lists.js';
 import { nameSymbols } from '../../runtime/symbol-warnings.js';
-import { counted, listCounts } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
+import { counted, listCounts } from '../../runtime/text.js';
 
 const MOST_SERIES = 20;
 

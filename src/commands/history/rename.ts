@@ -1,5 +1,5 @@
-import { type BarRange, filterBars, firstAtOrAfter } from '../../market/bars.js';
-import { agrees, type Conflict, type ConflictPolicy } from '../../market/changes/bar-merge.js';
+import { agrees, type BarRange, filterBars, firstAtOrAfter } from '../../market/bars.js';
+import type { Conflict, ConflictPolicy } from '../../market/changes/bar-merge.js';
 import type { Origin, WriteOptions } from '../../market/changes/writes.js';
 import { didYouMean } from '../../market/near-symbols.js';
 import { cutSpan } from '../../market/spans.js';

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { Arena } from '../../market/arena.js';
-import { BAR_VALUES, type BarBatch, compareSeries, joinBars, newBarBatch } from '../../market/bars.js';
+import { BAR_VALUES } from '../../market/bar-values.js';
+import { type BarBatch, compareSeries, joinBars, newBarBatch } from '../../market/bars.js';
 import { codedTextOf, type ColumnBatch, type Dataset, numbersOf } from '../../market/columns.js';
 import type { Zone } from '../../market/zone.js';
 import { Staging } from '../../runtime/disk/staging.js';

@@ -1,6 +1,7 @@
 import { sumOf } from '../../runtime/lists.js';
 import type { Arena } from '../arena.js';
 import {
+  agrees,
   type BarBatch,
   copyBar,
   firstAtOrAfter,
@@ -13,24 +14,17 @@ import type { Cause } from '../causes.js';
 import { BarSlots, BarState } from './bar-slots.js';
 import { hashOfBar } from './edit-checks.js';
 import { Events } from './events.js';
+import { givesWay, type NotFinal } from './finality.js';
 
 export type ConflictPolicy = 'keep' | 'update';
 
 /** Bars from one source. Layers apply in order, each to what the earlier ones left. */
 export interface BarLayer {
   bars: BarBatch;
-  /** One bar that may have been stored from a line cut short. It gives way whatever the policy. */
-  provisional?: BarBatch;
   /** The id of its source in the history, if not that of the whole write. */
   source?: number;
-  /** For a later version of a file: the bars that its earlier loads stored give way, whatever the policy. */
-  revises?: Revision;
-}
-
-export interface Revision {
-  sources: number[];
-  /** Unless only its new part was read: its own superseded rows, one of which the stored bar must be. */
-  only?: BarBatch;
+  /** The stored bars that give way to it, whatever the policy. */
+  replaces?: NotFinal[];
 }
 
 /** The first of a source's bars that differ from the stored ones, and what is known of why. */
@@ -51,7 +45,7 @@ export interface MergeOutcome {
 
 /** The anti-join: works out what one series should hold, from what is stored and what comes in. */
 export class BarMerge extends BarSlots {
-  /** For a layer that `revises`: by slot, the source of the stored bar. */
+  /** Where a layer asks who stored a bar: by slot, the source of the stored bar. */
   owners?: Float64Array;
   readonly events: Events;
 
@@ -97,7 +91,7 @@ export class BarMerge extends BarSlots {
         states[at] = BarState.toInsert;
         outcome.inserted++;
       } else if (agrees(incoming, row, bars, at)) outcome.unchanged++;
-      else if (policy === 'update' || this.givesWay(at, layer)) {
+      else if (policy === 'update' || this.givesWay(at, layer, row)) {
         this.overwrite(at, incoming, row, source);
         outcome.updated++;
       } else {
@@ -108,10 +102,9 @@ export class BarMerge extends BarSlots {
     return outcome;
   }
 
-  private givesWay(at: number, { provisional, revises }: BarLayer): boolean {
-    if (provisional && holdsBar(provisional, this.bars, at)) return true;
-    if (this.states[at] !== BarState.stored || !revises?.sources.includes(this.owners![at])) return false;
-    return !revises.only || holdsBar(revises.only, this.bars, at);
+  private givesWay(at: number, { bars, replaces = [] }: BarLayer, row: number): boolean {
+    const owner = (this.states[at] === BarState.stored && this.owners?.[at]) || NaN;
+    return replaces.some((each) => givesWay(each, { bars: this.bars, row: at }, owner, { bars, row }));
   }
 
   private overwrite(at: number, incoming: BarBatch, row: number, source: number): void {
@@ -132,24 +125,4 @@ const before = newBarBatch({ symbol: '', minutes: 0 }, 1);
 function scaledAdjustedClose({ close: [old], adjustedClose: [adjusted] }: BarBatch, close: number): number {
   const scaled = close === old ? adjusted : (adjusted * close) / old;
   return Number.isFinite(scaled) ? scaled : NaN;
-}
-
-/** Whether `bars`, which may repeat a time, have this bar. */
-function holdsBar(bars: BarBatch, current: BarBatch, at: number): boolean {
-  for (let row = firstAtOrAfter(bars.time, current.time[at]); bars.time[row] === current.time[at]; row++)
-    if (agrees(bars, row, current, at)) return true;
-  return false;
-}
-
-/** A source without adjusted closes does not contradict a stored one. */
-export function agrees(incoming: BarBatch, row: number, current: BarBatch, at: number): boolean {
-  return (
-    incoming.open[row] === current.open[at] &&
-    incoming.high[row] === current.high[at] &&
-    incoming.low[row] === current.low[at] &&
-    incoming.close[row] === current.close[at] &&
-    (incoming.volume[row] === current.volume[at] ||
-      (Number.isNaN(incoming.volume[row]) && Number.isNaN(current.volume[at]))) &&
-    (Number.isNaN(incoming.adjustedClose[row]) || incoming.adjustedClose[row] === current.adjustedClose[at])
-  );
 }

@@ -1,7 +1,8 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { ServiceError } from '../../runtime/errors.js';
 import { type Arena, takeFrom } from '../arena.js';
-import { BAR_VALUES, type BarBatch, copyBar, newBarBatch, type SeriesKey, uniteTimes } from '../bars.js';
+import { BAR_VALUES } from '../bar-values.js';
+import { type BarBatch, copyBar, newBarBatch, type SeriesKey, uniteTimes } from '../bars.js';
 import { addToChecks, hashOfBar, newChecks } from './edit-checks.js';
 import { ColumnReader, ColumnWriter } from './packed-columns.js';
 

@@ -1,4 +1,5 @@
-import { BAR_VALUES, type BarBatch, type BarValue } from '../../market/bars.js';
+import { BAR_VALUES, type BarValue } from '../../market/bar-values.js';
+import type { BarBatch } from '../../market/bars.js';
 import { relativeDifference } from '../../market/causes.js';
 
 export type BarCounts = Record<'same' | 'different' | 'onlyFirst' | 'onlySecond', number>;

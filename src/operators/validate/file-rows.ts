@@ -1,12 +1,6 @@
 import { Arena } from '../../market/arena.js';
-import {
-  BAR_VALUES,
-  type BarBatch,
-  DAILY,
-  firstAtOrAfter,
-  newBarBatch,
-  sliceBars,
-} from '../../market/bars.js';
+import { BAR_VALUES } from '../../market/bar-values.js';
+import { type BarBatch, DAILY, firstAtOrAfter, newBarBatch, sliceBars } from '../../market/bars.js';
 import { type Piece, piecesWithin } from '../../market/pieces.js';
 import * as Row from '../../market/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../../market/rows.js';

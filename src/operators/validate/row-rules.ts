@@ -1,4 +1,5 @@
-import { BAR_VALUES, type BarBatch } from '../../market/bars.js';
+import { BAR_VALUES } from '../../market/bar-values.js';
+import type { BarBatch } from '../../market/bars.js';
 import type { Report } from './rules.js';
 
 /** Prices that a vendor has adjusted may differ by a rounding error, as a share of the price. */

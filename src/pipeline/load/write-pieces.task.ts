@@ -1,6 +1,7 @@
 import { Arena } from '../../market/arena.js';
 import { type BarBatch, seriesId } from '../../market/bars.js';
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
+import type { NotFinal } from '../../market/changes/finality.js';
 import { barsOfRows, supersededBars } from '../../market/layer-bars.js';
 import { type Piece, pieceBatches } from '../../market/pieces.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
@@ -61,12 +62,11 @@ async function storePieces(
       readLayers(request.spool, piece, arena).map(({ table, rows }) => {
         const { source, revised, isNewPart, provisional: row } = request.tables[table];
         const layer = barsOfRows(piece, rows, arena);
-        const provisional = row && seriesId(row) === seriesId(piece) ? barOf(row) : undefined;
-        const mayRevise = revised.length > 0 && (isNewPart || layer.revised.count > 0);
-        const revises = mayRevise
-          ? { sources: revised, only: isNewPart ? undefined : supersededBars(piece, rows) }
-          : undefined;
-        return { ...layer, table, source, provisional, revises };
+        const replaces: NotFinal[] = [];
+        if (row && seriesId(row) === seriesId(piece)) replaces.push({ among: barOf(row) });
+        if (revised.length > 0 && (isNewPart || layer.revised.count > 0))
+          replaces.push({ storedBy: revised, among: isNewPart ? undefined : supersededBars(piece, rows) });
+        return { ...layer, table, source, replaces };
       }),
     )
     .filter((layers) => layers.length > 0);

@@ -1,8 +1,7 @@
+import { BAR_VALUES, type BarValue } from '../../market/bar-values.js';
 import {
-  BAR_VALUES,
   type BarBatch,
   type BarRange,
-  type BarValue,
   compareSeries,
   seriesId,
   type SeriesKey,

@@ -1,6 +1,6 @@
 import type { Arena } from '../../market/arena.js';
+import { BAR_VALUES } from '../../market/bar-values.js';
 import {
-  BAR_VALUES,
   type BarBatch,
   type BarRange,
   compareSeries,

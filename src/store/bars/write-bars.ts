@@ -1,7 +1,7 @@
 import { Arena } from '../../market/arena.js';
-import { type BarBatch, firstAtOrAfter, rangeOf, sliceBars } from '../../market/bars.js';
+import { agrees, type BarBatch, firstAtOrAfter, rangeOf, sliceBars } from '../../market/bars.js';
 import { findCauses, longestShiftMs } from '../../market/causes.js';
-import { agrees, type BarLayer, BarMerge, type Conflict } from '../../market/changes/bar-merge.js';
+import { type BarLayer, BarMerge, type Conflict } from '../../market/changes/bar-merge.js';
 import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
 import { Events } from '../../market/changes/events.js';
 import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
@@ -29,7 +29,9 @@ export async function writeBars(
   await findOwners(
     client,
     merges.filter(
-      ({ layers, states }) => layers.some(({ revises }) => revises) && states.includes(BarState.stored),
+      ({ layers, states }) =>
+        layers.some(({ replaces }) => replaces?.some(({ storedBy }) => storedBy)) &&
+        states.includes(BarState.stored),
     ),
   );
   const outcomes = merges.map((merge) =>

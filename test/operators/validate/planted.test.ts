@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { limitValues } from '../../../src/commands/validate/limit-flag.js';
-import { BAR_VALUES, filterBars, newBarBatch, sliceBars } from '../../../src/market/bars.js';
+import { BAR_VALUES } from '../../../src/market/bar-values.js';
+import { filterBars, newBarBatch, sliceBars } from '../../../src/market/bars.js';
 import { seededRandom } from '../../../src/market/random.js';
 import { Zone } from '../../../src/market/zone.js';
 import { sidesOfSplits, warnOfAdjustedPrices } from '../../../src/operators/export/adjusted-already.js';

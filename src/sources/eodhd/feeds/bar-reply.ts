@@ -1,11 +1,5 @@
-import {
-  BAR_VALUES,
-  type BarBatch,
-  type BarValue,
-  DAILY,
-  newBarBatch,
-  type SeriesKey,
-} from '../../../market/bars.js';
+import { BAR_VALUES, type BarValue } from '../../../market/bar-values.js';
+import { type BarBatch, DAILY, newBarBatch, type SeriesKey } from '../../../market/bars.js';
 import type { Span } from '../../../market/spans.js';
 import { MINUTE_MS, SECOND_MS } from '../../../runtime/durations.js';
 import { counted } from '../../../runtime/text.js';

@@ -1,0 +1,44 @@
+// What a valid bar is. Rows from files, topics and vendors all meet these rules, and no others.
+import type { SeriesKey } from './bars.js';
+import { barsOfRows, type LayerBars } from './layer-bars.js';
+import * as Row from './rows.js';
+import { copyRow, type Fault, incomplete, invalid, LINE, ROW_WIDTH, sortRows } from './rows.js';
+
+export const PRICE_EMPTY = incomplete('a price is empty');
+export const VOLUME_EMPTY = incomplete('the volume is empty');
+export const VOLUME_NEGATIVE = invalid('the volume is negative');
+/** Some vendors write such a row for each bar in which nothing traded. It is no sign of a bad source. */
+export const FILLER: Fault = {
+  ...incomplete('four zero prices and no volume mean that nothing traded'),
+  isFiller: true,
+};
+
+/** What is wrong with the values of the row that starts at `at`. `needsVolume` is set if its source has volumes. */
+export function faultOfBar(rows: Float64Array, at: number, needsVolume: boolean): Fault | undefined {
+  const close = rows[at + Row.CLOSE];
+  const volume = rows[at + Row.VOLUME];
+  if (Number.isNaN(rows[at + Row.OPEN] * 0 + rows[at + Row.HIGH] * 0 + rows[at + Row.LOW] * 0 + close))
+    return PRICE_EMPTY;
+  if (close === 0 && !volume && !rows[at + Row.OPEN] && !rows[at + Row.HIGH] && !rows[at + Row.LOW])
+    return FILLER;
+  if (volume < 0) return VOLUME_NEGATIVE;
+  return needsVolume && Number.isNaN(volume) ? VOLUME_EMPTY : undefined;
+}
+
+export interface Admitted extends LayerBars {
+  refused: (Fault & { line: number })[];
+}
+
+/** Applies every rule to one series' rows that are all in memory, in any order. It reorders them. */
+export function admitRows(series: SeriesKey, rows: Float64Array, needsVolume: boolean): Admitted {
+  const refused: Admitted['refused'] = [];
+  let count = 0;
+  for (let at = 0; at < rows.length; at += ROW_WIDTH) {
+    const fault = faultOfBar(rows, at, needsVolume);
+    if (fault) refused.push({ ...fault, line: rows[at + LINE] });
+    else copyRow(rows, at / ROW_WIDTH, rows, count++);
+  }
+  const sound = rows.subarray(0, count * ROW_WIDTH);
+  sortRows(sound);
+  return { ...barsOfRows(series, sound), refused };
+}
