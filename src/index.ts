@@ -22,12 +22,12 @@ import type {
 export type * from './commands/library/options.js';
 export type * from './commands/library/summaries.js';
 
-/** Updates indices and their members' data from EODHD, as `barhaul sync` does. */
+/** Updates indices and their members' data from a vendor, as `barhaul sync` does. */
 export function sync(options: SyncOptions = {}): Promise<SyncSummary> {
   return call('sync', [], options);
 }
 
-/** Loads bars into the database from files or a topic or, with no sources, from EODHD. */
+/** Loads bars into the database from files or a topic or, with no sources, from a vendor. */
 export function backfill(
   sources: readonly string[] = [],
   options: BackfillOptions = {},

@@ -10,7 +10,7 @@ const COMMANDS = {
 
 const USUAL = 'Most often used:';
 const OTHER = 'Other options:';
-const FROM_EODHD = 'Loading from EODHD:';
+const FROM_A_VENDOR = 'Loading from a vendor:';
 
 /** Where a flag goes, unless its command says otherwise. */
 const PURPOSES = {
@@ -26,11 +26,11 @@ const PURPOSES = {
 const OWN_GROUPS: Record<string, Record<string, string>> = {
   backfill: {
     [USUAL]: 'tz exchange symbol dry-run on-conflict replace',
-    [FROM_EODHD]: 'index from to gaps calendar reread-days',
+    [FROM_A_VENDOR]: 'index from to gaps calendar reread-days',
   },
   sync: {
     [USUAL]: 'index symbol with bars dry-run',
-    [FROM_EODHD]: 'indices since force calendar reread-days profile-days',
+    [FROM_A_VENDOR]: 'indices since force calendar reread-days profile-days',
   },
   validate: {
     [USUAL]: 'symbol index strict rule max-findings',

@@ -2,6 +2,18 @@ import { exchangeOf, isUsableSymbol } from './symbols.js';
 
 export type InstrumentType = 'INDEX' | 'STOCK' | 'ETF' | 'FUND' | 'CURRENCY' | 'CRYPTO' | 'OTHER';
 
+const TYPE_BY_EXCHANGE: Record<string, InstrumentType | undefined> = {
+  INDX: 'INDEX',
+  CC: 'CRYPTO',
+  FOREX: 'CURRENCY',
+  EUFUND: 'FUND',
+  GBOND: 'OTHER',
+};
+
+export function typeOn(exchange: string): InstrumentType {
+  return TYPE_BY_EXCHANGE[exchange] ?? 'STOCK';
+}
+
 export interface Instrument {
   symbol: string;
   name: string | null;
@@ -35,7 +47,7 @@ export interface VendorHistory {
   unusableCodes: (string | null)[];
 }
 
-/** An index as a person writes it (gspc, ^GSPC, GSPC.INDX) in EODHD's spelling; undefined if it is no symbol. */
+/** An index as a person writes it (gspc, ^GSPC, GSPC.INDX) in our spelling; undefined if it is no symbol. */
 export function indexSymbol(text: string): string | undefined {
   const symbol = text.trim().toUpperCase();
   if (!/^\^?[A-Z0-9][\w&^=+-]*(\.[\w-]+)*$/.test(symbol) || !isUsableSymbol(symbol)) return undefined;

@@ -21,3 +21,12 @@ export function cutSpan({ start, end }: Span, longestMs: number): Span[] {
     parts.push({ start: at, end: Math.min(at + longestMs, end) });
   return parts;
 }
+
+/** It ends before it starts if they share nothing. */
+export function overlapOf(one: Span, other: Span): Span {
+  return { start: Math.max(one.start, other.start), end: Math.min(one.end, other.end) };
+}
+
+export function isWithin({ start, end }: Span, time: number): boolean {
+  return start <= time && time < end;
+}

@@ -3,7 +3,7 @@ import { distinct } from '../runtime/lists.js';
 /** Far above any real symbol, and far below what a Postgres index entry can hold. */
 const LONGEST_SYMBOL = 100;
 
-/** CODE.EXCHANGE as EODHD spells it: a dot inside the code becomes a dash. */
+/** CODE.EXCHANGE, in which a dot inside the code becomes a dash. */
 export function joinSymbol(code: string, exchange: string): string {
   return `${code.replaceAll('.', '-')}.${exchange.toUpperCase()}`;
 }

@@ -43,3 +43,8 @@ export function addCounts<Name extends string>(
 ): void {
   for (const name in sums) sums[name] += counts[name] ?? 0;
 }
+
+/** The last of the items that share each key, in the order in which the keys first come. */
+export function lastOfEach<T>(items: readonly T[], keyOf: (item: T) => unknown): T[] {
+  return [...new Map(items.map((item) => [keyOf(item), item])).values()];
+}

@@ -1,4 +1,4 @@
-const SECRET_SETTING = /^(EODHD|BARHAUL|KAFKA|GOOGLE|PG).*(TOKEN|PASSWORD|SECRET|API_KEY)$/;
+const SECRET_SETTING = /^(BARHAUL|KAFKA|GOOGLE|PG).*(TOKEN|PASSWORD|SECRET)$|_API_(TOKEN|KEY|SECRET_KEY)$/;
 const URL_PASSWORD = /(\b[a-z][a-z0-9+.-]{0,30}:\/\/[^\s/:@]*:)[^\s/]*@/gi;
 const SECRET_PARAMETER =
   /([?&][\w-]{0,40}(?:token|key|password|secret|signature|sig|credential)=)[^&\s"'#]+/gi;

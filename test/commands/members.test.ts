@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { showMembers } from '../../src/commands/members/members.js';
-import { parseIndexReply } from '../../src/sources/eodhd/index-reply.js';
-import { parseVendorHistory } from '../../src/sources/eodhd/vendor-history.js';
+import { parseIndexReply } from '../../src/sources/vendors/eodhd/index-reply.js';
+import { parseVendorHistory } from '../../src/sources/vendors/eodhd/vendor-history.js';
 import { membersOn } from '../../src/store/indices/index-history.js';
 import { symbolsOfIndices } from '../../src/store/indices/index-symbols.js';
 import { storeIndex } from '../../src/store/indices/store-index.js';

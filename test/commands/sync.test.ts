@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { EvenPacer } from '../../src/sources/eodhd/pacer.js';
+import { EvenPacer } from '../../src/pipeline/calls/pacer.js';
 import { barhaul, barhaulJson, start, TOKEN } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { cutOff, hang, indexReply, inTurn, newEodhd, status } from '../support/eodhd-server.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseIndexReply } from '../../src/sources/eodhd/index-reply.js';
+import { parseIndexReply } from '../../src/sources/vendors/eodhd/index-reply.js';
 import { storeIndex } from '../../src/store/indices/store-index.js';
 import { openDatabase } from '../../src/store/open-database.js';
 import { blankDatabase } from '../support/database.js';

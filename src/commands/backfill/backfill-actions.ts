@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { numberDividends } from '../../market/dividends.js';
 import { joinSplits } from '../../market/splits.js';
 import { symbolsOf } from '../../market/symbols.js';
 import { exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
-import { groupBy } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { type ActionsFile, parseActions } from '../../sources/actions/actions-csv.js';
@@ -35,17 +35,12 @@ export async function backfillActions(
     });
   const from_file = resolve(path);
   const splits = joinSplits(file.splits).map((row) => ({ ...row, from_file }));
-  const paid = [...new Map(file.dividends.map((row) => [JSON.stringify(row), row])).values()];
-  const dividends = [...groupBy(paid, ({ symbol, ex_date }) => `${symbol} ${ex_date}`).values()].flatMap(
-    (sameDay) =>
-      sameDay.map((row, index) => ({
-        ...row,
-        ordinal: index + 1,
-        adjusted_amount: null,
-        currency: null,
-        from_file,
-      })),
-  );
+  const dividends = numberDividends(file.dividends).map((row) => ({
+    ...row,
+    adjusted_amount: null,
+    currency: null,
+    from_file,
+  }));
   const actions = {
     splits: splits.length,
     dividends: dividends.length,

@@ -18,6 +18,8 @@ export interface BackfillOptions {
   onConflict?: ConflictPolicy;
   maxRejected?: RejectedLimit;
   force?: boolean;
+  /** Whether a file may be stored beside an earlier load of it at other times. By default, with `force`. */
+  allowsTwice?: boolean;
   dryRun?: boolean;
   replace?: boolean;
 }

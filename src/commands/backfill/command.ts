@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { SubmitOptions } from '../../pipeline/queue/submit.js';
 import { UsageError } from '../../runtime/errors.js';
 import { namesTopic } from '../../sources/kafka/topic-source.js';
-import { addEodhdOptions } from '../flags/eodhd-options.js';
+import { vendorWithId } from '../../sources/vendors/vendors.js';
 import { addLoadingOptions } from '../flags/loading-options.js';
 import { operate } from '../flags/operate.js';
 import {
@@ -16,29 +16,30 @@ import {
 } from '../flags/options.js';
 import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../flags/reading-options.js';
 import { addStreamOptions, checkTopicFlags } from '../flags/stream-options.js';
-import type { EodhdBackfillOptions } from './backfill-eodhd.js';
+import { addVendorOptions } from '../flags/vendor-options.js';
+import type { VendorBackfillOptions } from './backfill-vendor.js';
 
 type Flags = ReadingFlags &
   ReportingOptions &
-  EodhdBackfillOptions &
+  VendorBackfillOptions &
   SubmitOptions & { queue?: boolean; actions?: string };
 
 export function registerBackfill(program: Command, execute: Execute): void {
   const command = program
     .command('backfill')
-    .description('load bars into the database, from files or from EODHD')
-    .argument('[source...]', `${SOURCE_HELP} (default: EODHD, for --symbol or --index)`)
+    .description('load bars into the database, from files or from a vendor')
+    .argument('[source...]', `${SOURCE_HELP} (default: ${vendorWithId().name}, for --symbol or --index)`)
     .option(
       '--index <symbol>',
-      'from EODHD: all who were members of this index in the range (repeatable)',
+      'from a vendor: all who were members of this index in the range (repeatable)',
       collect,
     )
-    .option('--from <date>', 'from EODHD: the first date, as YYYY-MM-DD', isoDate)
-    .option('--to <date>', 'from EODHD: the last date (default: today)', isoDate)
+    .option('--from <date>', 'from a vendor: the first date, as YYYY-MM-DD', isoDate)
+    .option('--to <date>', 'from a vendor: the last date (default: today)', isoDate)
     .addOption(
       new Option(
         '--gaps',
-        'from EODHD: only the days that are missing or incomplete among the stored bars',
+        'from a vendor: only the days that are missing or incomplete among the stored bars',
       ).conflicts(['queue', 'wait']),
     )
     .addOption(calendarOption())
@@ -48,7 +49,7 @@ export function registerBackfill(program: Command, execute: Execute): void {
       ),
     )
     .option('--force', 'read files that have not changed, or ranges that are done, again')
-    .option('--dry-run', 'write nothing: report what files would change, or what EODHD would cost')
+    .option('--dry-run', 'write nothing: report what files would change, or what the calls would cost')
     .addOption(
       new Option('--replace', 'take back the earlier loads of these files, and load them anew').conflicts([
         'queue',
@@ -65,9 +66,9 @@ export function registerBackfill(program: Command, execute: Execute): void {
     );
   addLoadingOptions(
     command,
-    'the symbol to fetch from EODHD (repeatable), or that of files that do not make it clear',
+    'the symbol to fetch from a vendor (repeatable), or that of files that do not make it clear',
   );
-  addStreamOptions(addReportingOptions(addEodhdOptions(command)));
+  addStreamOptions(addReportingOptions(addVendorOptions(command)));
   addExamples(
     command,
     'barhaul backfill ~/data/nse',
@@ -98,18 +99,20 @@ export function registerBackfill(program: Command, execute: Execute): void {
       }
       if (sources.length === 0) {
         if (flags.replace)
-          throw new UsageError('--replace is for files. To fetch a range from EODHD anew, undo its run.');
+          throw new UsageError('--replace is for files. To fetch a range from a vendor anew, undo its run.');
         if (!flags.symbol && !flags.index)
           throw new UsageError(
-            'Name the files to load, or --symbol or --index with --from to load from EODHD.',
+            'Name the files to load, or --symbol or --index with --from to load from a vendor.',
           );
-        if (flags.queue) return (await import('./queue-eodhd.js')).queueEodhd(run, flags);
-        const { backfillEodhd } = await import('./backfill-eodhd.js');
-        return backfillEodhd(run, flags);
+        if (flags.queue) return (await import('./queue-vendor.js')).queueVendor(run, flags);
+        const { backfillVendor } = await import('./backfill-vendor.js');
+        return backfillVendor(run, flags);
       }
       if (flags.index ?? flags.from ?? flags.to)
-        throw new UsageError('--index, --from and --to are for loading from EODHD. Files are loaded whole.');
-      if (flags.gaps) throw new UsageError('--gaps asks EODHD. Give --symbol or --index, and no file.');
+        throw new UsageError(
+          '--index, --from and --to are for loading from a vendor. Files are loaded whole.',
+        );
+      if (flags.gaps) throw new UsageError('--gaps asks a vendor. Give --symbol or --index, and no file.');
       const options = { ...flags, reading: readingOptionsOf(flags) };
       if (flags.queue) return (await import('./queue-files.js')).queueFiles(run, sources, options);
       const { backfillFiles } = await import('./backfill-files.js');

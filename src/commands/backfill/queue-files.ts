@@ -46,7 +46,7 @@ export async function queueFiles(
       options: { reading, onConflict, maxRejected, force },
     }),
   );
-  await submit(run, database, 'files', jobs, given);
+  await submit(run, database, undefined, jobs, given);
 }
 
 function checkQueueable({ name, location }: SourceFile): void {

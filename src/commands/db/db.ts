@@ -70,7 +70,7 @@ export async function dbUrl(run: Run): Promise<string> {
 export async function migrateDb(run: Run, { queue }: { queue?: boolean }): Promise<void> {
   run.summary.applied = [];
   const { database, applied } = await connectAndMigrate(run, chosenUrl(run));
-  if (queue) await (await import('../../store/queue/job-queue.js')).JobQueue.open(database);
+  if (queue) await (await import('../../pipeline/queue/open-queue.js')).openQueue(database);
   run.summary.applied = applied;
   run.print(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
 }

@@ -16,7 +16,7 @@ import { addWorkersOption, asOfOption, collect, forFlag, isoDate } from './optio
 export const SOURCE_HELP =
   'a file, a folder, a quoted glob, - for standard input, an https:// link, gs://bucket/glob, gdrive://FOLDER_ID, or a Google Drive or Sheets link';
 
-/** As commander gives them. --symbol may be repeated where it picks symbols from the database or EODHD. */
+/** As commander gives them. --symbol may be repeated where it picks symbols from the database or a vendor. */
 export interface ReadingFlags extends Omit<ReadingOptions, 'symbol'> {
   symbol?: string[];
   workers?: number;

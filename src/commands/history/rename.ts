@@ -35,7 +35,7 @@ export async function rename(
   const [old, fresh] = [await describeSymbol(database, from), await describeSymbol(database, to)];
   if (old.isIndex || fresh.isIndex)
     throw new UsageError(
-      `${old.isIndex ? from : to} is an index, which keeps the symbol that EODHD gives it.`,
+      `${old.isIndex ? from : to} is an index, which keeps the symbol that its vendor gives it.`,
     );
   const series = await withBars(database, ({ bars }) => bars.series([from]));
   if (series.length === 0 && !old.isKnown) {

@@ -34,7 +34,7 @@ export interface CallOptions {
 /** How to read files. */
 export interface ReadingOptions extends CallOptions {
   tz?: string;
-  /** For files, one symbol; for the database or EODHD, any number. */
+  /** For files, one symbol; for the database or a vendor, any number. */
   symbol?: Many<string>;
   symbolPattern?: string;
   exchange?: string;
@@ -71,7 +71,7 @@ interface LoadingOptions extends RejectionOptions {
   onConflict?: 'keep' | 'update';
 }
 
-interface EodhdOptions {
+interface VendorOptions {
   concurrency?: number;
   requestsPerMinute?: number;
   timeout?: string;
@@ -108,7 +108,7 @@ interface OrderedStreamOptions extends StreamOptions {
   rejected?: string;
 }
 
-export interface SyncOptions extends Omit<ReadingOptions, 'symbol'>, LoadingOptions, EodhdOptions {
+export interface SyncOptions extends Omit<ReadingOptions, 'symbol'>, LoadingOptions, VendorOptions {
   index?: Many<string>;
   indices?: Many<string>;
   with?: Many<string>;
@@ -117,12 +117,12 @@ export interface SyncOptions extends Omit<ReadingOptions, 'symbol'>, LoadingOpti
   dryRun?: boolean;
   profileDays?: number;
   since?: string;
-  /** The watch list; with `bars`, the one symbol of those files. */
+  /** The watch list; with `bars` and no `with`, the one symbol of those files. */
   symbol?: Many<string>;
   calendar?: Many<string>;
 }
 
-export interface BackfillOptions extends SelectionOptions, LoadingOptions, EodhdOptions, StreamOptions {
+export interface BackfillOptions extends SelectionOptions, LoadingOptions, VendorOptions, StreamOptions {
   force?: boolean;
   dryRun?: boolean;
   replace?: boolean;

@@ -29,7 +29,7 @@ interface Recorded {
   symbols?: { first: string[]; count: number };
 }
 
-interface EodhdSummary {
+interface VendorSummary {
   /** Symbols, by feed and by what became of them. */
   feeds?: Record<string, Counts<'fetched' | 'current' | 'unknown' | 'failed' | 'skipped' | 'due'>>;
   calls?: Counts<'spent' | 'planned'>;
@@ -50,7 +50,7 @@ interface OutputSummary extends Summary {
   published?: Partial<Counts<'kafka' | 'pubsub'>>;
 }
 
-export interface SyncSummary extends Summary, Recorded, EodhdSummary {
+export interface SyncSummary extends Summary, Recorded, VendorSummary {
   dryRun: boolean;
   indices: Counts<'synced' | 'failed' | 'skipped'>;
   instruments: Counts<'inserted' | 'updated' | 'unchanged'>;
@@ -59,9 +59,9 @@ export interface SyncSummary extends Summary, Recorded, EodhdSummary {
   rows?: LoadedRows;
 }
 
-export interface BackfillSummary extends Summary, Recorded, EodhdSummary, StreamSummary {
+export interface BackfillSummary extends Summary, Recorded, VendorSummary, StreamSummary {
   rows: LoadedRows;
-  /** Both are missing for a kafka:// source. From EODHD, each symbol counts as a file. */
+  /** Both are missing for a kafka:// source. From a vendor, each symbol counts as a file. */
   files: Counts<'loaded' | 'skipped' | 'failed'>;
   dryRun: boolean;
   /** With `actions`, in place of `rows` and `files`. */

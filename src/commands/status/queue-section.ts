@@ -1,8 +1,10 @@
 import { timeText } from '../../market/time.js';
 import { errorsOf } from '../../pipeline/queue/job-reports.js';
+import { lastOfEach } from '../../runtime/lists.js';
 import type { Problem } from '../../runtime/run.js';
-import { counted } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
+import { counted } from '../../runtime/text.js';
+import { vendorWithId } from '../../sources/vendors/vendors.js';
 import { QUEUE_SCHEMA } from '../../store/queue/hold.js';
 import { type Batch, lastFailedJobs, queueAccess, readBatches } from '../../store/queue/job-queries.js';
 import { liveWorkers, type QueueWorker } from '../../store/queue/workers.js';
@@ -34,7 +36,10 @@ export const queueSection: StatusSection<QueueStatus | null> = {
     if (!queue) return [];
     const { workers, batches, failures } = queue;
     const hosts = [...new Set(workers.map(({ host }) => host))].join(', ');
-    const deferredUntil = batches.find(({ deferred }) => deferred > 0)?.deferredUntil;
+    const paused = lastOfEach(
+      batches.filter(({ deferredUntil }) => deferredUntil).reverse(),
+      (batch) => batch.queue,
+    );
     return [
       `Queue: ${workers.length > 0 ? `${counted(workers.length, 'worker')}, on ${hosts}` : 'no worker is alive'}`,
       ...(queue.isHidden
@@ -55,7 +60,10 @@ export const queueSection: StatusSection<QueueStatus | null> = {
           rows,
         ]),
       ),
-      ...(deferredUntil ? [`EODHD takes no calls until ${timeText(deferredUntil)}.`] : []),
+      ...paused.map(
+        ({ queue, deferredUntil }) =>
+          `${vendorWithId(queue).name} takes no calls until ${timeText(deferredUntil!)}.`,
+      ),
       ...failures.map(({ source, message }) => `failed: ${source}: ${message}`),
     ];
   },

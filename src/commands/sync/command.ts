@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../runtime/errors.js';
-import { addEodhdOptions } from '../flags/eodhd-options.js';
-import { addLoadingOptions } from '../flags/loading-options.js';
+import { vendorWithId } from '../../sources/vendors/vendors.js';
+import { addLoadingOptions, conflictOption } from '../flags/loading-options.js';
 import {
   addExamples,
   addReportingOptions,
@@ -11,15 +11,17 @@ import {
   type ReportingOptions,
 } from '../flags/options.js';
 import { type ReadingFlags, readingOptionsOf } from '../flags/reading-options.js';
+import { addVendorOptions } from '../flags/vendor-options.js';
 import type { SyncOptions } from './sync.js';
 
 export function registerSync(program: Command, execute: Execute): void {
+  const { name, keys } = vendorWithId();
   const command = program
     .command('sync')
-    .summary("update indices and their members' data from EODHD, and load new bar files")
+    .summary("update indices and their members' data from a vendor, and load new bar files")
     .description(
-      'Update the members of indices from EODHD, record who joined and who left, and fetch the feeds named by --with for every member. ' +
-        'With no index or symbol named, updates those already stored. Needs EODHD_API_TOKEN.',
+      `Update the members of indices from ${name}, record who joined and who left, and fetch the feeds named by --with for every member. ` +
+        `With no index or symbol named, updates those already stored. Needs ${Object.keys(keys).join(' and ')}.`,
     )
     .option('--index <symbol>', 'an index, such as GSPC.INDX (repeatable)', collect)
     .option(
@@ -45,20 +47,25 @@ export function registerSync(program: Command, execute: Execute): void {
     .action((options: SyncOptions & ReadingFlags & ReportingOptions) =>
       execute(options, async (run) => {
         if (!options.bars && options.interval)
-          throw new UsageError('--interval says how to read --bars. For bars from EODHD, use --with.');
+          throw new UsageError('--interval says how to read --bars. For bars from a vendor, use --with.');
         const { sync } = await import('./sync.js');
-        await sync(
-          run,
-          options.bars
-            ? { ...options, reading: readingOptionsOf(options) }
-            : { ...options, watch: options.symbol },
-        );
+        // With feeds to fetch, --symbol is plainly meant for them.
+        const [watch, symbol] =
+          options.with || !options.bars ? [options.symbol] : [undefined, options.symbol];
+        if (options.bars && watch)
+          run.info(
+            '--symbol is for the feeds, and the files keep their own symbols. barhaul backfill --symbol names those.',
+          );
+        await sync(run, { ...options, watch, reading: readingOptionsOf({ ...options, symbol }) });
       }),
     );
   addReportingOptions(
     addLoadingOptions(
-      addEodhdOptions(command),
-      'a symbol for the watch list (repeatable); with --bars, that of files that do not make it clear',
+      addVendorOptions(command),
+      'a symbol for the watch list (repeatable); with --bars and no --with, that of files that do not make it clear',
+      conflictOption(
+        'what to do where a stored bar has other values (default: update for the feeds, and keep for --bars)',
+      ).default(undefined),
     ),
   );
   addExamples(

@@ -1,4 +1,4 @@
-import type { FormerMember } from '../../pipeline/feeds/plan-feeds.js';
+import type { FormerMember } from '../../pipeline/feeds/feed-plan.js';
 import { withBars } from '../../store/bars/bar-store.js';
 import { delistedAmong, everMembers } from '../../store/feeds/feed-queries.js';
 import type { Database } from '../../store/postgres/connection.js';

@@ -2,7 +2,7 @@ import { indexSymbol } from '../../market/indices.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { quoted } from '../../runtime/text.js';
-import type { EodhdSettings } from '../../sources/eodhd/settings.js';
+import type { CallLimits } from '../../sources/feeds/settings.js';
 import { readIndexList } from '../../sources/index-lists/index-list.js';
 
 export interface IndexOptions {
@@ -16,7 +16,7 @@ export interface IndexOptions {
 export async function namedIndices(
   run: Run,
   { index = [], indices = [] }: IndexOptions,
-  { timeoutMs, retries }: EodhdSettings,
+  { timeoutMs, retries }: CallLimits,
 ): Promise<string[] | undefined> {
   if (index.length === 0 && indices.length === 0) return undefined;
   const symbols = new Set(index.flatMap((value) => value.split(',')).map(typedSymbol));

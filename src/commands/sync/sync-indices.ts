@@ -1,12 +1,13 @@
-import { reportFailure } from '../../pipeline/feeds/report-failure.js';
+import { BEGINNING } from '../../market/feeds.js';
+import type { VendorClient } from '../../pipeline/calls/client.js';
+import { reportFailure } from '../../pipeline/calls/report-failure.js';
+import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, someOf } from '../../runtime/text.js';
-import type { EodhdClient } from '../../sources/eodhd/client.js';
+import { askOf } from '../../sources/feeds/vendor.js';
 import type { StoreOptions } from '../../store/indices/store-index.js';
 import type syncIndex from './sync-index.task.js';
 import { describeMembers, type SyncTally } from './tally.js';
-
-export const INDEX_COST = 10;
 
 export interface SyncedIndex {
   members: string[];
@@ -18,7 +19,7 @@ export interface SyncedIndex {
 /** Fetches and stores each index, and gives the members of those that did not fail. */
 export async function syncIndices(
   run: Run,
-  client: EodhdClient,
+  client: VendorClient,
   tally: SyncTally,
   symbols: string[],
   store: StoreOptions & { databaseUrl: string },
@@ -34,8 +35,15 @@ export async function syncIndices(
   };
 
   async function syncOne(symbol: string): Promise<void> {
-    const request = { endpoint: 'index fundamentals', cost: INDEX_COST, path: ['fundamentals', symbol] };
-    const result = await client.call<typeof syncIndex>('sync-index', request, { ...store, symbol });
+    const { vendor } = client;
+    if (!vendor.index) throw new UsageError(`${vendor.name} does not list the members of indices.`);
+    const { about, cost } = vendor.index;
+    const ask = askOf(vendor, symbol, { start: BEGINNING, end: Date.now() });
+    const result = await client.call<typeof syncIndex>(
+      'sync-index',
+      { about, cost, ...vendor.index.request(ask) },
+      { ...store, ask },
+    );
     const { joined, stayed, held } = result.members;
     members.set(symbol, {
       members: [...joined, ...stayed, ...held],
@@ -52,7 +60,7 @@ export async function syncIndices(
   await Promise.all(
     symbols.map((symbol) =>
       syncOne(symbol)
-        .catch((error: unknown) => indices[reportFailure(run, symbol, error)]++)
+        .catch((error: unknown) => indices[reportFailure(run, client.vendor, symbol, error)]++)
         .then(showProgress),
     ),
   );

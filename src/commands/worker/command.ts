@@ -15,7 +15,7 @@ export function registerWorker(program: Command, execute: Execute): void {
     .summary('do the jobs that backfill --queue has queued')
     .description(
       'Do the jobs that backfill --queue has queued. Start one on each host, all with the same DATABASE_URL. ' +
-        'A worker takes EODHD ranges only if it has EODHD_API_TOKEN.',
+        "A worker takes a vendor's ranges only if it has that vendor's token.",
     )
     .option('--exit-when-empty', 'exit once no job is waiting or under way on any worker')
     .addOption(

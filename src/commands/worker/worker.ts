@@ -2,21 +2,23 @@ import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { hostname } from 'node:os';
 import { attemptJob } from '../../pipeline/queue/attempt-job.js';
-import { EodhdJobs } from '../../pipeline/queue/eodhd-jobs.js';
 import { FileJobs } from '../../pipeline/queue/file-jobs.js';
 import { type JobKind, Unfit } from '../../pipeline/queue/job-kind.js';
+import { openQueue } from '../../pipeline/queue/open-queue.js';
 import { outlastOutage, rest } from '../../pipeline/queue/outlast.js';
 import { LimitKeeper } from '../../pipeline/queue/shared-limits.js';
+import { VendorJobs } from '../../pipeline/queue/vendor-jobs.js';
 import { abortable } from '../../runtime/abortable.js';
 import { EXIT } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
-import { eodhdAccess } from '../../sources/eodhd/settings.js';
+import { missingKeys, vendorAccess } from '../../sources/feeds/settings.js';
+import { VENDORS } from '../../sources/vendors/vendors.js';
 import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
-import type { Hold, QueueName } from '../../store/queue/hold.js';
+import { FILES_QUEUE, type Hold, type QueueName } from '../../store/queue/hold.js';
 import { hasWork } from '../../store/queue/job-queries.js';
-import { JobQueue, type TakenJob, type Verdict } from '../../store/queue/job-queue.js';
+import type { JobQueue, TakenJob, Verdict } from '../../store/queue/job-queue.js';
 import { announceWorker, forgetWorker } from '../../store/queue/workers.js';
 import { endOf } from '../../store/runs/run-end.js';
 
@@ -36,17 +38,22 @@ const FATES = { done: 'done', failed: 'failed', retry: 'interrupted', return: 'r
 /** Does queued jobs until it is stopped or, with `exitWhenEmpty`, until none is left. */
 export async function runWorker(run: Run, options: WorkerOptions): Promise<void> {
   const jobs = (run.summary.jobs = { done: 0, failed: 0, interrupted: 0, returned: 0 });
-  const access = run.settings.EODHD_API_TOKEN ? eodhdAccess(run.settings) : undefined;
+  const usable = VENDORS.filter((vendor) => missingKeys(vendor, run.settings).length === 0);
+  const accesses = new Map(usable.map((vendor) => [vendor, vendorAccess(vendor, run.settings)]));
   const ending = new AbortController();
   const database = (await openDatabase(run)).until(ending.signal);
   setMaxListeners(0, ending.signal);
   run.signal.addEventListener('abort', () => setTimeout(() => ending.abort(), LONGEST_ENDING_MS).unref());
-  const queue = await abortable(JobQueue.open(database), run.signal);
+  const queue = await abortable(openQueue(database), run.signal);
   const keeper = new LimitKeeper(database, options.lease);
-  const kinds = new Map<QueueName, JobKind>([['files', new FileJobs(run, database, options.workers)]]);
-  if (access) kinds.set('eodhd', new EodhdJobs(run, database, keeper, access, options.workers));
-  run.info(`Taking ${access ? 'files and EODHD ranges' : 'only files, as EODHD_API_TOKEN is not set'}.`);
-
+  const kinds = new Map<QueueName, JobKind>([[FILES_QUEUE, new FileJobs(run, database, options.workers)]]);
+  for (const [vendor, access] of accesses)
+    kinds.set(vendor.id, new VendorJobs(run, database, keeper, vendor, access, options.workers));
+  const ranges = usable.map(({ name }) => ` and ${name} ranges`).join('');
+  const unset = VENDORS.flatMap((vendor) => missingKeys(vendor, run.settings)).map(
+    (name) => `, as ${name} is not set`,
+  );
+  run.info(`Taking ${unset.length > 0 ? 'only ' : ''}files${ranges}${unset.join('')}.`);
   const count = (verdict: Verdict): void => void jobs[FATES[verdict]]++;
   const worker = new Worker(run, { database, queue, keeper, kinds, count }, options);
   await abortable(worker.work(), ending.signal);
@@ -134,8 +141,8 @@ class Worker {
     try {
       const { verdict, handBack } = await attemptJob(run, kind, job);
       if (handBack instanceof Unfit && kinds.delete(hold.queue)) {
-        const message = `${handBack.message} This worker leaves EODHD's jobs to others.`;
-        this.run.fail({ source: 'EODHD', message }, EXIT.couldNotRun);
+        const message = `${handBack.message} This worker leaves ${handBack.vendor}'s jobs to others.`;
+        this.run.fail({ source: handBack.vendor, message }, EXIT.couldNotRun);
       }
       await outlastOutage(this.run, () => queue.settle(hold, verdict, endOf(run), handBack?.notBefore));
       count(verdict);

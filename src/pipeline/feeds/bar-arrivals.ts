@@ -1,49 +1,60 @@
+// When a vendor can be expected to have bars that it did not have when last asked.
 import { DAILY } from '../../market/bars.js';
-import type { Calendar } from '../../market/calendar/calendar.js';
-import { gapsIn, type Span } from '../../market/spans.js';
-import { startOfDay } from '../../market/time.js';
-import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { BEGINNING } from '../../market/feeds.js';
+import type { Sessions } from '../../market/sessions.js';
+import type { Span } from '../../market/spans.js';
+import { DAY_MS } from '../../runtime/durations.js';
+import type { Vendor } from '../../sources/feeds/vendor.js';
 import type { FeedFetch } from '../../store/feeds/feed-fetches.js';
+import type { FeedPlan } from './feed-plan.js';
 
-/** EODHD publishes a day's bars two or three hours after its close. */
-const PUBLISHING_MS = 3 * 60 * MINUTE_MS;
 /** How far back a silence is still taken for lateness where no bar says more. It fits one request. */
 export const LATE_DAYS = 100;
 
-/** The ledger's entry without the days from `from` on, which the vendor may yet deliver. */
-export function reopenedFrom(fetch: FeedFetch, from: number): FeedFetch {
-  const covered = fetch.covered.flatMap((span) => gapsIn(span, [{ start: from, end: Infinity }]));
-  return { ...fetch, covered };
+/** From here on the vendor may only be late, so what the ledger has as done is asked for again. */
+export function lateFrom(
+  { lastBar }: FeedFetch,
+  minutes: number,
+  sessions: Sessions,
+  { goal, today }: FeedPlan,
+): number {
+  const recent = today - LATE_DAYS * DAY_MS;
+  // A daily history costs no more than a day of it.
+  if (lastBar === null) return minutes !== DAILY ? recent : goal.kind === 'sync' ? BEGINNING : Infinity;
+  // A sync gets the last bar again, however long the market is shut, which shows whether it was adjusted since.
+  if (goal.kind === 'sync') return lastBar;
+  return Math.max(sessions.spanOf(sessions.dayOfBar(lastBar, minutes), minutes).end, recent);
 }
 
 /** Whether the last fetch came after the latest trading day was published, and brought it. */
 export function isNothingNew(
   { fetchedAt, outcome, lastBar }: FeedFetch,
   minutes: number,
-  calendar: Calendar | undefined,
+  sessions: Sessions,
+  { publishingMs }: Vendor,
   now: number,
 ): boolean {
-  if (!calendar || lastBar === null || outcome !== 'complete') return false;
-  for (let day = calendar.dayOf(now); calendar.covers(day); day -= DAY_MS) {
-    const hours = calendar.tradingDay(day)?.extended;
-    if (!hours || hours.open > now) continue;
-    return (
-      fetchedAt >= hours.close + PUBLISHING_MS &&
-      day === (minutes === DAILY ? lastBar : calendar.dayOf(lastBar))
-    );
+  if (lastBar === null || outcome !== 'complete') return false;
+  // Trading may begin on the evening before its day.
+  for (let day = sessions.dayOf(now) + DAY_MS; ; day -= DAY_MS) {
+    const { isKnown, extended } = sessions.on(day);
+    if (extended && extended.open <= now)
+      return (
+        isKnown && fetchedAt >= extended.close + publishingMs && day === sessions.dayOfBar(lastBar, minutes)
+      );
+    if (!isKnown && sessions.startOf(day) <= now) return false;
   }
-  return false;
 }
 
 /** Whether the calendar rules out any bar in a span. */
-export function isShutThroughout(
-  { start, end }: Span,
-  minutes: number,
-  calendar: Calendar | undefined,
-): boolean {
-  if (!calendar) return false;
-  const dayOf = (time: number): number => (minutes === DAILY ? startOfDay(time) : calendar.dayOf(time));
-  for (let day = dayOf(start); day <= dayOf(end - 1); day += DAY_MS)
-    if (!calendar.covers(day) || calendar.tradingDay(day)) return false;
+export function isShutThroughout({ start, end }: Span, minutes: number, sessions: Sessions): boolean {
+  for (
+    let day = sessions.dayOfBar(start, minutes);
+    day <= sessions.dayOfBar(end - 1, minutes);
+    day += DAY_MS
+  ) {
+    const { kind, isKnown } = sessions.on(day);
+    if (!isKnown || kind !== 'closed') return false;
+  }
   return true;
 }

@@ -1,26 +1,28 @@
-import pLimit, { type LimitFunction } from 'p-limit';
+import type { LimitFunction } from 'p-limit';
+import pLimit from 'p-limit';
 import type { Origin } from '../../market/changes/writes.js';
+import { type FeedName, givesBars } from '../../market/feeds.js';
 import { cutSpan } from '../../market/spans.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { DataError } from '../../runtime/errors.js';
-import { distinct } from '../../runtime/lists.js';
-import type { EodhdClient } from '../../sources/eodhd/client.js';
-import { feedNamed } from '../../sources/eodhd/feeds/all-feeds.js';
-import { type Feed, type FeedUnit, UNKNOWN_DAYS } from '../../sources/eodhd/feeds/feed.js';
-import { sourceOfFeed } from '../../sources/eodhd/feeds/own-bars.js';
-import { type Forbidden, SpanTooLong, UnknownSymbol } from '../../sources/eodhd/refusals.js';
-import { recordFetch } from '../../store/feeds/feed-fetches.js';
+import { lastOfEach } from '../../runtime/lists.js';
+import { feedOf } from '../../sources/feeds/vendor.js';
+import { type LedgerKey, recordFetch, sourceOfFeed } from '../../store/feeds/feed-fetches.js';
 import { describeStop } from '../../store/feeds/identity-changes.js';
 import { addSources } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
+import { type Forbidden, SpanTooLong, UnknownSymbol } from '../calls/call-errors.js';
+import type { VendorClient } from '../calls/client.js';
+import type { UnitResult } from '../replies/store-reply.js';
+import { askOfUnit, type FeedUnit } from '../replies/unit.js';
+import { UNKNOWN_DAYS } from './due-units.js';
 import type { FeedRefusals } from './feed-refusals.js';
 import type fetchFeed from './fetch-feed.task.js';
-import type { UnitResult } from './fetch-feed.task.js';
 
 export interface FetchContext {
-  client: EodhdClient;
+  client: VendorClient;
   database: Database;
-  origins: Map<Feed, Origin>;
+  origins: Map<FeedName, Origin>;
   refusals?: FeedRefusals;
 }
 
@@ -28,19 +30,19 @@ export interface FetchContext {
 export async function feedOrigins(
   database: Database,
   run: number,
-  jobs: { feed: Feed }[],
+  jobs: LedgerKey[],
   options: object,
-): Promise<Map<Feed, Origin>> {
-  const feeds = distinct(jobs.map(({ feed }) => feed)).filter(({ givesBars }) => givesBars);
+): Promise<Map<FeedName, Origin>> {
+  const keys = lastOfEach(jobs, ({ feed }) => feed).filter(({ feed }) => givesBars(feed));
   const ids = await addSources(
     database,
     run,
-    feeds.map(({ name }) => ({ name: sourceOfFeed(name), options })),
+    keys.map((key) => ({ name: sourceOfFeed(key), options })),
   );
-  return new Map(feeds.map((feed, index) => [feed, { run, source: ids[index] }]));
+  return new Map(keys.map(({ feed }, index) => [feed, { run, source: ids[index] }]));
 }
 
-/** If EODHD calls even this too long, the length is not what is wrong. */
+/** If the vendor calls even this too long, the length is not what is wrong. */
 const SHORTEST_SPLIT_DAYS = 10;
 
 const lookUps = new WeakMap<Database, LimitFunction>();
@@ -57,40 +59,41 @@ export async function fetchUnit(
   unit: FeedUnit,
   onStored: (result: UnitResult, unit: FeedUnit) => void,
 ): Promise<void> {
-  const { client, database } = context;
-  const { symbol, span, since } = unit;
-  const feed = feedNamed(unit.feed);
-  const endsAll = (refused: Forbidden): boolean => context.refusals?.endsFeed(feed, refused) ?? true;
-  const request = { endpoint: feed.endpoint, endsAll, cost: feed.cost, ...feed.request(unit) };
-  const origin = context.origins.get(feed);
-  if (feed.name !== 'profile' && !unit.checksIsin) {
+  const { client, database, origins, refusals } = context;
+  const { symbol, span, purpose } = unit;
+  const { about, cost, longestMs, request } = feedOf(client.vendor, unit.feed);
+  const endsAll = (refused: Forbidden): boolean => refusals?.endsFeed(unit.feed, refused) ?? true;
+  if (unit.feed !== 'profile' && purpose.kind !== 'identify') {
     const stop = await stopOf(database, symbol);
     if (stop) throw new DataError(stop);
   }
-  let result: UnitResult;
+  let further: FeedUnit[];
   try {
-    result = await client.call<typeof fetchFeed>('fetch-feed', request, {
-      unit: { ...unit, origin },
-      databaseUrl: database.url,
-    });
+    const result = await client.call<typeof fetchFeed>(
+      'fetch-feed',
+      { about, endsAll, cost, ...request(askOfUnit(client.vendor, unit)) },
+      { unit, origin: origins.get(unit.feed), databaseUrl: database.url },
+    );
+    onStored(result, unit);
+    further = result.further;
   } catch (error) {
     if (error instanceof UnknownSymbol) {
-      const record = { feed: feed.name, symbol, since, fetchedAt: Date.now(), outcome: 'unknown' as const };
-      await database.transaction((connection) => recordFetch(connection, record));
+      const since = purpose.kind === 'sync' ? purpose.since : undefined;
+      await database.transaction((connection) =>
+        recordFetch(connection, unit, { outcome: 'unknown', since }),
+      );
       throw new DataError(
         `${error.message} It is not asked for again for ${UNKNOWN_DAYS} days, unless with --force.`,
       );
     }
-    const days = span && feed.longestMs ? (span.end - span.start) / DAY_MS : 0;
+    const days = longestMs ? (span.end - span.start) / DAY_MS : 0;
     if (!(error instanceof SpanTooLong) || days <= SHORTEST_SPLIT_DAYS) throw error;
-    for (const half of cutSpan(span!, Math.ceil(days / 2) * DAY_MS))
-      await fetchUnit(
-        context,
-        { ...unit, span: half, reopens: half.start === span!.start ? unit.reopens : undefined },
-        onStored,
-      );
-    return;
+    further = cutSpan(span, Math.ceil(days / 2) * DAY_MS).map((half) => ({
+      ...unit,
+      span: half,
+      anchor: undefined,
+      next: undefined,
+    }));
   }
-  onStored(result, unit);
-  if (result.next) await fetchUnit(context, result.next, onStored);
+  for (const each of further) await fetchUnit(context, each, onStored);
 }

@@ -1,16 +1,13 @@
-import { type BarRange, DAILY } from '../../market/bars.js';
+import { type BarRange, DAILY, type SeriesKey } from '../../market/bars.js';
 import { BarTimes } from '../../market/calendar/bar-times.js';
-import type { Calendar, Session } from '../../market/calendar/calendar.js';
-import { ROUND_THE_CLOCK } from '../../market/calendar/timetable.js';
+import type { Session } from '../../market/calendar/calendar.js';
+import { BEGINNING } from '../../market/feeds.js';
+import type { Sessions } from '../../market/sessions.js';
 import type { Span } from '../../market/spans.js';
-import { clockOfSymbol } from '../../market/symbol-clock.js';
-import { exchangeOf } from '../../market/symbols.js';
-import { startOfDay, weekdayOf } from '../../market/time.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { inBatches } from '../../runtime/lists.js';
 import { withBars } from '../../store/bars/bar-store.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { type BackfillPlan, spanOf } from './plan-backfill.js';
 
 /** A trading day that lacks bars. */
 export interface GapDay extends Span {
@@ -19,7 +16,7 @@ export interface GapDay extends Span {
   isAfterLastBar: boolean;
 }
 
-/** An end that is not given is that of the stored bars. */
+/** Trading days, both included. An end that is not given is that of the stored bars. */
 export interface GapRange {
   from?: number;
   to?: number;
@@ -32,25 +29,23 @@ const MOST_SEPARATE = 10;
 /** The days that have ended and are missing or incomplete. `stored` is the series' extent, if it has bars. */
 export async function findGaps(
   database: Database,
-  symbol: string,
+  { symbol, minutes }: SeriesKey,
   stored: BarRange | undefined,
-  plan: BackfillPlan,
   range: GapRange,
-  calendar: Calendar | undefined,
+  sessions: Sessions,
 ): Promise<GapDay[]> {
-  const { minutes, tz } = plan;
-  const { zone } = clockOfSymbol(symbol, { tz });
-  const dayOf = (time: number): number => (minutes === DAILY ? time : startOfDay(zone.wallTime(time)));
-  const from = range.from ?? (stored ? dayOf(stored.first) : Infinity);
-  const to = Math.min(range.to ?? (stored ? dayOf(stored.last) : Infinity), plan.today);
-
-  const owed: (Span & { nth: number; sessions: Session[] })[] = [];
-  for (let day = from; day <= to; day += DAY_MS) {
-    const sessions = sessionsOn(day, symbol, calendar);
-    if (!sessions || (sessions.at(-1)?.close ?? zone.firstInstantOf(day + DAY_MS)) > Date.now()) continue;
-    owed.push({ ...spanOf(symbol, { ...plan, from: day, to: day }), nth: owed.length, sessions });
+  const now = Date.now();
+  const from = range.from ?? (stored ? sessions.dayOfBar(stored.first, minutes) : Infinity);
+  const to = Math.min(
+    range.to ?? (stored ? sessions.dayOfBar(stored.last, minutes) : Infinity),
+    sessions.dayOf(now),
+  );
+  const owed: (Span & { nth: number; hours: Session[] })[] = [];
+  for (let day = Math.max(from, minutes === DAILY ? BEGINNING : DAY_MS); day <= to; day += DAY_MS) {
+    const { kind, hours } = sessions.on(day);
+    if (kind === 'ordinary' && sessions.closeOf(day) <= now)
+      owed.push({ ...sessions.spanOf(day, minutes), nth: owed.length, hours });
   }
-
   const gaps: GapDay[] = [];
   for (const days of inBatches(owed, () => 1, minutes === DAILY ? owed.length : DAYS_IN_A_READ)) {
     const wanted = { symbol, minutes, first: days[0].start, last: days.at(-1)!.end - 1 };
@@ -59,21 +54,11 @@ export async function findGaps(
     // Hours may lie on any grid, so bars are counted, and one that only begins in a session's last part is not owed.
     const isShort = ({ open, close }: Session): boolean =>
       times.countIn(open, close) < Math.floor((close - open) / times.step);
-    for (const { start, end, nth, sessions } of days)
-      if (times.countIn(start, end) === 0 || (minutes !== DAILY && sessions.some(isShort)))
+    for (const { start, end, nth, hours } of days)
+      if (times.countIn(start, end) === 0 || (minutes !== DAILY && hours.some(isShort)))
         gaps.push({ start, end, nth, isAfterLastBar: !stored || start > stored.last });
   }
   return gaps;
-}
-
-/** Undefined if no bar is owed, and empty if the hours are not known. */
-function sessionsOn(day: number, symbol: string, calendar: Calendar | undefined): Session[] | undefined {
-  if (calendar) {
-    const trading = calendar.tradingDay(day);
-    return trading && !trading.special ? trading.sessions : undefined;
-  }
-  if (exchangeOf(symbol) === 'CC') return ROUND_THE_CLOCK.planOf(day).sessions;
-  return weekdayOf(day) % 6 === 0 ? undefined : [];
 }
 
 /** One span for each run of trading days, none longer than the API accepts. */

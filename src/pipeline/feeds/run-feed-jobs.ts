@@ -1,28 +1,27 @@
 import pLimit from 'p-limit';
+import type { FeedName } from '../../market/feeds.js';
 import { EXIT, exitCodeOf } from '../../runtime/errors.js';
-import { sumOf } from '../../runtime/lists.js';
-import type { Feed, FeedUnit } from '../../sources/eodhd/feeds/feed.js';
-import { CallsEnded, Forbidden } from '../../sources/eodhd/refusals.js';
+import { forgetSpans } from '../../store/feeds/feed-fetches.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { CallsEnded, Forbidden } from '../calls/call-errors.js';
+import type { FeedUnit } from '../replies/unit.js';
 import { FeedRefusals } from './feed-refusals.js';
 import type { FeedReport } from './feed-report.js';
 import { type FetchContext, fetchUnit } from './fetch-unit.js';
-
-/** What a run wants of one feed for one symbol. */
-export interface FeedJob {
-  feed: Feed;
-  symbol: string;
-  units: FeedUnit[];
-  /** Earlier jobs that must end first, and how to plan again once they have. */
-  waits?: { jobs: FeedJob[]; replan: () => Promise<FeedUnit[]> };
-}
+import type { FeedJob } from './plan-jobs.js';
 
 /** A job that waits for another, or for a retry, makes no call; the spare ones keep the client busy. */
 const JOBS_PER_CALL = 3;
 /** After this many symbols in a row, it is the service or the database that is down. */
 const MOST_FAILURES = 20;
 
-export function costOf(jobs: FeedJob[]): number {
-  return sumOf(jobs, ({ feed, units }) => feed.cost * units.length);
+/** Before the first call. A later bar would make them count as done again, though their own request may fail. */
+export function reopenLateSpans(database: Database, jobs: FeedJob[]): Promise<void> {
+  return forgetSpans(
+    database,
+    'covered',
+    jobs.map((job) => [job, job.reopens]),
+  );
 }
 
 /** Throws the first error, once all the units have ended. */
@@ -45,13 +44,13 @@ export async function runFeedJobs(
   context: FetchContext,
   jobs: FeedJob[],
   report: FeedReport,
-  { concurrency, signal }: { concurrency: number; signal: AbortSignal },
+  signal: AbortSignal,
 ): Promise<void> {
-  const limit = pLimit(concurrency * JOBS_PER_CALL);
+  const limit = pLimit(context.client.settings.concurrency * JOBS_PER_CALL);
   const refusals = await FeedRefusals.of(context.database, jobs, report);
   const endings = new Map<FeedJob, Promise<void>>();
-  const failuresInARow = new Map<Feed, number>();
-  const givenUp = new Map<Feed, CallsEnded>();
+  const failuresInARow = new Map<FeedName, number>();
+  const givenUp = new Map<FeedName, CallsEnded>();
 
   async function fetchAll(job: FeedJob): Promise<void> {
     const { feed, waits } = job;
@@ -73,10 +72,11 @@ export async function runFeedJobs(
     const failures = (failuresInARow.get(feed) ?? 0) + 1;
     failuresInARow.set(feed, failures);
     if (failures !== MOST_FAILURES) return;
-    const message = `Gave up on ${feed.name} after ${failures} symbols failed in a row. Run the command again later.`;
+    const message = `Gave up on ${feed} after ${failures} symbols failed in a row. Run the command again later.`;
     givenUp.set(feed, new CallsEnded(message, 'endpoint'));
   }
 
+  await reopenLateSpans(context.database, jobs);
   report.start(jobs.length);
   for (const job of jobs)
     endings.set(

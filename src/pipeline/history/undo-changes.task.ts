@@ -11,7 +11,7 @@ export interface UndoRequest extends Omit<UndoOrder, 'source'> {
   origin?: Origin;
 }
 
-/** One transaction: the bars, the undo's own history, and EODHD's ledger. */
+/** One transaction: the bars, the undo's own history, and the feeds' ledger. */
 export default function undoSomeChanges({
   url,
   changes,

@@ -15,7 +15,7 @@ export async function attemptJob(
     if (run.signal.aborted) return { verdict: 'return' };
     if (error instanceof HandBack) return { verdict: 'return', handBack: error };
     if (error instanceof GiveUp) {
-      run.fail({ source: 'EODHD', message: error.message }, EXIT.couldNotRun);
+      run.fail({ source: error.vendor, message: error.message }, EXIT.couldNotRun);
       return { verdict: 'failed' };
     }
     run.fail({ source: job.data.source, message: messageOf(error) }, exitCodeOf(error));

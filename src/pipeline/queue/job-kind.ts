@@ -19,8 +19,22 @@ export class HandBack extends Error {
   }
 }
 
-/** Fails a job for good, although its data is not at fault. */
-export class GiveUp extends Error {}
+/** Fails a job for good, because of the vendor with this name and not of its data. */
+export class GiveUp extends Error {
+  constructor(
+    readonly vendor: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
 
-/** This worker can do no job of this kind, though another may. */
-export class Unfit extends HandBack {}
+/** This worker can do no job of the vendor with this name, though another may. */
+export class Unfit extends HandBack {
+  constructor(
+    readonly vendor: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}

@@ -24,7 +24,7 @@ export function addReports(run: Run, files: FileCounts, reports: JobReport[]): v
     files.failed += wasCutShort ? count - loaded - skipped : failed;
     if (state === 'done') continue;
     for (const error of errorsOf(report)) {
-      // One refusal by EODHD ends many jobs.
+      // One refusal by a vendor ends many jobs.
       const key = JSON.stringify([error.source, error.line, error.message]);
       if (!told.has(key)) run.fail(error, output?.exitCode || EXIT.couldNotRun);
       told.add(key);

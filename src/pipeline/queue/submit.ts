@@ -4,19 +4,16 @@ import { EXIT, ServiceError } from '../../runtime/errors.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
+import type { Vendor } from '../../sources/feeds/vendor.js';
 import type { Database } from '../../store/postgres/connection.js';
-import type { QueueName } from '../../store/queue/hold.js';
-import {
-  deferEodhdJobs,
-  type JobCounts,
-  readBatches,
-  reportsOfBatch,
-} from '../../store/queue/job-queries.js';
-import { type JobData, JobQueue } from '../../store/queue/job-queue.js';
+import { FILES_QUEUE } from '../../store/queue/hold.js';
+import { deferJobs, type JobCounts, readBatches, reportsOfBatch } from '../../store/queue/job-queries.js';
+import type { JobData } from '../../store/queue/job-queue.js';
 import { liveWorkers } from '../../store/queue/workers.js';
 import { describeRows, rowCountsOf } from '../counts/row-counts.js';
 import { describeFiles, type FileCounts } from '../load/load-report.js';
 import { addReports } from './job-reports.js';
+import { openQueue } from './open-queue.js';
 import { outlastOutage } from './outlast.js';
 
 export interface SubmitOptions {
@@ -27,11 +24,11 @@ const POLL_MS = { first: 100, longest: 2000 };
 /** Workers that were started together with this command need a moment. */
 const QUIET_START_MS = 3000;
 
-/** Queues the jobs as one batch, whose id it gives. With `wait`, follows them and reports as a backfill does. */
+/** Queues a vendor's jobs, or those of files, as one batch, whose id it gives. With `wait`, follows them and reports as a backfill does. */
 export async function submit(
   run: Run,
   database: Database,
-  name: QueueName,
+  vendor: Vendor | undefined,
   jobs: JobData[],
   { wait }: SubmitOptions,
 ): Promise<string> {
@@ -42,9 +39,10 @@ export async function submit(
     ...(run.summary.files as Partial<FileCounts>),
   });
   const rows = rowCountsOf(run);
-  const queue = await JobQueue.open(database);
+  const name = vendor?.id ?? FILES_QUEUE;
+  const queue = await openQueue(database);
   // The quota may have been raised, and new jobs would wait for deferred ones.
-  if (name === 'eodhd') await deferEodhdJobs(database);
+  if (vendor) await deferJobs(database, name);
   const batch = await queue.add(
     name,
     jobs.map((job) => ({ ...job, run: run.summary.run as number })),
@@ -52,7 +50,7 @@ export async function submit(
   const counts = { queued: jobs.length, waiting: jobs.length, deferred: 0, active: 0, done: 0, failed: 0 };
   Object.assign(run.summary, { dryRun: false, batch, jobs: counts });
   const sources = sumOf(jobs, ({ count }) => count);
-  const queued = `Queued ${counted(sources, name === 'files' ? 'file' : 'symbol')} as ${counted(jobs.length, 'job')}.`;
+  const queued = `Queued ${counted(sources, vendor ? 'symbol' : 'file')} as ${counted(jobs.length, 'job')}.`;
   if (!wait) {
     run.print(
       jobs.length > 0
@@ -62,7 +60,7 @@ export async function submit(
     return batch;
   }
   run.info(`${queued} Stopping this command leaves them queued.`);
-  if (jobs.length > 0) await follow(run, database, batch, counts);
+  if (jobs.length > 0) await follow(run, database, vendor, batch, counts);
   addReports(run, files, await outlastOutage(run, () => reportsOfBatch(database, batch)));
   run.print(describeFiles(files, false));
   run.print(describeRows(rows, false));
@@ -72,6 +70,7 @@ export async function submit(
 async function follow(
   run: Run,
   database: Database,
+  vendor: Vendor | undefined,
   id: string,
   counts: JobCounts & { queued: number },
 ): Promise<void> {
@@ -90,14 +89,17 @@ async function follow(
     Object.assign(counts, { waiting, deferred, active, done, failed });
     if (waiting + active === 0) {
       if (deferred === 0) return;
-      const message = `The quota is spent, or EODHD asked for a long pause, so ${counted(deferred, 'job')} will wait until ${isoInstant(batch.deferredUntil!.getTime())}. Workers that are running then will carry on.`;
-      return run.fail({ source: 'EODHD', message }, EXIT.couldNotRun);
+      const source = vendor?.name ?? 'queue';
+      const message = `The quota is spent, or ${source} asked for a long pause, so ${counted(deferred, 'job')} will wait until ${isoInstant(batch.deferredUntil!.getTime())}. Workers that are running then will carry on.`;
+      return run.fail({ source, message }, EXIT.couldNotRun);
     }
     const workers = everyone.filter(({ queues }) => queues.includes(batch.queue)).length;
     if (workers > 0) hasWarned = false;
     else if (!hasWarned && performance.now() - startedAt > QUIET_START_MS) {
       hasWarned = true;
-      const need = batch.queue === 'eodhd' ? ' and an EODHD_API_TOKEN that EODHD accepts' : '';
+      const need = Object.keys(vendor?.keys ?? {})
+        .map((name) => ` and a valid ${name}`)
+        .join('');
       run.warn({
         source: 'queue',
         message: `No worker for these jobs seems to be alive. Start barhaul worker with the same database${need}. Still waiting.`,

@@ -13,6 +13,8 @@ export interface RequestOptions {
   timeoutMs: number;
   method?: 'GET' | 'HEAD';
   headers?: Record<string, string>;
+  /** Headers that no redirect takes to another server. */
+  credentials?: Record<string, string>;
   signal?: AbortSignal;
 }
 
@@ -39,7 +41,13 @@ const TIMEOUTS_PER_DOWNLOAD = 10;
 /** One request, following redirects, whatever its status. A broken connection or body throws a TransientError. */
 export async function openUrl(address: string | URL, options: RequestOptions): Promise<OpenReply> {
   let url = new URL(address);
-  const headers: Record<string, string> = { 'user-agent': 'barhaul', ...basicAuth(url), ...options.headers };
+  const headers: Record<string, string> = {
+    'user-agent': 'barhaul',
+    ...basicAuth(url),
+    ...options.headers,
+    ...options.credentials,
+  };
+  const credentials = [...CREDENTIAL_HEADERS, ...Object.keys(options.credentials ?? {})];
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
     const reply = await get(url, { ...options, headers });
     const { location } = reply.headers;
@@ -49,7 +57,7 @@ export async function openUrl(address: string | URL, options: RequestOptions): P
     if (!next || (next.protocol !== 'https:' && next.protocol !== url.protocol)) {
       throw new ServiceError(`${url.host} redirected to an address that is unusable or not encrypted.`);
     }
-    if (next.origin !== url.origin) for (const name of CREDENTIAL_HEADERS) delete headers[name];
+    if (next.origin !== url.origin) for (const name of credentials) delete headers[name];
     url = next;
   }
   throw new ServiceError(`${url.host} redirected more than ${MOST_REDIRECTS} times. Check the address.`);

@@ -1,6 +1,6 @@
 import { exchangeOf } from '../../market/symbols.js';
 
-/** By EODHD's suffix, where Yahoo's differs. */
+/** By our suffix, where Yahoo's differs. */
 const SUFFIXES: Record<string, string> = {
   US: '',
   CC: '',
@@ -20,7 +20,7 @@ const SUFFIXES: Record<string, string> = {
   KLSE: '.KL',
 };
 
-/** Yahoo's spelling of an EODHD symbol. One that is Yahoo's already stays as it is. */
+/** Yahoo's spelling of one of our symbols. One that is Yahoo's already stays as it is. */
 export function yahooSymbol(symbol: string): string {
   const upper = symbol.toUpperCase();
   const exchange = exchangeOf(upper) ?? '';

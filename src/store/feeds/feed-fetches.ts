@@ -1,4 +1,5 @@
-import { type BarRange, DAILY } from '../../market/bars.js';
+import type { BarRange } from '../../market/bars.js';
+import { type FeedName, feedOfLength } from '../../market/feeds.js';
 import type { Span } from '../../market/spans.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import type { Client, Database } from '../postgres/connection.js';
@@ -18,19 +19,29 @@ export interface FeedFetch {
   lastBar: number | null;
 }
 
-export interface FetchRecord extends Pick<FeedFetch, 'fetchedAt' | 'outcome'> {
-  feed: string;
+/** What the ledger is kept by. `vendor` is its id. */
+export interface LedgerKey {
+  vendor: string;
+  feed: FeedName;
   symbol: string;
+}
+
+/** What one reply adds to the ledger. */
+export interface FetchRecord extends Partial<
+  Pick<FeedFetch, 'covered' | 'asked' | 'conflicting' | 'unfillable'>
+> {
+  outcome: FetchOutcome;
   since?: number;
-  covered?: Span;
-  asked?: Span;
-  /** What was compared with the stored bars, and whether any with other values were kept. */
-  compared?: Span;
-  hasConflicts?: boolean;
   lastBar?: number;
-  unfillable?: Span;
-  /** No longer done, but for what this reply covers. */
-  reopened?: Span;
+  /** What was compared with the stored bars, and so is no longer `conflicting` unless this record says so. */
+  compared?: Span[];
+}
+
+const IS_KEY = '(vendor, feed, symbol) = ($1, $2, $3)';
+
+/** The name under which the history knows a feed's bars. */
+export function sourceOfFeed({ vendor, feed }: Omit<LedgerKey, 'symbol'>): string {
+  return `${vendor}:${feed}`;
 }
 
 const instant = (column: string): string => `round(extract(epoch from ${column}) * 1000)::float8`;
@@ -41,53 +52,60 @@ const spans = (column: string): string =>
 /** One feed's ledger, by symbol. */
 export async function readFetches(
   database: Database,
-  feed: string,
+  { vendor, feed }: Omit<LedgerKey, 'symbol'>,
   symbols: string[],
 ): Promise<Map<string, FeedFetch>> {
   const rows = await database.query<FeedFetch & { symbol: string }>(
     `select symbol, outcome, ${instant('fetched_at')} as "fetchedAt", ${instant('since')} as since,
        ${instant('last_bar')} as "lastBar", ${['covered', 'conflicting', 'asked', 'unfillable'].map(spans).join(', ')}
-     from feed_fetches where feed = $1 and symbol = any($2)`,
-    [feed, symbols],
+     from feed_fetches where vendor = $1 and feed = $2 and symbol = any($3)`,
+    [vendor, feed, symbols],
   );
   return new Map(rows.map((row) => [row.symbol, row]));
 }
 
 /** Adds one reply to the ledger. Call it in the transaction that stores the reply. */
-export async function recordFetch(client: Client, record: FetchRecord): Promise<void> {
-  const { feed, symbol, fetchedAt, outcome, since, covered, asked, compared, hasConflicts } = record;
+export async function recordFetch(
+  client: Client,
+  { vendor, feed, symbol }: LedgerKey,
+  record: FetchRecord,
+): Promise<void> {
+  const { outcome, since, lastBar, covered, asked, conflicting, unfillable, compared } = record;
   await client.query(
-    `insert into feed_fetches as old (feed, symbol, fetched_at, outcome, since, covered, asked, conflicting, unfillable, last_bar)
-     values ($1, $2, $3, $4, $5, $6, $7, $8, $10, $12)
-     on conflict (feed, symbol) do update set
+    `insert into feed_fetches as old (vendor, feed, symbol, outcome, fetched_at, since, last_bar, covered, asked, conflicting, unfillable)
+     values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+     on conflict (vendor, feed, symbol) do update set
        fetched_at = excluded.fetched_at,
        outcome = excluded.outcome,
        since = least(old.since, excluded.since),
-       covered = old.covered - $11::tstzmultirange + excluded.covered,
+       covered = old.covered + excluded.covered,
        unfillable = old.unfillable + excluded.unfillable,
        last_bar = greatest(old.last_bar, excluded.last_bar),
-       conflicting = old.conflicting - $9::tstzmultirange + excluded.conflicting,
+       conflicting = old.conflicting - $12::tstzmultirange + excluded.conflicting,
        asked = case when date_trunc('day', old.fetched_at, 'UTC') = date_trunc('day', excluded.fetched_at, 'UTC')
          then old.asked + excluded.asked else excluded.asked end`,
     [
-      feed,
-      symbol,
-      timeText(fetchedAt),
-      outcome,
-      since === undefined ? null : timeText(since),
-      ...[
-        covered,
-        asked,
-        hasConflicts ? compared : undefined,
-        compared,
-        record.unfillable,
-        record.reopened,
-      ].map((span) => multirange(span ? [span] : [])),
-      record.lastBar === undefined ? null : timeText(record.lastBar),
+      ...[vendor, feed, symbol, outcome],
+      ...[Date.now(), since, lastBar].map((time) => (time === undefined ? null : timeText(time))),
+      ...[covered, asked, conflicting, unfillable, compared].map((spans = []) => multirange(spans)),
     ],
   );
 }
 
+/** The sources of the history that are this feed's, and the times at which what it stored is final. */
+export async function readOwnBars(
+  client: Client,
+  key: LedgerKey,
+): Promise<{ sources: number[]; covered: Span[] }> {
+  const { rows } = await client.query<{ sources: number[]; covered: Span[] }>(
+    `select array(select id from bar_sources where name = $4) as sources, ${spans('covered')}
+     from (select) always left join feed_fetches on ${IS_KEY}`,
+    [key.vendor, key.feed, key.symbol, sourceOfFeed(key)],
+  );
+  return rows[0];
+}
+
+/** By any vendor. */
 export async function wasFetchedInFull(client: Client, feed: string, symbol: string): Promise<boolean> {
   const { rowCount } = await client.query(
     `select from feed_fetches where feed = $1 and symbol = $2 and outcome in ('complete', 'empty')`,
@@ -97,20 +115,26 @@ export async function wasFetchedInFull(client: Client, feed: string, symbol: str
 }
 
 /** Whether the feed has ever given data, which shows that the plan has had it. */
-export async function hasEverAnswered(database: Database, feed: string): Promise<boolean> {
-  const sql = `select from feed_fetches where feed = $1 and outcome in ('complete', 'empty') limit 1`;
-  return (await database.query(sql, [feed])).length > 0;
+export async function hasEverAnswered(database: Database, vendor: string, feed: FeedName): Promise<boolean> {
+  const sql = `select from feed_fetches where vendor = $1 and feed = $2 and outcome in ('complete', 'empty') limit 1`;
+  return (await database.query(sql, [vendor, feed])).length > 0;
 }
 
-export async function forgetUnfillable(
+/** Takes these times out of what the ledger has as done, or as beyond filling. */
+export async function forgetSpans(
   database: Database,
-  feed: string,
-  symbol: string,
-  filled: Span[],
+  column: 'covered' | 'unfillable',
+  entries: [LedgerKey, Span[]][],
 ): Promise<void> {
+  const rows = entries.flatMap(([key, parts]) =>
+    parts.length > 0 ? { ...key, spans: multirange(parts) } : [],
+  );
+  if (rows.length === 0) return;
   await database.query(
-    'update feed_fetches set unfillable = unfillable - $3::tstzmultirange where feed = $1 and symbol = $2',
-    [feed, symbol, multirange(filled)],
+    `update feed_fetches old set ${column} = ${column} - spans::tstzmultirange
+     from unnest($1::text[], $2::text[], $3::text[], $4::text[]) gone (vendor, feed, symbol, spans)
+     where (old.vendor, old.feed, old.symbol) = (gone.vendor, gone.feed, gone.symbol)`,
+    columnsOf(rows, 'vendor', 'feed', 'symbol', 'spans'),
   );
 }
 
@@ -125,16 +149,15 @@ function timeText(ms: number): string {
   return new Date(ms).toISOString();
 }
 
-/** The feeds that give bars, by bar length. */
-const BAR_FEEDS: Record<number, string | undefined> = { 1: 'minute', 5: '5m', 60: '1h', [DAILY]: 'daily' };
-
-/** Makes EODHD's bars in these ranges due again. */
+/** Makes the bars in these ranges due again, from every vendor. */
 export async function reopenFetches(client: Client, ranges: BarRange[]): Promise<void> {
-  const rows = ranges.flatMap((range) =>
-    BAR_FEEDS[range.minutes]
-      ? { ...range, feed: BAR_FEEDS[range.minutes], last: range.last + range.minutes * MINUTE_MS }
-      : [],
-  );
+  const rows = ranges
+    .map((range) => ({
+      ...range,
+      feed: feedOfLength(range.minutes),
+      last: range.last + range.minutes * MINUTE_MS,
+    }))
+    .filter(({ feed }) => feed);
   if (rows.length === 0) return;
   await client.query(
     `update feed_fetches old set covered = covered - spans, asked = asked - spans, conflicting = conflicting - spans,

@@ -58,7 +58,7 @@ export async function describeStop(client: Queryable, symbol: string): Promise<s
   );
 }
 
-/** As EODHD names a ticker's earlier holders: A_old.US, A_old1.US and so on. */
+/** A ticker's earlier holders are A_old.US, A_old1.US and so on. */
 async function unusedSymbol(client: Queryable, symbol: string): Promise<string> {
   for (let nth = 0; ; nth++) {
     const name = symbol.replace(/(\.[^.]*)?$/, `_old${nth || ''}$1`);

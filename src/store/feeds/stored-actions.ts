@@ -26,7 +26,7 @@ export async function storeOwnActions(client: Client, table: ActionTable, rows: 
   return (await upsertRows(client, table, key.split(', '), rows)).length;
 }
 
-/** Warnings of splits that a file and EODHD both seem to give, on different days. */
+/** Warnings of splits that a file and a vendor both seem to give, on different days. */
 export async function doubledSplits(
   client: Client,
   symbols: string[],
@@ -39,6 +39,6 @@ export async function doubledSplits(
   );
   return rows.map(({ symbol, own, listed }) => ({
     source: symbol,
-    message: `A file's split of ${own} and EODHD's of ${listed} are alike, and both count. If they are one, give the wrong day the split 1/1 in "barhaul backfill --actions FILE".`,
+    message: `A file's split of ${own} and the vendor's of ${listed} are alike, and both count. If they are one, give the wrong day the split 1/1 in "barhaul backfill --actions FILE".`,
   }));
 }

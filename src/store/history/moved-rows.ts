@@ -28,6 +28,9 @@ const TABLES: SymbolTable[] = [
     'feed_fetches',
   ].map((name) => ({ name })),
 ];
+/** By table, the values of columns that are newer than some recorded moves. */
+const LATER_COLUMNS: Record<string, object | undefined> = { feed_fetches: { vendor: 'eodhd' } };
+
 type SymbolFacts = Record<'isKnown' | 'wasKnown' | 'isIndex', boolean>;
 
 const IS_REFERRED_TO = '23503';
@@ -64,14 +67,14 @@ export async function undoMoves(client: Client, sources: number[], source: numbe
   await lockInstruments(client);
   const undone = await findUndone(client, 'exists (select from moved_rows where source = undo.id)');
   const targets = sources.filter((id) => !undone.has(id));
-  const rowsOf = (isAdded: boolean): string =>
-    `select content from moved_rows where source = any($3) and table_name = $2 and is_added = ${isAdded}`;
+  const rowsOf = (name: string, isAdded: boolean): string =>
+    `select '${JSON.stringify(LATER_COLUMNS[name] ?? {})}' || content as content from moved_rows where source = any($3) and table_name = $2 and is_added = ${isAdded}`;
   const restore = (name: string): Promise<number> =>
     adding(
       client,
       name,
       source,
-      `(${rowsOf(false)} except select to_jsonb(old) from ${name} old) gone, jsonb_populate_record(null::${name}, content) fresh`,
+      `(${rowsOf(name, false)} except select to_jsonb(old) from ${name} old) gone, jsonb_populate_record(null::${name}, content) fresh`,
       [targets],
     );
   // The ledger must not claim the rows that go, however it has changed since.
@@ -81,8 +84,8 @@ export async function undoMoves(client: Client, sources: number[], source: numbe
       name,
       source,
       name === 'feed_fetches'
-        ? `(feed, symbol) in (select content->>'feed', content->>'symbol' from (${rowsOf(true)}) added)`
-        : `to_jsonb(old) in (${rowsOf(true)})`,
+        ? `(vendor, feed, symbol) in (select content->>'vendor', content->>'feed', content->>'symbol' from (${rowsOf(name, true)}) added)`
+        : `to_jsonb(old) in (${rowsOf(name, true)})`,
       [targets],
     );
   let restored = await restore('instruments');
@@ -111,7 +114,7 @@ function copyRowsAs(
   source: number,
 ): Promise<number> {
   const { name, column = 'symbol' } = table;
-  // That EODHD did not know the old symbol says nothing of the new one.
+  // That a vendor did not know the old symbol says nothing of the new one.
   const isWorthy = name === 'feed_fetches' ? "old.outcome <> 'unknown'" : `not ${hasTwin(table)}`;
   const rows = `${name} old, jsonb_populate_record(old, jsonb_build_object('${column}', $4::text)) fresh where old.${column} = $3 and ${isWorthy}`;
   return adding(client, name, source, rows, [from, to], { isCopy: true });

@@ -51,7 +51,7 @@ function compareMembers(stored: string[], snapshot: IndexSnapshot, force: boolea
   const missing = stored.filter((symbol) => !listed.has(symbol));
   if (!force && missing.length > stored.length / 2) {
     throw new DataError(
-      `EODHD's reply drops ${missing.length} of ${counted(stored.length, 'member')}, so nothing was changed. ` +
+      `The vendor's reply drops ${missing.length} of ${counted(stored.length, 'member')}, so nothing was changed. ` +
         'If the drop is real, run again with --force.',
     );
   }

@@ -14,7 +14,7 @@ export async function storeVendorHistory(
   { force = false, dryRun = false }: StoreOptions,
 ): Promise<string[]> {
   if (history.stays.length === 0) {
-    return ["EODHD's history of members has no usable row, so any stored history was kept."];
+    return ["The vendor's history of members has no usable row, so any stored history was kept."];
   }
   return database.transaction(async (client) => {
     if (!dryRun) await lockInstruments(client);
@@ -22,7 +22,7 @@ export async function storeVendorHistory(
     const stays = [...history.stays, ...heldStays(stored, history)];
     if (!force && stays.length < stored.length / 2) {
       return [
-        `EODHD's history of members shrank from ${counted(stored.length, 'row')} to ${stays.length}, so the ` +
+        `The vendor's history of members shrank from ${counted(stored.length, 'row')} to ${stays.length}, so the ` +
           'stored history was kept. If the shorter one is right, run again with --force.',
       ];
     }
@@ -56,7 +56,7 @@ function fingerprint(stays: StoredStay[]): string {
 function leftOutWarning({ unusableCodes }: VendorHistory): string {
   const code = unusableCodes.find((code) => code !== null);
   return (
-    `Left out ${counted(unusableCodes.length, 'row')} of EODHD's history of members with no usable code, ` +
+    `Left out ${counted(unusableCodes.length, 'row')} of the vendor's history of members with no usable code, ` +
     `exchange or end date${code ? `, such as ${quoted(code)}` : ''}. Answers about the past may lack them.`
   );
 }

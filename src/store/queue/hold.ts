@@ -5,7 +5,9 @@ import type { Client, Database } from '../postgres/connection.js';
 export const QUEUE_SCHEMA = 'barhaul_queue';
 export const JOBS = `${QUEUE_SCHEMA}.job`;
 
-export type QueueName = 'files' | 'eodhd';
+/** Each vendor has a queue under its id, and files have this one. */
+export const FILES_QUEUE = 'files';
+export type QueueName = string;
 
 /** One worker's claim on one job. */
 export interface Hold {

@@ -28,10 +28,10 @@ export interface JobReport extends Pick<JobData, 'source' | 'count'> {
 /** Put off on purpose, as for a spent quota. A job that waits for its retry has another state. */
 const IS_DEFERRED = `state = 'created' and start_after > clock_timestamp()`;
 
-/** Several workers may meet the same refusal at once, and must not deadlock over these rows. */
-function waitingEodhdJobs(condition: string): string {
-  return `name = 'eodhd' and id in (
-    select id from ${JOBS} where name = 'eodhd' and state < 'active' and ${condition} for update skip locked)`;
+/** Several workers may meet the same refusal at once, and must not deadlock over these rows. $1 is the queue. */
+function waitingJobs(condition: string): string {
+  return `name = $1 and id in (
+    select id from ${JOBS} where name = $1 and state < 'active' and ${condition} for update skip locked)`;
 }
 
 /** A grant on the tables of one schema does not reach the queue, which has another. */
@@ -67,24 +67,25 @@ export function earlierJobs(
   );
 }
 
-/** Sets when the waiting EODHD jobs may start; by default, now. */
-export async function deferEodhdJobs(database: Database, until?: Date): Promise<void> {
+/** Sets when a queue's waiting jobs may start; by default, now. */
+export async function deferJobs(database: Database, queue: QueueName, until?: Date): Promise<void> {
   await database.query(
-    `update ${JOBS} set state = 'created', start_after = coalesce($1, now())
-     where ${waitingEodhdJobs('start_after is distinct from $1 and ($1 is not null or start_after > now())')}`,
-    [until],
+    `update ${JOBS} set state = 'created', start_after = coalesce($2, now())
+     where ${waitingJobs('start_after is distinct from $2 and ($2 is not null or start_after > now())')}`,
+    [queue, until],
   );
 }
 
 export async function failWaitingJobs(
   database: Database,
+  queue: QueueName,
   batch: string,
   output: Partial<RunEnd>,
 ): Promise<void> {
   await database.query(
-    `update ${JOBS} set state = 'failed', completed_on = now(), output = coalesce(output, '{}') || $2
-     where ${waitingEodhdJobs('singleton_key = $1')}`,
-    [batch, output],
+    `update ${JOBS} set state = 'failed', completed_on = now(), output = coalesce(output, '{}') || $3
+     where ${waitingJobs('singleton_key = $2')}`,
+    [queue, batch, output],
   );
 }
 

@@ -54,8 +54,8 @@ export class JobQueue {
     this.boss = new PgBoss({ ...on(database.singly), ...options });
   }
 
-  /** Makes pg-boss's schema if it is not there, and clears out old jobs. */
-  static async open(database: Database): Promise<JobQueue> {
+  /** Makes pg-boss's schema and these queues if they are not there, and clears out old jobs. */
+  static async open(database: Database, names: QueueName[]): Promise<JobQueue> {
     const [{ schema }] = await database.query<{ schema: string }>(
       "select relnamespace::regnamespace::text as schema from pg_class where oid = 'runs'::regclass",
     );
@@ -65,7 +65,7 @@ export class JobQueue {
       // Two processes that create the same queue at once can deadlock.
       await client.query(ONE_AT_A_TIME);
       await boss.start();
-      for (const name of ['files', 'eodhd']) await boss.createQueue(name, { name, ...RETRIES });
+      for (const name of names) await boss.createQueue(name, { name, ...RETRIES });
     });
     await boss.archive();
     // Its types call this method purge.

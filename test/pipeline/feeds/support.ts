@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeEach, vi } from 'vitest';
-import { backfillEodhd } from '../../../src/commands/backfill/backfill-eodhd.js';
+import { backfillVendor } from '../../../src/commands/backfill/backfill-vendor.js';
 import { newDatabase } from '../../support/database.js';
 import { indexReply, newEodhd } from '../../support/eodhd-server.js';
 import { newFolder } from '../../support/folder.js';
@@ -82,7 +82,7 @@ export async function setUp(codes, replies = {}) {
       watched(() => runSync(db, api, { index: ['I'], with: [feeds], calendar, ...options })),
     backfill: (options) =>
       watched(() =>
-        runJob(backfillEodhd, db, api, { symbol: options.index ? undefined : ['A.US'], ...options }),
+        runJob(backfillVendor, db, api, { symbol: options.index ? undefined : ['A.US'], ...options }),
       ),
     /** As if the last fetches had been made that many days ago. */
     age: (days) =>

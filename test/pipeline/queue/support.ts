@@ -1,5 +1,5 @@
 import { vi } from 'vitest';
-import { queueEodhd } from '../../../src/commands/backfill/queue-eodhd.js';
+import { queueVendor } from '../../../src/commands/backfill/queue-vendor.js';
 import { queueFiles } from '../../../src/commands/backfill/queue-files.js';
 import { runWorker } from '../../../src/commands/worker/worker.js';
 import { quietRun } from '../../support/quiet-run.js';
@@ -20,7 +20,7 @@ export const drain = (db, settings) => worker(db, { exitWhenEmpty: true }, setti
 
 export const files = (db, sources, options = {}) => started(db, (run) => queueFiles(run, sources, options));
 
-export const ranges = (db, options) => started(db, (run) => queueEodhd(run, options));
+export const ranges = (db, options) => started(db, (run) => queueVendor(run, options));
 
 export const jobs = (db) => db.rows('select * from barhaul_queue.job order by priority desc');
 
