@@ -10,7 +10,7 @@ import type { Client, Database } from '../postgres/connection.js';
 import { noteLayout } from './bar-tables.js';
 import { lastDisturbance, listChanges, timesHeld } from './change-log.js';
 import { type BarVersion, lengthsEver, listSeriesAsOf, readBarsAsOf, readVersions } from './past-bars.js';
-import { holdsOnly, listSeries, readBars, readLatest } from './stored-series.js';
+import { eachHoldsOnly, listSeries, type RangeWithTimes, readBars, readLatest } from './stored-series.js';
 import { timesFrom } from './times-from.js';
 import { undoChanges, type Undone } from './undo-changes.js';
 import { removeBars, writeBars } from './write-bars.js';
@@ -25,6 +25,8 @@ export interface BarStore {
   latest(series: SeriesKey): Promise<BarBatch | undefined>;
   /** Whether the bars of a range match `times` in number and in sum. It is quicker than reading them. */
   holdsOnly(range: BarRange, times: Float64Array): Promise<boolean>;
+  /** The same for many ranges at once. */
+  eachHoldsOnly(ranges: RangeWithTimes[]): Promise<boolean[]>;
   /**
    * Anti-joins bars against what is stored, and writes the difference. Each entry of `series` is one series'
    * layers, none of them empty; two entries must not share a bar. Returns an outcome for each layer.
@@ -80,24 +82,21 @@ export async function withBars<T>(
   access: Access = {},
 ): Promise<T> {
   const { asOf, isRewriting, isConsistent = isRewriting || asOf !== undefined } = access;
-  const opening = [
-    `set transaction isolation level ${isConsistent ? 'repeatable read' : 'read committed'}`,
+  const statements = [
     USE_THE_KEY,
-  ];
-  // The lock also keeps the layout from changing.
-  opening.push(
+    // The lock also keeps the layout from changing.
     `lock table bar_history in ${isRewriting ? 'share' : 'access share'} mode`,
     "select relkind = 'v' as compact from pg_class where oid = 'minute_bars'::regclass",
-  );
+  ];
   for (let attempt = 1; ; attempt++) {
     try {
-      return await database.transaction(async (client) => {
-        const results = (await client.query(opening.join('; '))) as unknown as {
-          rows: { compact: boolean }[];
-        }[];
-        noteLayout(client, results.at(-1)!.rows[0].compact);
-        return work({ client, bars: storeOf(client, access) });
-      });
+      return await database.transaction(
+        (client, { rows }) => {
+          noteLayout(client, rows[0].compact);
+          return work({ client, bars: storeOf(client, access) });
+        },
+        { isConsistent, statements },
+      );
     } catch (error) {
       if (!LOST_RACE.includes(codeOf(error) ?? '') || attempt === MOST_ATTEMPTS) throw error;
       await sleep(Math.random() * 20 * attempt);
@@ -117,13 +116,16 @@ function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStor
     hasTurn ||= !!origin;
     return write();
   };
+  const holdOnly = async (ranges: RangeWithTimes[]): Promise<boolean[]> =>
+    asOf === undefined ? eachHoldsOnly(client, ranges) : ranges.map(() => false);
   return {
     series: (symbols) =>
       asOf === undefined ? listSeries(client, symbols) : listSeriesAsOf(client, symbols, asOf),
     read: (ranges, arena) =>
       asOf === undefined ? readBars(client, ranges, arena) : readBarsAsOf(client, ranges, asOf),
     latest: (series) => readLatest(client, series),
-    holdsOnly: async (range, times) => asOf === undefined && holdsOnly(client, range, times),
+    holdsOnly: async (range, times) => (await holdOnly([{ ...range, times }]))[0],
+    eachHoldsOnly: holdOnly,
     write: (series, options) => inTurn(options.origin, () => writeBars(client, series, options)),
     remove: (batches, origin) => inTurn(origin, () => removeBars(client, batches, origin)),
     lengthsEver: (symbol) => lengthsEver(client, symbol),

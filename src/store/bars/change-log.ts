@@ -22,19 +22,33 @@ export async function readChanges(
   since: number = -Infinity,
 ): Promise<Change[][]> {
   const { rows } = await client.query<StoredChange>(
-    `select n::integer, found.* from unnest($1::text[], $2::integer[], $3::float8[], $4::float8[]) with ordinality wanted (symbol, minutes, first, last, n)
-     cross join lateral (
-       select ${CHANGE} from bar_changes
-       where symbol = wanted.symbol and minutes = wanted.minutes and first_ts <= ${instantOf('last')} and last_ts >= ${instantOf('first')}
-         and ${epochMs('changed_at')} > $5
-       order by id offset 0
-     ) found`,
+    `select n::integer, found.* from ${changesByRange(CHANGE, 'order by id offset 0')}`,
     [...columnsOf(ranges, 'symbol', 'minutes', 'first', 'last'), since],
   );
   const changes = ranges.map((): Change[] => []);
   for (const { n, events, ...change } of rows)
     changes[n - 1].push({ ...change, events: Events.unpack(ranges[n - 1], events) });
   return changes;
+}
+
+/** How many events `readChanges` would give for each range. */
+export async function countEvents(client: Client, ranges: BarRange[], since: number): Promise<number[]> {
+  const { rows } = await client.query<{ count: number }>(
+    `select count from ${changesByRange('coalesce(sum(inserted + updated + removed), 0) as count')} order by n`,
+    [...columnsOf(ranges, 'symbol', 'minutes', 'first', 'last'), since],
+  );
+  return rows.map(({ count }) => count);
+}
+
+/** Joins each range of $1 to $4, numbered `n`, with what is `found` among its changes after the instant $5. */
+function changesByRange(columns: string, ending: string = ''): string {
+  return `unnest($1::text[], $2::integer[], $3::float8[], $4::float8[]) with ordinality wanted (symbol, minutes, first, last, n)
+    cross join lateral (
+      select ${columns} from bar_changes
+      where symbol = wanted.symbol and minutes = wanted.minutes and first_ts <= ${instantOf('last')} and last_ts >= ${instantOf('first')}
+        and ${epochMs('changed_at')} > $5
+      ${ending}
+    ) found`;
 }
 
 /** The changes that these sources made. */

@@ -10,12 +10,11 @@ import {
 import { BarSlots } from '../../market/changes/bar-slots.js';
 import { rewindBars } from '../../market/changes/rewind.js';
 import { type BarAt, NO_EVENT, Timeline } from '../../market/changes/timeline.js';
-import { cutSpan, type Span } from '../../market/spans.js';
 import { MINUTE_MS, SECOND_MS } from '../../runtime/durations.js';
-import { distinct } from '../../runtime/lists.js';
+import { distinct, inBatches } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
 import { epochMs } from '../postgres/sql-text.js';
-import { readChanges } from './change-log.js';
+import { countEvents, readChanges } from './change-log.js';
 import { fillSlots } from './change-tables.js';
 import { listSeries, readBars } from './stored-series.js';
 
@@ -29,12 +28,28 @@ export interface BarVersion extends Record<BarValue, number | null> {
   edited: boolean;
 }
 
-/** How much of a series is read at a time, in bar lengths, when looking for its ends. */
+/** In bar lengths: the first step of a search for a series' end, and the most that is read at a time. */
+const FIRST_STEP_BARS = 1 << 9;
 const SEARCHED_BARS = 1 << 17;
+const WIDENING = 16;
+/** A change is read whole, however little of it a range needs. */
+const EVENTS_AT_A_TIME = 1 << 18;
 
 export async function readBarsAsOf(client: Client, ranges: BarRange[], instant: number): Promise<BarBatch[]> {
-  const [today, changes] = [await readBars(client, ranges), await readChanges(client, ranges, instant)];
-  return today.map((bars, index) => rewindBars(bars, ranges[index], changes[index], instant));
+  const bars = await readBars(client, ranges);
+  const counts = await countEvents(client, ranges, instant);
+  const changed = [...ranges.keys()].filter((index) => counts[index] > 0);
+  for (const batch of inBatches(changed, (index) => counts[index], EVENTS_AT_A_TIME)) {
+    const changes = await readChanges(
+      client,
+      batch.map((index) => ranges[index]),
+      instant,
+    );
+    batch.forEach(
+      (index, nth) => (bars[index] = rewindBars(bars[index], ranges[index], changes[nth], instant)),
+    );
+  }
+  return bars;
 }
 
 export async function listSeriesAsOf(
@@ -48,25 +63,58 @@ export async function listSeriesAsOf(
      where ${epochMs('changed_at')} > $1 and ($2::text[] is null or symbol = any($2)) group by 1, 2`,
     [instant, symbols],
   );
+  const unsure = { first: [] as BarRange[], last: [] as BarRange[] };
   for (const range of changed) {
     const { first = Infinity, last = -Infinity } = all.get(seriesId(range)) ?? {};
-    const windows = cutSpan(
-      { start: Math.min(first, range.first), end: Math.max(last, range.last) + 1 },
-      SEARCHED_BARS * range.minutes * MINUTE_MS,
-    );
-    const firstFilled = async (spans: Span[]): Promise<Float64Array | undefined> => {
-      for (const { start, end } of spans) {
-        const [{ time }] = await readBarsAsOf(client, [{ ...range, first: start, last: end - 1 }], instant);
-        if (time.length > 0) return time;
-      }
-    };
-    const start = await firstFilled(windows);
-    const end = start && (windows.length === 1 ? start : await firstFilled(windows.toReversed()));
-    if (end)
-      all.set(seriesId(range), { ...range, first: Math.floor(start[0]), last: Math.ceil(end.at(-1)!) });
-    else all.delete(seriesId(range));
+    const widest = { ...range, first: Math.min(first, range.first), last: Math.max(last, range.last) };
+    all.set(seriesId(range), widest);
+    // An end that lies outside the changes was the end then too.
+    if (range.first <= first + 1) unsure.first.push(widest);
+    if (range.last >= last - 1) unsure.last.push(widest);
   }
-  return [...all.values()].sort(compareSeries);
+  for (const end of ['first', 'last'] as const) await moveEndsToBars(client, unsure[end], end, instant);
+  return [...all.values()].filter(hasTimes).sort(compareSeries);
+}
+
+function hasTimes({ first, last }: BarRange): boolean {
+  return first <= last;
+}
+
+/** Moves one end of each range inwards, to the nearest bar of that instant, or past the other end if there was none. */
+async function moveEndsToBars(
+  client: Client,
+  ranges: BarRange[],
+  end: 'first' | 'last',
+  instant: number,
+): Promise<void> {
+  const lengthsIn = ({ first, last, minutes }: BarRange): number => (last - first) / (minutes * MINUTE_MS);
+  let waiting = ranges.filter(hasTimes);
+  for (let bars = FIRST_STEP_BARS; waiting.length > 0; bars = Math.min(bars * WIDENING, SEARCHED_BARS)) {
+    const steps = waiting.map((range) => {
+      const span = bars * range.minutes * MINUTE_MS;
+      const edge =
+        end === 'first'
+          ? { last: Math.min(range.last, range.first + span) }
+          : { first: Math.max(range.first, range.last - span) };
+      return { range, step: { ...range, ...edge } };
+    });
+    waiting = [];
+    for (const batch of inBatches(steps, ({ step }) => lengthsIn(step) + 64, SEARCHED_BARS)) {
+      const found = await readBarsAsOf(
+        client,
+        batch.map(({ step }) => step),
+        instant,
+      );
+      batch.forEach(({ range, step }, index) => {
+        const { time } = found[index];
+        if (time.length > 0) range[end] = end === 'first' ? Math.floor(time[0]) : Math.ceil(time.at(-1)!);
+        else {
+          range[end] = end === 'first' ? step.last + 1 : step.first - 1;
+          if (hasTimes(range)) waiting.push(range);
+        }
+      });
+    }
+  }
 }
 
 /** Newest first. */

@@ -10,7 +10,9 @@ import {
   sliceBars,
 } from '../../market/bars.js';
 import { groupBy } from '../../runtime/lists.js';
+import { together } from '../postgres/client-calls.js';
 import type { Client } from '../postgres/connection.js';
+import { columnsOf } from '../postgres/sql-text.js';
 import {
   BAR_TABLES,
   type BarTable,
@@ -25,15 +27,19 @@ import {
 import { type BarTarget, copyBarsOut } from './copy-bars-out.js';
 import { listDaySeries } from './read-days.js';
 
+export interface RangeWithTimes extends BarRange {
+  times: Float64Array;
+}
+
 export async function listSeries(client: Client, symbols: string[] | undefined): Promise<BarRange[]> {
-  let series: BarRange[] = [];
-  for (const table of BAR_TABLES)
-    series = series.concat(
+  const lists = await together(client, () =>
+    BAR_TABLES.map(async (table) =>
       isInDays(client, table)
-        ? await listDaySeries(client, symbols)
+        ? listDaySeries(client, symbols)
         : (await client.query<BarRange>(seriesQuery(table), [symbols ?? null])).rows,
-    );
-  return series.sort(compareSeries);
+    ),
+  );
+  return lists.flat().sort(compareSeries);
 }
 
 export async function readBars(client: Client, ranges: BarRange[], arena?: Arena): Promise<BarBatch[]> {
@@ -64,17 +70,31 @@ export async function readLatest(client: Client, series: SeriesKey): Promise<Bar
 }
 
 /** It needs only the table's key. */
-export async function holdsOnly(client: Client, range: BarRange, times: Float64Array): Promise<boolean> {
-  const table = tableFor(range.minutes);
-  // Days are as quick to read as to count.
-  if (isInDays(client, table)) return false;
-  const time = timeColumn(table);
-  const { rows } = await client.query<{ count: number; seconds: number }>(
-    `select count(*), coalesce(sum(date_part('epoch', ${time})), 0) as seconds
-     from ${table.name} where ${isSeries(range)} and ${time} between $2 and $3`,
-    [range.symbol, columnTime(table, range.first), columnTime(table, range.last)],
-  );
-  return rows[0].count === times.length && rows[0].seconds === times.reduce((sum, ms) => sum + ms / 1000, 0);
+export async function eachHoldsOnly(client: Client, ranges: RangeWithTimes[]): Promise<boolean[]> {
+  const matching = new Set<RangeWithTimes>();
+  for (const [table, own] of groupBy(ranges, ({ minutes }) => tableFor(minutes))) {
+    // Days are as quick to read as to count.
+    if (isInDays(client, table)) continue;
+    const time = timeColumn(table);
+    const { rows } = await client.query<{ count: number; seconds: number }>(
+      `select found.* from unnest($1::text[], $2::integer[], $3::${table.timeType}[], $4::${table.timeType}[])
+         with ordinality wanted (symbol, minutes, first, last, n)
+       cross join lateral (
+         select count(*), coalesce(sum(date_part('epoch', ${time})), 0) as seconds from ${table.name} stored
+         where stored.symbol = wanted.symbol ${table === INTRADAY_BARS ? 'and stored.minutes = wanted.minutes' : ''}
+           and ${time} between first and last
+       ) found order by n`,
+      [
+        ...columnsOf(own, 'symbol', 'minutes'),
+        ...(['first', 'last'] as const).map((end) => own.map((range) => columnTime(table, range[end]))),
+      ],
+    );
+    own.forEach((range, index) => {
+      const seconds = range.times.reduce((sum, ms) => sum + ms / 1000, 0);
+      if (rows[index].count === range.times.length && rows[index].seconds === seconds) matching.add(range);
+    });
+  }
+  return ranges.map((range) => matching.has(range));
 }
 
 /** Hops through the key from one series to the next, instead of reading every bar. */

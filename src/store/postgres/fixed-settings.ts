@@ -26,6 +26,14 @@ export const DURABLE_COMMIT = `select set_config('synchronous_commit', 'local', 
 export const NO_TRANSACTION_TIMEOUT = `select set_config('transaction_timeout', '0', true)
   where current_setting('transaction_timeout', true) is not null`;
 
+/** For a transaction that lasts as long as its command. The keep-alives find a client whose machine has gone. */
+export const STAY_OPEN = `set local idle_in_transaction_session_timeout = 0;
+  set local tcp_keepalives_idle = 60; set local tcp_keepalives_interval = 10; set local tcp_keepalives_count = 6;
+  ${NO_TRANSACTION_TIMEOUT}`;
+
+/** How often such a transaction shows that it is alive, since poolers and hosts end those that stay idle. */
+export const HEARTBEAT_MS = 5000;
+
 /** Statements that apply these settings, and the URL's schema if it has one. */
 export function settingSql(
   scope: 'local' | 'session',

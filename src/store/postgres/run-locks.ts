@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import { abortable } from '../../runtime/abortable.js';
 import type { Run } from '../../runtime/run.js';
 import { type Client, Database } from './connection.js';
-import { NO_TRANSACTION_TIMEOUT } from './fixed-settings.js';
+import { HEARTBEAT_MS, STAY_OPEN } from './fixed-settings.js';
 
 /** The two integers of an advisory lock. Every release must use the same ones. */
 export type LockKey = [kind: number, id: number];
@@ -19,15 +19,10 @@ interface Lock {
 const PATIENCE_MS = 1000;
 const TRY_EVERY_MS = 100;
 const RETAKE_DELAY_MS = 500;
-/** Poolers and hosts end transactions that stay idle. */
-const HEARTBEAT_MS = 5000;
 const LONGEST_RELEASE_MS = 1000;
 
-/** It takes no snapshot and writes nothing, so it holds up no vacuum. The keep-alives find a holder whose machine has gone. */
-const BEGIN = `begin isolation level read committed;
-  set local idle_in_transaction_session_timeout = 0; set local statement_timeout = 0;
-  set local tcp_keepalives_idle = 60; set local tcp_keepalives_interval = 10; set local tcp_keepalives_count = 6;
-  ${NO_TRANSACTION_TIMEOUT}`;
+/** It takes no snapshot and writes nothing, so it holds up no vacuum. */
+const BEGIN = `begin isolation level read committed; set local statement_timeout = 0; ${STAY_OPEN}`;
 
 const locksOfRun = new WeakMap<Run, RunLocks>();
 

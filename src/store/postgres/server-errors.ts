@@ -37,6 +37,10 @@ export function isLostConnection(error: unknown): boolean {
   return LOST_CONNECTION_CODE.test(codeOf(error) ?? '') || LOST_CONNECTION_TEXT.test(messageOf(error));
 }
 
+export function isConnectionLimit(error: unknown): boolean {
+  return codeOf(error) === '53300' || POOLER_IS_FULL.test(messageOf(error));
+}
+
 export function remedyFor(error: unknown): string | undefined {
   const [code = '', message] = [codeOf(error), messageOf(error)];
   // A cancelled statement has the code of one that took too long.
