@@ -1,3 +1,4 @@
+import { DAILY } from '../market/bars.js';
 import type { Database } from './postgres/connection.js';
 
 export type Standing = 'delisted' | 'member' | 'departed';
@@ -9,7 +10,33 @@ export interface RejectedSource {
   commonestReason: string;
 }
 
-/** Of every symbol that is delisted, or is or was in an index. One that is still in any index has not departed. */
+/** The length of the bars that each feed gives, by its name in the ledger. */
+const BAR_FEEDS: Record<string, number> = { minute: 1, '5m': 5, '1h': 60, daily: DAILY };
+
+/**
+ * The symbols that are watched for their bars, with the lengths that sync has asked for, if any. That is all on the watch
+ * list but those for which it has fetched other feeds only, such as news.
+ */
+export async function watchedForBars(database: Database): Promise<Map<string, number[]>> {
+  const rows = await database.query<{ symbol: string; feeds: string[] }>(
+    `select symbol, coalesce(array_agg(feed) filter (where feed = any($1)), '{}') as feeds
+     from watched_symbols left join feed_fetches using (symbol)
+     group by symbol having bool_or(feed = any($1)) or bool_or(outcome <> 'unknown') is not true`,
+    [Object.keys(BAR_FEEDS)],
+  );
+  return new Map(rows.map(({ symbol, feeds }) => [symbol, feeds.map((feed) => BAR_FEEDS[feed])]));
+}
+
+/** Those of these runs whose end was recorded after the state that `database` shows. */
+export async function runsEndedSince(database: Database, ids: number[]): Promise<number[]> {
+  const rows = await database.query<{ id: number }>(
+    'select id from runs where id = any($1) and age(xmax) <= age(pg_snapshot_xmin(pg_current_snapshot())::xid)',
+    [ids],
+  );
+  return rows.map(({ id }) => id);
+}
+
+/** Of every symbol that is delisted, or is or was in an index. One that is still in any index, or is watched for its bars, has not departed. */
 export async function standings(database: Database): Promise<Map<string, Standing>> {
   const rows = await database.query<{ symbol: string; standing: Standing }>(
     `select * from (
@@ -20,7 +47,12 @@ export async function standings(database: Database): Promise<Map<string, Standin
        end as standing from instruments
      ) known where standing is not null`,
   );
-  return new Map(rows.map(({ symbol, standing }) => [symbol, standing]));
+  const watched = await watchedForBars(database);
+  return new Map(
+    rows
+      .filter(({ symbol, standing }) => standing !== 'departed' || !watched.has(symbol))
+      .map(({ symbol, standing }) => [symbol, standing]),
+  );
 }
 
 /** The source with the most first. */

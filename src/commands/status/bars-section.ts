@@ -1,14 +1,14 @@
 import { barTime, intervalName } from '../../market/bars.js';
 import { Calendars } from '../../market/calendar/calendar.js';
-import { exchangeOf } from '../../market/symbols.js';
+import { exchangeOf, symbolsOf } from '../../market/symbols.js';
 import { durationText, SECOND_MS } from '../../runtime/durations.js';
-import { entryOf } from '../../runtime/lists.js';
+import { distinct, entryOf } from '../../runtime/lists.js';
 import type { Problem } from '../../runtime/run.js';
 import { counted, someOf, withCommas } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
 import { withBars } from '../../store/bars/bar-store.js';
 import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
-import { type Standing, standings } from '../../store/status-queries.js';
+import { type Standing, standings, watchedForBars } from '../../store/status-queries.js';
 import { MarketClock } from './market-clock.js';
 import type { StatusScope, StatusSection } from './section.js';
 
@@ -28,8 +28,10 @@ export interface SeriesStatus {
 export interface BarsStatus {
   /** Stalest first, and those that have ended last. */
   series: SeriesStatus[];
-  /** The named symbols, or else today's members, that have no bars and are not delisted. */
+  /** The named symbols, or else today's members and the watched symbols, that have no bars and are not delisted. */
   missing: string[];
+  /** Those of them that fail --max-age. */
+  owed: string[];
 }
 
 export const barsSection: StatusSection<BarsStatus> = {
@@ -39,7 +41,8 @@ export const barsSection: StatusSection<BarsStatus> = {
     const members = indices ? await symbolsOfIndices(database, indices, {}) : [];
     const wanted = isNarrowed(scope) ? [...new Set([...symbols, ...members])] : undefined;
     const clockOf = clocks(scope);
-    const series = (await withBars(database, ({ bars }) => bars.series(wanted), { asOf: scope.asOf }))
+    const all = await withBars(database, ({ bars }) => bars.series(wanted), { asOf: scope.asOf });
+    const series = all
       .filter(({ minutes }) => minutes === (interval ?? minutes))
       .map(({ symbol, minutes, first, last }): SeriesStatus => {
         const clock = clockOf(symbol);
@@ -57,9 +60,17 @@ export const barsSection: StatusSection<BarsStatus> = {
       })
       .sort(stalestFirst);
     const stored = new Set(series.map(({ symbol }) => symbol));
-    const expected = wanted ?? [...standing.keys()].filter((symbol) => standing.get(symbol) === 'member');
-    const missing = expected.filter((symbol) => !stored.has(symbol) && standing.get(symbol) !== 'delisted');
-    return { series, missing: missing.sort() };
+    const lacksBars = (symbol: string): boolean => !stored.has(symbol) && standing.get(symbol) !== 'delisted';
+    // Many keep only the members of an index, or bars for a few of them, so bars are owed only where asked for.
+    const asked = wanted ?? askedOf(await watchedForBars(database), new Set(symbolsOf(all)), interval);
+    const others = wanted ? [] : [...standing.keys()].filter((symbol) => standing.get(symbol) === 'member');
+    return {
+      series,
+      missing: distinct([...asked, ...others])
+        .filter(lacksBars)
+        .sort(),
+      owed: asked.filter(lacksBars).sort(),
+    };
   },
 
   describe({ series, missing }) {
@@ -77,7 +88,7 @@ export const barsSection: StatusSection<BarsStatus> = {
     ];
   },
 
-  problems({ series, missing }, scope) {
+  problems({ series, owed }, scope) {
     const stale = series.filter(({ stale }) => stale);
     const problems: Problem[] = stale.slice(0, MOST_LINES).map(({ symbol, interval, last, ageSeconds }) => ({
       source: symbol,
@@ -89,8 +100,6 @@ export const barsSection: StatusSection<BarsStatus> = {
         message: `${withCommas(stale.length - MOST_LINES)} more series are stale.`,
       });
     }
-    // Many keep only the members of an index, or bars for a few of them, so bars are owed only where asked about.
-    const owed = isNarrowed(scope) ? missing : [];
     if (owed.length > 0) problems.push({ source: 'bars', message: missingText(owed) });
     else if (scope.interval && series.length === 0) {
       problems.push({ source: 'bars', message: `No ${intervalName(scope.interval)} bars are stored.` });
@@ -98,6 +107,15 @@ export const barsSection: StatusSection<BarsStatus> = {
     return problems;
   },
 };
+
+/** The watched symbols that should have bars of this length, or of any. Where sync has asked for none yet, any bars will do. */
+function askedOf(watched: Map<string, number[]>, withBars: Set<string>, interval?: number): string[] {
+  return [...watched]
+    .filter(([symbol, lengths]) =>
+      interval && lengths.length > 0 ? lengths.includes(interval) : !withBars.has(symbol),
+    )
+    .map(([symbol]) => symbol);
+}
 
 function isNarrowed({ indices, symbols }: StatusScope): boolean {
   return indices !== undefined || symbols !== undefined;

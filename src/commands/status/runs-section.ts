@@ -4,12 +4,19 @@ import { SELF } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
 import { lastFinishedSync, lastRuns, type RecordedRun } from '../../store/runs/runs.js';
+import { runsEndedSince } from '../../store/status-queries.js';
 import { isTooOld, type StatusSection } from './section.js';
 
 const LONGEST_NOTE = 90;
 
 export const runsSection: StatusSection<RecordedRun[]> = {
-  gather: (database) => lastRuns(database, MOST_LINES),
+  async gather(database) {
+    const runs = await lastRuns(database, MOST_LINES);
+    // Locks are no part of a snapshot, so a run that has ended since has neither its lock nor its end.
+    const unended = runs.filter(({ state }) => state === 'killed').map(({ id }) => id);
+    const ended = unended.length > 0 ? await runsEndedSince(database, unended) : [];
+    return runs.map((run) => (ended.includes(run.id) ? { ...run, state: 'running' } : run));
+  },
   describe: (runs) => [
     runs.length > 0 ? 'Last runs' : 'No run is recorded.',
     ...tableLines(
