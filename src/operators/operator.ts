@@ -29,8 +29,15 @@ export interface ActionsInput {
   /** By symbol, oldest first. */
   dividends(symbols: string[]): Promise<Map<string, Dividend[]>>;
   neverFetched(feed: 'splits' | 'dividends', symbols: string[]): Promise<string[]>;
-  /** The last close before each of these times, also outside the series' window. */
-  closesBefore(series: BarSeries, times: number[]): Promise<(PriceAt | undefined)[]>;
+  /** The last close before each of a series' times, also outside its window. */
+  closesBefore(wanted: SeriesTimes[]): Promise<(PriceAt | undefined)[][]>;
+  /** Throws if a rename has parted the bars of one of these symbols from their splits and dividends. */
+  refuseHalfRenamed(symbols: string[]): Promise<void>;
+}
+
+export interface SeriesTimes {
+  series: BarSeries;
+  times: number[];
 }
 
 export interface SeriesMemory {
@@ -103,8 +110,8 @@ export interface PieceReader {
   bars(pieces: Piece[], arena?: Arena): Promise<PieceBars[]>;
   /** For files: a piece's rows as written, a layer for each table that has some. */
   layers?(piece: Piece, arena?: Arena): Layer[];
-  /** For the database: whether a range has bars at just these times, without reading them. */
-  holdsOnly?(range: BarRange, times: Float64Array): Promise<boolean>;
+  /** For the database: whether each range has bars at just these times, without reading them. */
+  holdsOnly?(ranges: (BarRange & { times: Float64Array })[]): Promise<boolean[]>;
 }
 
 export interface Streaming {

@@ -22,6 +22,7 @@ export async function compare(run: Run, names: string[], options: CompareOptions
   await second.pool.close();
   const comparison = new Comparison(second.series, options.tolerance);
   await analyse(run, { ...first, otherSource: second.source }, comparison);
+  for (const side of sides) await side.endReading();
 
   const { series, counts } = comparison;
   if (series.length === 0)

@@ -1,13 +1,26 @@
 import type { LayoutOrder } from '../../destinations/layouts/layout-sink.js';
+import type { Actions } from '../../destinations/layouts/tool-layout.js';
 import { indexSymbols } from '../../market/indices.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
 import type { BarSelection } from '../../pipeline/input/open-input.js';
+import { ServiceError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { nameSymbols } from '../../runtime/symbol-warnings.js';
+import { storedSymbols } from '../../store/bars/bar-store.js';
 import { neverFetched, readStoredDividends, readStoredSplits } from '../../store/feeds/stored-splits.js';
+import { describeHalfRename, halfRenames } from '../../store/history/half-renamed.js';
 import { listStays } from '../../store/indices/index-symbols.js';
-import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
+import { Reading } from '../../store/reading.js';
+
+const FEEDS = ['splits', 'dividends'] as const;
+const SYMBOLS_AT_A_TIME = 500;
+
+interface KnownActions extends Actions {
+  unfetched: (typeof FEEDS)[number][];
+  /** Why they cannot go with its bars, if they cannot. */
+  refusal?: string;
+}
 
 /** Bars from the database go with its splits, dividends and index members, unless the user has them adjusted. */
 export function layoutOrder(
@@ -17,8 +30,9 @@ export function layoutOrder(
   isAdjusted: boolean,
 ): LayoutOrder {
   const isStored = sources.length === 0;
-  let opening: Promise<Database> | undefined;
-  const database = (): Promise<Database> => (opening ??= openDatabase(run));
+  const database = (): Promise<Database> => Reading.of(run).view();
+  let symbols: string[] | undefined;
+  let known = new Map<string, KnownActions>();
   const unfetched = { splits: new Set<string>(), dividends: new Set<string>() };
   run.defer(() => {
     for (const [feed, symbols] of Object.entries(unfetched))
@@ -35,17 +49,39 @@ export function layoutOrder(
     zoneOf: (symbol) => clockOfSymbol(symbol, reading).zone,
     async actionsOf(symbol) {
       if (!isStored || isAdjusted) return { splits: [], dividends: [] };
-
-      const splits = (await readStoredSplits(await database(), [symbol])).get(symbol) ?? [];
-      const dividends = (await readStoredDividends(await database(), [symbol])).get(symbol) ?? [];
-      for (const feed of ['splits', 'dividends'] as const)
-        if (
-          { splits, dividends }[feed].length === 0 &&
-          (await neverFetched(await database(), feed, [symbol])).length > 0
-        )
-          unfetched[feed].add(symbol);
+      if (!known.has(symbol)) {
+        // Symbols come in order, so those that follow are read with it.
+        symbols ??= await storedSymbols(await database());
+        const next = symbols.filter((other) => other > symbol).slice(0, SYMBOLS_AT_A_TIME);
+        known = await readActions(await database(), [symbol, ...next]);
+      }
+      const { splits, dividends, refusal, ...own } = known.get(symbol)!;
+      if (refusal) throw new ServiceError(refusal);
+      for (const feed of own.unfetched) unfetched[feed].add(symbol);
       return { splits: splits.filter(({ day }) => day <= Date.now()), dividends };
     },
     stays: async () => (isStored ? listStays(await database(), indices && indexSymbols(indices)) : []),
   };
+}
+
+async function readActions(database: Database, symbols: string[]): Promise<Map<string, KnownActions>> {
+  const splits = await readStoredSplits(database, symbols);
+  const dividends = await readStoredDividends(database, symbols);
+  const unfetched = {
+    splits: await neverFetched(database, 'splits', symbols),
+    dividends: await neverFetched(database, 'dividends', symbols),
+  };
+  const renames = await halfRenames(database, symbols);
+  return new Map(
+    symbols.map((symbol) => {
+      const rename = renames.find(({ from, to }) => symbol === from || symbol === to);
+      const actions = {
+        splits: splits.get(symbol) ?? [],
+        dividends: dividends.get(symbol) ?? [],
+        unfetched: FEEDS.filter((feed) => unfetched[feed].includes(symbol)),
+        refusal: rename && describeHalfRename(rename),
+      };
+      return [symbol, actions];
+    }),
+  );
 }

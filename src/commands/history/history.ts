@@ -8,8 +8,8 @@ import { tableLines } from '../../runtime/text-table.js';
 import { storedSymbols, withBars } from '../../store/bars/bar-store.js';
 import { listLoads, readHorizon } from '../../store/history/history-queries.js';
 import { sourcesById } from '../../store/history/sources.js';
-import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
+import { Reading } from '../../store/reading.js';
 import { LOAD_COLUMNS, loadCells } from './load-table.js';
 
 export interface HistoryOptions {
@@ -26,7 +26,7 @@ export async function showHistory(
   { symbol: symbols, at, interval, limit }: HistoryOptions,
 ): Promise<void> {
   if (at && symbols?.length !== 1) throw new UsageError('--at shows one bar. Give its --symbol, once.');
-  const database = await openDatabase(run);
+  const database = await Reading.of(run).view();
   const { since } = await readHorizon(database);
   run.summary.since = since === -Infinity ? null : isoInstant(since);
   if (at) return showVersions(run, database, symbols![0], at, interval);
@@ -51,17 +51,13 @@ async function showVersions(
   { time, isDay }: NonNullable<HistoryOptions['at']>,
   interval?: number,
 ): Promise<void> {
-  const found = await withBars(
-    database,
-    async ({ bars }) => {
-      // Without --interval, the shortest bars that have the time.
-      for (const minutes of interval ? [interval] : isDay ? [DAILY] : await bars.lengthsEver(symbol)) {
-        const versions = await bars.versions({ symbol, minutes }, time);
-        if (versions.length > 0) return { minutes, versions };
-      }
-    },
-    { isConsistent: true },
-  );
+  const found = await withBars(database, async ({ bars }) => {
+    // Without --interval, the shortest bars that have the time.
+    for (const minutes of interval ? [interval] : isDay ? [DAILY] : await bars.lengthsEver(symbol)) {
+      const versions = await bars.versions({ symbol, minutes }, time);
+      if (versions.length > 0) return { minutes, versions };
+    }
+  });
   run.summary.versions = [];
   if (!found) {
     const advice =

@@ -1,9 +1,8 @@
-import { joinBars } from '../../market/bars.js';
+import { type BarBatch, joinBars } from '../../market/bars.js';
 import { describeLeftOut, piecesWithin } from '../../market/pieces.js';
+import { ReadAhead } from '../../operators/read-ahead.js';
 import { openInput } from '../../pipeline/input/open-input.js';
-import { readerOf, storedReader } from '../../pipeline/input/piece-reader.js';
 import { EXIT } from '../../runtime/errors.js';
-import { sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
 import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
 import {
@@ -49,17 +48,25 @@ async function* seriesOf(
   const { source, readings } = input;
   if ('spool' in source) reportReadings(run, readings, source.spool, flags.maxRejected);
   await input.pool.close();
-  const reader = await ('spool' in source
-    ? readerOf(source)
-    : storedReader(await input.database(), source.asOf));
-  for (const { symbol, minutes, pieces, window } of input.series) {
-    const parts = await reader.bars(piecesWithin(pieces, window));
-    const conflicts = sumOf(parts, (part) => part.conflicts);
+  const wanted = input.series.map((series) => ({
+    ...series,
+    pieces: piecesWithin(series.pieces, series.window),
+  }));
+  const ahead = new ReadAhead(
+    await input.reader(),
+    wanted.flatMap(({ pieces }) => pieces),
+  );
+  for (const { symbol, minutes, pieces } of wanted) {
+    const parts: BarBatch[] = [];
+    let conflicts = 0;
+    while (parts.length < pieces.length) {
+      const part = await ahead.next();
+      parts.push(part.bars);
+      conflicts += part.conflicts;
+    }
+    if (ahead.hasReadAll) await input.endReading();
     if (conflicts > 0) run.warn({ source: symbol, message: describeLeftOut(conflicts) });
-    const bars = joinBars(
-      { symbol, minutes },
-      parts.map((part) => part.bars),
-    );
+    const bars = joinBars({ symbol, minutes }, parts);
     if (bars.time.length > 0) yield bars;
   }
 }

@@ -10,7 +10,7 @@ import {
   type MemberRow,
   membersOn,
 } from '../../store/indices/index-history.js';
-import { openDatabase } from '../../store/open-database.js';
+import { Reading } from '../../store/reading.js';
 
 export interface MembersOptions {
   on?: string;
@@ -33,9 +33,11 @@ export async function showMembers(run: Run, name: string, options: MembersOption
   if (!index) throw new UsageError(`${quoted(name)} is not an index. Give a symbol such as GSPC.INDX.`);
   const today = isoDay(Date.now());
   const { on = today } = options;
-  const database = await openDatabase(run);
+  const reading = Reading.of(run);
+  const database = await reading.view();
   const [coverage] = await indexCoverage(database, [index]);
   const members = await membersOn(database, index, on);
+  await reading.end();
   const source = members.at(0)?.source ?? null;
   const { knownFrom, observedFrom, observedTo } = coverage;
   Object.assign(run.summary, { index, on, source, knownFrom, observedFrom, observedTo, members });

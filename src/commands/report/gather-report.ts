@@ -92,6 +92,7 @@ export async function gatherReport(
     splits: splits?.get(survey.symbol) ?? [],
   }));
   const charts = await gather<typeof chartTask>(run, input, 'chart', 'Drawing charts', charting);
+  await input.endReading();
   for (const chart of charts) chart.name = names.get(chart.symbol);
 
   const totals = totalsOf(coverage.rows, validation);

@@ -5,7 +5,7 @@ import type { Run } from '../../runtime/run.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { storedSymbols } from '../../store/bars/bar-store.js';
 import { resolveAsOf } from '../../store/history/history-queries.js';
-import { openDatabase } from '../../store/open-database.js';
+import { Reading } from '../../store/reading.js';
 import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
 import type { StatusScope } from './section.js';
 
@@ -21,7 +21,7 @@ export async function showStatus(run: Run, options: StatusOptions): Promise<void
   const { maxAge, interval, symbol: symbols } = options;
   const indices = options.index && indexSymbols(options.index);
   const calendar = await readCalendarFiles(run.settings, options.calendar);
-  const database = await openDatabase(run);
+  const database = await Reading.of(run).view();
   const asOf = options.asOf && (await resolveAsOf(database, options.asOf));
   const scope = { asOf, now: Date.now(), maxAge, interval, indices, symbols, calendar };
   const status = await gatherStatus(database, scope);

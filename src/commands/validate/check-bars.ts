@@ -27,7 +27,10 @@ export async function checkBars(
   options: CheckOptions = {},
 ): Promise<Validation> {
   const calendar = await readCalendarFiles(run.settings, options.calendar);
-  return checkInput(run, await openInput(run, selection, options), calendar, options);
+  const input = await openInput(run, selection, options);
+  const validation = await checkInput(run, input, calendar, options);
+  await input.endReading();
+  return validation;
 }
 
 /** The same, for a caller that has more to do with the bars. */

@@ -72,14 +72,17 @@ export default async function examineStretches(
 
 /** Leaves out, without reading their bars, the stretches that a checkpoint has examined in full. */
 async function withNewBars(read: PieceReader, stretches: Stretch[]): Promise<Stretch[]> {
-  const kept: Stretch[] = [];
-  for (const stretch of stretches) {
-    const { symbol, minutes, pieces, examined } = stretch;
-    const range = { symbol, minutes, first: pieces[0].from, last: pieces.at(-1)!.to - 1 };
-    const times = unpackTimes(examined).filter((time) => range.first <= time && time <= range.last);
-    if (!examined || !(await read.holdsOnly!(range, times))) kept.push(stretch);
-  }
-  return kept;
+  const known = stretches.filter(({ examined }) => examined);
+  if (known.length === 0) return stretches;
+  const isSame = await read.holdsOnly!(
+    known.map(({ symbol, minutes, pieces, examined }) => {
+      const [first, last] = [pieces[0].from, pieces.at(-1)!.to - 1];
+      const times = unpackTimes(examined).filter((time) => first <= time && time <= last);
+      return { symbol, minutes, first, last, times };
+    }),
+  );
+  const done = new Set(known.filter((_, index) => isSame[index]));
+  return stretches.filter((stretch) => !done.has(stretch));
 }
 
 /** `examined` is given for files: those that begin among examined bars lack the history with which these were judged. */

@@ -13,6 +13,7 @@ import type { Input, Operator } from '../operator.js';
 import type { Advance, AnomalyWork } from './anomalies.task.js';
 import { anomalyLane } from './anomaly-lane.js';
 import { anomalyColumns } from './anomaly-rows.js';
+import { barsInWindow } from './read-stretch.js';
 import { FEWEST_ROBUST_BARS } from './robust.js';
 import { type AnomalyRule, anomalyRule, ruleName } from './rule.js';
 import type { SavedSamples } from './samples.js';
@@ -73,10 +74,12 @@ export function anomaliesOperator(
           const examined = known?.examined[periodOf(stretch.pieces[0])];
           return { ...stretch, examined, tail: known?.tail, splits: splits?.get(stretch.symbol) };
         });
+      const weightOf = ({ pieces, earlier, minutes }: Stretch): number =>
+        weightOfPieces(pieces) + (earlier.length > 0 ? barsInWindow(rule.window, minutes) : 0);
       const isDaily = series.length > 0 && series.every(({ minutes }) => minutes === DAILY);
       return {
         datasets: [dataset(isDaily ? 'day' : 'instant')],
-        tasks: inBatches(all, ({ pieces }) => weightOfPieces(pieces), PIECE_ROWS).map((stretches) => ({
+        tasks: inBatches(all, weightOf, PIECE_ROWS).map((stretches) => ({
           stretches,
           rule,
           reading,
@@ -119,9 +122,7 @@ function shortestOfEachSymbol(run: Run, series: BarSeries[]): BarSeries[] {
 
 function warnOfShortWindow(run: Run, series: BarSeries[], { method, window }: AnomalyRule): void {
   const fewest = method === 'robust' ? FEWEST_ROBUST_BARS : 1;
-  const starved = series.filter(
-    ({ minutes }) => ('bars' in window ? window.bars : window.ms / (minutes * MINUTE_MS)) < fewest,
-  );
+  const starved = series.filter(({ minutes }) => barsInWindow(window, minutes) < fewest);
   if (starved.length === 0) return;
   run.warn({
     source: nameSymbols(symbolsOf(starved)),

@@ -1,10 +1,10 @@
 import type { Arena } from '../../market/arena.js';
-import { piecesWithin } from '../../market/pieces.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { sumOf } from '../../runtime/lists.js';
+import { type LookBack, lookBack } from '../look-back.js';
 import type { PieceReader } from '../operator.js';
 import type { AnomalyWindow } from './rule.js';
-import { historyStart, joinSamples, NO_SAMPLES, type Samples, sliceSamples } from './samples.js';
+import { historyStart, joinSamples, NO_SAMPLES, type Samples, samplesOf } from './samples.js';
 import type { Stretch } from './stretches.js';
 
 export interface StretchBars {
@@ -16,8 +16,8 @@ export interface StretchBars {
   duplicates: number;
 }
 
-/** How much further back each look for history goes than the last. */
-const WIDENING = 8;
+/** In bar lengths: how far beyond the window the first look for history goes. */
+const MARGIN = 8;
 
 export async function readStretches(
   reader: PieceReader,
@@ -29,40 +29,43 @@ export async function readStretches(
     stretches.flatMap(({ pieces }) => pieces),
     arena,
   );
-  const results: StretchBars[] = [];
-  for (const stretch of stretches) {
+  const results = stretches.map((stretch): StretchBars => {
     const own = read.splice(0, stretch.pieces.length);
-    const bars = joinSamples(
-      own.map((piece) => piece.bars),
-      arena,
-    );
-    results.push({
+    return {
       stretch,
-      bars,
-      history: bars.time.length > 0 ? await readHistory(reader, stretch, window, bars.time[0]) : NO_SAMPLES,
+      bars: joinSamples(
+        own.map((piece) => piece.bars),
+        arena,
+      ),
+      history: NO_SAMPLES,
       conflicts: sumOf(own, ({ conflicts }) => conflicts),
       duplicates: sumOf(own, ({ duplicates }) => duplicates),
-    });
-  }
+    };
+  });
+  await lookBack(
+    reader,
+    results.filter(({ bars }) => bars.time.length > 0).map((result) => searchForHistory(result, window)),
+  );
   return results;
 }
 
-/** Nights and holes hide how far back a window reaches, so this looks further until it has one. */
-async function readHistory(
-  reader: PieceReader,
-  { earlier, minutes }: Stretch,
-  window: AnomalyWindow,
-  next: number,
-): Promise<Samples> {
-  let history = NO_SAMPLES;
-  if (earlier.length === 0) return history;
-  const length = minutes * MINUTE_MS;
-  let span = ('bars' in window ? window.bars * length : window.ms) + WIDENING * length;
-  for (let { to } = earlier.at(-1)!; to > earlier[0].from; to -= span, span *= WIDENING) {
-    const read = await reader.bars(piecesWithin(earlier, { from: to - span, to }));
-    history = joinSamples([...read.map(({ bars }) => bars), history]);
-    const start = historyStart(history.time, window, next);
-    if (start >= 0) return sliceSamples(history, start);
-  }
-  return history;
+/** How many bars a window holds at most. */
+export function barsInWindow(window: AnomalyWindow, minutes: number): number {
+  return 'bars' in window ? window.bars : window.ms / (minutes * MINUTE_MS);
+}
+
+function searchForHistory(result: StretchBars, window: AnomalyWindow): LookBack {
+  const { earlier, minutes } = result.stretch;
+  return {
+    pieces: earlier,
+    to: Infinity,
+    spanMs: Math.ceil((barsInWindow(window, minutes) + MARGIN) * minutes * MINUTE_MS),
+    take(bars) {
+      const history = joinSamples([bars, result.history]);
+      const start = historyStart(history.time, window, result.bars.time[0]);
+      // A copy, so that a wide step's bars are not kept with it.
+      result.history = start < 0 ? history : samplesOf((name) => history[name].slice(start));
+      return start >= 0;
+    },
+  };
 }

@@ -1,11 +1,10 @@
 import { DAILY, seriesId } from '../../market/bars.js';
 import type { Dividend } from '../../market/dividends.js';
 import type { BarSeries, Piece } from '../../market/pieces.js';
-import type { Split } from '../../market/splits.js';
+import type { PriceAt, Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { symbolsOf } from '../../market/symbols.js';
 import { isoDay } from '../../market/time.js';
-import type { Zone } from '../../market/zone.js';
 import type { Run } from '../../runtime/run.js';
 import { nameSymbols } from '../../runtime/symbol-warnings.js';
 import { counted, someOf, withCommas } from '../../runtime/text.js';
@@ -18,6 +17,14 @@ export interface Adjustments {
   dividends: DividendFactor[];
 }
 
+interface SeriesActions {
+  series: BarSeries;
+  /** The time at which a day begins, for its bars. */
+  startOf(day: number): number;
+  splits: Split[];
+  dividends: Dividend[];
+}
+
 /** By series id. `pieces` are what is exported; dividends are weighed against the whole series. */
 export async function planAdjusting(
   run: Run,
@@ -27,23 +34,36 @@ export async function planAdjusting(
   withDividends: boolean,
 ): Promise<Map<string, Adjustments>> {
   const [symbols, ids] = [symbolsOf(pieces), new Set(pieces.map(seriesId))];
+  await input.actions.refuseHalfRenamed(symbols);
   const stored = await input.splits(symbols);
   const paid = withDividends ? await input.actions.dividends(symbols) : undefined;
   await warnOfUnfetched(run, input, 'splits', symbols);
   if (paid) await warnOfUnfetched(run, input, 'dividends', symbols);
   if (stored.size > 0)
     run.info(`Found splits for ${withCommas(stored.size)} of ${counted(symbols.length, 'symbol')}.`);
-  const planned = new Map<string, Adjustments>();
-  for (const series of input.series.filter((each) => ids.has(seriesId(each)))) {
-    const { zone } = clockOfSymbol(series.symbol, reading);
-    const splits = (stored.get(series.symbol) ?? []).filter(
-      ({ day }) => zone.firstInstantOf(day) <= Date.now(),
-    );
-    const own = paid?.get(series.symbol);
-    const dividends = own ? await dividendFactors(run, input, series, own, splits, zone) : [];
-    planned.set(seriesId(series), { splits, dividends });
-  }
-  return planned;
+  const all = input.series
+    .filter((series) => ids.has(seriesId(series)))
+    .map((series): SeriesActions => {
+      const { zone } = clockOfSymbol(series.symbol, reading);
+      const startOf = (day: number): number => (series.minutes === DAILY ? day : zone.firstInstantOf(day));
+      return {
+        series,
+        startOf,
+        splits: (stored.get(series.symbol) ?? []).filter(({ day }) => zone.firstInstantOf(day) <= Date.now()),
+        dividends: (paid?.get(series.symbol) ?? []).filter(({ day }) => startOf(day) > series.window.from),
+      };
+    });
+  const paying = all.filter(({ dividends }) => dividends.length > 0);
+  const closes = await input.actions.closesBefore(
+    paying.map(({ series, dividends, startOf }) => ({
+      series,
+      times: [...dividends.map(({ day }) => startOf(day)), Infinity],
+    })),
+  );
+  const factors = new Map(paying.map((each, index) => [each, dividendFactors(run, each, closes[index])]));
+  return new Map(
+    all.map((each) => [seriesId(each.series), { splits: each.splits, dividends: factors.get(each) ?? [] }]),
+  );
 }
 
 async function warnOfUnfetched(
@@ -62,25 +82,16 @@ async function warnOfUnfetched(
   });
 }
 
-/** The arithmetic is that of the daily_dividend_factors view. */
-async function dividendFactors(
+/** The arithmetic is that of the daily_dividend_factors view. `closes` are those before each dividend, and then the last. */
+function dividendFactors(
   run: Run,
-  input: Input,
-  series: BarSeries,
-  dividends: Dividend[],
-  splits: Split[],
-  zone: Zone,
-): Promise<DividendFactor[]> {
-  const startOf = (day: number): number => (series.minutes === DAILY ? day : zone.firstInstantOf(day));
-  const wanted = dividends.filter(({ day }) => startOf(day) > series.window.from);
-  const closes = await input.actions.closesBefore(series, [
-    ...wanted.map(({ day }) => startOf(day)),
-    Infinity,
-  ]);
+  { series, startOf, splits, dividends }: SeriesActions,
+  closes: (PriceAt | undefined)[],
+): DividendFactor[] {
   const last = closes.at(-1)?.time ?? -Infinity;
   const factors: DividendFactor[] = [];
   const unusable: string[] = [];
-  for (const [index, { day, amount }] of wanted.entries()) {
+  for (const [index, { day, amount }] of dividends.entries()) {
     const [before, start] = [closes[index], startOf(day)];
     if (!before || start > last) continue;
     // A dividend is paid on the shares of its own day.

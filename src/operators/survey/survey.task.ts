@@ -9,6 +9,7 @@ import type { ClockOptions } from '../../market/symbol-clock.js';
 import { Zone } from '../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import type { TaskContext } from '../operator.js';
+import { ReadAhead } from '../read-ahead.js';
 import { checkCoverage, type Coverage } from '../validate/coverage.js';
 import { timetableOf } from '../validate/series-timetable.js';
 import { CELL } from './cells.js';
@@ -34,17 +35,19 @@ export default async function surveySeries(request: SurveyRequest, context: Task
   const calendars = Calendars.of(request.calendar);
   const arena = new Arena();
   const surveys: Survey[] = [];
-  for (const series of request.series) {
+  const pieces = request.series.map((series) => piecesWithin(series.pieces, series.window));
+  const ahead = new ReadAhead(context.read, pieces.flat(), arena);
+  for (const [index, series] of request.series.entries()) {
     const times = new BarTimes(series.minutes * MINUTE_MS);
     let bars = 0;
-    for (const piece of piecesWithin(series.pieces, series.window)) {
-      const [read] = await context.read.bars([piece], arena);
-      times.add(read.bars.time);
-      bars += read.bars.time.length;
-      arena.release();
+    for (let left = pieces[index].length; left > 0; left--) {
+      const { time } = (await ahead.next()).bars;
+      times.add(time);
+      bars += time.length;
     }
     surveys.push({ ...surveyDays(series, times, calendars, request), bars });
   }
+  arena.release();
   return surveys;
 }
 

@@ -8,6 +8,7 @@ import type { Split } from '../../market/splits.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import type { PieceReader, TaskContext } from '../operator.js';
+import { ReadAhead } from '../read-ahead.js';
 import { describeWrongZone, END_STAMPS_NOTE } from './clock-faults.js';
 import { checkCoverage, type Coverage } from './coverage.js';
 import { dropRepeats, type FileRows, type Place, placesOf, readFileRows } from './file-rows.js';
@@ -53,9 +54,17 @@ export default async function validateSeries(
   const findings = new Findings(request.limits);
   const calendars = Calendars.of(request.calendar);
   const outcomes: SeriesOutcome[] = [];
+  const arena = new Arena();
+  const stored = read.layers ? undefined : new ReadAhead(read, request.series.flatMap(piecesToCheck), arena);
   for (const series of request.series)
-    outcomes.push(await new SeriesCheck(read, request, series, findings).run(calendars));
+    outcomes.push(await new SeriesCheck(read, stored, request, series, findings).run(calendars));
+  arena.release();
   return { findings: findings.byRule, outcomes };
+}
+
+/** The bars just before the window are what its first ones are compared with. */
+function piecesToCheck({ pieces, window }: BarSeries): Piece[] {
+  return piecesWithin(pieces, { ...window, from: window.from - LONGEST_COMPARED_MS });
 }
 
 class SeriesCheck {
@@ -64,6 +73,8 @@ class SeriesCheck {
 
   constructor(
     private readonly read: PieceReader,
+    /** For the database: the bars of `piecesToCheck`. */
+    private readonly stored: ReadAhead | undefined,
     private readonly request: SeriesRequest,
     private readonly series: SeriesRequest['series'][number],
     private readonly findings: Findings,
@@ -83,8 +94,7 @@ class SeriesCheck {
     );
     const arena = new Arena();
     let count = 0;
-    // The bars just before the window are what its first ones are compared with.
-    const pieces = piecesWithin(this.series.pieces, { ...window, from: window.from - LONGEST_COMPARED_MS });
+    const pieces = piecesToCheck(this.series);
     for (const piece of pieces) {
       const bars = await this.checkRows(piece, arena);
       values.add(bars);
@@ -105,8 +115,8 @@ class SeriesCheck {
 
   private async checkRows(piece: Piece, arena: Arena): Promise<BarBatch> {
     const { sources } = this.request;
-    if (!this.read.layers) {
-      const [{ bars }] = await this.read.bars([piece], arena);
+    if (this.stored) {
+      const { bars } = await this.stored.next();
       checkOhlc(bars, this.reportInWindow);
       return bars;
     }

@@ -48,7 +48,7 @@ export class Checkpoint {
   ): Promise<Checkpoint> {
     const name = checkpoint!;
     const store = await (input.isStored
-      ? checkpointInDatabase(run, await input.database(), name)
+      ? checkpointInDatabase(run, await input.writableDatabase(), name)
       : checkpointInDataFolder(run, name));
     const text = await store.read();
     const saved = text === undefined ? undefined : parseState(text);

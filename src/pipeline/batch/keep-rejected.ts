@@ -63,7 +63,7 @@ export async function keepRejected(
     await output.write(await encodeBatch(output.plan, columnsOfRejected(name, rows)));
     if (!isStoring) continue;
     const { keepRejectedRows } = await import('../../store/rejected-rows.js');
-    await (await input.database()).transaction((client) => keepRejectedRows(client, id, rows));
+    await (await input.writableDatabase()).transaction((client) => keepRejectedRows(client, id, rows));
   }
   await output.finish();
 }

@@ -58,6 +58,7 @@ export async function runBatch(
       ? await (await import('./checkpoint.js')).Checkpoint.open(run, input, operator.rule, options)
       : undefined;
   const plan = isVain ? undefined : await operator.plan({ ...input, memory: checkpoint?.memory });
+  if (!input.isStored) await input.endReading();
   await keepRejected(run, input, operator, { destinations: usable, named });
   if (!plan || (hasFailed && plan.tasks.length === 0)) return;
 
@@ -77,6 +78,7 @@ export async function runBatch(
     run.progress({ text: operator.describe(totals.counts), rows: totals.rows.read, share });
   }
   for (const output of outputs.toReversed()) await output.finish();
+  await input.endReading();
   if (checkpoint && isIncomplete) {
     const message = 'Not moved, because a source failed. Mend the source, or give --allow-partial.';
     run.warn({ source: `checkpoint ${options.checkpoint}`, message });
@@ -90,8 +92,10 @@ async function targetOf(
   operator: Operator,
   options: BatchOptions,
 ): Promise<Delivery['target']> {
-  const database = await input.database();
-  return { url: database.url, ...(await writeOptionsFor(run, database, operator, input.selection, options)) };
+  const database = await input.writableDatabase();
+  const writing = await writeOptionsFor(run, database, operator, input.selection, options);
+  if ('snapshot' in input.source) input.source.snapshot.ownRun = writing.origin?.run;
+  return { url: database.url, ...writing };
 }
 
 function checkOptions(

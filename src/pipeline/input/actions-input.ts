@@ -1,53 +1,48 @@
 import { DAILY, firstAtOrAfter } from '../../market/bars.js';
-import { type BarSeries, type PieceBars, piecesWithin } from '../../market/pieces.js';
 import type { PriceAt } from '../../market/splits.js';
-import type { ActionsInput, PieceReader } from '../../operators/operator.js';
-import { DAY_MS } from '../../runtime/durations.js';
+import { type LookBack, lookBack } from '../../operators/look-back.js';
+import type { ActionsInput, PieceReader, SeriesTimes } from '../../operators/operator.js';
+import { HOUR_MS } from '../../runtime/durations.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { type PieceSource, readerOf, storedReader } from './piece-reader.js';
 
-/** Longer than a weekend with holidays. */
-const NEAR_MS = 5 * DAY_MS;
+/** From midnight, this reaches the close of the day before. */
+const NEAR_MS = 12 * HOUR_MS;
 
-export function actionsInput(database: () => Promise<Database>, source: PieceSource): ActionsInput {
-  const reader = async (): Promise<PieceReader> =>
-    'spool' in source ? readerOf(source) : storedReader(await database(), source.asOf);
+export function actionsInput(
+  database: () => Promise<Database>,
+  reader: () => Promise<PieceReader>,
+): ActionsInput {
   return {
     dividends: async (symbols) =>
       (await import('../../store/feeds/stored-splits.js')).readStoredDividends(await database(), symbols),
     neverFetched: async (feed, symbols) =>
       (await import('../../store/feeds/stored-splits.js')).neverFetched(await database(), feed, symbols),
-    closesBefore: async (series, times) => closesBefore(await reader(), series, times),
+    closesBefore: async (wanted) => closesBefore(await reader(), wanted),
+    refuseHalfRenamed: async (symbols) =>
+      (await import('../../store/history/half-renamed.js')).refuseHalfRenamed(await database(), symbols),
   };
 }
 
-async function closesBefore(
-  read: PieceReader,
-  { minutes, pieces }: BarSeries,
-  times: number[],
-): Promise<(PriceAt | undefined)[]> {
-  if (minutes === DAILY) {
-    const whole = await read.bars(pieces);
-    return times.map((time) => lastBefore(whole, time));
-  }
-  const closes: (PriceAt | undefined)[] = [];
-  for (const to of times) {
-    const from = Math.min(to, pieces.at(-1)!.to) - NEAR_MS;
-    const [near, far] = [
-      { from, to },
-      { from: -Infinity, to: from },
-    ].map((window) => piecesWithin(pieces, window));
-    const waiting = [...far, ...near];
-    let found: PriceAt | undefined;
-    while (!found && waiting.length > 0) found = lastBefore(await read.bars([waiting.pop()!]), to);
-    closes.push(found);
-  }
+async function closesBefore(reader: PieceReader, wanted: SeriesTimes[]): Promise<(PriceAt | undefined)[][]> {
+  const closes = wanted.map(({ times }) => times.map((): PriceAt | undefined => undefined));
+  const searches = wanted.flatMap(({ series: { minutes, pieces }, times }, nth): LookBack[] => {
+    const searchFor = (places: number[], to: number, spanMs: number): LookBack => ({
+      pieces,
+      to,
+      spanMs,
+      take({ time, close }) {
+        for (const place of places) {
+          const row = firstAtOrAfter(time, times[place]) - 1;
+          if (row >= 0) closes[nth][place] ??= { time: time[row], price: close[row] };
+        }
+        return places.every((place) => closes[nth][place]);
+      },
+    });
+    // A daily series is cheaper to read whole than in a part for each time.
+    return minutes === DAILY
+      ? [searchFor([...times.keys()], Infinity, Infinity)]
+      : times.map((time, place) => searchFor([place], time, NEAR_MS));
+  });
+  await lookBack(reader, searches);
   return closes;
-}
-
-function lastBefore(parts: PieceBars[], time: number): PriceAt | undefined {
-  const bars = parts.findLast(({ bars }) => bars.time[0] < time)?.bars;
-  if (!bars) return undefined;
-  const row = firstAtOrAfter(bars.time, time) - 1;
-  return { time: bars.time[row], price: bars.close[row] };
 }

@@ -13,7 +13,8 @@ import type { RecordKind } from '../../market/rows.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { withExchange } from '../../market/symbols.js';
 import { type AsOf, dayFromIso, startOfDay } from '../../market/time.js';
-import type { Input } from '../../operators/operator.js';
+import type { Input, PieceReader } from '../../operators/operator.js';
+import { storedRowsIn } from '../../operators/read-ahead.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
@@ -26,8 +27,9 @@ import type { FileReading, TableReading } from '../../sources/files/read/reading
 import { openSpool } from '../../sources/files/read/spool.js';
 import { namesTopic } from '../../sources/kafka/topic-source.js';
 import type { Database } from '../../store/postgres/connection.js';
+import type { Reading } from '../../store/reading.js';
 import { actionsInput } from './actions-input.js';
-import type { PieceSource } from './piece-reader.js';
+import { type PieceSource, readerOf, storedReader } from './piece-reader.js';
 
 /** Which bars a command works on. With no sources they come from the database. */
 export interface BarSelection {
@@ -50,8 +52,14 @@ export interface OpenInput extends Input {
   /** For files. Their faults are not reported yet: see `reportReadings`. */
   readings: FileReading[];
   pool: WorkerPool;
-  /** Connects, and loads the driver, when it is first called. */
+  /** For the main thread. */
+  reader(): Promise<PieceReader>;
+  /** The one state that the run reads. It connects, and loads the driver, when it is first called. */
   database(): Promise<Database>;
+  /** The same database as it is now, for what the run stores. */
+  writableDatabase(): Promise<Database>;
+  /** Call it once nothing more will be read, since the state's snapshot holds up vacuum. */
+  endReading(): Promise<void>;
 }
 
 /** Finds the rows, and parses them if they are in files or a topic. Workers then fetch them piece by piece. */
@@ -62,23 +70,38 @@ export async function openInput(
 ): Promise<OpenInput> {
   const { sources, reading, indices, from, to } = selection;
   if (from && to && from > to) throw new UsageError(`--from ${from} is after --to ${to}.`);
-  let opening: Promise<Database> | undefined;
-  const database = (): Promise<Database> =>
-    (opening ??= import('../../store/open-database.js').then(({ openDatabase }) => openDatabase(run)));
+  let opening: Promise<Reading> | undefined;
+  const stored = (): Promise<Reading> =>
+    (opening ??= import('../../store/reading.js').then(({ Reading }) => Reading.of(run)));
+  const database = async (): ReturnType<Reading['view']> => (await stored()).view();
   const splits: Input['splits'] = async (symbols) =>
     (await import('../../store/feeds/stored-splits.js')).readStoredSplits(await database(), symbols);
   const pool = new WorkerPool(run, { workers });
-  const common = { selection, pool, database, splits, isStored: sources.length === 0 };
+  const common = {
+    selection,
+    pool,
+    database,
+    writableDatabase: async (): Promise<Database> => (await stored()).writable(),
+    endReading: async (): Promise<void> => (await opening)?.end(),
+    splits,
+    isStored: sources.length === 0,
+  };
   if (common.isStored) {
     await checkReadingOptions(reading, 'bars', []);
+    const view = await database();
     const asOf =
       selection.asOf &&
-      (await (
-        await import('../../store/history/history-queries.js')
-      ).resolveAsOf(await database(), selection.asOf));
-    const series = intoSeries(await storedPieces(run, await database(), selection, asOf), selection);
-    const source = { url: (await database()).url, asOf };
-    return { ...common, source, actions: actionsInput(database, source), series, readings: [], tables: [] };
+      (await (await import('../../store/history/history-queries.js')).resolveAsOf(view, selection.asOf));
+    const reader = (): Promise<PieceReader> => storedReader(view, asOf);
+    return {
+      ...common,
+      source: { url: view.url, snapshot: view.snapshot, asOf },
+      reader,
+      actions: actionsInput(database, reader),
+      series: intoSeries(await storedPieces(run, view, selection, asOf), selection),
+      readings: [],
+      tables: [],
+    };
   }
   if (indices?.length)
     throw new UsageError('--index picks symbols from the database, so it cannot go with files.');
@@ -97,10 +120,12 @@ export async function openInput(
       for (const { symbol } of tables.flatMap(({ blocks }) => blocks))
         (reading.zones ??= new Map()).set(symbol, tz);
   }
+  const reader = (): Promise<PieceReader> => readerOf({ spool });
   return {
     ...common,
     source: { spool },
-    actions: actionsInput(database, { spool }),
+    reader,
+    actions: actionsInput(database, reader),
     series: intoSeries(planPieces(tables), selection),
     readings,
     tables: tables.map(factsOf),
@@ -130,6 +155,9 @@ async function storedPieces(
   const stored = (await withBars(database, ({ bars }) => bars.series(wanted), { asOf })).filter(
     ({ minutes }) => minutes === (reading.interval ?? minutes),
   );
+  const { describeHalfRename, halfRenames } = await import('../../store/history/half-renamed.js');
+  for (const rename of await halfRenames(database, wanted))
+    run.warn({ source: rename.from, message: describeHalfRename(rename) });
   const missing = named.filter((symbol) => !stored.some((series) => series.symbol === symbol));
   if (missing.length > 0) {
     const known = await storedSymbols(database);
@@ -144,16 +172,12 @@ async function storedPieces(
     // Markets are closed for most of the week, so such a span seldom holds even PIECE_ROWS.
     const span = 2 * PIECE_ROWS * minutes * MINUTE_MS;
     const start = startOfDay(first);
+    const window = windowOf({ symbol, minutes }, selection);
     return Array.from({ length: Math.floor((last - start) / span) + 1 }, (_, index): Piece => {
       const [from, to] = [start + index * span, Math.min(start + (index + 1) * span, last + 1)];
-      return {
-        symbol,
-        minutes,
-        from,
-        to,
-        rows: Math.ceil((to - from) / (2 * minutes * MINUTE_MS)),
-        blocks: [],
-      };
+      // Only what --from and --to leave counts, so that a short stretch of many long series makes few tasks.
+      const rows = storedRowsIn({ minutes, from: Math.max(from, window.from), to: Math.min(to, window.to) });
+      return { symbol, minutes, from, to, rows, blocks: [] };
     });
   });
 }

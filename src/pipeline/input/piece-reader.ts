@@ -8,16 +8,19 @@ import { sumOf } from '../../runtime/lists.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import type { Spool } from '../../sources/files/read/spool.js';
 import type { Database } from '../../store/postgres/connection.js';
+import type { Snapshot } from '../../store/snapshot/snapshot.js';
 
 /** Where the bars are, as plain data for a worker. */
-export type PieceSource = { spool: Spool } | { url: string; asOf?: number };
+export type PieceSource = { spool: Spool } | { url: string; snapshot: Snapshot; asOf?: number };
 
 export async function readerOf(source: PieceSource): Promise<PieceReader> {
-  if ('url' in source)
-    return storedReader(
-      (await import('../../store/postgres/connection.js')).Database.forThread(source.url),
-      source.asOf,
-    );
+  if ('url' in source) {
+    const [{ Database }, { SnapshotView }] = await Promise.all([
+      import('../../store/postgres/connection.js'),
+      import('../../store/snapshot/snapshot-view.js'),
+    ]);
+    return storedReader(new SnapshotView(Database.forThread(source.url), source.snapshot), source.asOf);
+  }
   return {
     bars: async (pieces, arena) => pieces.map((piece) => mergeLayers(source.spool, piece, arena)),
     layers: (piece, arena) => readLayers(source.spool, piece, arena),
@@ -28,6 +31,7 @@ export async function storedReader(database: Database, asOf?: number): Promise<P
   const { withBars } = await import('../../store/bars/bar-store.js');
   return {
     async bars(pieces, arena) {
+      if (pieces.length === 0) return [];
       const ranges = pieces.map(({ symbol, minutes, from, to }) => ({
         symbol,
         minutes,
@@ -37,7 +41,7 @@ export async function storedReader(database: Database, asOf?: number): Promise<P
       const stored = await withBars(database, ({ bars }) => bars.read(ranges, arena), { asOf });
       return stored.map((bars) => ({ bars, conflicts: 0, duplicates: 0 }));
     },
-    holdsOnly: (range, times) => withBars(database, ({ bars }) => bars.holdsOnly(range, times), { asOf }),
+    holdsOnly: (ranges) => withBars(database, ({ bars }) => bars.eachHoldsOnly(ranges), { asOf }),
   };
 }
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { anomalyRule } from '../../../src/operators/anomalies/rule.js';
 import { anomaliesOfSeries } from '../../../src/operators/anomalies/series-anomalies.js';
-import { readerOf } from '../../../src/pipeline/input/piece-reader.js';
+import { storedReader } from '../../../src/pipeline/input/piece-reader.js';
 import { Staging } from '../../../src/runtime/disk/staging.js';
 import { lockOfCheckpoint } from '../../../src/store/anomaly-checkpoints.js';
 import { Database } from '../../../src/store/postgres/connection.js';
@@ -88,9 +88,9 @@ test(
     const key = { symbol: 'A.NSE', minutes: 1 };
     const pieces = [{ ...key, from: bars[0].time, to: bars.at(-1).time + 1, rows: 750, blocks: [] }];
     const series = { ...key, pieces, window: { from: bars[375].time, to: Infinity } };
-    expect(rowsOf(await anomaliesOfSeries(await readerOf({ url: db.url }), series, anomalyRule()))).toEqual(
-      wanted,
-    );
+    expect(
+      rowsOf(await anomaliesOfSeries(await storedReader(Database.forThread(db.url)), series, anomalyRule())),
+    ).toEqual(wanted);
   },
 );
 
