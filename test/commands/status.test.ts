@@ -69,6 +69,41 @@ test('a weekend, a departure and a delisting are no alarm; a missed night is', a
   expect((await look({ now: '2024-06-12T08:00Z', maxAge: undefined })).failing).toEqual([]);
 });
 
+test('a watched symbol owes the bars that it is watched for', async () => {
+  const { db, look } = await setUp();
+  const watch = async (symbol, ...fetches) => {
+    await db.rows(`insert into instruments (symbol) values ('${symbol}') on conflict do nothing;
+      insert into watched_symbols values ('${symbol}')`);
+    for (const [feed, outcome] of fetches)
+      await db.rows(`insert into feed_fetches values ('${feed}', '${symbol}', now(), '${outcome}')`);
+  };
+  const owed = async (narrowing) => (await look(narrowing)).bars.owed;
+  await watch('NEWS.US', ['news', 'empty']);
+  await watch('DEAD.US', ['minute', 'empty']);
+  await watch('A.US', ['daily', 'complete'], ['1h', 'empty']);
+  expect(await look()).toMatchObject({ failing: [], bars: { missing: ['NEW.US'], owed: [] } });
+
+  await watch('TYPO.US', ['daily', 'unknown'], ['splits', 'empty']);
+  await watch('LOST.US', ['news', 'unknown']);
+  await watch('UNASKED.US');
+  expect(await look()).toMatchObject({
+    failing: ['bars'],
+    bars: { owed: ['LOST.US', 'TYPO.US', 'UNASKED.US'] },
+  });
+  expect(await owed({ interval: 60 })).toEqual(['A.US', 'LOST.US', 'UNASKED.US']);
+  expect(await owed({ interval: 1 })).toEqual(['LOST.US', 'UNASKED.US']);
+  expect(await owed({ symbols: ['A.US'] })).toEqual([]);
+});
+
+test('a symbol that has left its index goes stale if it is watched for bars', async () => {
+  const { db, look } = await setUp();
+  await db.rows(`insert into watched_symbols values ('LEFT.US');
+    insert into feed_fetches values ('news', 'LEFT.US', now(), 'complete')`);
+  expect((await look()).failing).toEqual([]);
+  await db.rows(`insert into feed_fetches values ('daily', 'LEFT.US', now(), 'complete')`);
+  expect((await look()).failing).toEqual(['LEFT.US']);
+});
+
 test('narrows to what is named, which must have bars', async () => {
   const { db, look } = await setUp();
   await db.rows(`insert into minute_bars values ('A.US', '2020-01-02T15:00Z', 1, 1, 1, 1)`);

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { barhaul, barhaulJson, start } from '../support/cli.js';
 import { blankDatabase, query } from '../support/database.js';
 import { hang, indexReply, inTurn, newEodhd } from '../support/eodhd-server.js';
+import { expectStoppedAt, heldExport, loadAt, wholeAt } from '../support/reading.js';
 import { ODD_SETTINGS, settingsOf, tour } from '../support/tour.js';
 import { useHostedPostgres } from './support/hosted-postgres.js';
 
@@ -83,4 +84,25 @@ test('a pool that is too small is named after one wait', async () => {
   const db = { url: urlOf('pool_of_one') };
   const { code, stderr } = await barhaul(['sync', '--index', 'X.INDX'], { db, env: api.env });
   expect([code, stderr]).toEqual([3, expect.stringMatching(/The database said.*pooler's connection limit/)]);
+});
+
+test('workers read one state through the pooler, and leave no snapshot', async () => {
+  const db = await pooledDatabase();
+  await loadAt(db, 100);
+  expect(await heldExport(db, () => loadAt(db, 200), '--workers', '3')).toEqual(wholeAt(100));
+  expect(await heldExport(db, () => undefined, '--workers', '8')).toEqual(wholeAt(200));
+  expect(await db.directly(`select from pg_stat_activity where state = 'idle in transaction'`)).toEqual([]);
+});
+
+test('a pool of one serves readers, which fail only if the bars change', async () => {
+  const [direct, db] = [`${server.port}/postgres`, `${server.poolerPort}/pool_of_one`].map((place) => ({
+    url: `postgres://postgres@127.0.0.1:${place}`,
+  }));
+  await loadAt(direct, 100);
+  expect(await heldExport(db, () => query(direct.url, 'create table unrelated as select 1'))).toEqual(
+    wholeAt(100),
+  );
+  for (const command of ['status', 'history'])
+    expect(await barhaul([command], { db })).toMatchObject({ code: 0 });
+  expectStoppedAt(await heldExport(db, () => loadAt(direct, 200)), 100);
 });

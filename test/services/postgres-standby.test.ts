@@ -4,6 +4,7 @@ import { nseBars, nseCsv, nseName } from '../support/bars.js';
 import { barhaulJson } from '../support/cli.js';
 import { query } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
+import { counting, expectStoppedAt, heldExport, loadAt, wholeAt } from '../support/reading.js';
 import { useHostedPostgres } from './support/hosted-postgres.js';
 import { freePorts } from './support/java-server.js';
 
@@ -35,6 +36,58 @@ test.each([
     code: 0,
     results: [{ rows: [[ports[reached]]] }],
   });
+});
+
+/** A database with bars at 100, on both servers. */
+async function replicated(name) {
+  await query(urlOf('primary'), `create database ${name}`);
+  const on = (hosts) => ({ url: urlOf(hosts).replace('/postgres?', `/${name}?`) });
+  const replayed = async () => {
+    const [{ lsn }] = await query(urlOf('primary'), 'select pg_current_wal_lsn() as lsn');
+    const sql = `select where pg_last_wal_replay_lsn() >= '${lsn}'`;
+    await vi.waitFor(async () => expect(await query(urlOf('standby'), sql)).toHaveLength(1), 60_000);
+  };
+  await loadAt(on('primary'), 100);
+  await replayed();
+  return { on, primary: on('primary'), standby: on('standby'), replayed };
+}
+
+async function setOnStandby(setting, value) {
+  await query(urlOf('standby'), `alter system set ${setting} = '${value}'`);
+  await query(urlOf('standby'), 'select pg_reload_conf()');
+}
+
+test('a reader on a standby keeps its state beside a load, and holds up no conversion', async () => {
+  await setOnStandby('hot_standby_feedback', 'on');
+  const { primary, standby, replayed } = await replicated('kept');
+  const load = async () => {
+    const held = 'select from pg_stat_replication where backend_xmin is not null';
+    await vi.waitFor(async () => expect(await query(primary.url, held)).toHaveLength(1), 30_000);
+    await loadAt(primary, 200);
+    await replayed();
+  };
+  expect(await heldExport(standby, load)).toEqual(wholeAt(100));
+  const convert = () => commandsOn(primary)('db', 'compact').then(replayed);
+  expect(await heldExport(standby, convert)).toEqual(wholeAt(200));
+});
+
+test('a reader whose state recovery removes fails', async () => {
+  await setOnStandby('hot_standby_feedback', 'off');
+  await setOnStandby('max_standby_streaming_delay', '1s');
+  const { primary, standby, replayed } = await replicated('removed');
+  const vacuum = async () => {
+    await loadAt(primary, 200);
+    await query(primary.url, 'vacuum');
+    await replayed();
+  };
+  expectStoppedAt(await heldExport(standby, vacuum), 100);
+});
+
+test('a reader that is moved to another of its hosts carries on there', async () => {
+  const { on } = await replicated('moved');
+  const proxy = await counting(on('primary'));
+  const hosts = `${new URL(proxy.url).host},127.0.0.1:${ports.standby}`;
+  expect(await heldExport({ url: `postgres://postgres@${hosts}/moved` }, proxy.cut)).toEqual(wholeAt(100));
 });
 
 test('a standby serves the commands that read, and a load follows its promotion', async () => {
