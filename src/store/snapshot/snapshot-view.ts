@@ -159,7 +159,7 @@ function endsSnapshot(error: unknown): boolean {
 function changedMeanwhile(): ServiceError {
   return new ServiceError(
     'The database changed while it was being read, and its earlier state could not be kept, so the result would mix the two. ' +
-      "Run the command again. A state is lost with its connection, to a conversion or a standby's recovery, and where no second " +
-      'connection is to be had; docs/hosting.md says what keeps it.',
+      'Run the command again. If this recurs, allow barhaul more connections, or on a standby set hot_standby_feedback = on; ' +
+      'docs/hosting.md lists the causes.',
   );
 }
