@@ -7,7 +7,7 @@ import type { ChangeKey, Origin, WriteOptions, WriteOutcome } from '../../market
 import { symbolsOf } from '../../market/symbols.js';
 import { codeOf } from '../../runtime/errors.js';
 import type { Client, Database } from '../postgres/connection.js';
-import { noteLayout } from './bar-tables.js';
+import { BAR_TABLES, noteLayout } from './bar-tables.js';
 import { lastDisturbance, listChanges, timesHeld } from './change-log.js';
 import { type BarVersion, lengthsEver, listSeriesAsOf, readBarsAsOf, readVersions } from './past-bars.js';
 import { eachHoldsOnly, listSeries, type RangeWithTimes, readBars, readLatest } from './stored-series.js';
@@ -66,6 +66,9 @@ export interface Access {
   /** Sees one state of the bars and their history. */
   isConsistent?: boolean;
 }
+
+/** For a reader that must know whether they have been emptied or swapped. */
+export const BAR_TABLE_NAMES = BAR_TABLES.map(({ name }) => name);
 
 /** unique_violation, deadlock_detected, serialization_failure: another load stored some of these bars first. */
 const LOST_RACE = ['23505', '40P01', '40001'];

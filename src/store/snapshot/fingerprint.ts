@@ -1,5 +1,5 @@
 // SQL that tells whether a transaction sees the state of a snapshot.
-import { BAR_TABLES } from '../bars/bar-tables.js';
+import { BAR_TABLE_NAMES } from '../bars/bar-store.js';
 import type { Database } from '../postgres/connection.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -16,7 +16,7 @@ const SMALL_TABLES = [
 ];
 
 /** In the order of locking. A conversion takes bar_history first too. */
-const TABLES = [...SMALL_TABLES, 'bar_changes', ...BAR_TABLES.map(({ name }) => name)];
+const TABLES = [...SMALL_TABLES, 'bar_changes', ...BAR_TABLE_NAMES];
 
 /** A role need not have a right to tables that its command does not use. */
 export async function readableTables(database: Database, among: string[] = TABLES): Promise<string[]> {
