@@ -46,7 +46,7 @@ async function hold(options: KeeperOptions): Promise<EmbeddedServer> {
   const attach = async (): Promise<Socket> => {
     const { socket } = await askKeeper('use', options);
     // If the keeper is killed, a new one takes the server over. Should that fail, the queries will say so.
-    return socket.once('close', () => {
+    return socket.unref().once('close', () => {
       if (!closing && !options.signal?.aborted) attached = attach().catch(() => undefined);
     });
   };
@@ -63,5 +63,5 @@ async function hold(options: KeeperOptions): Promise<EmbeddedServer> {
 }
 
 async function leave(socket: Socket): Promise<void> {
-  if (!socket.destroyed) await new Promise((resolve) => socket.once('close', resolve).end());
+  if (!socket.destroyed) await new Promise((resolve) => socket.ref().once('close', resolve).end());
 }
