@@ -1,7 +1,8 @@
 import { sumOf } from '../runtime/lists.js';
 import { type Arena, takeFrom } from './arena.js';
 import { BAR_VALUES, type BarValue } from './bar-values.js';
-import { isoDay, isoInstant } from './time.js';
+import { isoDay, isoInstant, startOfDay } from './time.js';
+import type { Zone } from './zone.js';
 
 /** The length, in minutes, of a daily bar. */
 export const DAILY = 1440;
@@ -89,6 +90,16 @@ export function rangeOf({ symbol, minutes, time }: Pick<BarBatch, keyof SeriesKe
 /** A date for a daily bar, and otherwise an instant. */
 export function barTime(time: number, minutes: number): string {
   return minutes === DAILY ? isoDay(time) : isoInstant(time);
+}
+
+/** The earliest time that a bar of a local date can have. A daily bar's time is its date, in any zone. */
+export function firstTimeOn(date: number, minutes: number, zone: Zone): number {
+  return minutes === DAILY ? date : zone.firstInstantOf(date);
+}
+
+/** The local date of a bar. */
+export function dateOfBar(time: number, minutes: number, zone: Zone): number {
+  return minutes === DAILY ? startOfDay(time) : zone.dateOf(time);
 }
 
 /** A copy of consecutive batches of one series. */

@@ -1,6 +1,5 @@
 import { DAY_MS } from '../runtime/durations.js';
 import type { TradingClock } from './symbol-clock.js';
-import { startOfDay } from './time.js';
 
 /** The spans of bars. */
 export interface Grid {
@@ -24,7 +23,7 @@ export class SessionGrid implements Grid {
   moveTo(instant: number): number {
     if (instant >= this.day.end || instant < this.day.start) {
       const { zone, opensAt } = this.clock;
-      const date = startOfDay(zone.wallTime(instant));
+      const date = zone.dateOf(instant);
       const [start, open, end] = [0, opensAt, DAY_MS].map((offset) => zone.firstInstantOf(date + offset));
       this.day = { date, start, open, end };
     }

@@ -1,5 +1,6 @@
 import { tzOffset } from '@date-fns/tz/tzOffset';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../runtime/durations.js';
+import { startOfDay } from './time.js';
 
 const FIXED_OFFSET = /^(?:UTC|GMT)?([+-])(\d{1,2})(?::?(\d\d))?$/i;
 /** Offsets are looked up at the ends of spans this long; no zone changes its clock and back within one. */
@@ -50,6 +51,16 @@ export class Zone {
 
   wallTime(instant: number): number {
     return instant + this.offsetAt(instant);
+  }
+
+  /** The date that an instant has here. For the trading day, ask `Sessions`. */
+  dateOf(instant: number): number {
+    return startOfDay(this.wallTime(instant));
+  }
+
+  /** The first instants of a date and of the next. */
+  boundsOf(date: number): [start: number, end: number] {
+    return [this.firstInstantOf(date), this.firstInstantOf(date + DAY_MS)];
   }
 
   /** The instants that show a wall time, earliest first: none if a clock change skips it, two if one repeats it. */

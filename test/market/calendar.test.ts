@@ -159,9 +159,5 @@ test('sessions across midnight are shared among local days', () => {
   ]);
   expect(days.map((date) => shares('FOREX', date, true))).toEqual(['22:00-22:00', '', '', '22:00-22:00']);
   expect(shares('CME', '2024-01-08')).toBe('06:00-22:00 23:00-06:00');
-  const instants = ['2024-01-07T23:00Z', '2024-01-08T21:59Z', '2024-01-08T23:00Z'];
-  expect(instants.map((time) => builtIn.find('CME').tradingDayOf(Date.parse(time)))).toEqual(
-    ['2024-01-08', '2024-01-08', '2024-01-09'].map((date) => dayFromIso(date)),
-  );
   expect(findExchange('FOREX').zone.name).toBe('UTC');
 });

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { intervalName } from '../../market/bars.js';
-import type { Calendar, Calendars } from '../../market/calendar/calendar.js';
+import type { Calendars } from '../../market/calendar/calendar.js';
+import { Sessions } from '../../market/calendar/sessions.js';
 import { findExchange } from '../../market/exchanges.js';
 import { exchangeOf } from '../../market/symbols.js';
 import { isoDay, startOfDay } from '../../market/time.js';
@@ -55,7 +56,7 @@ export function mapCoverage(
     return cells;
   });
   for (const [group, market] of marketOfGroup)
-    fillFromCalendar(traded.get(group)!, calendars.find(market), range);
+    fillFromCalendar(traded.get(group)!, Sessions.ofExchange(market, calendars), range);
 
   const rowOf = (symbol: string, cells: Uint8Array, interval?: string): [CoverageRow, Uint8Array] => [
     { symbol, name: facts.names.get(symbol), interval, ended: facts.ended.get(symbol), ...countDays(cells) },
@@ -114,11 +115,11 @@ function noteTrading(traded: Uint8Array, cells: Uint8Array): void {
 }
 
 /** Between the end of one series and the start of another, only a calendar knows the trading days. */
-function fillFromCalendar(traded: Uint8Array, calendar: Calendar | undefined, { firstDay }: DayRange): void {
-  for (let index = traded.lastIndexOf(CELL.complete); calendar && index >= 0; index--) {
+function fillFromCalendar(traded: Uint8Array, sessions: Sessions, { firstDay }: DayRange): void {
+  for (let index = traded.lastIndexOf(CELL.complete); index >= 0; index--) {
     const day = firstDay + index * DAY_MS;
-    if (traded[index] === CELL.notOwed && calendar.covers(day))
-      traded[index] = calendar.tradingDay(day)?.special === false ? CELL.complete : CELL.closed;
+    if (traded[index] === CELL.notOwed && sessions.on(day).isKnown)
+      traded[index] = sessions.owesBars(day) ? CELL.complete : CELL.closed;
   }
 }
 

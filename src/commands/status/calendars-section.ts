@@ -29,7 +29,7 @@ export const calendarsSection: StatusSection<EndingCalendar[]> = {
       .map((each) => ({
         exchange: each.name,
         lastDay: isoDay(each.lastDay),
-        ended: each.dayOf(now) > each.lastDay,
+        ended: each.zone.dateOf(now) > each.lastDay,
       }));
     return Promise.resolve(ending);
   },

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../runtime/durations.js';
 import { entryOf } from '../../runtime/lists.js';
 import { findExchange } from '../exchanges.js';
-import { clockMs, startOfDay } from '../time.js';
+import { clockMs } from '../time.js';
 import { Zone } from '../zone.js';
 import { TORONTO, US } from './schedules/america.js';
 import { CHINA } from './schedules/china.js';
@@ -101,6 +101,7 @@ export class Calendar {
   private readonly exceptions = new Map<number, DatedRule>();
   private readonly years = new Map<number, DatedRule[]>();
   private readonly days = new Map<number, TradingDay | undefined>();
+  private closedWeekdays?: Set<number>;
 
   constructor(
     readonly name: string,
@@ -122,31 +123,23 @@ export class Calendar {
     return day >= this.firstDay && day <= this.lastDay;
   }
 
-  /** Whether a rule closes this day. Quicker than `tradingDay`, as it works out no hours. */
-  isClosed(day: number): boolean {
-    return this.ruleOn(day)?.kind === 'closed';
+  /** The weekdays in its range that a rule closes. Quicker than asking `tradingDay`, as it works out no hours. */
+  get holidays(): ReadonlySet<number> {
+    if (this.closedWeekdays) return this.closedWeekdays;
+    const closed = new Set<number>();
+    for (let day = this.firstDay; day <= this.lastDay; day += DAY_MS)
+      if (!isWeekend(day) && this.ruleOn(day)?.kind === 'closed') closed.add(day);
+    return (this.closedWeekdays = closed);
   }
 
   /** The local date of an instant. */
   dayOf(instant: number): number {
-    return startOfDay(this.zone.wallTime(instant));
+    return this.zone.dateOf(instant);
   }
 
   /** Whether a trading day opens on the evening before its date. */
   get isOvernight(): boolean {
     return this.schedule?.eveningOpen !== undefined;
-  }
-
-  /**
-   * The trading day to which an instant counts: its local date, or the next from the evening's open on.
-   * Trading just before that open counts to the next day too, if its own date has none.
-   */
-  tradingDayOf(instant: number): number {
-    const day = this.dayOf(instant);
-    const next = this.isOvernight ? this.tradingDay(day + DAY_MS) : undefined;
-    if (!next) return day;
-    const start = this.tradingDay(day) ? next.sessions[0].open : next.extended.open;
-    return instant >= start ? day + DAY_MS : day;
   }
 
   /** Undefined when closed. For a day that is not covered, this is only what the weekday and fixed holidays suggest. */

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../runtime/durations.js';
-import { startOfDay } from '../time.js';
-import { Zone } from '../zone.js';
-import type { Calendar, Session } from './calendar.js';
+import type { Zone } from '../zone.js';
+import { type Calendar, Calendars, type Session } from './calendar.js';
+import { Sessions } from './sessions.js';
 
 /** What is expected of a series on one local day. */
 export interface DayPlan {
@@ -23,30 +23,35 @@ export interface Timetable {
 
 export const ANY_TIME: Session = { open: -Infinity, close: Infinity };
 
-export function calendarTimetable(calendar: Calendar): Timetable {
+/** Lays the trading days of a market with known hours over its local days. */
+export function sessionsTimetable(sessions: Sessions): Timetable {
+  const { zone, isOvernight } = sessions;
   return {
-    zone: calendar.zone,
+    zone,
     planOf(day, isDaily) {
-      const isInferred = !calendar.covers(day);
-      const trading = calendar.tradingDay(day);
-      const next = calendar.isOvernight ? calendar.tradingDay(day + DAY_MS) : undefined;
-      const owed = [trading, isDaily ? undefined : next].flatMap((each) =>
-        each && !each.special ? each.sessions : [],
+      const own = sessions.on(day);
+      const touching = isOvernight ? [own, sessions.on(day + DAY_MS)] : [own];
+      const owed = (isDaily ? [own] : touching).flatMap(({ kind, hours }) =>
+        kind === 'ordinary' ? hours : [],
       );
-      const [first, last] = [trading ?? next, next ?? trading];
-      const allowed = first && last && { open: first.extended.open, close: last.extended.close };
+      const open = touching.flatMap(({ extended }) => extended ?? []);
+      const allowed = open.length > 0 ? { open: open[0].open, close: open.at(-1)!.close } : undefined;
       return {
-        sessions: calendar.isOvernight && !isDaily ? shareOfDay(owed, calendar.zone, day) : owed,
-        allowed: isInferred && !trading ? ANY_TIME : allowed,
-        isInferred,
+        sessions: isOvernight && !isDaily ? shareOfDay(owed, zone, day) : owed,
+        allowed: !own.isKnown && own.kind === 'closed' ? ANY_TIME : allowed,
+        isInferred: !own.isKnown,
       };
     },
   };
 }
 
+export function calendarTimetable(calendar: Calendar): Timetable {
+  return sessionsTimetable(Sessions.ofCalendar(calendar));
+}
+
 /** The parts of sessions that fall on a local day, joined where one ends as the next begins. */
 function shareOfDay(sessions: Session[], zone: Zone, day: number): Session[] {
-  const [start, end] = [zone.firstInstantOf(day), zone.firstInstantOf(day + DAY_MS)];
+  const [start, end] = zone.boundsOf(day);
   const parts: Session[] = [];
   for (const session of sessions) {
     const [open, close] = [Math.max(session.open, start), Math.min(session.close, end)];
@@ -58,14 +63,11 @@ function shareOfDay(sessions: Session[], zone: Zone, day: number): Session[] {
   return parts;
 }
 
-export const ROUND_THE_CLOCK: Timetable = {
-  zone: Zone.named('UTC'),
-  planOf: (day) => ({ sessions: [{ open: day, close: day + DAY_MS }], allowed: ANY_TIME, isInferred: false }),
-};
+export const ROUND_THE_CLOCK: Timetable = sessionsTimetable(Sessions.ofExchange('CC', Calendars.of()));
 
 /** The local days from that of one instant to that of another. */
 export function daysBetween(zone: Zone, first: number, last: number): number[] {
-  const [start, end] = [startOfDay(zone.wallTime(first)), startOfDay(zone.wallTime(last))];
+  const [start, end] = [zone.dateOf(first), zone.dateOf(last)];
   return Array.from({ length: (end - start) / DAY_MS + 1 }, (_, index) => start + index * DAY_MS);
 }
 

@@ -1,4 +1,4 @@
-import { type BarBatch, DAILY, firstAtOrAfter } from '../../market/bars.js';
+import { type BarBatch, DAILY, firstAtOrAfter, firstTimeOn } from '../../market/bars.js';
 import type { Split } from '../../market/splits.js';
 import type { Zone } from '../../market/zone.js';
 
@@ -17,7 +17,7 @@ export interface DividendFactor {
  */
 export function adjustForSplits(bars: BarBatch, splits: readonly Split[], zone: Zone): number {
   const isDaily = bars.minutes === DAILY;
-  const ends = splits.map(({ day }) => firstAtOrAfter(bars.time, isDaily ? day : zone.firstInstantOf(day)));
+  const ends = splits.map(({ day }) => firstAtOrAfter(bars.time, firstTimeOn(day, bars.minutes, zone)));
   let [newShares, oldShares, kept] = [1, 1, 0];
   for (let index = splits.length - 1; index >= 0; index--) {
     newShares *= splits[index].newShares;

@@ -1,7 +1,7 @@
 import {
   type BarBatch,
-  DAILY,
   firstAtOrAfter,
+  firstTimeOn,
   intervalName,
   seriesId,
   type SeriesKey,
@@ -20,7 +20,7 @@ export interface SplitSides extends SeriesKey {
 export function sidesOfSplits(bars: BarBatch, splits: readonly Split[], zone: Zone): SplitSides[] {
   const { symbol, minutes, time, open, close } = bars;
   return splits.map((split) => {
-    const row = firstAtOrAfter(time, minutes === DAILY ? split.day : zone.firstInstantOf(split.day));
+    const row = firstAtOrAfter(time, firstTimeOn(split.day, minutes, zone));
     const before = row > 0 ? { time: time[row - 1], price: close[row - 1] } : undefined;
     const after = row < time.length ? { time: time[row], price: open[row] } : undefined;
     return { symbol, minutes, split, before, after };

@@ -8,7 +8,7 @@ import type { TaskContext } from '../operator.js';
 import { adjustForDividends, adjustForSplits } from './adjust.js';
 import { sidesOfSplits, type SplitSides } from './adjusted-already.js';
 import type { Adjustments } from './plan-adjusting.js';
-import { hoursFor, type Shape, shapeBars } from './shape-bars.js';
+import { sessionsFor, type Shape, shapeBars } from './shape-bars.js';
 
 export interface ExportWork {
   pieces: Piece[];
@@ -39,10 +39,10 @@ export default async function exportPieces(
     sides.push(...sidesOfSplits(source, splits, clock.zone));
     const volumesKept = adjustForSplits(source, splits, clock.zone);
     adjustForDividends(source, dividends);
-    const hours = hoursFor(source, shape, reading, calendars);
+    const sessions = sessionsFor(source, shape, reading, calendars);
     const before =
       last?.symbol === symbol && last.minutes === (shape.resample ?? source.minutes) ? last : undefined;
-    const { bars, straddling, cut, filled } = shapeBars(source, shape, { clock, hours, before, arena });
+    const { bars, straddling, cut, filled } = shapeBars(source, shape, { clock, sessions, before, arena });
     const { length } = bars.time;
     if (shape.fill && length > 0) last = joinBars(bars, [sliceBars(bars, length - 1, length)]);
     if (shape.fill) results.count({ filled });

@@ -19,7 +19,7 @@ import { warnOfAdjustedPrices } from './adjusted-already.js';
 import type { Exported, ExportWork } from './export.task.js';
 import { planAdjusting } from './plan-adjusting.js';
 import { cutsFor, moveCuts, seriesToResample } from './plan-resampling.js';
-import { hoursFor, type Shape } from './shape-bars.js';
+import { sessionsFor, type Shape } from './shape-bars.js';
 
 export interface ExportRule extends Shape {
   calendarEntries?: CalendarEntry[];
@@ -111,7 +111,7 @@ function planExport(
     .map((series) => ({ ...series, pieces: piecesWithin(series.pieces, series.window) }))
     .filter(({ pieces }) => pieces.length > 0);
   const chosen = resample ? seriesToResample(run, wanted, Math.min(resample, DAILY)) : wanted;
-  const hours = chosen.map((series) => hoursFor(series, shape, reading, calendars));
+  const sessions = chosen.map((series) => sessionsFor(series, shape, reading, calendars));
   if (!resample && !fill) return chosen.flatMap(({ pieces }) => pieces);
   const homeless = chosen.filter(
     ({ symbol, minutes }) =>
@@ -128,7 +128,7 @@ function planExport(
     });
   }
   return chosen.flatMap(({ symbol, minutes, pieces }, index) =>
-    moveCuts(pieces, cutsFor(shape, minutes, clockOfSymbol(symbol, reading), hours[index])),
+    moveCuts(pieces, cutsFor(shape, minutes, clockOfSymbol(symbol, reading), sessions[index])),
   );
 }
 

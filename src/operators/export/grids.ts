@@ -1,6 +1,6 @@
 import { DAILY, MONTHLY, WEEKLY } from '../../market/bars.js';
 import type { Session } from '../../market/calendar/calendar.js';
-import type { RegularHours } from '../../market/calendar/regular-hours.js';
+import type { Sessions } from '../../market/calendar/sessions.js';
 import type { Grid } from '../../market/session-grid.js';
 import { weekdayOf } from '../../market/time.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
@@ -13,15 +13,14 @@ export class RegularGrid implements Grid {
 
   constructor(
     private readonly minutes: number,
-    private readonly hours: RegularHours,
+    private readonly sessions: Sessions,
   ) {}
 
   moveTo(instant: number): number {
     if (instant >= this.session.close) {
-      this.day = this.hours.dayOf(instant);
-      const sessions = this.hours.sessionsOf(this.day);
-      this.session =
-        this.minutes === DAILY ? sessions.at(-1)! : sessions.find(({ close }) => instant < close)!;
+      this.day = this.sessions.dayOf(instant);
+      const { hours } = this.sessions.on(this.day);
+      this.session = this.minutes === DAILY ? hours.at(-1)! : hours.find(({ close }) => instant < close)!;
     }
     const { open, close } = this.session;
     if (this.minutes === DAILY) {

@@ -1,8 +1,7 @@
-import { DAILY, intervalName } from '../../market/bars.js';
-import type { RegularHours } from '../../market/calendar/regular-hours.js';
+import { DAILY, dateOfBar, firstTimeOn, intervalName } from '../../market/bars.js';
+import type { Sessions } from '../../market/calendar/sessions.js';
 import { type BarSeries, type Piece, piecesWithin } from '../../market/pieces.js';
 import type { TradingClock } from '../../market/symbol-clock.js';
-import { startOfDay } from '../../market/time.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
@@ -51,10 +50,9 @@ export function cutsFor(
   { resample = 0, session }: Shape,
   minutes: number,
   { zone }: TradingClock,
-  hours?: RegularHours,
+  sessions?: Sessions,
 ): (time: number) => number {
-  if (minutes === DAILY) return (time) => firstDayOfPeriod(startOfDay(time), resample);
-  if (hours && (session === 'regular' || resample < DAILY))
-    return (time) => hours.startOf(firstDayOfPeriod(hours.dayOf(time), resample));
-  return (time) => zone.firstInstantOf(firstDayOfPeriod(startOfDay(zone.wallTime(time)), resample));
+  if (sessions && minutes !== DAILY && (session === 'regular' || resample < DAILY))
+    return (time) => sessions.startOf(firstDayOfPeriod(sessions.dayOf(time), resample));
+  return (time) => firstTimeOn(firstDayOfPeriod(dateOfBar(time, minutes, zone), resample), minutes, zone);
 }

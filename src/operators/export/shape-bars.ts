@@ -1,15 +1,15 @@
 import type { Arena } from '../../market/arena.js';
 import { type BarBatch, DAILY, type SeriesKey } from '../../market/bars.js';
 import type { Calendars } from '../../market/calendar/calendar.js';
-import { type RegularHours, regularHoursOf } from '../../market/calendar/regular-hours.js';
+import { Sessions } from '../../market/calendar/sessions.js';
 import { type Grid, SessionGrid } from '../../market/session-grid.js';
 import type { ClockOptions, TradingClock } from '../../market/symbol-clock.js';
-import { exchangeOf } from '../../market/symbols.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
+import { fillBars } from './fill.js';
 import { PeriodGrid, RegularGrid } from './grids.js';
+import { inRegularHours } from './regular-session.js';
 import { resampleBars, type Resampled } from './resample.js';
-import { fillBars, inRegularHours } from './sessions.js';
 
 export interface Shape {
   /** In minutes. */
@@ -24,41 +24,41 @@ export interface Shaped extends Resampled {
   filled: number;
 }
 
-/** `hours` is needed for a session or filling, and `before` is the series' last shaped bar so far. */
+/** `sessions` is needed for a session or filling, and `before` is the series' last shaped bar so far. */
 export function shapeBars(
   source: BarBatch,
   { resample = source.minutes, session, fill }: Shape,
   {
     clock,
-    hours,
+    sessions,
     before,
     arena,
-  }: { clock: TradingClock; hours?: RegularHours; before?: BarBatch; arena?: Arena },
+  }: { clock: TradingClock; sessions?: Sessions; before?: BarBatch; arena?: Arena },
 ): Shaped {
   const isRegular = session === 'regular' && source.minutes !== DAILY;
-  const { bars: kept, cut } = isRegular ? inRegularHours(source, hours!) : { bars: source, cut: 0 };
+  const { bars: kept, cut } = isRegular ? inRegularHours(source, sessions!) : { bars: source, cut: 0 };
   const minutes = Math.min(resample, DAILY);
   const newGrid = (): Grid =>
-    isRegular || (hours && minutes === source.minutes)
-      ? new RegularGrid(minutes, hours!)
+    isRegular || (sessions && minutes === source.minutes)
+      ? new RegularGrid(minutes, sessions!)
       : new SessionGrid(minutes * MINUTE_MS, clock);
   const { bars: joined, straddling } = resampleBars(kept, minutes, newGrid(), arena);
   const bars = fill
-    ? fillBars(joined, before, hours!, newGrid(), Date.now())
+    ? fillBars(joined, before, sessions!, newGrid(), Date.now())
     : resampleBars(joined, resample, new PeriodGrid(resample), arena).bars;
   return { bars, straddling, cut, filled: fill ? bars.time.length - joined.time.length : 0 };
 }
 
-/** The regular hours of a series, if the shape needs them. */
-export function hoursFor(
+/** The sessions of a series, if the shape needs its regular hours. */
+export function sessionsFor(
   { symbol, minutes }: SeriesKey,
   { session, fill }: Shape,
   reading: ClockOptions,
   calendars: Calendars,
-): RegularHours | undefined {
+): Sessions | undefined {
   if (!fill && (session !== 'regular' || minutes === DAILY)) return undefined;
-  const hours = regularHoursOf(exchangeOf(symbol) ?? reading.exchange, calendars);
-  if (hours) return hours;
+  const sessions = Sessions.of(symbol, calendars, reading);
+  if (sessions.hasHours) return sessions;
   throw new UsageError(
     `${fill ? '--fill' : '--session regular'} needs the trading hours of ${symbol}. Name its exchange with --exchange, or give the hours with --calendar.`,
   );

@@ -1,5 +1,4 @@
 import { type BarBatch, DAILY } from '../../market/bars.js';
-import { startOfDay } from '../../market/time.js';
 import type { Zone } from '../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import type { Day } from './days.js';
@@ -233,7 +232,7 @@ export class BarScan {
   private startDay({ time, open, adjustedClose }: BarBatch, row: number): void {
     const isDaily = this.minutes === DAILY;
     const first = time[row];
-    const date = isDaily ? first : startOfDay(this.zone.wallTime(first));
+    const date = isDaily ? first : this.zone.dateOf(first);
     this.dayEnd = Math.max(first + 1, isDaily ? first : this.zone.firstInstantOf(date + DAY_MS));
     this.days.push({
       date,

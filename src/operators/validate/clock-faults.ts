@@ -53,7 +53,7 @@ function measureFit(times: BarTimes, { zone, planOf }: Timetable, days: number[]
   let [all, regular, allowed, early, late] = [0, 0, 0, 0, 0];
   for (const day of days) {
     const plan = planOf(day);
-    const own = count(zone.firstInstantOf(day), zone.firstInstantOf(day + DAY_MS));
+    const own = count(...zone.boundsOf(day));
     const inHours = plan.allowed ? Math.min(own, overlapping(plan.allowed.open, plan.allowed.close)) : 0;
     all += own;
     allowed += inHours;

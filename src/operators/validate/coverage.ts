@@ -63,7 +63,7 @@ export function checkCoverage(request: CoverageRequest, report: Report): Coverag
   let absence: Absence | undefined;
   for (const day of days) {
     const plan = timetable.planOf(day, isDaily);
-    const [start, end] = [zone.firstInstantOf(day), zone.firstInstantOf(day + DAY_MS)];
+    const [start, end] = zone.boundsOf(day);
     const isOver = (plan.sessions.at(-1)?.close ?? end) <= now;
     const owed: Span = [from, isOver ? to : Math.min(to, lastEnd || 0)];
     coverage.isInferred ||= plan.isInferred;

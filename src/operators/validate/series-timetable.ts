@@ -1,14 +1,15 @@
 import { DAILY, type SeriesKey } from '../../market/bars.js';
 import type { BarTimes } from '../../market/calendar/bar-times.js';
 import type { Calendar, Calendars } from '../../market/calendar/calendar.js';
-import { calendarTimetable, ROUND_THE_CLOCK, type Timetable } from '../../market/calendar/timetable.js';
+import { fitCalendar, withDaysOf } from '../../market/calendar/fit-calendar.js';
+import { inferTimetable, likelyZones } from '../../market/calendar/infer-timetable.js';
+import { Sessions } from '../../market/calendar/sessions.js';
+import { sessionsTimetable, type Timetable } from '../../market/calendar/timetable.js';
 import { findExchange } from '../../market/exchanges.js';
 import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { exchangeOf } from '../../market/symbols.js';
 import { isoDay } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';
-import { fitCalendar, withDaysOf } from './fit-calendar.js';
-import { inferTimetable, likelyZones } from './infer-timetable.js';
 
 export interface SeriesTimetable {
   timetable: Timetable;
@@ -29,15 +30,14 @@ export function timetableOf(
 ): SeriesTimetable {
   const suffix = exchangeOf(symbol) ?? reading.exchange;
   const market = findExchange(suffix)?.code ?? suffix ?? '';
-  const calendar = calendars.find(suffix);
-  if (calendar) {
-    const caveat = describeRange(calendar);
-    return { timetable: calendarTimetable(calendar), calendar, market, caveat };
+  const sessions = Sessions.of(symbol, calendars, reading);
+  if (sessions.hasHours) {
+    const { calendar } = sessions;
+    const caveat = calendar ? describeRange(calendar) : '';
+    return { timetable: sessionsTimetable(sessions), calendar, market, caveat };
   }
-  if (market === 'CC') return { timetable: ROUND_THE_CLOCK, market, caveat: '' };
   const { zone, isKnown } = clockOfSymbol(symbol, reading);
-  const zones =
-    minutes === DAILY ? [Zone.named('UTC')] : isKnown && market !== 'FOREX' ? [zone] : likelyZones(zone);
+  const zones = minutes === DAILY ? [Zone.named('UTC')] : isKnown ? [zone] : likelyZones(zone);
   const caveat = isKnown
     ? `There is no calendar for ${market}, so trading days and hours are inferred from the data. --calendar can give one.`
     : 'The exchange is not known, so trading days and hours are inferred from the data. --exchange US, NSE or CC (round the clock) gives a calendar.';

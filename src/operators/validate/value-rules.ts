@@ -1,4 +1,4 @@
-import { type BarBatch, DAILY } from '../../market/bars.js';
+import { type BarBatch, firstTimeOn } from '../../market/bars.js';
 import type { Split } from '../../market/splits.js';
 import type { Zone } from '../../market/zone.js';
 import { checkAdjustedCloses, checkSpikes, checkZeroPrices } from './bad-prints.js';
@@ -44,7 +44,7 @@ export class ValueRules {
   ) {
     const { minutes, splits } = series;
     const changes = splits.map(({ day, newShares, oldShares }) => ({
-      time: minutes === DAILY ? day : zone.firstInstantOf(day),
+      time: firstTimeOn(day, minutes, zone),
       factor: oldShares / newShares,
     }));
     const reportAlways: Report = (rule, observe) => this.tell(rule, observe());

@@ -1,5 +1,4 @@
 import type { TickBatch } from '../../market/ticks.js';
-import { startOfDay } from '../../market/time.js';
 import type { Zone } from '../../market/zone.js';
 import { DAY_MS } from '../../runtime/durations.js';
 
@@ -57,7 +56,7 @@ export function toDifferences(
     if (Number.isNaN(total)) continue;
     if (state.dayEnd === null || time[row] >= state.dayEnd) {
       if (state.highest > 0 && total >= state.highest) counts.oddRestarts++;
-      state.dayEnd = zone.firstInstantOf(startOfDay(zone.wallTime(Math.floor(time[row]))) + DAY_MS);
+      state.dayEnd = zone.firstInstantOf(zone.dateOf(Math.floor(time[row])) + DAY_MS);
       state.highest = 0;
     } else if (total * 2 < state.highest) counts.oddRestarts++;
     volume[row] = Math.max(total - state.highest, 0);

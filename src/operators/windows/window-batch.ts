@@ -1,7 +1,6 @@
 import { type Arena, takeFrom } from '../../market/arena.js';
 import type { BarBatch } from '../../market/bars.js';
 import type { TradingClock } from '../../market/symbol-clock.js';
-import { startOfDay } from '../../market/time.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 
 const WINDOW_VALUES = [
@@ -45,8 +44,7 @@ export function barsOfWindows(
   return {
     symbol,
     minutes: windowMs / MINUTE_MS,
-    time:
-      session && windowMs === DAY_MS ? start.map((time) => startOfDay(session.zone.wallTime(time))) : start,
+    time: session && windowMs === DAY_MS ? start.map((time) => session.zone.dateOf(time)) : start,
     open: first,
     high: max,
     low: min,

@@ -2,32 +2,15 @@ import {
   type BarBatch,
   copyBar,
   DAILY,
-  filterBars,
   firstAtOrAfter,
   joinBars,
   newBarBatch,
   sliceBars,
   uniteTimes,
 } from '../../market/bars.js';
-import type { RegularHours } from '../../market/calendar/regular-hours.js';
+import type { Sessions } from '../../market/calendar/sessions.js';
 import type { Grid } from '../../market/session-grid.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
-
-/** The intraday bars that start in regular hours, and the number of others that reach into them. */
-export function inRegularHours(bars: BarBatch, hours: RegularHours): { bars: BarBatch; cut: number } {
-  const { time, minutes } = bars;
-  if (time.length === 0) return { bars, cut: 0 };
-  const isKept = new Uint8Array(time.length);
-  let cut = 0;
-  for (let day = hours.dayOf(time[0]), last = hours.dayOf(time.at(-1)!); day <= last; day += DAY_MS) {
-    for (const { open, close } of hours.sessionsOf(day)) {
-      const first = firstAtOrAfter(time, open);
-      isKept.fill(1, first, firstAtOrAfter(time, close));
-      if (first > 0 && !isKept[first - 1] && time[first - 1] + (minutes - 1) * MINUTE_MS >= open) cut++;
-    }
-  }
-  return { bars: filterBars(bars, (row) => isKept[row] === 1), cut };
-}
 
 /**
  * Adds a flat bar without volume for each span of regular hours that no bar touches. `before` is the series' last
@@ -36,25 +19,25 @@ export function inRegularHours(bars: BarBatch, hours: RegularHours): { bars: Bar
 export function fillBars(
   bars: BarBatch,
   before: BarBatch | undefined,
-  hours: RegularHours,
+  sessions: Sessions,
   grid: Grid,
   until: number,
 ): BarBatch {
   const all = before ? joinBars(bars, [before, bars]) : bars;
   const { time, minutes } = all;
   if (time.length === 0) return bars;
-  const dayOf = (at: number): number => (minutes === DAILY ? at : hours.dayOf(at));
+  const dayOf = (at: number): number => sessions.dayOfBar(at, minutes);
   const missing: number[] = [];
   for (let day = dayOf(time[0]), last = dayOf(time.at(-1)!); day <= last; day += DAY_MS) {
     if (minutes === DAILY) {
-      if (hours.isOwed(day) && time[firstAtOrAfter(time, day)] !== day) missing.push(day);
+      if (sessions.owesBars(day) && time[firstAtOrAfter(time, day)] !== day) missing.push(day);
       continue;
     }
     // The piece that held the earlier bar has filled its day.
     if (before && day === dayOf(time[0])) continue;
-    const sessions = hours.sessionsOf(day);
-    const hasBars = sessions.some(({ open, close }) => time[firstAtOrAfter(time, open)] < close);
-    for (const { open, close } of hasBars || hours.isOwed(day) ? sessions : []) {
+    const { hours } = sessions.on(day);
+    const hasBars = hours.some(({ open, close }) => time[firstAtOrAfter(time, open)] < close);
+    for (const { open, close } of hasBars || sessions.owesBars(day) ? hours : []) {
       for (let at = open; at < close; at = grid.end) {
         const start = grid.moveTo(at);
         const next = firstAtOrAfter(time, start);

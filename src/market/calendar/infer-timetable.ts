@@ -1,8 +1,8 @@
-import type { BarTimes, Span } from '../../market/calendar/bar-times.js';
-import { ANY_TIME, daysBetween, type Timetable } from '../../market/calendar/timetable.js';
-import { weekdayOf } from '../../market/time.js';
-import { Zone } from '../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { weekdayOf } from '../time.js';
+import { Zone } from '../zone.js';
+import type { BarTimes, Span } from './bar-times.js';
+import { ANY_TIME, daysBetween, type Timetable } from './timetable.js';
 
 const DAY_MINUTES = DAY_MS / MINUTE_MS;
 /** A minute is a trading minute if this share of days, or all but one of them, has a bar in it. */
@@ -60,7 +60,7 @@ function survey(
 ): { zone: Zone; seen: SeenDay[]; counts: number[]; sharpness: number } {
   const seen: SeenDay[] = [];
   for (const day of times.count > 0 ? daysBetween(zone, times.first, times.last) : []) {
-    const [start, end] = [zone.firstInstantOf(day), zone.firstInstantOf(day + DAY_MS)];
+    const [start, end] = zone.boundsOf(day);
     if (times.countIn(start, end) === 0) continue;
     const minuteOf = (instant: number): number => Math.round((zone.wallTime(instant) - day) / MINUTE_MS);
     const edges = [start, ...times.holesIn(start, end).flat(), end].map(minuteOf);

@@ -1,10 +1,11 @@
-import type { BarTimes } from '../../market/calendar/bar-times.js';
-import { BUILT_IN_CALENDAR_CODES, type Calendar, type Calendars } from '../../market/calendar/calendar.js';
-import { ANY_TIME, daysBetween, type Timetable } from '../../market/calendar/timetable.js';
-import { weekdayOf } from '../../market/time.js';
-import type { Zone } from '../../market/zone.js';
 import { DAY_MS, HOUR_MS } from '../../runtime/durations.js';
 import { sumOf } from '../../runtime/lists.js';
+import type { Zone } from '../zone.js';
+import type { BarTimes } from './bar-times.js';
+import { BUILT_IN_CALENDAR_CODES, type Calendar, type Calendars } from './calendar.js';
+import { isWeekend } from './schedules/date-rules.js';
+import { Sessions } from './sessions.js';
+import { ANY_TIME, daysBetween, type Timetable } from './timetable.js';
 
 /** Holidays that must be silent. One could be a lost day, unless the zone points the same way. */
 const FEWEST_HOLIDAYS = { ownZone: 1, other: 2 };
@@ -13,8 +14,6 @@ const TRADED_SHARE = 0.05;
 const LOST_SHARE = 0.3;
 /** Late trading in New York runs this far into the next day in UTC. */
 const SPILL_MS = 2 * HOUR_MS;
-
-const closedWeekdays = new WeakMap<Calendar, Set<number>>();
 
 /** The built-in calendar whose holidays are the weekdays, in `zone`, on which a series has no bars. */
 export function fitCalendar(
@@ -34,7 +33,7 @@ export function fitCalendar(
   if (silent.length === 0) return undefined;
   const fits = BUILT_IN_CALENDAR_CODES.flatMap((code) => {
     const calendar = calendars.find(code)!;
-    const closed = closedWeekdaysOf(calendar);
+    const closed = calendar.holidays;
     const lost = silent.filter((day) => calendar.covers(day) && !closed.has(day));
     const kept = silent.filter((day) => closed.has(day)).length;
     const traded = [...closed].filter((day) => day >= days[0] && day <= days.at(-1)!).length - kept;
@@ -54,33 +53,19 @@ export function fitCalendar(
 
 /** The days are the calendar's. The hours stay the series' own, as shared holidays do not prove shared hours. No bar is out of place. */
 export function withDaysOf(calendar: Calendar, inferred: Timetable, isDaily: boolean): Timetable {
-  const lengthOf = (day: number): number =>
-    sumOf(calendar.tradingDay(day)?.sessions ?? [], ({ open, close }) => close - open);
+  const sessions = Sessions.ofCalendar(calendar);
+  const lengthOf = (day: number): number => sumOf(sessions.on(day).hours, ({ open, close }) => close - open);
   return {
     zone: inferred.zone,
     planOf(day) {
       const plan = inferred.planOf(day);
       if (!calendar.covers(day)) return plan;
       if (isWeekend(day)) return { ...plan, isInferred: false };
-      const trading = calendar.tradingDay(day);
-      if (!trading || trading.special) return { sessions: [], allowed: ANY_TIME, isInferred: false };
+      if (!sessions.owesBars(day)) return { sessions: [], allowed: ANY_TIME, isInferred: false };
       const isShort = !isDaily && [-14, -7].some((days) => lengthOf(day) < lengthOf(day + days * DAY_MS));
       return isShort
         ? { ...plan, sessions: [], owesABar: true, isInferred: false }
         : { ...plan, isInferred: false };
     },
   };
-}
-
-function closedWeekdaysOf(calendar: Calendar): Set<number> {
-  let closed = closedWeekdays.get(calendar);
-  if (closed) return closed;
-  closedWeekdays.set(calendar, (closed = new Set()));
-  for (let day = calendar.firstDay; day <= calendar.lastDay; day += DAY_MS)
-    if (!isWeekend(day) && calendar.isClosed(day)) closed.add(day);
-  return closed;
-}
-
-function isWeekend(day: number): boolean {
-  return weekdayOf(day) % 6 === 0;
 }
