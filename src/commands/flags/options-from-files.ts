@@ -20,7 +20,7 @@ export async function applyOptionsFiles(command: Command): Promise<void> {
 
   for (const key of distinct(found.flatMap(Object.keys))) {
     const option = command.options.find(({ long }) => long === `--${key}`);
-    if (!option || command.getOptionValueSource(option.attributeName()) === 'cli') continue;
+    if (!option || isGiven(command, option)) continue;
     const { values, path } = found.find((each) => each[key])![key];
     if (found.some((each) => String(each[key]?.values) !== String(values)))
       throw new UsageError(
@@ -32,6 +32,11 @@ export async function applyOptionsFiles(command: Command): Promise<void> {
       throw new UsageError(`${path}, key ${quoted(key)}: ${messageOf(error)}`);
     }
   }
+}
+
+/** By a flag, by another flag that implies it, or by a call of the library. */
+function isGiven(command: Command, option: Option): boolean {
+  return (command.getOptionValueSource(option.attributeName()) ?? 'default') !== 'default';
 }
 
 function valueOf(option: Option, values: string[]): unknown {

@@ -1,4 +1,4 @@
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, type Option } from 'commander';
 import { EXIT, messageOf, UsageError } from '../../runtime/errors.js';
 import { describeProblem, Run, SELF } from '../../runtime/run.js';
 import { settingsWith } from '../../runtime/settings.js';
@@ -70,7 +70,8 @@ export async function parseCall(
   if (!Array.isArray(sources)) throw new UsageError("Give the sources as an array, such as ['bars/'].");
   const args = Object.entries(flags).flatMap(([name, given]) => {
     if (given === undefined) return [];
-    const option = command.options.find((each) => each.attributeName() === name);
+    const spellings = command.options.filter((each) => each.attributeName() === name);
+    const [option] = spellings;
     if (!option)
       throw new UsageError(`There is no option ${quoted(name)}. Options are the flags in camelCase.`);
     if (option.required === (typeof given === 'boolean') || given === null)
@@ -80,17 +81,33 @@ export async function parseCall(
     // No values would mean no restriction, which is not what an empty list says.
     if (Array.isArray(given) && given.length === 0)
       throw new UsageError(`The option ${name} is an empty list. Give a value, or leave it out.`);
-    return option.required
-      ? [given].flat().map((value) => `${option.long}=${value}`)
-      : given
-        ? option.long!
-        : [];
+    if (typeof given === 'boolean') return spellBoolean(command, spellings, given);
+    return [given].flat().map((value) => `${option.long}=${value}`);
   });
   try {
     await command.parseAsync([...args, '--', ...sources], { from: 'user' });
   } catch (error) {
     throw error instanceof CommanderError ? new UsageError(error.message.replace(/^error: /, '')) : error;
   }
+}
+
+/**
+ * `--x` says true and `--no-x` false. A value without such a flag is what the flag's absence means. It is marked
+ * as given, so that no options file overrules it, but only after the checks, as it conflicts with and implies nothing.
+ */
+function spellBoolean(command: Command, spellings: Option[], given: boolean): string[] {
+  const flag = spellings.find(({ negate }) => negate !== given);
+  if (flag) return [flag.long!];
+  const name = spellings[0].attributeName();
+  command.hook('preAction', () => {
+    const value: unknown = command.getOptionValue(name);
+    if (command.getOptionValueSource(name) === 'implied' && value !== given)
+      throw new UsageError(
+        `The option ${name} is ${given}, but another option implies ${!given}. Leave one of them out.`,
+      );
+    command.setOptionValueWithSource(name, value, 'library');
+  });
+  return [];
 }
 
 export function errorOf(run: Run): CallError {
