@@ -1,6 +1,6 @@
 import { sumOf } from '../runtime/lists.js';
 import { type Arena, takeFrom } from './arena.js';
-import { BAR_VALUES, type BarValue } from './bar-values.js';
+import { BAR_VALUES, type BarValue, INTRADAY_VALUES, VALUE_FACTS } from './bar-values.js';
 import { isoDay, isoInstant, startOfDay } from './time.js';
 import type { Zone } from './zone.js';
 
@@ -18,37 +18,39 @@ export interface SeriesKey {
 
 /**
  * Bars of one series as columns of equal length, in ascending time, no time twice.
- * `time` is the bar's instant, or its day for daily bars. NaN stands for null, which only
- * `volume` and `adjustedClose` may be; only daily bars have an adjusted close.
+ * `time` is the bar's instant, or its day for daily bars. NaN stands for null, which a required value never is.
+ * Intraday bars have the columns of the daily values too, full of NaN.
  */
 export interface BarBatch extends SeriesKey, Record<BarValue, Float64Array> {
   time: Float64Array;
 }
 
-export function newBarBatch({ symbol, minutes }: SeriesKey, length: number, arena?: Arena): BarBatch {
+/** The values that bars of a length can have. */
+export function valuesOfLength(minutes: number): readonly BarValue[] {
+  return minutes >= DAILY ? BAR_VALUES : INTRADAY_VALUES;
+}
+
+export function barsFromColumns(
+  { symbol, minutes }: SeriesKey,
+  time: Float64Array,
+  columnFor: (name: BarValue) => Float64Array,
+): BarBatch {
+  const bars = { symbol, minutes, time } as BarBatch;
+  for (const name of BAR_VALUES) bars[name] = columnFor(name);
+  return bars;
+}
+
+/** The extra values start as missing, and the caller must write all others. */
+export function newBarBatch(series: SeriesKey, length: number, arena?: Arena): BarBatch {
   const column = (): Float64Array => takeFrom(arena, length);
-  return {
-    symbol,
-    minutes,
-    time: column(),
-    open: column(),
-    high: column(),
-    low: column(),
-    close: column(),
-    volume: column(),
-    adjustedClose: column().fill(NaN),
-  };
+  return barsFromColumns(series, column(), (name) =>
+    VALUE_FACTS[name].isExtra ? column().fill(NaN) : column(),
+  );
 }
 
 /** A view of rows `start` up to `end`, without copying. */
 export function sliceBars(bars: BarBatch, start: number, end: number): BarBatch {
-  const slice = {
-    symbol: bars.symbol,
-    minutes: bars.minutes,
-    time: bars.time.subarray(start, end),
-  } as BarBatch;
-  for (const name of BAR_VALUES) slice[name] = bars[name].subarray(start, end);
-  return slice;
+  return barsFromColumns(bars, bars.time.subarray(start, end), (name) => bars[name].subarray(start, end));
 }
 
 export function compareSeries(a: SeriesKey, b: SeriesKey): number {
@@ -116,6 +118,7 @@ export function joinBars(series: SeriesKey, parts: BarBatch[]): BarBatch {
   return bars;
 }
 
+/** Written out, as it runs for every bar and a look-up by name is several times slower. A test holds it to the table. */
 export function copyBar(from: BarBatch, row: number, to: BarBatch, at: number): void {
   to.open[at] = from.open[row];
   to.high[at] = from.high[row];
@@ -160,7 +163,7 @@ export function filterBars(bars: BarBatch, isWanted: (row: number) => boolean): 
   return sliceBars(kept, 0, count);
 }
 
-/** A source without adjusted closes does not contradict a stored one. */
+/** Whether a bar brings nothing new: it may lack an extra value that the current one has. Written out like `copyBar`. */
 export function agrees(incoming: BarBatch, row: number, current: BarBatch, at: number): boolean {
   return (
     incoming.open[row] === current.open[at] &&

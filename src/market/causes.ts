@@ -3,6 +3,7 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../runtime/durations.js';
 import { counted } from '../runtime/text.js';
 import { alignBars, type BarPair } from './align-bars.js';
+import { type BarValue, TRADED_PRICES, valuesWhere } from './bar-values.js';
 import { type BarBatch, DAILY } from './bars.js';
 import { findFactors } from './factors.js';
 
@@ -12,7 +13,7 @@ export interface Cause {
   value: number;
 }
 
-const PRICES = ['open', 'high', 'low', 'close'] as const;
+const OTHER_VALUES = valuesWhere(({ isRequired }) => !isRequired);
 /** What dividing and multiplying doubles may leave. */
 const ARITHMETIC = 1e-12;
 /** Single precision stays below this. */
@@ -32,8 +33,9 @@ export function relativeDifference(a: number, b: number): number {
 /** The causes that the data clearly shows. `first` may reach beyond `second` by the longest shift. */
 export function findCauses(first: BarBatch, second: BarBatch, tolerance: number = 0): Cause[] {
   const { shifts, pairs } = alignBars(first, second, longestShiftMs(second.minutes));
-  const prices = findFactors(first, second, PRICES, pairs, tolerance);
-  const gaps = pairs.map((pair) => priceGap(first, second, pair, prices));
+  const prices = findFactors(first, second, TRADED_PRICES, pairs, tolerance);
+  const priceColumns = pairColumns(first, second, TRADED_PRICES);
+  const gaps = pairs.map((pair) => priceGap(priceColumns, pair, prices));
   const related = pairs.filter(({ isAlike }, index) => isAlike || gaps[index] <= FINE_NOISE);
   const volumes = findFactors(first, second, ['volume'], related, tolerance);
   const noise = findNoise(
@@ -71,15 +73,20 @@ export function describeCause({ kind, value }: Cause): string {
   return `${length} ${value > 0 ? 'later' : 'earlier'}`;
 }
 
+type ColumnPair = { ofFirst: Float64Array; ofSecond: Float64Array };
+
+function pairColumns(first: BarBatch, second: BarBatch, names: BarValue[]): ColumnPair[] {
+  return names.map((name) => ({ ofFirst: first[name], ofSecond: second[name] }));
+}
+
 /** How far the prices of a pair are apart, under the factor that suits them best. */
-function priceGap(first: BarBatch, second: BarBatch, { a, b }: BarPair, factors: number[]): number {
-  const gapAt = (factor: number): number =>
-    Math.max(
-      relativeDifference(first.open[a] * factor, second.open[b]),
-      relativeDifference(first.high[a] * factor, second.high[b]),
-      relativeDifference(first.low[a] * factor, second.low[b]),
-      relativeDifference(first.close[a] * factor, second.close[b]),
-    );
+function priceGap(prices: ColumnPair[], { a, b }: BarPair, factors: number[]): number {
+  const gapAt = (factor: number): number => {
+    let gap = 0;
+    for (const { ofFirst, ofSecond } of prices)
+      gap = Math.max(gap, relativeDifference(ofFirst[a] * factor, ofSecond[b]));
+    return gap;
+  };
   return factors.reduce((least, factor) => Math.min(least, gapAt(factor)), gapAt(1));
 }
 
@@ -92,13 +99,12 @@ function findNoise(
   tolerance: number,
 ): number {
   const ifTiny = (gap: number): number => (gap <= FLOAT_NOISE ? gap : 0);
+  const others = pairColumns(first, second, OTHER_VALUES);
   let [small, large, largest] = [0, 0, 0];
   pairs.forEach(({ a, b, isAlike }, index) => {
-    const gap = Math.max(
-      gaps[index],
-      ifTiny(relativeDifference(first.volume[a], second.volume[b])),
-      ifTiny(relativeDifference(first.adjustedClose[a], second.adjustedClose[b])),
-    );
+    let gap = gaps[index];
+    for (const { ofFirst, ofSecond } of others)
+      gap = Math.max(gap, ifTiny(relativeDifference(ofFirst[a], ofSecond[b])));
     if (gap <= tolerance) return;
     if (gap > (isAlike ? COARSE_NOISE : FINE_NOISE)) large++;
     else {

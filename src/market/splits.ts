@@ -1,5 +1,6 @@
 import { DAY_MS } from '../runtime/durations.js';
 import { groupBy } from '../runtime/lists.js';
+import type { BarBatch } from './bars.js';
 import { isoDay } from './time.js';
 
 export interface Split {
@@ -23,6 +24,11 @@ export function leavesNoStep({ newShares, oldShares }: Split, before: PriceAt, a
   const size = Math.abs(Math.log(newShares / oldShares));
   const step = Math.abs(Math.log(after.price / before.price));
   return size >= LEAST_VISIBLE_SPLIT && step < size / 3 && after.time - before.time <= FURTHEST_APART_MS;
+}
+
+/** A source with adjusted closes, such as EODHD, gives its volume in today's shares. */
+export function hasAdjustedVolume(bars: BarBatch, row: number): boolean {
+  return !Number.isNaN(bars.adjustedClose[row]);
 }
 
 export function nameSplit({ day, newShares, oldShares }: Split): string {

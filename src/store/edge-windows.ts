@@ -1,3 +1,4 @@
+import { INTRADAY_VALUES } from '../market/bar-values.js';
 import { type BarBatch, newBarBatch } from '../market/bars.js';
 import type { Client } from './postgres/connection.js';
 
@@ -10,7 +11,7 @@ export interface EdgeWindow {
   lastTime: number;
 }
 
-const VALUES = ['time', 'open', 'high', 'low', 'close', 'volume'] as const;
+const VALUES = ['time', ...INTRADAY_VALUES] as const;
 type Note = Omit<EdgeWindow, 'bar'> & Record<(typeof VALUES)[number], number | null>;
 
 /** By symbol. */

@@ -1,4 +1,4 @@
-import type { BarValue } from '../../market/bar-values.js';
+import { type BarValue, columnOf } from '../../market/bar-values.js';
 import { barTime, DAILY, intervalName } from '../../market/bars.js';
 import { type Cause, describeCause } from '../../market/causes.js';
 import { symbolsOf } from '../../market/symbols.js';
@@ -16,7 +16,7 @@ export function unequalIn({ different, onlyFirst, onlySecond }: BarCounts): numb
 }
 
 export function columnName(column: BarValue): string {
-  return column === 'adjustedClose' ? 'adjusted_close' : column;
+  return columnOf(column);
 }
 
 export function describeCounts({ same, different, onlyFirst, onlySecond }: BarCounts): string {

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
+import { columnOf, INTRADAY_VALUES, isBarValue, VALUE_FACTS } from '../../market/bar-values.js';
 import { barTime, intervalName } from '../../market/bars.js';
 import * as Row from '../../market/rows.js';
 import type { RecordKind } from '../../market/rows.js';
@@ -56,7 +57,7 @@ interface Inspection {
 const SHOWN_ROWS = 5;
 const SHOWN_NAMES = 12;
 const VALUES = {
-  bars: { open: Row.OPEN, high: Row.HIGH, low: Row.LOW, close: Row.CLOSE, volume: Row.VOLUME },
+  bars: Object.fromEntries(INTRADAY_VALUES.map((name) => [columnOf(name), VALUE_FACTS[name].slot])),
   ticks: { price: Row.PRICE, bid: Row.BID, ask: Row.ASK, volume: Row.VOLUME },
 };
 
@@ -157,7 +158,7 @@ function describeLayout({ syntax, time, ...layout }: Layout): Partial<Inspection
     }),
     columns: layout.columns.map(({ name, role, symbol }) => ({
       name,
-      role: role?.replace('adjustedClose', 'adjusted_close') ?? null,
+      role: role && isBarValue(role) ? columnOf(role) : (role ?? null),
       symbol,
     })),
     zone: time.format === 'epoch' ? 'UTC' : time.zone,

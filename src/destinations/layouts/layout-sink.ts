@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { Arena } from '../../market/arena.js';
-import { BAR_VALUES } from '../../market/bar-values.js';
+import { BAR_VALUES, columnOf } from '../../market/bar-values.js';
 import { type BarBatch, compareSeries, joinBars, newBarBatch } from '../../market/bars.js';
 import { codedTextOf, type ColumnBatch, type Dataset, numbersOf } from '../../market/columns.js';
 import type { Zone } from '../../market/zone.js';
@@ -96,7 +96,7 @@ function seriesIn(batch: ColumnBatch): BarBatch[] {
     if (end < batch.length && codes[end] === codes[start] && minutes[end] === minutes[start]) continue;
     const bars = newBarBatch({ symbol: values[codes[start]], minutes: minutes[start] }, end - start);
     for (const name of ['time', ...BAR_VALUES] as const) {
-      const column = name === 'time' ? 'timestamp' : name === 'adjustedClose' ? 'adjusted_close' : name;
+      const column = name === 'time' ? 'timestamp' : columnOf(name);
       if (column in batch.columns) bars[name].set(numbersOf(batch, column).subarray(start, end));
     }
     parts.push(bars);

@@ -1,4 +1,5 @@
 import { closeSync } from 'node:fs';
+import { columnOf, VALUE_FACTS, valuesWhere } from '../../market/bar-values.js';
 import { DAILY, firstAtOrAfter, uniteTimes } from '../../market/bars.js';
 import { dayFromIso, isoDay, isoInstant } from '../../market/time.js';
 import { openTempFile, readAt, writeTempFile } from '../../runtime/disk/temp-file.js';
@@ -6,7 +7,8 @@ import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { entryOf, groupBy } from '../../runtime/lists.js';
 import { refuseLength, tickerOf, type ToolLayout, type ToolSeries } from './tool-layout.js';
 
-const FIELDS = ['open', 'high', 'low', 'close', 'volume', 'factor'] as const;
+const ADJUSTED = valuesWhere(({ adjust }) => adjust !== 'never');
+const FIELDS = [...ADJUSTED.map(columnOf), 'factor'];
 
 /**
  * Qlib's provider folder. A feature is 32-bit floats: its first place in the calendar, then a value for each place.
@@ -75,8 +77,10 @@ function adjustedColumns({ bars, steps }: ToolSeries): Float64Array[] {
   const factors = new Float64Array(bars.time.length).fill(1);
   for (const { row, split, dividendFactor } of steps.toReversed())
     factors.fill((factors[row] * dividendFactor) / split, 0, row);
-  const prices = [bars.open, bars.high, bars.low, bars.close].map((values) =>
-    values.map((value, row) => value * factors[row]),
+  const adjusted = ADJUSTED.map((name) =>
+    VALUE_FACTS[name].adjust === 'as-price'
+      ? bars[name].map((price, row) => price * factors[row])
+      : bars[name].map((shares, row) => shares / factors[row]),
   );
-  return [...prices, bars.volume.map((volume, row) => volume / factors[row]), factors];
+  return [...adjusted, factors];
 }

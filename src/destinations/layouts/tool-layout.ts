@@ -1,6 +1,6 @@
 import { type BarBatch, DAILY, firstAtOrAfter, intervalName, type SeriesKey } from '../../market/bars.js';
 import { findExchange } from '../../market/exchanges.js';
-import type { Split } from '../../market/splits.js';
+import { hasAdjustedVolume, type Split } from '../../market/splits.js';
 import { exchangeOf } from '../../market/symbols.js';
 import { isoDay } from '../../market/time.js';
 import type { Zone } from '../../market/zone.js';
@@ -65,9 +65,9 @@ export function toolSeries(bars: BarBatch, zone: Zone, { splits, dividends }: Ac
   for (const { day, newShares, oldShares } of splits) {
     const step = stepAt(day);
     step.split *= newShares / oldShares;
-    // A source with adjusted closes gives volume in today's shares, and each tool would adjust it again.
+    // Each tool would adjust such a volume again.
     for (let row = 0; row < step.row; row++)
-      if (!Number.isNaN(bars.adjustedClose[row])) bars.volume[row] *= oldShares / newShares;
+      if (hasAdjustedVolume(bars, row)) bars.volume[row] *= oldShares / newShares;
   }
   for (const { day, amount } of dividends) stepAt(day).dividend += amount ?? NaN;
   const within = [...steps.values()]

@@ -1,4 +1,5 @@
 // The fields of each dataset's messages. Other people's consumers depend on them: see docs/streams-out.md.
+import { columnOf, INTRADAY_VALUES, valuesWhere } from '../../market/bar-values.js';
 import { DAILY } from '../../market/bars.js';
 import {
   codedTextOf,
@@ -29,7 +30,8 @@ const TICKER_AND_TIME: ColumnSpec[] = [
   { name: 'stock_ticker', type: 'text' },
   { name: 'timestamp', type: 'instant' },
 ];
-const BAR = [...TICKER_AND_TIME, ...doubles('open', 'high', 'low', 'close', 'volume')];
+const BAR = [...TICKER_AND_TIME, ...doubles(...INTRADAY_VALUES.map(columnOf))];
+const ONLY_DAILY = doubles(...valuesWhere(({ isDailyOnly }) => isDailyOnly).map(columnOf));
 const VOLUME_ALERT: ColumnSpec[] = [
   ...TICKER_AND_TIME,
   ...doubles('volume', 'avg_volume', 'volume_change_pct'),
@@ -73,7 +75,7 @@ export function fieldRunsOf({ name, columns }: Shape, batch: ColumnBatch): Field
 function byBarLength(batch: ColumnBatch): FieldRun[] {
   const marked: ColumnSpec[] = [...BAR, { name: 'minutes', type: 'integer' }];
   return runsOf(batch, numbersOf(batch, 'minutes'), (minutes) =>
-    minutes === 1 ? BAR : minutes === DAILY ? [...marked, ...doubles('adjusted_close')] : marked,
+    minutes === 1 ? BAR : minutes === DAILY ? [...marked, ...ONLY_DAILY] : marked,
   );
 }
 

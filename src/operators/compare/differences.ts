@@ -1,4 +1,4 @@
-import { BAR_VALUES, type BarValue } from '../../market/bar-values.js';
+import { BAR_VALUES, type BarValue, contradicts, VALUE_FACTS } from '../../market/bar-values.js';
 import type { BarBatch } from '../../market/bars.js';
 import { relativeDifference } from '../../market/causes.js';
 
@@ -22,7 +22,11 @@ export function noBars(): BarCounts {
 
 /** Prices come before volumes, in which vendors seldom agree. */
 export function worstFirst(a: Omit<Difference, 'time'>, b: Omit<Difference, 'time'>): number {
-  return Number(a.column === 'volume') - Number(b.column === 'volume') || b.difference - a.difference;
+  return rankOf(a.column) - rankOf(b.column) || b.difference - a.difference;
+}
+
+function rankOf(column: BarValue): number {
+  return VALUE_FACTS[column].unit === 'price' ? 0 : 1;
 }
 
 /** Compares the bars that have the same time. `tolerated` counts those that are the same only by the tolerance. */
@@ -43,12 +47,9 @@ export function findDifferences(
     for (const { column, ofFirst, ofSecond } of columns) {
       const x = ofFirst[a];
       const y = ofSecond[b];
-      if (x === y || (Number.isNaN(x) && Number.isNaN(y))) continue;
-      const isMissing = Number.isNaN(x) || Number.isNaN(y);
-      // As in a load, a source without adjusted closes contradicts none.
-      if (isMissing && column === 'adjustedClose') continue;
+      if (!contradicts(column, x, y)) continue;
       isExact = false;
-      const difference = isMissing ? 1 : relativeDifference(x, y);
+      const difference = Number.isNaN(x) || Number.isNaN(y) ? 1 : relativeDifference(x, y);
       if (difference <= tolerance) continue;
       const own = { time, column, first: x, second: y, difference };
       if (!found || worstFirst(own, found) < 0) found = own;

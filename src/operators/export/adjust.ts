@@ -1,8 +1,10 @@
-import { type BarBatch, DAILY, firstAtOrAfter, firstTimeOn } from '../../market/bars.js';
-import type { Split } from '../../market/splits.js';
+import { valuesWhere } from '../../market/bar-values.js';
+import { type BarBatch, firstAtOrAfter, firstTimeOn } from '../../market/bars.js';
+import { hasAdjustedVolume, type Split } from '../../market/splits.js';
 import type { Zone } from '../../market/zone.js';
 
-const PRICES = ['open', 'high', 'low', 'close'] as const;
+const PRICES = valuesWhere(({ adjust }) => adjust === 'as-price');
+const SHARES = valuesWhere(({ adjust }) => adjust === 'as-shares');
 
 /** Prices before `start` are multiplied by `factor`. */
 export interface DividendFactor {
@@ -13,24 +15,20 @@ export interface DividendFactor {
 /**
  * Restates bars, in place, in the shares that follow the last split, and returns how many of those kept their volume.
  * `splits` are oldest first. The arithmetic is that of the adjusted_minute_bars view, step for step.
- * A daily bar with an adjusted close keeps its volume, because such a source has adjusted that too.
  */
 export function adjustForSplits(bars: BarBatch, splits: readonly Split[], zone: Zone): number {
-  const isDaily = bars.minutes === DAILY;
   const ends = splits.map(({ day }) => firstAtOrAfter(bars.time, firstTimeOn(day, bars.minutes, zone)));
+  const shares = SHARES.map((name) => bars[name]);
   let [newShares, oldShares, kept] = [1, 1, 0];
   for (let index = splits.length - 1; index >= 0; index--) {
     newShares *= splits[index].newShares;
     oldShares *= splits[index].oldShares;
     const [start, end] = [ends[index - 1] ?? 0, ends[index]];
     for (const name of PRICES) scale(bars[name].subarray(start, end), oldShares, newShares);
-    if (!isDaily) scale(bars.volume.subarray(start, end), newShares, oldShares);
-    else
-      for (let row = start; row < end; row++) {
-        if (Number.isNaN(bars.adjustedClose[row]))
-          bars.volume[row] = (bars.volume[row] * newShares) / oldShares;
-        else kept++;
-      }
+    for (let row = start; row < end; row++) {
+      if (hasAdjustedVolume(bars, row)) kept++;
+      else for (const column of shares) column[row] = (column[row] * newShares) / oldShares;
+    }
   }
   return kept;
 }

@@ -1,4 +1,5 @@
 import type { Arena } from '../../market/arena.js';
+import { BAR_VALUES, columnOf } from '../../market/bar-values.js';
 import { type BarBatch, joinBars, seriesId, sliceBars } from '../../market/bars.js';
 import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
 import type { ColumnBatch } from '../../market/columns.js';
@@ -57,15 +58,13 @@ export default async function exportPieces(
   return { sides, last };
 }
 
-function columnsOf({ time, adjustedClose, minutes, ...same }: BarBatch, arena: Arena): ColumnBatch {
-  const { length } = time;
-  return {
-    length,
-    columns: {
-      ...same,
-      timestamp: time,
-      adjusted_close: adjustedClose,
-      minutes: arena.take(length).fill(minutes),
-    },
+function columnsOf(bars: BarBatch, arena: Arena): ColumnBatch {
+  const { symbol, time, minutes } = bars;
+  const columns: ColumnBatch['columns'] = {
+    symbol,
+    timestamp: time,
+    minutes: arena.take(time.length).fill(minutes),
   };
+  for (const name of BAR_VALUES) columns[columnOf(name)] = bars[name];
+  return { length: time.length, columns };
 }

@@ -1,3 +1,4 @@
+import { BAR_VALUES, columnOf, INTRADAY_VALUES } from '../../market/bar-values.js';
 import { DAILY, seriesId } from '../../market/bars.js';
 import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
 import type { ColumnSpec } from '../../market/columns.js';
@@ -140,11 +141,11 @@ function barColumns(lengths: number[], zone: string | undefined): ColumnSpec[] {
     throw new UsageError(
       '--out-tz would move daily bars off their dates. Export one bar length, with --interval.',
     );
-  const values = ['open', 'high', 'low', 'close', 'volume', ...(hasDaily ? ['adjusted_close'] : [])];
+  const values = hasDaily ? BAR_VALUES : INTRADAY_VALUES;
   return [
     { name: 'symbol', type: 'text' },
     { name: 'timestamp', type: isDated ? 'day' : 'instant', zone },
-    ...values.map((name): ColumnSpec => ({ name, type: 'double' })),
+    ...values.map((name): ColumnSpec => ({ name: columnOf(name), type: 'double' })),
     { name: 'minutes', type: 'integer' },
   ];
 }

@@ -1,10 +1,10 @@
+import { VALUE_FACTS } from '../../market/bar-values.js';
 import {
   type BarBatch,
-  copyBar,
+  barsFromColumns,
   DAILY,
   firstAtOrAfter,
   joinBars,
-  newBarBatch,
   sliceBars,
   uniteTimes,
 } from '../../market/bars.js';
@@ -48,14 +48,29 @@ export function fillBars(
   }
 
   const times = uniteTimes([time, Float64Array.from(missing)]);
-  const filled = { ...newBarBatch(all, times.length), time: times };
-  for (let at = 0, row = -1; at < times.length; at++) {
-    if (time[row + 1] === times[at]) copyBar(all, ++row, filled, at);
-    else {
-      filled.open[at] = filled.high[at] = filled.low[at] = filled.close[at] = all.close[row];
-      filled.volume[at] = 0;
-      filled.adjustedClose[at] = all.adjustedClose[row];
-    }
-  }
+  const filled = barsFromColumns(all, times, (name) => {
+    const { fill } = VALUE_FACTS[name];
+    return spread(
+      time,
+      all[name],
+      times,
+      { 'last-close': all.close, unchanged: all[name], zero: undefined }[fill],
+    );
+  });
   return sliceBars(filled, before ? 1 : 0, times.length);
+}
+
+/** Lays a column over more times. Each added time takes what `carried` has for the bar before, or else 0. */
+function spread(
+  time: Float64Array,
+  values: Float64Array,
+  times: Float64Array,
+  carried: Float64Array | undefined,
+): Float64Array {
+  const column = new Float64Array(times.length);
+  for (let at = 0, row = -1; at < times.length; at++) {
+    if (time[row + 1] === times[at]) column[at] = values[++row];
+    else if (carried) column[at] = carried[row];
+  }
+  return column;
 }

@@ -1,5 +1,6 @@
-import type { Arena } from '../../market/arena.js';
-import { type BarBatch, DAILY, newBarBatch, sliceBars } from '../../market/bars.js';
+import { type Arena, takeFrom } from '../../market/arena.js';
+import { VALUE_FACTS, type ValueFacts } from '../../market/bar-values.js';
+import { type BarBatch, newBarBatch, valuesOfLength } from '../../market/bars.js';
 import type { Grid } from '../../market/session-grid.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 
@@ -9,32 +10,70 @@ export interface Resampled {
   straddling: number;
 }
 
+/** Fills `into`. The rows of longer bar n run from `edges[n]` up to `edges[n + 1]`. */
+type Join = (values: Float64Array, edges: Float64Array, into: Float64Array) => void;
+
+const JOINS: Record<ValueFacts['resample'], Join> = {
+  first(values, edges, into) {
+    for (let bar = 0; bar < into.length; bar++) into[bar] = values[edges[bar]];
+  },
+  last(values, edges, into) {
+    for (let bar = 0; bar < into.length; bar++) into[bar] = values[edges[bar + 1] - 1];
+  },
+  highest(values, edges, into) {
+    for (let bar = 0, row = 0; bar < into.length; bar++) {
+      let highest = values[row++];
+      for (const end = edges[bar + 1]; row < end; row++) if (values[row] > highest) highest = values[row];
+      into[bar] = highest;
+    }
+  },
+  lowest(values, edges, into) {
+    for (let bar = 0, row = 0; bar < into.length; bar++) {
+      let lowest = values[row++];
+      for (const end = edges[bar + 1]; row < end; row++) if (values[row] < lowest) lowest = values[row];
+      into[bar] = lowest;
+    }
+  },
+  // One unknown value makes the sum unknown.
+  sum(values, edges, into) {
+    for (let bar = 0, row = 0; bar < into.length; bar++) {
+      let sum = values[row++];
+      for (const end = edges[bar + 1]; row < end; row++) sum += values[row];
+      into[bar] = sum;
+    }
+  },
+};
+
 /** Joins bars into longer ones. Batches that hold whole spans of the grid give the same bars, however they are cut. */
 export function resampleBars(source: BarBatch, minutes: number, slots: Grid, arena?: Arena): Resampled {
   if (minutes === source.minutes) return { bars: source, straddling: 0 };
-  const { time, open, high, low, close, volume } = source;
-  const bars = newBarBatch({ symbol: source.symbol, minutes }, time.length, arena);
+  const { length } = source.time;
+  const [starts, edges] = [takeFrom(arena, length), takeFrom(arena, length + 1)];
+  const { count, straddling } = findSpans(source, slots, starts, edges);
+  const bars = newBarBatch({ symbol: source.symbol, minutes }, count, arena);
+  bars.time.set(starts.subarray(0, count));
+  for (const name of valuesOfLength(source.minutes))
+    JOINS[VALUE_FACTS[name].resample](source[name], edges, bars[name]);
+  return { bars, straddling };
+}
 
+/** Notes the time and the rows of each longer bar. */
+function findSpans(
+  { time, minutes }: BarBatch,
+  slots: Grid,
+  starts: Float64Array,
+  edges: Float64Array,
+): { count: number; straddling: number } {
   // Some vendors stamp a bar with the last second of its first minute.
-  const lastMinute = (source.minutes - 1) * MINUTE_MS;
-  let [count, straddling] = [0, 0];
-  for (let row = 0; row < time.length; count++) {
-    bars.time[count] = slots.moveTo(time[row]);
-    bars.open[count] = open[row];
+  const lastMinute = (minutes - 1) * MINUTE_MS;
+  const found = { count: 0, straddling: 0 };
+  edges[0] = 0;
+  for (let row = 0; row < time.length;) {
+    starts[found.count] = slots.moveTo(time[row++]);
     const { end } = slots;
-    let [highest, lowest, sum] = [high[row], low[row], volume[row]];
-    for (row++; row < time.length && time[row] < end; row++) {
-      if (high[row] > highest) highest = high[row];
-      if (low[row] < lowest) lowest = low[row];
-      // One unknown volume makes the sum unknown.
-      sum += volume[row];
-    }
-    if (time[row - 1] + lastMinute >= end) straddling++;
-    bars.high[count] = highest;
-    bars.low[count] = lowest;
-    bars.close[count] = close[row - 1];
-    bars.volume[count] = sum;
-    if (minutes > DAILY) bars.adjustedClose[count] = source.adjustedClose[row - 1];
+    while (row < time.length && time[row] < end) row++;
+    if (time[row - 1] + lastMinute >= end) found.straddling++;
+    edges[++found.count] = row;
   }
-  return { bars: sliceBars(bars, 0, count), straddling };
+  return found;
 }

@@ -6,7 +6,8 @@ import type { ScannedSeries } from './scanned-series.js';
 const MOST_CHANCE_SHARE = 0.1;
 /** Small volumes recur by chance. */
 const LEAST_TELLING_VOLUME = 10_000;
-const PRICES = ['open', 'high', 'low', 'close', 'sumOfCloses', 'bars'] as const;
+/** What a day shares with its copy. */
+const MARKS = ['open', 'high', 'low', 'close', 'sumOfCloses', 'bars'] as const;
 
 export function checkCopiedDays({ scan: { days }, minutes, limits, reportOnce }: ScannedSeries): void {
   const isDaily = minutes === DAILY;
@@ -23,7 +24,7 @@ export function checkCopiedDays({ scan: { days }, minutes, limits, reportOnce }:
       (isDaily ? day.volume : 0);
     const twin = latest.get(key);
     latest.set(key, day);
-    if (!twin || PRICES.some((name) => twin[name] !== day[name])) return;
+    if (!twin || MARKS.some((name) => twin[name] !== day[name])) return;
     repeats++;
     if (!isDaily || twin === days[index - 1] || day.volume >= LEAST_TELLING_VOLUME) originals.set(day, twin);
   });

@@ -1,8 +1,7 @@
 import { Arena } from '../../market/arena.js';
-import { BAR_VALUES } from '../../market/bar-values.js';
-import { type BarBatch, DAILY, firstAtOrAfter, newBarBatch, sliceBars } from '../../market/bars.js';
+import { BAR_VALUES, VALUE_FACTS } from '../../market/bar-values.js';
+import { type BarBatch, firstAtOrAfter, newBarBatch, sliceBars, valuesOfLength } from '../../market/bars.js';
 import { type Piece, piecesWithin } from '../../market/pieces.js';
-import * as Row from '../../market/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../../market/rows.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { sumOf } from '../../runtime/lists.js';
@@ -77,18 +76,13 @@ export function placesOf(read: PieceReader, pieces: Piece[], times: number[]): M
 }
 
 function intoColumns(rows: Float64Array, all: FileRows, start: number): void {
-  const { time, line, open, high, low, close, volume, adjustedClose } = all;
-  const isDaily = all.minutes === DAILY;
-  for (let at = 0, row = start; at < rows.length; at += ROW_WIDTH, row++) {
-    time[row] = rows[at + TIME];
-    line[row] = rows[at + LINE];
-    open[row] = rows[at + Row.OPEN];
-    high[row] = rows[at + Row.HIGH];
-    low[row] = rows[at + Row.LOW];
-    close[row] = rows[at + Row.CLOSE];
-    volume[row] = rows[at + Row.VOLUME];
-    if (isDaily) adjustedClose[row] = rows[at + Row.ADJUSTED_CLOSE];
-  }
+  copySlot(rows, TIME, all.time, start);
+  copySlot(rows, LINE, all.line, start);
+  for (const name of valuesOfLength(all.minutes)) copySlot(rows, VALUE_FACTS[name].slot, all[name], start);
+}
+
+function copySlot(rows: Float64Array, slot: number, column: Float64Array, start: number): void {
+  for (let at = slot, row = start; at < rows.length; at += ROW_WIDTH) column[row++] = rows[at];
 }
 
 /** Moves the picked rows to the front, in the order given. */

@@ -1,4 +1,4 @@
-import { BAR_VALUES } from '../../market/bar-values.js';
+import { BAR_VALUES, contradicts, VALUE_FACTS } from '../../market/bar-values.js';
 import type { BarBatch } from '../../market/bars.js';
 import type { Report } from './rules.js';
 
@@ -35,16 +35,11 @@ export function checkDuplicates(
   for (let row = 1; row < time.length; row++) {
     if (time[row] !== time[row - 1]) continue;
     isRepeated = true;
-    const differing = BAR_VALUES.filter((name) => {
-      const [value, earlier] = [rows[name][row], rows[name][row - 1]];
-      // A source without adjusted closes does not contradict one that has them.
-      if (name === 'adjustedClose' && Number.isNaN(value + earlier)) return false;
-      return value !== earlier && !Object.is(value, earlier);
-    });
+    const differing = BAR_VALUES.filter((name) => contradicts(name, rows[name][row], rows[name][row - 1]));
     report(differing.length > 0 ? 'conflicting-duplicate' : 'duplicate', () => {
       const changes = differing.map(
         (name) =>
-          `${name.replace('Close', ' close')} ${shown(rows[name][row])} against ${shown(rows[name][row - 1])}`,
+          `${VALUE_FACTS[name].label} ${shown(rows[name][row])} against ${shown(rows[name][row - 1])}`,
       );
       const other = nameRow(row - 1, row);
       const message =

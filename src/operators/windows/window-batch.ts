@@ -1,5 +1,6 @@
 import { type Arena, takeFrom } from '../../market/arena.js';
-import type { BarBatch } from '../../market/bars.js';
+import type { BarValue } from '../../market/bar-values.js';
+import { type BarBatch, barsFromColumns } from '../../market/bars.js';
 import type { TradingClock } from '../../market/symbol-clock.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 
@@ -41,15 +42,17 @@ export function barsOfWindows(
   { symbol, start, first, max, min, last, volume }: WindowBatch,
   { windowMs, session }: { windowMs: number; session?: TradingClock },
 ): BarBatch {
-  return {
-    symbol,
-    minutes: windowMs / MINUTE_MS,
-    time: session && windowMs === DAY_MS ? start.map((time) => session.zone.dateOf(time)) : start,
+  const time = session && windowMs === DAY_MS ? start.map((each) => session.zone.dateOf(each)) : start;
+  const known: Partial<Record<BarValue, Float64Array>> = {
     open: first,
     high: max,
     low: min,
     close: last,
     volume,
-    adjustedClose: new Float64Array(start.length).fill(NaN),
   };
+  return barsFromColumns(
+    { symbol, minutes: windowMs / MINUTE_MS },
+    time,
+    (name) => known[name] ?? new Float64Array(time.length).fill(NaN),
+  );
 }

@@ -1,4 +1,5 @@
-import { DAILY, type SeriesKey } from '../../market/bars.js';
+import { BAR_VALUES, type BarValue, columnOf, INTRADAY_VALUES } from '../../market/bar-values.js';
+import { type BarBatch, DAILY, type SeriesKey } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 import { ServiceError } from '../../runtime/errors.js';
 import type { Client } from '../postgres/connection.js';
@@ -7,28 +8,26 @@ export interface BarTable {
   name: string;
   /** The primary key's columns; the last one is the time. */
   key: string[];
-  values: string[];
+  values: readonly BarValue[];
   timeType: 'timestamptz' | 'date';
 }
-
-const OHLCV = ['open', 'high', 'low', 'close', 'volume'];
 
 export const MINUTE_BARS: BarTable = {
   name: 'minute_bars',
   key: ['symbol', 'ts'],
-  values: OHLCV,
+  values: INTRADAY_VALUES,
   timeType: 'timestamptz',
 };
 export const INTRADAY_BARS: BarTable = {
   name: 'intraday_bars',
   key: ['symbol', 'minutes', 'ts'],
-  values: OHLCV,
+  values: INTRADAY_VALUES,
   timeType: 'timestamptz',
 };
 export const DAILY_BARS: BarTable = {
   name: 'daily_bars',
   key: ['symbol', 'date'],
-  values: [...OHLCV, 'adjusted_close'],
+  values: BAR_VALUES,
   timeType: 'date',
 };
 export const BAR_TABLES = [MINUTE_BARS, INTRADAY_BARS, DAILY_BARS];
@@ -37,8 +36,27 @@ export function tableFor(minutes: number): BarTable {
   return minutes === 1 ? MINUTE_BARS : minutes === DAILY ? DAILY_BARS : INTRADAY_BARS;
 }
 
+export function valueColumns(table: BarTable): string[] {
+  return table.values.map(columnOf);
+}
+
+/** The key and the values, as a list in SQL. */
+export function columnList(table: BarTable): string {
+  return [...table.key, ...valueColumns(table)].join(', ');
+}
+
 export function timeColumn(table: BarTable): string {
   return table.key.at(-1)!;
+}
+
+/** Gives a batch's columns in the table's order. It can be asked for every row, as it remembers the last batch. */
+export function columnPicker(table: BarTable): (bars: BarBatch) => Float64Array[] {
+  let last: BarBatch | undefined;
+  let columns: Float64Array[] = [];
+  return (bars) => {
+    if (bars !== last) [last, columns] = [bars, table.values.map((name) => bars[name])];
+    return columns;
+  };
 }
 
 /** A time as text for the table's time column. */

@@ -4,12 +4,14 @@ import { groupBy, sumOf } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
 import {
   type BarTable,
+  columnList,
   columnTime,
   INTRADAY_BARS,
   isInDays,
   lostRace,
   tableFor,
   timeColumn,
+  valueColumns,
 } from './bar-tables.js';
 import { copyBarsIn, type Rows } from './copy-bars-in.js';
 import { copyBarsOut } from './copy-bars-out.js';
@@ -54,16 +56,20 @@ async function overwrite(client: Client, table: BarTable, all: BarSlots[]): Prom
 
 /** Gives the number of bars that it changed. Unlike a join, the conflict is always found through the key. */
 async function upsert(client: Client, table: BarTable, all: Rows[]): Promise<number> {
-  const columns = [...table.key, ...table.values].join(', ');
+  const columns = columnList(table);
   const valuesOf = (alias: string): string =>
-    table.values.map((column) => `coalesce(${alias}.${column}, 'NaN')`).join(', ');
+    valueColumns(table)
+      .map((column) => `coalesce(${alias}.${column}, 'NaN')`)
+      .join(', ');
   await client.query(
     `create temporary table changed_bars as select ${columns} from ${table.name} with no data`,
   );
   await copyBarsIn(client, 'changed_bars', table, all, BarState.toUpdate);
   const { rowCount } = await client.query(
     `insert into ${table.name} as stored (${columns}) select * from changed_bars
-     on conflict (${table.key.join(', ')}) do update set ${table.values.map((column) => `${column} = excluded.${column}`).join(', ')}
+     on conflict (${table.key.join(', ')}) do update set ${valueColumns(table)
+       .map((column) => `${column} = excluded.${column}`)
+       .join(', ')}
      where (${valuesOf('stored')}) <> (${valuesOf('excluded')})`,
   );
   await client.query('drop table changed_bars');

@@ -1,11 +1,11 @@
 import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { Arena } from '../../market/arena.js';
-import { type BarBatch, DAILY } from '../../market/bars.js';
+import type { BarBatch } from '../../market/bars.js';
 import type { BarSlots } from '../../market/changes/bar-slots.js';
 import { COPY_HEADER, COPY_TRAILER, setDate, setTimestamp } from '../postgres/binary-format.js';
 import type { Client } from '../postgres/connection.js';
-import { type BarTable, DAILY_BARS, INTRADAY_BARS } from './bar-tables.js';
+import { type BarTable, columnList, DAILY_BARS, INTRADAY_BARS } from './bar-tables.js';
 
 /** Encoding the next chunk overlaps with Postgres storing this one. */
 const ROWS_PER_CHUNK = 2048;
@@ -20,7 +20,7 @@ export async function copyBarsIn(
   merges: Rows[],
   state: number,
 ): Promise<void> {
-  const columns = [...table.key, ...table.values].join(', ');
+  const columns = columnList(table);
   const arena = new Arena();
   const copy = client.query(copyFrom(`copy ${target} (${columns}) from stdin (format binary)`));
   await pipeline(chunks(table, merges, state, arena), copy);
@@ -34,7 +34,7 @@ function* chunks(table: BarTable, merges: Rows[], state: number, arena: Arena): 
     for (let start = 0; start < merge.states.length; start += ROWS_PER_CHUNK) {
       const end = Math.min(start + ROWS_PER_CHUNK, merge.states.length);
       const chunk = arena.takeBytes((end - start) * (prefix.length + 8 + table.values.length * 12));
-      const size = encodeRows(merge, state, start, end, prefix, chunk);
+      const size = encodeRows(table, merge, state, start, end, prefix, chunk);
       if (size > 0) yield chunk.subarray(0, size);
     }
   }
@@ -54,6 +54,7 @@ function rowPrefix(table: BarTable, { symbol, minutes }: BarBatch): Buffer {
 
 /** Returns the bytes written. */
 function encodeRows(
+  table: BarTable,
   { bars, states }: Rows,
   state: number,
   start: number,
@@ -61,8 +62,9 @@ function encodeRows(
   prefix: Buffer,
   chunk: Buffer,
 ): number {
-  const { time, open, high, low, close, volume, adjustedClose } = bars;
-  const isDaily = bars.minutes === DAILY;
+  const { time } = bars;
+  const columns = table.values.map((name) => bars[name]);
+  const isDaily = table === DAILY_BARS;
   const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
   // The prefix goes in as whole words; the time overwrites the excess.
   const words = new Int32Array((prefix.length + 3) >> 2);
@@ -75,12 +77,8 @@ function encodeRows(
     at += prefix.length;
     if (isDaily) setDate(view, at, time[row]);
     else setTimestamp(view, at, time[row]);
-    at = putDouble(view, at + (isDaily ? 4 : 8), open[row]);
-    at = putDouble(view, at, high[row]);
-    at = putDouble(view, at, low[row]);
-    at = putDouble(view, at, close[row]);
-    at = putDouble(view, at, volume[row]);
-    if (isDaily) at = putDouble(view, at, adjustedClose[row]);
+    at += isDaily ? 4 : 8;
+    for (let index = 0; index < columns.length; index++) at = putDouble(view, at, columns[index][row]);
   }
   return at;
 }

@@ -3,7 +3,16 @@ import type { BarBatch, BarRange } from '../../market/bars.js';
 import { getDate, getTimestamp } from '../postgres/binary-format.js';
 import type { Client } from '../postgres/connection.js';
 import { copyOut } from '../postgres/copy-out.js';
-import { type BarTable, columnTime, DAILY_BARS, INTRADAY_BARS, isInDays, timeColumn } from './bar-tables.js';
+import {
+  type BarTable,
+  columnPicker,
+  columnTime,
+  DAILY_BARS,
+  INTRADAY_BARS,
+  isInDays,
+  timeColumn,
+  valueColumns,
+} from './bar-tables.js';
 import { readDays } from './read-days.js';
 
 /** Says where a stored bar should go: its row in `bars`, or -1 to pass it over. */
@@ -28,7 +37,9 @@ export async function copyBarsOut(
   // NaN for null gives every row the same size.
   const sql = `select wanted.n, bars.* from (values ${wanted.join(', ')}) wanted (n, symbol, minutes, first, last)
     cross join lateral (
-      select ${time}, ${table.values.map((column) => `coalesce(${column}, 'NaN')`).join(', ')} from ${table.name} stored
+      select ${time}, ${valueColumns(table)
+        .map((column) => `coalesce(${column}, 'NaN')`)
+        .join(', ')} from ${table.name} stored
       where stored.symbol = wanted.symbol ${table === INTRADAY_BARS ? 'and stored.minutes = wanted.minutes' : ''}
         and ${time} between first and last
       order by ${time} offset 0
@@ -36,18 +47,13 @@ export async function copyBarsOut(
 
   const isDaily = table === DAILY_BARS;
   const valuesAt = 14 + (isDaily ? 4 : 8) + 4;
+  const columnsOf = columnPicker(table);
   await copyOut(client, sql, (view, at) => {
     const target = targets[view.getInt32(at + 6)];
     const row = target.rowFor(isDaily ? getDate(view, at + 14) : getTimestamp(view, at + 14));
-    if (row >= 0) readValues(view, at + valuesAt, target.bars, row, isDaily);
+    if (row < 0) return;
+    const columns = columnsOf(target.bars);
+    for (let index = 0; index < columns.length; index++)
+      columns[index][row] = view.getFloat64(at + valuesAt + index * 12);
   });
-}
-
-function readValues(view: DataView, at: number, bars: BarBatch, row: number, isDaily: boolean): void {
-  bars.open[row] = view.getFloat64(at);
-  bars.high[row] = view.getFloat64(at + 12);
-  bars.low[row] = view.getFloat64(at + 24);
-  bars.close[row] = view.getFloat64(at + 36);
-  bars.volume[row] = view.getFloat64(at + 48);
-  if (isDaily) bars.adjustedClose[row] = view.getFloat64(at + 60);
 }

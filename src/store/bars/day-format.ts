@@ -1,5 +1,6 @@
 // A day of minute bars as a row of minute_days, in COPY's binary format. Times, prices and volume each take the
 // small form if it gives them back bit for bit, and otherwise the exact one.
+import { TRADED_PRICES } from '../../market/bar-values.js';
 import { type BarBatch, DAILY, newBarBatch } from '../../market/bars.js';
 import { startOfDay } from '../../market/time.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
@@ -8,7 +9,6 @@ import { getDate, getTimestamp, setDate, setTimestamp } from '../postgres/binary
 export const DAY_COLUMNS =
   'day, minutes, stamps, scale, open, high, low, close, exact_open, exact_high, exact_low, exact_close, volume, exact_volume';
 const FIELD_COUNT = 15;
-const PRICES = ['open', 'high', 'low', 'close'] as const;
 const OID = { int2: 21, int4: 23, float8: 701, timestamptz: 1184 };
 const MOST_DECIMALS = 9;
 /** Dimensions, the flag for nulls, the type, the length and the lower bound. */
@@ -39,11 +39,11 @@ export function encodeDay(view: DataView, at: number, bars: BarBatch): number {
     view.setInt32(at, 8);
     view.setFloat64(at + 4, scale);
     at += 12;
-    for (const name of PRICES) at = putUnits(view, at, bars[name], scale);
+    for (const name of TRADED_PRICES) at = putUnits(view, at, bars[name], scale);
     at = putNulls(view, at, 4);
   } else {
     at = putNulls(view, at, 5);
-    for (const name of PRICES) at = putDoubles(view, at, bars[name], false);
+    for (const name of TRADED_PRICES) at = putDoubles(view, at, bars[name], false);
   }
   if (fitsScale(volume, 1)) return putNulls(view, putUnits(view, at, volume, 1), 1);
   return volume.every(Number.isNaN)
@@ -59,7 +59,7 @@ function areWholeMinutes(time: Float64Array, day: number): boolean {
 
 function scaleOf(bars: BarBatch): number | undefined {
   for (let decimals = 0, scale = 1; decimals <= MOST_DECIMALS; decimals++, scale *= 10)
-    if (PRICES.every((name) => fitsScale(bars[name], scale))) return scale;
+    if (TRADED_PRICES.every((name) => fitsScale(bars[name], scale))) return scale;
   return undefined;
 }
 
@@ -163,7 +163,7 @@ export class DayDecoder {
     else
       for (let row = 0; row < length; row++)
         time[row] = getTimestamp(view, stamps + ARRAY_HEAD + 4 + 12 * row);
-    PRICES.forEach((name, index) => {
+    TRADED_PRICES.forEach((name, index) => {
       if (scale) getUnits(view, starts[5 + index], view.getFloat64(scale), this.bars[name], length);
       else getDoubles(view, starts[9 + index], this.bars[name], length);
     });

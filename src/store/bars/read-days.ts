@@ -3,6 +3,7 @@ import type { BarRange } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 import type { Client } from '../postgres/connection.js';
 import { copyOut } from '../postgres/copy-out.js';
+import { columnPicker, MINUTE_BARS } from './bar-tables.js';
 import type { BarTarget } from './copy-bars-out.js';
 import { DAY_COLUMNS, DayDecoder } from './day-format.js';
 
@@ -31,18 +32,16 @@ export async function copyDaysOut(
 
 /** Streams the minute bars of each range, in time order, into its target. */
 export function readDays(client: Client, ranges: BarRange[], targets: BarTarget[]): Promise<void> {
+  const [sourcesOf, targetsOf] = [columnPicker(MINUTE_BARS), columnPicker(MINUTE_BARS)];
   return copyDaysOut(client, ranges, ({ tag, bars, length }) => {
     const [{ first, last }, target] = [ranges[tag], targets[tag]];
+    const from = sourcesOf(bars);
     for (let row = 0; row < length; row++) {
       const time = bars.time[row];
       const at = first <= time && time <= last ? target.rowFor(time) : -1;
       if (at < 0) continue;
-      const into = target.bars;
-      into.open[at] = bars.open[row];
-      into.high[at] = bars.high[row];
-      into.low[at] = bars.low[row];
-      into.close[at] = bars.close[row];
-      into.volume[at] = bars.volume[row];
+      const into = targetsOf(target.bars);
+      for (let index = 0; index < from.length; index++) into[index][at] = from[index][row];
     }
   });
 }
