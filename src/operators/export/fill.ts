@@ -21,12 +21,14 @@ export function fillBars(
   before: BarBatch | undefined,
   sessions: Sessions,
   grid: Grid,
-  until: number,
+  { until, isResampled }: { until: number; isResampled: boolean },
 ): BarBatch {
   const all = before ? joinBars(bars, [before, bars]) : bars;
   const { time, minutes } = all;
   if (time.length === 0) return bars;
   const dayOf = (at: number): number => sessions.dayOfBar(at, minutes);
+  // A source's bar may reach into the next span. A resampled one ends with its own, even where that is cut short.
+  const reach = isResampled ? 0 : (minutes - 1) * MINUTE_MS;
   const missing: number[] = [];
   for (let day = dayOf(time[0]), last = dayOf(time.at(-1)!); day <= last; day += DAY_MS) {
     if (minutes === DAILY) {
@@ -41,7 +43,7 @@ export function fillBars(
       for (let at = open; at < close; at = grid.end) {
         const start = grid.moveTo(at);
         const next = firstAtOrAfter(time, start);
-        const isTouched = time[next] < grid.end || time[next - 1] + (minutes - 1) * MINUTE_MS >= start;
+        const isTouched = time[next] < grid.end || time[next - 1] + reach >= start;
         if (next > 0 && !isTouched && grid.end <= until && missing.at(-1) !== start) missing.push(start);
       }
     }
@@ -50,12 +52,8 @@ export function fillBars(
   const times = uniteTimes([time, Float64Array.from(missing)]);
   const filled = barsFromColumns(all, times, (name) => {
     const { fill } = VALUE_FACTS[name];
-    return spread(
-      time,
-      all[name],
-      times,
-      { 'last-close': all.close, unchanged: all[name], zero: undefined }[fill],
-    );
+    const carried = { 'last-close': all.close, unchanged: all[name], zero: undefined }[fill];
+    return spread(time, all[name], times, carried);
   });
   return sliceBars(filled, before ? 1 : 0, times.length);
 }

@@ -1,7 +1,9 @@
 import { DAILY, dateOfBar, firstTimeOn, intervalName } from '../../market/bars.js';
 import type { Sessions } from '../../market/calendar/sessions.js';
 import { type BarSeries, type Piece, piecesWithin } from '../../market/pieces.js';
+import { SessionGrid } from '../../market/session-grid.js';
 import type { TradingClock } from '../../market/symbol-clock.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
@@ -49,10 +51,24 @@ export function moveCuts(pieces: Piece[], cutBefore: (time: number) => number): 
 export function cutsFor(
   { resample = 0, session }: Shape,
   minutes: number,
-  { zone }: TradingClock,
+  clock: TradingClock,
   sessions?: Sessions,
 ): (time: number) => number {
-  if (sessions && minutes !== DAILY && (session === 'regular' || resample < DAILY))
-    return (time) => sessions.startOf(firstDayOfPeriod(sessions.dayOf(time), resample));
+  if (sessions && minutes !== DAILY) {
+    if (session === 'regular' || resample <= minutes)
+      return (time) => sessions.startOf(firstDayOfPeriod(sessions.dayOf(time), resample));
+    if (resample < DAILY) return cutsOnGrid(new SessionGrid(resample * MINUTE_MS, clock), sessions);
+  }
+  const { zone } = clock;
   return (time) => firstTimeOn(firstDayOfPeriod(dateOfBar(time, minutes, zone), resample), minutes, zone);
+}
+
+/** Filling goes by trading days, and an evening's open may lie inside a resampled bar. That bar stays with the day before. */
+function cutsOnGrid(grid: SessionGrid, sessions: Sessions): (time: number) => number {
+  return (time) => {
+    for (let day = sessions.dayOf(time); ; day -= DAY_MS) {
+      grid.moveTo(sessions.startOf(day) - 1);
+      if (grid.end <= time) return grid.end;
+    }
+  };
 }

@@ -44,7 +44,10 @@ export function shapeBars(
       : new SessionGrid(minutes * MINUTE_MS, clock);
   const { bars: joined, straddling } = resampleBars(kept, minutes, newGrid(), arena);
   const bars = fill
-    ? fillBars(joined, before, sessions!, newGrid(), Date.now())
+    ? fillBars(joined, before, sessions!, newGrid(), {
+        until: Date.now(),
+        isResampled: minutes !== source.minutes,
+      })
     : resampleBars(joined, resample, new PeriodGrid(resample), arena).bars;
   return { bars, straddling, cut, filled: fill ? bars.time.length - joined.time.length : 0 };
 }

@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { firstAtOrAfter, newBarBatch, sliceBars } from '../../../src/market/bars.js';
+import { Calendars } from '../../../src/market/calendar/calendar.js';
+import { Sessions } from '../../../src/market/calendar/sessions.js';
 import { clockOfSymbol } from '../../../src/market/symbol-clock.js';
 import { isoInstant } from '../../../src/market/time.js';
 import { cutsFor, moveCuts, seriesToResample } from '../../../src/operators/export/plan-resampling.js';
@@ -93,6 +95,39 @@ test('the result does not depend on where pieces were cut', () => {
   );
   fc.assert(property, { seed: 3, numRuns: 30 });
 });
+
+test.each(['A.FOREX', 'A.CME', 'A.US', 'A.CC'])(
+  'the filled bars of %s do not depend on the cuts',
+  (symbol) => {
+    const [clock, sessions] = [clockOfSymbol(symbol, {}), Sessions.of(symbol, Calendars.of())];
+    // Over a weekend, Christmas and the days after it.
+    const start = Date.parse('2023-12-21T00:00Z');
+    const times = (most) =>
+      fc
+        .uniqueArray(fc.noBias(fc.nat(400)), { minLength: 1, maxLength: most, size: 'max' })
+        .map((all) => all.sort((a, b) => a - b).map((n) => start + n * 30 * MINUTE_MS));
+    const shapes = fc.record({
+      resample: fc.constantFrom(undefined, 60, 90, 240, 720, 1440),
+      session: fc.constantFrom('all', 'regular'),
+      fill: fc.constant(true),
+    });
+    const property = fc.property(times(300), times(12), shapes, (barTimes, cuts, shape) => {
+      const bars = barsAt(symbol, barTimes, 30);
+      const froms = [barTimes[0], ...cuts.filter((cut) => cut > barTimes[0])];
+      const pieces = froms.map((from, n) => ({ from, to: froms[n + 1] ?? Infinity, rows: 1, blocks: [] }));
+      let before;
+      const rows = moveCuts(pieces, cutsFor(shape, 30, clock, sessions)).flatMap(({ from, to }) => {
+        const part = sliceBars(bars, firstAtOrAfter(bars.time, from), firstAtOrAfter(bars.time, to));
+        const shaped = shapeBars(part, shape, { clock, sessions, before });
+        const { length } = shaped.bars.time;
+        if (length > 0) before = sliceBars(shaped.bars, length - 1, length);
+        return rowsOf(shaped);
+      });
+      expect(rows).toEqual(rowsOf(shapeBars(bars, shape, { clock, sessions })));
+    });
+    fc.assert(property, { seed: 4, numRuns: 200 });
+  },
+);
 
 test('each symbol is resampled from its shortest bars that fit, or refused', () => {
   const series = [
