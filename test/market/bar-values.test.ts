@@ -4,6 +4,7 @@ import { BAR_VALUES, INTRADAY_VALUES, VALUE_FACTS } from '../../src/market/bar-v
 import { agrees, barsFromColumns, copyBar, DAILY, newBarBatch } from '../../src/market/bars.js';
 import { barsOfRows } from '../../src/market/layer-bars.js';
 import { ROW_WIDTH } from '../../src/market/rows.js';
+import { BAR_TABLES } from '../../src/store/bars/bar-tables.js';
 import { DayDecoder, encodeDay, mostBytesOfDay } from '../../src/store/bars/day-format.js';
 
 /** One bar, each of whose values is the number of its slot. */
@@ -11,6 +12,11 @@ const oneBar = (minutes = DAILY) =>
   barsFromColumns({ symbol: 'ABCD', minutes }, Float64Array.of(0), (name) =>
     Float64Array.of(VALUE_FACTS[name].slot),
   );
+
+test('every table starts with the five values that COPY writes out', () => {
+  for (const { values } of BAR_TABLES)
+    expect(values.slice(0, 5)).toEqual(['open', 'high', 'low', 'close', 'volume']);
+});
 
 test('a copy of a bar has every value', () => {
   const copy = newBarBatch(oneBar(), 1);

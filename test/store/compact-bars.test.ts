@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { BAR_VALUES, newBarBatch } from '../../src/market/bars.js';
+import { BAR_VALUES } from '../../src/market/bar-values.js';
+import { newBarBatch } from '../../src/market/bars.js';
 import { withBars } from '../../src/store/bars/bar-store.js';
 import { createCompactLayout } from '../support/create-compact.js';
 import { Database } from '../../src/store/postgres/connection.js';

@@ -1,5 +1,5 @@
 import { valuesWhere } from '../../market/bar-values.js';
-import { type BarBatch, firstAtOrAfter, firstTimeOn } from '../../market/bars.js';
+import { type BarBatch, DAILY, firstAtOrAfter, firstTimeOn } from '../../market/bars.js';
 import { hasAdjustedVolume, type Split } from '../../market/splits.js';
 import type { Zone } from '../../market/zone.js';
 
@@ -18,17 +18,20 @@ export interface DividendFactor {
  */
 export function adjustForSplits(bars: BarBatch, splits: readonly Split[], zone: Zone): number {
   const ends = splits.map(({ day }) => firstAtOrAfter(bars.time, firstTimeOn(day, bars.minutes, zone)));
-  const shares = SHARES.map((name) => bars[name]);
   let [newShares, oldShares, kept] = [1, 1, 0];
   for (let index = splits.length - 1; index >= 0; index--) {
     newShares *= splits[index].newShares;
     oldShares *= splits[index].oldShares;
     const [start, end] = [ends[index - 1] ?? 0, ends[index]];
     for (const name of PRICES) scale(bars[name].subarray(start, end), oldShares, newShares);
-    for (let row = start; row < end; row++) {
-      if (hasAdjustedVolume(bars, row)) kept++;
-      else for (const column of shares) column[row] = (column[row] * newShares) / oldShares;
-    }
+    // Only daily bars can have been adjusted by their source.
+    if (bars.minutes !== DAILY)
+      for (const name of SHARES) scale(bars[name].subarray(start, end), newShares, oldShares);
+    else
+      for (let row = start; row < end; row++) {
+        if (hasAdjustedVolume(bars, row)) kept++;
+        else for (const name of SHARES) bars[name][row] = (bars[name][row] * newShares) / oldShares;
+      }
   }
   return kept;
 }

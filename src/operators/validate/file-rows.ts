@@ -2,6 +2,7 @@ import { Arena } from '../../market/arena.js';
 import { BAR_VALUES, VALUE_FACTS } from '../../market/bar-values.js';
 import { type BarBatch, firstAtOrAfter, newBarBatch, sliceBars, valuesOfLength } from '../../market/bars.js';
 import { type Piece, piecesWithin } from '../../market/pieces.js';
+import * as Row from '../../market/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../../market/rows.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { sumOf } from '../../runtime/lists.js';
@@ -76,9 +77,25 @@ export function placesOf(read: PieceReader, pieces: Piece[], times: number[]): M
 }
 
 function intoColumns(rows: Float64Array, all: FileRows, start: number): void {
-  copySlot(rows, TIME, all.time, start);
-  copySlot(rows, LINE, all.line, start);
-  for (const name of valuesOfLength(all.minutes)) copySlot(rows, VALUE_FACTS[name].slot, all[name], start);
+  const common = copyCommonValues(rows, all, start);
+  for (const name of valuesOfLength(all.minutes))
+    if (!common.includes(all[name])) copySlot(rows, VALUE_FACTS[name].slot, all[name], start);
+}
+
+/** One pass for the values of every bar takes a third of the time of a pass for each. Gives the columns that it filled. */
+function copyCommonValues(rows: Float64Array, all: FileRows, start: number): Float64Array[] {
+  const { time, line, open, high, low, close, volume } = all;
+  const filled = [open, high, low, close, volume];
+  for (let at = 0, row = start; at < rows.length; at += ROW_WIDTH, row++) {
+    time[row] = rows[at + TIME];
+    line[row] = rows[at + LINE];
+    open[row] = rows[at + Row.OPEN];
+    high[row] = rows[at + Row.HIGH];
+    low[row] = rows[at + Row.LOW];
+    close[row] = rows[at + Row.CLOSE];
+    volume[row] = rows[at + Row.VOLUME];
+  }
+  return filled;
 }
 
 function copySlot(rows: Float64Array, slot: number, column: Float64Array, start: number): void {

@@ -1,5 +1,5 @@
 import { BAR_VALUES, type BarValue, columnOf, INTRADAY_VALUES } from '../../market/bar-values.js';
-import { type BarBatch, DAILY, type SeriesKey } from '../../market/bars.js';
+import { DAILY, type SeriesKey } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 import { ServiceError } from '../../runtime/errors.js';
 import type { Client } from '../postgres/connection.js';
@@ -8,6 +8,7 @@ export interface BarTable {
   name: string;
   /** The primary key's columns; the last one is the time. */
   key: string[];
+  /** The open, high, low, close and volume, and then any others. */
   values: readonly BarValue[];
   timeType: 'timestamptz' | 'date';
 }
@@ -47,16 +48,6 @@ export function columnList(table: BarTable): string {
 
 export function timeColumn(table: BarTable): string {
   return table.key.at(-1)!;
-}
-
-/** Gives a batch's columns in the table's order. It can be asked for every row, as it remembers the last batch. */
-export function columnPicker(table: BarTable): (bars: BarBatch) => Float64Array[] {
-  let last: BarBatch | undefined;
-  let columns: Float64Array[] = [];
-  return (bars) => {
-    if (bars !== last) [last, columns] = [bars, table.values.map((name) => bars[name])];
-    return columns;
-  };
 }
 
 /** A time as text for the table's time column. */

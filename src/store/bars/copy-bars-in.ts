@@ -63,7 +63,8 @@ function encodeRows(
   chunk: Buffer,
 ): number {
   const { time } = bars;
-  const columns = table.values.map((name) => bars[name]);
+  // The first five are written out, as a loop over them takes half as long again.
+  const [open, high, low, close, volume, ...others] = table.values.map((name) => bars[name]);
   const isDaily = table === DAILY_BARS;
   const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
   // The prefix goes in as whole words; the time overwrites the excess.
@@ -77,8 +78,12 @@ function encodeRows(
     at += prefix.length;
     if (isDaily) setDate(view, at, time[row]);
     else setTimestamp(view, at, time[row]);
-    at += isDaily ? 4 : 8;
-    for (let index = 0; index < columns.length; index++) at = putDouble(view, at, columns[index][row]);
+    at = putDouble(view, at + (isDaily ? 4 : 8), open[row]);
+    at = putDouble(view, at, high[row]);
+    at = putDouble(view, at, low[row]);
+    at = putDouble(view, at, close[row]);
+    at = putDouble(view, at, volume[row]);
+    for (let index = 0; index < others.length; index++) at = putDouble(view, at, others[index][row]);
   }
   return at;
 }

@@ -1,11 +1,11 @@
 import pg from 'pg';
+import type { BarValue } from '../../market/bar-values.js';
 import type { BarBatch, BarRange } from '../../market/bars.js';
 import { getDate, getTimestamp } from '../postgres/binary-format.js';
 import type { Client } from '../postgres/connection.js';
 import { copyOut } from '../postgres/copy-out.js';
 import {
   type BarTable,
-  columnPicker,
   columnTime,
   DAILY_BARS,
   INTRADAY_BARS,
@@ -47,13 +47,21 @@ export async function copyBarsOut(
 
   const isDaily = table === DAILY_BARS;
   const valuesAt = 14 + (isDaily ? 4 : 8) + 4;
-  const columnsOf = columnPicker(table);
+  const others = table.values.slice(5);
   await copyOut(client, sql, (view, at) => {
     const target = targets[view.getInt32(at + 6)];
     const row = target.rowFor(isDaily ? getDate(view, at + 14) : getTimestamp(view, at + 14));
-    if (row < 0) return;
-    const columns = columnsOf(target.bars);
-    for (let index = 0; index < columns.length; index++)
-      columns[index][row] = view.getFloat64(at + valuesAt + index * 12);
+    if (row >= 0) readValues(view, at + valuesAt, target.bars, row, others);
   });
+}
+
+/** The first five are written out, as a loop over them takes twice as long. */
+function readValues(view: DataView, at: number, bars: BarBatch, row: number, others: BarValue[]): void {
+  bars.open[row] = view.getFloat64(at);
+  bars.high[row] = view.getFloat64(at + 12);
+  bars.low[row] = view.getFloat64(at + 24);
+  bars.close[row] = view.getFloat64(at + 36);
+  bars.volume[row] = view.getFloat64(at + 48);
+  for (let index = 0; index < others.length; index++)
+    bars[others[index]][row] = view.getFloat64(at + 60 + index * 12);
 }

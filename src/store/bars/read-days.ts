@@ -1,9 +1,9 @@
 import pg from 'pg';
+import { INTRADAY_VALUES } from '../../market/bar-values.js';
 import type { BarRange } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 import type { Client } from '../postgres/connection.js';
 import { copyOut } from '../postgres/copy-out.js';
-import { columnPicker, MINUTE_BARS } from './bar-tables.js';
 import type { BarTarget } from './copy-bars-out.js';
 import { DAY_COLUMNS, DayDecoder } from './day-format.js';
 
@@ -32,16 +32,18 @@ export async function copyDaysOut(
 
 /** Streams the minute bars of each range, in time order, into its target. */
 export function readDays(client: Client, ranges: BarRange[], targets: BarTarget[]): Promise<void> {
-  const [sourcesOf, targetsOf] = [columnPicker(MINUTE_BARS), columnPicker(MINUTE_BARS)];
   return copyDaysOut(client, ranges, ({ tag, bars, length }) => {
     const [{ first, last }, target] = [ranges[tag], targets[tag]];
-    const from = sourcesOf(bars);
-    for (let row = 0; row < length; row++) {
-      const time = bars.time[row];
+    // Rows that go to consecutive places are copied together, and mostly that is the whole day.
+    let [start, place] = [0, -1];
+    for (let row = 0; row <= length; row++) {
+      const time = row < length ? bars.time[row] : NaN;
       const at = first <= time && time <= last ? target.rowFor(time) : -1;
-      if (at < 0) continue;
-      const into = targetsOf(target.bars);
-      for (let index = 0; index < from.length; index++) into[index][at] = from[index][row];
+      if (place >= 0 && at === place + row - start) continue;
+      if (place >= 0)
+        for (const name of INTRADAY_VALUES) target.bars[name].set(bars[name].subarray(start, row), place);
+      start = row;
+      place = at;
     }
   });
 }
