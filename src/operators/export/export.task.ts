@@ -1,4 +1,5 @@
 import type { Arena } from '../../market/arena.js';
+import { BAR_VALUES, columnOf } from '../../market/bar-values.js';
 import { type BarBatch, joinBars, seriesId, sliceBars } from '../../market/bars.js';
 import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
 import type { ColumnBatch } from '../../market/columns.js';
@@ -8,7 +9,7 @@ import type { TaskContext } from '../operator.js';
 import { adjustForDividends, adjustForSplits } from './adjust.js';
 import { sidesOfSplits, type SplitSides } from './adjusted-already.js';
 import type { Adjustments } from './plan-adjusting.js';
-import { hoursFor, type Shape, shapeBars } from './shape-bars.js';
+import { sessionsFor, type Shape, shapeBars } from './shape-bars.js';
 
 export interface ExportWork {
   pieces: Piece[];
@@ -39,10 +40,10 @@ export default async function exportPieces(
     sides.push(...sidesOfSplits(source, splits, clock.zone));
     const volumesKept = adjustForSplits(source, splits, clock.zone);
     adjustForDividends(source, dividends);
-    const hours = hoursFor(source, shape, reading, calendars);
+    const sessions = sessionsFor(source, shape, reading, calendars);
     const before =
       last?.symbol === symbol && last.minutes === (shape.resample ?? source.minutes) ? last : undefined;
-    const { bars, straddling, cut, filled } = shapeBars(source, shape, { clock, hours, before, arena });
+    const { bars, straddling, cut, filled } = shapeBars(source, shape, { clock, sessions, before, arena });
     const { length } = bars.time;
     if (shape.fill && length > 0) last = joinBars(bars, [sliceBars(bars, length - 1, length)]);
     if (shape.fill) results.count({ filled });
@@ -57,15 +58,13 @@ export default async function exportPieces(
   return { sides, last };
 }
 
-function columnsOf({ time, adjustedClose, minutes, ...same }: BarBatch, arena: Arena): ColumnBatch {
-  const { length } = time;
-  return {
-    length,
-    columns: {
-      ...same,
-      timestamp: time,
-      adjusted_close: adjustedClose,
-      minutes: arena.take(length).fill(minutes),
-    },
+function columnsOf(bars: BarBatch, arena: Arena): ColumnBatch {
+  const { symbol, time, minutes } = bars;
+  const columns: ColumnBatch['columns'] = {
+    symbol,
+    timestamp: time,
+    minutes: arena.take(time.length).fill(minutes),
   };
+  for (const name of BAR_VALUES) columns[columnOf(name)] = bars[name];
+  return { length: time.length, columns };
 }

@@ -1,3 +1,4 @@
+import { BAR_VALUES, columnOf, INTRADAY_VALUES } from '../../market/bar-values.js';
 import { DAILY, seriesId } from '../../market/bars.js';
 import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
 import type { ColumnSpec } from '../../market/columns.js';
@@ -19,7 +20,7 @@ import { warnOfAdjustedPrices } from './adjusted-already.js';
 import type { Exported, ExportWork } from './export.task.js';
 import { planAdjusting } from './plan-adjusting.js';
 import { cutsFor, moveCuts, seriesToResample } from './plan-resampling.js';
-import { hoursFor, type Shape } from './shape-bars.js';
+import { sessionsFor, type Shape } from './shape-bars.js';
 
 export interface ExportRule extends Shape {
   calendarEntries?: CalendarEntry[];
@@ -111,7 +112,7 @@ function planExport(
     .map((series) => ({ ...series, pieces: piecesWithin(series.pieces, series.window) }))
     .filter(({ pieces }) => pieces.length > 0);
   const chosen = resample ? seriesToResample(run, wanted, Math.min(resample, DAILY)) : wanted;
-  const hours = chosen.map((series) => hoursFor(series, shape, reading, calendars));
+  const sessions = chosen.map((series) => sessionsFor(series, shape, reading, calendars));
   if (!resample && !fill) return chosen.flatMap(({ pieces }) => pieces);
   const homeless = chosen.filter(
     ({ symbol, minutes }) =>
@@ -128,7 +129,7 @@ function planExport(
     });
   }
   return chosen.flatMap(({ symbol, minutes, pieces }, index) =>
-    moveCuts(pieces, cutsFor(shape, minutes, clockOfSymbol(symbol, reading), hours[index])),
+    moveCuts(pieces, cutsFor(shape, minutes, clockOfSymbol(symbol, reading), sessions[index])),
   );
 }
 
@@ -140,11 +141,11 @@ function barColumns(lengths: number[], zone: string | undefined): ColumnSpec[] {
     throw new UsageError(
       '--out-tz would move daily bars off their dates. Export one bar length, with --interval.',
     );
-  const values = ['open', 'high', 'low', 'close', 'volume', ...(hasDaily ? ['adjusted_close'] : [])];
+  const values = hasDaily ? BAR_VALUES : INTRADAY_VALUES;
   return [
     { name: 'symbol', type: 'text' },
     { name: 'timestamp', type: isDated ? 'day' : 'instant', zone },
-    ...values.map((name): ColumnSpec => ({ name, type: 'double' })),
+    ...values.map((name): ColumnSpec => ({ name: columnOf(name), type: 'double' })),
     { name: 'minutes', type: 'integer' },
   ];
 }

@@ -1,6 +1,6 @@
 import { Arena } from '../../market/arena.js';
-import { BAR_VALUES } from '../../market/bar-values.js';
-import { type BarBatch, DAILY, firstAtOrAfter, newBarBatch, sliceBars } from '../../market/bars.js';
+import { BAR_VALUES, VALUE_FACTS } from '../../market/bar-values.js';
+import { type BarBatch, firstAtOrAfter, newBarBatch, sliceBars, valuesOfLength } from '../../market/bars.js';
 import { type Piece, piecesWithin } from '../../market/pieces.js';
 import * as Row from '../../market/rows.js';
 import { LINE, ROW_WIDTH, TIME } from '../../market/rows.js';
@@ -77,8 +77,15 @@ export function placesOf(read: PieceReader, pieces: Piece[], times: number[]): M
 }
 
 function intoColumns(rows: Float64Array, all: FileRows, start: number): void {
-  const { time, line, open, high, low, close, volume, adjustedClose } = all;
-  const isDaily = all.minutes === DAILY;
+  const common = copyCommonValues(rows, all, start);
+  for (const name of valuesOfLength(all.minutes))
+    if (!common.includes(all[name])) copySlot(rows, VALUE_FACTS[name].slot, all[name], start);
+}
+
+/** One pass for the values of every bar takes a third of the time of a pass for each. Gives the columns that it filled. */
+function copyCommonValues(rows: Float64Array, all: FileRows, start: number): Float64Array[] {
+  const { time, line, open, high, low, close, volume } = all;
+  const filled = [open, high, low, close, volume];
   for (let at = 0, row = start; at < rows.length; at += ROW_WIDTH, row++) {
     time[row] = rows[at + TIME];
     line[row] = rows[at + LINE];
@@ -87,8 +94,12 @@ function intoColumns(rows: Float64Array, all: FileRows, start: number): void {
     low[row] = rows[at + Row.LOW];
     close[row] = rows[at + Row.CLOSE];
     volume[row] = rows[at + Row.VOLUME];
-    if (isDaily) adjustedClose[row] = rows[at + Row.ADJUSTED_CLOSE];
   }
+  return filled;
+}
+
+function copySlot(rows: Float64Array, slot: number, column: Float64Array, start: number): void {
+  for (let at = slot, row = start; at < rows.length; at += ROW_WIDTH) column[row++] = rows[at];
 }
 
 /** Moves the picked rows to the front, in the order given. */

@@ -1,3 +1,4 @@
+import { BAR_VALUES, type BarValue, columnOf, INTRADAY_VALUES } from '../../market/bar-values.js';
 import { DAILY, type SeriesKey } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 import { ServiceError } from '../../runtime/errors.js';
@@ -7,34 +8,42 @@ export interface BarTable {
   name: string;
   /** The primary key's columns; the last one is the time. */
   key: string[];
-  values: string[];
+  /** The open, high, low, close and volume, and then any others. */
+  values: readonly BarValue[];
   timeType: 'timestamptz' | 'date';
 }
-
-const OHLCV = ['open', 'high', 'low', 'close', 'volume'];
 
 export const MINUTE_BARS: BarTable = {
   name: 'minute_bars',
   key: ['symbol', 'ts'],
-  values: OHLCV,
+  values: INTRADAY_VALUES,
   timeType: 'timestamptz',
 };
 export const INTRADAY_BARS: BarTable = {
   name: 'intraday_bars',
   key: ['symbol', 'minutes', 'ts'],
-  values: OHLCV,
+  values: INTRADAY_VALUES,
   timeType: 'timestamptz',
 };
 export const DAILY_BARS: BarTable = {
   name: 'daily_bars',
   key: ['symbol', 'date'],
-  values: [...OHLCV, 'adjusted_close'],
+  values: BAR_VALUES,
   timeType: 'date',
 };
 export const BAR_TABLES = [MINUTE_BARS, INTRADAY_BARS, DAILY_BARS];
 
 export function tableFor(minutes: number): BarTable {
   return minutes === 1 ? MINUTE_BARS : minutes === DAILY ? DAILY_BARS : INTRADAY_BARS;
+}
+
+export function valueColumns(table: BarTable): string[] {
+  return table.values.map(columnOf);
+}
+
+/** The key and the values, as a list in SQL. */
+export function columnList(table: BarTable): string {
+  return [...table.key, ...valueColumns(table)].join(', ');
 }
 
 export function timeColumn(table: BarTable): string {

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { INTRADAY_VALUES } from '../../market/bar-values.js';
 import type { BarRange } from '../../market/bars.js';
 import { isoDay } from '../../market/time.js';
 import type { Client } from '../postgres/connection.js';
@@ -33,16 +34,16 @@ export async function copyDaysOut(
 export function readDays(client: Client, ranges: BarRange[], targets: BarTarget[]): Promise<void> {
   return copyDaysOut(client, ranges, ({ tag, bars, length }) => {
     const [{ first, last }, target] = [ranges[tag], targets[tag]];
-    for (let row = 0; row < length; row++) {
-      const time = bars.time[row];
+    // Rows that go to consecutive places are copied together, and mostly that is the whole day.
+    let [start, place] = [0, -1];
+    for (let row = 0; row <= length; row++) {
+      const time = row < length ? bars.time[row] : NaN;
       const at = first <= time && time <= last ? target.rowFor(time) : -1;
-      if (at < 0) continue;
-      const into = target.bars;
-      into.open[at] = bars.open[row];
-      into.high[at] = bars.high[row];
-      into.low[at] = bars.low[row];
-      into.close[at] = bars.close[row];
-      into.volume[at] = bars.volume[row];
+      if (place >= 0 && at === place + row - start) continue;
+      if (place >= 0)
+        for (const name of INTRADAY_VALUES) target.bars[name].set(bars[name].subarray(start, row), place);
+      start = row;
+      place = at;
     }
   });
 }
