@@ -2,7 +2,7 @@ import { clockMs } from './time.js';
 import { Zone } from './zone.js';
 
 export interface Exchange {
-  /** EODHD's suffix. */
+  /** The suffix of its symbols. */
   code: string;
   zone: Zone;
   /** Today's regular open, in milliseconds after local midnight, where it is settled. */

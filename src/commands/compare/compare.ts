@@ -1,3 +1,4 @@
+import { columnOf } from '../../market/bar-values.js';
 import { barTime, intervalName } from '../../market/bars.js';
 import { describeLeftOut } from '../../market/pieces.js';
 import { Comparison } from '../../operators/compare/compare.js';
@@ -6,7 +7,7 @@ import { analyse } from '../../pipeline/batch/fan-out.js';
 import { DataError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { SymbolWarnings } from '../../runtime/symbol-warnings.js';
-import { columnName, describeComparison, describeCounts, unequalIn } from './describe.js';
+import { describeComparison, describeCounts, unequalIn } from './describe.js';
 import { openSides, type SideOptions } from './open-sides.js';
 
 export interface CompareOptions extends SideOptions {
@@ -50,7 +51,7 @@ function summaryOf({ counts, series, worst }: Comparison): Record<string, unknow
       symbol,
       interval: intervalName(minutes),
       time: barTime(time, minutes),
-      column: columnName(column),
+      column: columnOf(column),
       ...values,
     })),
   };

@@ -1,4 +1,4 @@
-import { type BarValue, columnOf } from '../../market/bar-values.js';
+import { columnOf } from '../../market/bar-values.js';
 import { barTime, DAILY, intervalName } from '../../market/bars.js';
 import { type Cause, describeCause } from '../../market/causes.js';
 import { symbolsOf } from '../../market/symbols.js';
@@ -13,10 +13,6 @@ const MOST_SERIES = 20;
 
 export function unequalIn({ different, onlyFirst, onlySecond }: BarCounts): number {
   return different + onlyFirst + onlySecond;
-}
-
-export function columnName(column: BarValue): string {
-  return columnOf(column);
 }
 
 export function describeCounts({ same, different, onlyFirst, onlySecond }: BarCounts): string {
@@ -46,7 +42,7 @@ export function describeComparison({ series, worst, counts, tolerated, tolerance
     worst.map(({ symbol, minutes, time, column, first, second, difference }) => [
       symbol,
       barTime(time, minutes),
-      columnName(column),
+      columnOf(column),
       ...[first, second].map((value) => (Number.isNaN(value) ? '' : value)),
       `${Number((difference * 100).toPrecision(2))}%`,
     ]),

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Calendars } from '../../market/calendar/calendar.js';
+import { Sessions } from '../../market/calendar/sessions.js';
 import { seededRandom } from '../../market/random.js';
 import { isoDay } from '../../market/time.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
@@ -31,9 +32,9 @@ export function writeWrongFile(folder: string, codes: string[], code: string): v
 }
 
 function tradingDays(): string[] {
-  const calendar = Calendars.of().find('NSE')!;
+  const sessions = Sessions.ofExchange('NSE', Calendars.of());
   return Array.from({ length: DAYS }, (_, index) => FIRST_DAY + index * DAY_MS)
-    .filter((day) => calendar.tradingDay(day))
+    .filter((day) => sessions.expectsBars(day))
     .map(isoDay);
 }
 

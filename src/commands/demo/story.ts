@@ -1,7 +1,7 @@
 // What happens to the demo's made-up companies, so that each command has something to find.
 const SWAP_DAY = '2024-03-21';
 
-/** As EODHD gives an index's history. */
+/** As the vendor gives an index's history. */
 export const MEMBER_HISTORY = [
   { Code: 'FENNELAGRO', Name: 'Fennel Agro', StartDate: '2021-09-30', EndDate: SWAP_DAY },
   { Code: 'ESTUARYBNK', Name: 'Estuary Bank', StartDate: SWAP_DAY, EndDate: null },

@@ -1,10 +1,11 @@
-import { barTime, DAILY, intervalName } from '../../market/bars.js';
+import { columnOf } from '../../market/bar-values.js';
+import { barTime, DAILY, intervalName, valuesOfLength } from '../../market/bars.js';
 import { didYouMean } from '../../market/near-symbols.js';
 import { isoDay, isoInstant, timeText } from '../../market/time.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
-import { someOf } from '../../runtime/text.js';
 import { tableLines } from '../../runtime/text-table.js';
+import { someOf } from '../../runtime/text.js';
 import { storedSymbols, withBars } from '../../store/bars/bar-store.js';
 import { listLoads, readHorizon } from '../../store/history/history-queries.js';
 import { sourcesById } from '../../store/history/sources.js';
@@ -70,11 +71,13 @@ async function showVersions(
     database,
     found.versions.flatMap(({ source }) => source ?? []),
   );
-  const versions = found.versions.map(({ source, at, adjustedClose, ...rest }) => ({
-    ...rest,
-    source: sources.get(source!)?.name ?? null,
-    at: at === null ? null : timeText(new Date(at)),
-    ...(found.minutes === DAILY && { adjusted_close: adjustedClose }),
+  const values = valuesOfLength(found.minutes);
+  const versions = found.versions.map((version) => ({
+    run: version.run,
+    source: sources.get(version.source!)?.name ?? null,
+    at: version.at === null ? null : timeText(new Date(version.at)),
+    edited: version.edited,
+    ...Object.fromEntries(values.map((name) => [columnOf(name), version[name]])),
   }));
   Object.assign(run.summary, {
     symbol,
@@ -82,23 +85,16 @@ async function showVersions(
     timestamp: barTime(time, found.minutes),
     versions,
   });
-  const values = [
-    'open',
-    'high',
-    'low',
-    'close',
-    'volume',
-    ...(found.minutes === DAILY ? (['adjusted_close'] as const) : []),
-  ] as const;
-  const rows = versions.map((version) => {
+  const rows = found.versions.map((version, index) => {
+    const { at, source } = versions[index];
     const note = version.edited ? ' (edited with SQL since)' : version.close === null ? ' (removed)' : '';
     return [
       version.run ?? '',
-      version.at ?? '',
+      at ?? '',
       ...values.map((name) => version[name] ?? ''),
-      (version.source ?? 'stored without a history') + note,
+      (source ?? 'stored without a history') + note,
     ];
   });
   run.print(`${symbol} ${intervalName(found.minutes)} at ${barTime(time, found.minutes)}, newest first`);
-  run.print(tableLines(['run', 'at', ...values, 'source'], rows, Infinity).join('\n'));
+  run.print(tableLines(['run', 'at', ...values.map(columnOf), 'source'], rows, Infinity).join('\n'));
 }

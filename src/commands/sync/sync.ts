@@ -1,7 +1,7 @@
 import { Calendars } from '../../market/calendar/calendar.js';
+import { Sessions } from '../../market/calendar/sessions.js';
 import { FEED_NAMES, type FeedName, givesBars, USUAL_FEEDS } from '../../market/feeds.js';
 import { typeOn } from '../../market/indices.js';
-import { Sessions } from '../../market/sessions.js';
 import { exchangeOf } from '../../market/symbols.js';
 import { startOfDay } from '../../market/time.js';
 import { fullSymbol } from '../../market/typed-symbol.js';

@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../runtime/durations.js';
 import type { Zone } from '../zone.js';
-import { type Calendar, Calendars, type Session } from './calendar.js';
+import type { Calendar, Session } from './calendar.js';
 import { Sessions } from './sessions.js';
 
 /** What is expected of a series on one local day. */
@@ -62,8 +62,6 @@ function shareOfDay(sessions: Session[], zone: Zone, day: number): Session[] {
   }
   return parts;
 }
-
-export const ROUND_THE_CLOCK: Timetable = sessionsTimetable(Sessions.ofExchange('CC', Calendars.of()));
 
 /** The local days from that of one instant to that of another. */
 export function daysBetween(zone: Zone, first: number, last: number): number[] {

@@ -1,4 +1,4 @@
-import { DAILY } from '../../market/bars.js';
+import { DAILY, firstTimeOn } from '../../market/bars.js';
 import type { Calendar } from '../../market/calendar/calendar.js';
 import type { Split } from '../../market/splits.js';
 import type { TradingClock } from '../../market/symbol-clock.js';
@@ -48,7 +48,7 @@ export class RobustJudge implements Judge {
     const { minutes, clock, splits } = facts;
     this.splits = splits
       .map(({ day, newShares, oldShares }) => ({
-        at: minutes === DAILY ? day : clock.zone.firstInstantOf(day),
+        at: firstTimeOn(day, minutes, clock.zone),
         ratio: newShares / oldShares,
       }))
       .filter(({ at }) => bars.time[0] < at && at <= bars.time.at(-1)!);
@@ -107,7 +107,7 @@ export class RobustJudge implements Judge {
     return this.scratch.subarray(0, count);
   }
 
-  /** An earlier volume in the shares of `row`. EODHD has adjusted daily volumes already. */
+  /** An earlier volume in the shares of `row`. Vendors have adjusted daily volumes already. */
   private volumeFor(earlier: number, row: number): number {
     const isAdjusting = this.splits.length > 0 && this.facts.minutes !== DAILY;
     return this.bars.volume[earlier] * (isAdjusting ? this.sharesFor(earlier, row) : 1);

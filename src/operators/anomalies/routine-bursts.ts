@@ -1,4 +1,5 @@
 import { BUILT_IN_CALENDAR_CODES, type Calendar, Calendars } from '../../market/calendar/calendar.js';
+import { Sessions } from '../../market/calendar/sessions.js';
 import { findExchange } from '../../market/exchanges.js';
 import { exchangeOf } from '../../market/symbols.js';
 import type { Zone } from '../../market/zone.js';
@@ -21,13 +22,14 @@ export function routineBurst(
   time: number,
   length: number,
 ): 'auction' | 'closing' | undefined {
-  const day = calendar.tradingDay(calendar.dayOf(time));
-  if (!day) return undefined;
-  const [{ open }, { close }] = [day.sessions[0], day.sessions.at(-1)!];
+  // By the local date, since a closing auction may print after the next trading day has begun.
+  const { hours, extended } = Sessions.ofCalendar(calendar).on(calendar.zone.dateOf(time));
+  if (!extended) return undefined;
+  const [{ open }, { close }] = [hours[0], hours.at(-1)!];
   const touches = (from: number, to: number): boolean => time < to && time + length > from;
   if (touches(close - MINUTE_MS, close + AUCTION_MS)) return 'auction';
   // Brokers join early trading on the hour.
-  const hour = day.extended.open + Math.ceil((time - day.extended.open) / HOUR_MS) * HOUR_MS;
-  if (hour >= day.extended.open && hour < open && touches(hour, hour + 1)) return 'auction';
+  const hour = extended.open + Math.ceil((time - extended.open) / HOUR_MS) * HOUR_MS;
+  if (hour >= extended.open && hour < open && touches(hour, hour + 1)) return 'auction';
   return touches(close - CLOSING_MS, close) ? 'closing' : undefined;
 }

@@ -35,7 +35,7 @@ const REMARKS: Remarks = {
   cut: (count) =>
     `Left out ${counted(count, 'bar')} starting before the open and ending after it. Export shorter bars for an exact session.`,
   adjustedDaily: (count) =>
-    `Adjusted the prices of ${counted(count, 'daily bar')} but not the volume, which a source with adjusted closes, such as EODHD, gives split-adjusted already.`,
+    `Adjusted the prices of ${counted(count, 'daily bar')} but not the volume, which a source with adjusted closes gives split-adjusted already.`,
   straddling: (count) =>
     `Found ${counted(count, 'bar')} reaching across the end of a resampled bar, and counted each where it starts. Resample shorter bars for an exact result.`,
 };

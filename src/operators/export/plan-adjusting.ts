@@ -1,4 +1,4 @@
-import { DAILY, seriesId } from '../../market/bars.js';
+import { firstTimeOn, seriesId } from '../../market/bars.js';
 import type { Dividend } from '../../market/dividends.js';
 import type { BarSeries, Piece } from '../../market/pieces.js';
 import type { PriceAt, Split } from '../../market/splits.js';
@@ -45,7 +45,7 @@ export async function planAdjusting(
     .filter((series) => ids.has(seriesId(series)))
     .map((series): SeriesActions => {
       const { zone } = clockOfSymbol(series.symbol, reading);
-      const startOf = (day: number): number => (series.minutes === DAILY ? day : zone.firstInstantOf(day));
+      const startOf = (day: number): number => firstTimeOn(day, series.minutes, zone);
       return {
         series,
         startOf,

@@ -1,7 +1,7 @@
 // When a vendor can be expected to have bars that it did not have when last asked.
 import { DAILY } from '../../market/bars.js';
+import type { Sessions } from '../../market/calendar/sessions.js';
 import { BEGINNING } from '../../market/feeds.js';
-import type { Sessions } from '../../market/sessions.js';
 import type { Span } from '../../market/spans.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import type { Vendor } from '../../sources/feeds/vendor.js';

@@ -1,7 +1,8 @@
+import { firstTimeOn } from '../../market/bars.js';
 import { type CalendarEntry, Calendars } from '../../market/calendar/calendar.js';
+import { Sessions } from '../../market/calendar/sessions.js';
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
-import { type BarFeedName, BEGINNING } from '../../market/feeds.js';
-import { Sessions } from '../../market/sessions.js';
+import { BAR_FEEDS, type BarFeedName, BEGINNING } from '../../market/feeds.js';
 import type { Span } from '../../market/spans.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
 import { DAY_MS } from '../../runtime/durations.js';
@@ -50,11 +51,12 @@ export function backfillPlan(vendor: Vendor, request: RangeRequest): FeedPlan {
   const { feed, from, to, today, rereadDays, force, onConflict, tz } = request;
   const calendars = Calendars.of(request.calendar);
   const spanOf = (symbol: string): Span => {
-    const end = Math.min(to, today) + DAY_MS;
-    if (feed === 'daily') return { start: Math.max(from, BEGINNING), end };
-    // A New York evening is tomorrow in UTC.
     const { zone } = clockOfSymbol(symbol, { tz });
-    return { start: Math.max(zone.firstInstantOf(from), 0), end: zone.firstInstantOf(end) };
+    const [start, end] = [from, Math.min(to, today) + DAY_MS].map((date) =>
+      firstTimeOn(date, BAR_FEEDS[feed], zone),
+    );
+    // Vendors take the times of intraday bars as epochs.
+    return { start: Math.max(start, feed === 'daily' ? BEGINNING : 0), end };
   };
   const sessionsOf = (symbol: string): Sessions => Sessions.of(symbol, calendars, { tz });
   return { vendor, goal: { kind: 'backfill', spanOf }, today, rereadDays, force, onConflict, sessionsOf };

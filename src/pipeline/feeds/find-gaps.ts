@@ -1,8 +1,8 @@
 import { type BarRange, DAILY, type SeriesKey } from '../../market/bars.js';
 import { BarTimes } from '../../market/calendar/bar-times.js';
 import type { Session } from '../../market/calendar/calendar.js';
+import type { Sessions } from '../../market/calendar/sessions.js';
 import { BEGINNING } from '../../market/feeds.js';
-import type { Sessions } from '../../market/sessions.js';
 import type { Span } from '../../market/spans.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { inBatches } from '../../runtime/lists.js';

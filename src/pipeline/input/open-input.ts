@@ -1,5 +1,5 @@
 import { closeSync } from 'node:fs';
-import { DAILY, seriesId, type SeriesKey } from '../../market/bars.js';
+import { firstTimeOn, seriesId, type SeriesKey } from '../../market/bars.js';
 import { indexSymbols } from '../../market/indices.js';
 import { didYouMean } from '../../market/near-symbols.js';
 import {
@@ -194,8 +194,7 @@ function intoSeries(pieces: Piece[], selection: BarSelection): BarSeries[] {
 }
 
 function windowOf({ symbol, minutes }: SeriesKey, { from, to, reading }: BarSelection): TimeWindow {
-  const startOf = (day: number): number =>
-    minutes === DAILY ? day : clockOfSymbol(symbol, reading).zone.firstInstantOf(day);
+  const startOf = (day: number): number => firstTimeOn(day, minutes, clockOfSymbol(symbol, reading).zone);
   return {
     from: from ? startOf(dayFromIso(from)!) : -Infinity,
     to: to ? startOf(dayFromIso(to)! + DAY_MS) : Infinity,

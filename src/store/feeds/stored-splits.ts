@@ -26,7 +26,7 @@ export async function readStoredDividends(
   return groupBy(rows, ({ symbol }) => symbol);
 }
 
-/** Those symbols for which having no splits, or no dividends, says nothing: none are stored, and EODHD never answered. */
+/** Those symbols for which having no splits, or no dividends, says nothing: none are stored, and no vendor ever answered. */
 export async function neverFetched(
   database: Database,
   feed: 'splits' | 'dividends',

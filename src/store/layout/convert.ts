@@ -1,3 +1,4 @@
+import { columnOf, INTRADAY_VALUES } from '../../market/bar-values.js';
 import { ServiceError } from '../../runtime/errors.js';
 import { quoted } from '../../runtime/text.js';
 import type { Client } from '../postgres/connection.js';
@@ -28,7 +29,7 @@ const SETTINGS = `set local statement_timeout = 0; set local jit = off; set loca
   select set_config('search_path', relnamespace::regnamespace::text, true) from pg_class where oid = 'minute_bars'::regclass`;
 
 const bitsOf = (bars: string): string =>
-  ['open', 'high', 'low', 'close', 'volume'].map((name) => `float8send(${bars}.${name})`).join(', ');
+  INTRADAY_VALUES.map((name) => `float8send(${bars}.${columnOf(name)})`).join(', ');
 
 const COMPARE = `select count(*) as bars, count(*) filter (where (${bitsOf('was')}) is distinct from (${bitsOf('copy')})) as differing
   from (select * from minute_bars where symbol between $1 and $2) was
