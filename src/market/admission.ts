@@ -4,6 +4,7 @@ import { barsOfRows, type LayerBars } from './layer-bars.js';
 import * as Row from './rows.js';
 import { copyRow, type Fault, incomplete, invalid, LINE, ROW_WIDTH, sortRows } from './rows.js';
 
+export const TIME_EMPTY = incomplete('the time is empty');
 export const PRICE_EMPTY = incomplete('a price is empty');
 export const VOLUME_EMPTY = incomplete('the volume is empty');
 export const VOLUME_NEGATIVE = invalid('the volume is negative');
@@ -23,6 +24,21 @@ export function faultOfBar(rows: Float64Array, at: number, needsVolume: boolean)
     return FILLER;
   if (volume < 0) return VOLUME_NEGATIVE;
   return needsVolume && Number.isNaN(volume) ? VOLUME_EMPTY : undefined;
+}
+
+/** The same for a tick, which may have quotes in place of a price, and needs no volume. */
+export function faultOfTick(rows: Float64Array, at: number): Fault | undefined {
+  if (
+    Number.isNaN(rows[at + Row.PRICE]) &&
+    Number.isNaN(rows[at + Row.BID]) &&
+    Number.isNaN(rows[at + Row.ASK])
+  )
+    return PRICE_EMPTY;
+  return rows[at + Row.VOLUME] < 0 ? VOLUME_NEGATIVE : undefined;
+}
+
+export function countFillers(faults: Pick<Fault, 'isFiller'>[]): number {
+  return faults.filter(({ isFiller }) => isFiller).length;
 }
 
 export interface Admitted extends LayerBars {

@@ -1,7 +1,11 @@
+import { counted } from '../runtime/text.js';
 import type { Arena } from './arena.js';
+import { valuesWhere } from './bar-values.js';
 import { type BarBatch, DAILY, joinBars, newBarBatch, type SeriesKey, sliceBars } from './bars.js';
 import * as Row from './rows.js';
 import { haveSameValues, LINE, ROW_WIDTH, TIME } from './rows.js';
+
+const DAILY_ONLY = valuesWhere(({ isDailyOnly }) => isDailyOnly);
 
 /** How often something was found, and where first. */
 export interface Sightings {
@@ -17,6 +21,10 @@ export interface LayerBars {
   highBelowLow: Sightings;
 }
 
+export function describeHighBelowLow(count: number): string {
+  return `Found ${counted(count, 'bar')} with the high below the low, loaded as written. barhaul validate lists them.`;
+}
+
 function noSightings(): Sightings {
   return { count: 0, line: Infinity };
 }
@@ -26,7 +34,7 @@ export function barsOfRows(series: SeriesKey, rows: Float64Array, arena?: Arena)
   const bars = newBarBatch(series, rows.length / ROW_WIDTH, arena);
   const [revised, highBelowLow] = [noSightings(), noSightings()];
   const count = fillBars(bars, rows, revised, highBelowLow);
-  if (series.minutes !== DAILY) bars.adjustedClose.fill(NaN);
+  if (series.minutes !== DAILY) for (const name of DAILY_ONLY) bars[name].fill(NaN);
   return { bars: sliceBars(bars, 0, count), duplicates: bars.time.length - count, revised, highBelowLow };
 }
 

@@ -1,12 +1,11 @@
 import type { SeriesKey } from '../../market/bars.js';
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
-import { barsOfRows, type LayerBars } from '../../market/layer-bars.js';
+import { barsOfRows, describeHighBelowLow, type LayerBars } from '../../market/layer-bars.js';
 import { RowList } from '../../market/row-list.js';
 import { ROW_WIDTH, TIME } from '../../market/rows.js';
 import type { ClockOptions } from '../../market/symbol-clock.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
-import { counted } from '../../runtime/text.js';
 import type { StreamOperator } from '../operator.js';
 
 /** Loads a topic's bars. The result is that of loading the messages one after another, whatever the batches. */
@@ -20,10 +19,7 @@ export function loadOperator(
     kind: 'bars',
     rule: `on-conflict=${onConflict}`,
     stores: 'bars',
-    remarks: {
-      highBelowLow: (count) =>
-        `Found ${counted(count, 'bar')} with the high below the low, loaded as written. barhaul validate lists them.`,
-    },
+    remarks: { highBelowLow: describeHighBelowLow },
     stream: {
       datasets: [],
       newLane: (series) => ({

@@ -1,8 +1,8 @@
+import { countFillers } from '../../market/admission.js';
 import { seriesId } from '../../market/bars.js';
 import type { Piece } from '../../market/pieces.js';
 import { TIME } from '../../market/rows.js';
 import { distinct } from '../../runtime/lists.js';
-import { countFillers } from '../../sources/files/parse/fillers.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import { readLayers } from '../../sources/files/read/pieces.js';
 import {

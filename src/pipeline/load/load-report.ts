@@ -1,3 +1,4 @@
+import { describeHighBelowLow } from '../../market/layer-bars.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { countRows, type TableReading } from '../../sources/files/read/readings.js';
@@ -103,7 +104,7 @@ export class LoadReport {
       this.run.warn({
         source,
         line: highBelowLow.line,
-        message: `Found ${counted(highBelowLow.count, 'bar')} with the high below the low, loaded as written. barhaul validate lists them.`,
+        message: describeHighBelowLow(highBelowLow.count),
       });
     }
   }

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { SeriesKey } from '../../market/bars.js';
-import { LINE, ROW_WIDTH } from '../../market/rows.js';
+import { type Fault, LINE, ROW_WIDTH } from '../../market/rows.js';
 import { Results } from '../../operators/results.js';
 import { DataError } from '../../runtime/errors.js';
 import type { Message } from '../../runtime/kafka/message.js';
@@ -92,8 +92,8 @@ export class PartitionRun {
     decoded.forEach((series, index) => {
       if (series === undefined) return void this.unsaved.tombstones++;
       const refusal: Refusal | undefined =
-        typeof series === 'string'
-          ? { fate: 'rejected', reason: series }
+        'fault' in series
+          ? { ...series, fate: 'rejected' }
           : (strays?.get(series.symbol) ?? this.stage.add(series, rows, index * ROW_WIDTH, now));
       if (!refusal) return;
       const { partition, offset, keptText } = messages[index];
@@ -155,10 +155,10 @@ export class PartitionRun {
   /** The symbols that were first seen in another partition. */
   private async findStrays(
     homes: SymbolHomes,
-    decoded: (SeriesKey | string | undefined)[],
+    decoded: (SeriesKey | Fault | undefined)[],
   ): Promise<Map<string, Refusal>> {
     const symbols = new Set<string>();
-    for (const series of decoded) if (typeof series === 'object') symbols.add(series.symbol);
+    for (const series of decoded) if (series && 'symbol' in series) symbols.add(series.symbol);
     await homes.claim(symbols, this.partition);
     const strays = [...symbols].filter((symbol) => homes.of(symbol) !== this.partition);
     if (strays.length > 0 && (await this.context.hasGrown?.()))

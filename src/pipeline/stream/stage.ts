@@ -5,6 +5,7 @@ import type { Results } from '../../operators/results.js';
 export interface Refusal {
   fate: 'rejected' | 'late' | 'closed';
   reason: string;
+  isFiller?: boolean;
 }
 
 /** What may be let go beyond what the watermarks have passed. */

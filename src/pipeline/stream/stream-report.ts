@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { REJECTED } from '../../destinations/rejected.js';
+import { countFillers } from '../../market/admission.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, listCounts } from '../../runtime/text.js';
 import { DEFAULT_REJECTED_LIMIT, failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
@@ -16,6 +17,7 @@ export class StreamReport {
   private readonly heldBy = new Map<number, number>();
   private readonly fates = new Set<Refusal['fate']>();
   private readonly keptIn: string;
+  private fillers = 0;
   private hasToldOfVolume = false;
 
   constructor(
@@ -67,6 +69,7 @@ export class StreamReport {
     messages.read += read;
     messages.tombstones += tombstones;
     messages.accepted += read - tombstones - refused.length;
+    this.fillers += countFillers(refused);
     run.summary.batches = (run.summary.batches as number) + 1;
     for (const { fate, reason, line } of refused) {
       messages[fate === 'rejected' ? 'rejected' : 'late']++;
@@ -101,7 +104,7 @@ export class StreamReport {
     const source = this.plan.topic;
     run.info(`${this.describe()}.`);
     if (follow || run.exitCode !== 0) return;
-    failIfTooManyRejected(run, source, messages, maxRejected);
+    failIfTooManyRejected(run, source, { ...messages, fillers: this.fillers }, maxRejected);
     if (this.fates.has('closed') && !keepOpen) {
       run.fail({
         source,

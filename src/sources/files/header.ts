@@ -1,6 +1,7 @@
+import { TRADED_PRICES } from '../../market/bar-values.js';
 import type { RecordKind } from '../../market/rows.js';
 import { entryOf } from '../../runtime/lists.js';
-import { type Column, OHLC, type Role } from './layout.js';
+import { type Column, type Role } from './layout.js';
 import {
   DECORATION,
   FILLER_PARTS,
@@ -137,7 +138,7 @@ export function headerScore(cells: string[], kind: RecordKind): number {
 
 export function isHeader(cells: string[], kind: RecordKind): boolean {
   const roles = new Set(cells.map((cell) => matchName(cell, kind)?.role));
-  if (kind === 'bars') return OHLC.filter((role) => roles.has(role)).length >= 3;
+  if (kind === 'bars') return TRADED_PRICES.filter((role) => roles.has(role)).length >= 3;
   return roles.has('time') && (roles.has('price') || roles.has('bid'));
 }
 

@@ -1,27 +1,21 @@
-import {
-  ADJUSTED_CLOSE,
-  ASK,
-  BID,
-  CLOSE,
-  HIGH,
-  LOW,
-  OPEN,
-  PRICE,
-  type RecordKind,
-  VOLUME,
-} from '../../market/rows.js';
+import { BAR_VALUES, type BarValue, VALUE_FACTS, valuesWhere } from '../../market/bar-values.js';
+import { ASK, BID, PRICE, type RecordKind } from '../../market/rows.js';
 import { DataError } from '../../runtime/errors.js';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 export type DecimalMark = '.' | ',';
 
 export const ROLES = {
-  bars: ['time', 'clock', 'symbol', 'minutes', 'open', 'high', 'low', 'close', 'volume', 'adjustedClose'],
+  bars: ['time', 'clock', 'symbol', 'minutes', ...BAR_VALUES],
   ticks: ['time', 'clock', 'symbol', 'price', 'bid', 'ask', 'volume', 'id', 'simulated', 'source'],
 } as const;
 /** What a column holds. `clock` is the time of day, where `time` holds only the date. */
 export type Role = (typeof ROLES)[RecordKind][number];
-export const OHLC = ['open', 'high', 'low', 'close'] as const;
+
+/** What a role is called in a sentence, or in --columns. */
+export function nameOfRole(role: Role, use: 'label' | 'column'): string {
+  return role in VALUE_FACTS ? VALUE_FACTS[role as BarValue][use] : role;
+}
 
 /** What the user says about the files. Each option overrides what would be detected. */
 export interface ReadingOptions {
@@ -142,13 +136,14 @@ export function isBlank(cell: Cell): boolean {
 }
 
 export const NUMBER_SLOT: Partial<Record<Role, number>> = {
-  open: OPEN,
-  high: HIGH,
-  low: LOW,
-  close: CLOSE,
-  volume: VOLUME,
-  adjustedClose: ADJUSTED_CLOSE,
+  ...Object.fromEntries(BAR_VALUES.map((name) => [name, VALUE_FACTS[name].slot])),
   price: PRICE,
   bid: BID,
   ask: ASK,
+};
+
+/** The places in a row that --price-divisor applies to. */
+export const PRICE_SLOTS: Record<RecordKind, number[]> = {
+  bars: valuesWhere(({ unit }) => unit === 'price').map((name) => VALUE_FACTS[name].slot),
+  ticks: [PRICE, BID, ASK],
 };

@@ -1,35 +1,42 @@
+import { faultOfBar, faultOfTick } from '../../market/admission.js';
+import { BAR_VALUES } from '../../market/bar-values.js';
 import { DAILY, type SeriesKey } from '../../market/bars.js';
 import * as Row from '../../market/rows.js';
-import type { RecordKind } from '../../market/rows.js';
-import { isUsableSymbol, withExchange } from '../../market/symbols.js';
+import { type Fault, incomplete, invalid, type RecordKind } from '../../market/rows.js';
 import { EVENT_ID } from '../../market/ticks.js';
-import { DAY_MS } from '../../runtime/durations.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Message } from '../../runtime/kafka/message.js';
 import { quoted } from '../../runtime/text.js';
-import { type Cell, isBlank, NUMBER_SLOT, OHLC, type ReadingOptions, type Role } from '../files/layout.js';
-import { parseMinutes } from '../files/parse/cell-decoder.js';
+import { isSeriesCode, WITHOUT_SERIES } from '../files/detect/row-choice.js';
+import {
+  isBlank,
+  NUMBER_SLOT,
+  PRICE_SLOTS,
+  type ReadingOptions,
+  type Role,
+  type TimeValue,
+} from '../files/layout.js';
+import { notALength, notANumber, parseMinutes } from '../files/parse/cell-decoder.js';
 import { parseJsonRecord } from '../files/parse/json-record.js';
-import { narrowed, parseNumber } from '../files/parse/numbers.js';
-import { cleanCell } from '../files/parse/split-line.js';
+import { parseNumber } from '../files/parse/numbers.js';
+import { type Spelling, symbolOfText, withSeries } from '../files/parse/symbol-text.js';
+import { endOf } from '../files/read/move-stamps.js';
 import { SIMULATION_MARKS } from '../files/simulated.js';
-import { type Fields, MessageFields } from './message-fields.js';
+import { cellOf, type Fields, type Json, MessageFields } from './message-fields.js';
 import { MessageTimes } from './message-times.js';
 
-type Json = Record<string, unknown>;
-
-const PRICES: Record<RecordKind, readonly Role[]> = { bars: OHLC, ticks: ['price'] };
+/** Only all of a symbol's ticks can show that it has quotes and no trades, so bids and asks are not read. */
+const NUMBERS: Record<RecordKind, readonly Role[]> = { bars: BAR_VALUES, ticks: ['price', 'volume'] };
 const MARKS = [...SIMULATION_MARKS];
 const MOST_SPELLINGS = 100_000;
-const EMPTY = { time: 'the time is empty', price: 'a price is empty', volume: 'the volume is empty' };
+
+const NO_OBJECT = invalid('the message is not a JSON object');
+const NO_SYMBOL = incomplete('there is no symbol; name its field with --columns symbol=NAME');
+const ID_TOO_LONG = invalid('the trade id is too long for a JSON number');
 
 export const MISSED_VOLUME =
   'Found messages with no field named as the volume, so they have none. Give --columns volume=NAME, or volume=none.';
-
-/** What kind of fault a reason from `decode` is. */
-export function faultOf(reason: string): Row.Fault {
-  return Object.values(EMPTY).includes(reason) ? Row.incomplete(reason) : Row.invalid(reason);
-}
 
 /** Turns JSON messages into rows. What it makes of a message depends on no other message. */
 export class MessageDecoder {
@@ -37,8 +44,9 @@ export class MessageDecoder {
   hasMissedVolume = false;
   private readonly fields: MessageFields;
   private readonly times: MessageTimes;
+  private readonly spelling: Spelling;
   private readonly series = new Map<string, SeriesKey>();
-  private readonly prices: { role: Role; slot: number }[];
+  private readonly numbers: { role: Role; slot: number; divisor: number }[];
 
   constructor(
     private readonly kind: RecordKind,
@@ -55,87 +63,84 @@ export class MessageDecoder {
       );
     this.fields = new MessageFields(kind, options.columns);
     this.times = new MessageTimes(options);
-    this.prices = PRICES[kind].map((role) => ({ role, slot: NUMBER_SLOT[role]! }));
+    this.spelling = { syntax: { format: 'jsonl' }, exchange: options.exchange, encodingGuessed: false };
+    this.numbers = NUMBERS[kind].map((role) => {
+      const slot = NUMBER_SLOT[role]!;
+      return { role, slot, divisor: PRICE_SLOTS[kind].includes(slot) ? (options.priceDivisor ?? 1) : 1 };
+    });
   }
 
   /** Writes the row at `at` and returns its series, or says what is wrong with the message. */
-  decode(message: Message, rows: Float64Array, at: number, now: number): SeriesKey | string {
+  decode(message: Message, rows: Float64Array, at: number, now: number): SeriesKey | Fault {
     const record = parseJsonRecord(message.text);
-    if (!record || Array.isArray(record)) return 'the message is not a JSON object';
+    if (!record || Array.isArray(record)) return NO_OBJECT;
     const fields = this.fields.of(record);
-    const stamp = cellOf(record, fields.time);
-    if (isBlank(stamp)) return EMPTY.time;
-    const minutes = this.kind === 'ticks' ? 0 : this.minutesOf(cellOf(record, fields.minutes), stamp);
-    if (minutes < 0) return `${quoted(record[fields.minutes!])} is not a bar length from a minute to a day`;
-    const time = minutes === DAILY ? this.times.day(stamp) : this.times.instant(stamp);
-    if (typeof time === 'string') return time;
-    if (time > now + DAY_MS) return `the time ${quoted(stamp)} is over a day in the future`;
+    const stamp = this.times.stamp(record, fields);
+    if ('fault' in stamp) return stamp;
+    const minutes = this.kind === 'ticks' ? 0 : this.minutesOf(record, fields, stamp);
+    if (minutes < 0) return notALength(cellOf(record, fields.minutes));
+    const series = this.seriesOf(this.writtenSymbol(record, fields, message), minutes);
+    if ('fault' in series) return series;
+    const time = this.timeOf(stamp, fields, series);
+    if (typeof time !== 'number') return time;
+    // Such a time would carry a watermark along, and make all that follows late.
+    if (time > now + DAY_MS)
+      return invalid(`the time ${quoted(cellOf(record, fields.time))} is over a day in the future`);
     rows[at + Row.TIME] = this.kind === 'bars' ? Math.floor(time) : time;
     rows[at + Row.LINE] = message.offset;
-    return (
-      this.readValues(record, fields, rows, at) ??
-      this.seriesOf(cellOf(record, fields.symbol) ?? this.options.symbol ?? message.key, minutes)
-    );
+    const fault = this.readValues(record, fields, rows, at);
+    this.hasMissedVolume ||= !fault && !('volume' in fields);
+    return fault ?? series;
   }
 
-  private readValues(record: Json, fields: Fields, rows: Float64Array, at: number): string | undefined {
-    const { decimal = '.', priceDivisor = 1 } = this.options;
-    for (const { role, slot } of this.prices) {
-      const price = parseNumber(cellOf(record, fields[role]), decimal);
-      if (price === undefined) return notANumber(record, fields[role]);
-      if (Number.isNaN(price)) return EMPTY.price;
-      rows[at + slot] = price / priceDivisor;
+  private timeOf(stamp: TimeValue, fields: Fields, { symbol, minutes }: SeriesKey): number | Fault {
+    if (minutes === DAILY) return this.times.day(stamp, fields, symbol);
+    const time = this.times.instant(stamp, fields);
+    return fields.isStampedAtEnd && typeof time === 'number' ? endOf(time) - minutes * MINUTE_MS : time;
+  }
+
+  private readValues(record: Json, fields: Fields, rows: Float64Array, at: number): Fault | undefined {
+    rows.fill(NaN, at + Row.OPEN, at + Row.ROW_WIDTH);
+    for (const { role, slot, divisor } of this.numbers) {
+      const cell = cellOf(record, fields[role]);
+      const value = parseNumber(cell, this.options.decimal ?? '.');
+      if (value === undefined) return notANumber(role, cell);
+      rows[at + slot] = value / divisor;
     }
-    const written = cellOf(record, fields.volume);
-    const volume = parseNumber(written, decimal);
-    if (volume === undefined) return notANumber(record, fields.volume);
-    if (volume < 0) return 'the volume is negative';
-    if (Number.isNaN(volume) && written !== null && this.kind === 'bars') return EMPTY.volume;
-    rows[at + Row.VOLUME] = volume;
-    this.hasMissedVolume ||= !('volume' in fields);
-    if (this.kind === 'bars') {
-      const adjusted = parseNumber(cellOf(record, fields.adjustedClose), decimal);
-      if (adjusted === undefined) return notANumber(record, fields.adjustedClose);
-      rows[at + Row.ADJUSTED_CLOSE] = adjusted / priceDivisor;
-      return undefined;
-    }
+    // No other rows show whether a bar should have a volume, so only a null or no field says that it has none.
+    if (this.kind === 'bars') return faultOfBar(rows, at, cellOf(record, fields.volume) !== null);
     const id = cellOf(record, fields.id);
     // JSON has rounded a longer number, so that different trades would look alike.
-    if (typeof id === 'number' && !Number.isSafeInteger(id))
-      return 'the trade id is too long for a JSON number';
+    if (typeof id === 'number' && !Number.isSafeInteger(id)) return ID_TOO_LONG;
     const idBytes = isBlank(id) ? undefined : Buffer.from(String(id));
     rows[at + Row.ID] = idBytes ? Row.hashId(idBytes, 0, idBytes.length) : fields.areEvents ? EVENT_ID : NaN;
     rows[at + Row.SIMULATED] = Number(
       MARKS.some(([role, isMarked]) => isMarked(cellOf(record, fields[role!]))),
     );
-    return undefined;
+    return faultOfTick(rows, at);
   }
 
-  private minutesOf(cell: Cell, stamp: Cell): number {
-    if (!isBlank(cell)) return parseMinutes(cell);
-    return this.options.interval ?? (this.times.isDate(stamp) ? DAILY : 1);
+  private minutesOf(record: Json, fields: Fields, { hasClock }: TimeValue): number {
+    const cell = cellOf(record, fields.minutes);
+    return isBlank(cell) ? (this.options.interval ?? (hasClock ? 1 : DAILY)) : parseMinutes(cell);
   }
 
-  private seriesOf(cell: Cell, minutes: number): SeriesKey | string {
-    const written = String(cell);
+  private writtenSymbol(record: Json, fields: Fields, message: Message): string {
+    const written = String(cellOf(record, fields.symbol) ?? this.options.symbol ?? message.key);
+    if (fields.series === undefined || written === '') return written;
+    const series = cellOf(record, fields.series);
+    const counts = isSeriesCode(series) && cellOf(record, fields.origin) !== WITHOUT_SERIES;
+    return counts ? withSeries(written, series) : written;
+  }
+
+  private seriesOf(written: string, minutes: number): SeriesKey | Fault {
     let series = this.series.get(written);
     if (series?.minutes === minutes) return series;
-    if (written === '') return 'there is no symbol; name its field with --columns symbol=NAME';
-    const code = narrowed(written).normalize();
-    if (!isUsableSymbol(code) || /^[[{]/.test(code)) return `${quoted(written)} is not a symbol`;
+    if (written === '') return NO_SYMBOL;
+    const symbol = symbolOfText(written, this.spelling);
+    if (symbol === undefined) return invalid(`${quoted(written)} is not a symbol`);
     if (this.series.size === MOST_SPELLINGS) this.series.clear();
-    this.series.set(written, (series = { symbol: withExchange(code, this.options.exchange), minutes }));
+    this.series.set(written, (series = { symbol, minutes }));
     return series;
   }
-}
-
-function cellOf(record: Json, name: string | undefined): Cell {
-  const value = name === undefined ? null : record[name];
-  if (typeof value === 'number' || value === null) return value;
-  if (typeof value === 'string') return cleanCell(value);
-  return typeof value === 'object' ? '{...}' : String(value);
-}
-
-function notANumber(record: Json, name: string | undefined): string {
-  return `${name} ${quoted(cellOf(record, name))} is not a number`;
 }

@@ -7,7 +7,7 @@ import type { ReadingOptions } from '../files/layout.js';
 import { BlockWriter } from '../files/read/block-writer.js';
 import type { TableReading } from '../files/read/readings.js';
 import type { Spool } from '../files/read/spool.js';
-import { faultOf, MessageDecoder, MISSED_VOLUME } from './message-decoder.js';
+import { MessageDecoder, MISSED_VOLUME } from './message-decoder.js';
 import { checkBarLength } from './message-lengths.js';
 
 const CAPACITY = 1 << 17;
@@ -39,8 +39,7 @@ export class MessageTable {
   add(message: Message, now: number): void {
     if (message.isTombstone) return;
     const series = this.decoder.decode(message, this.rows, this.count * ROW_WIDTH, now);
-    if (typeof series === 'string')
-      this.writer.reject({ ...faultOf(series), line: message.offset, raw: message.keptText });
+    if ('fault' in series) this.writer.reject({ ...series, line: message.offset, raw: message.keptText });
     else if (this.wanted && series.symbol !== this.wanted) this.leftOut++;
     else this.accept(series);
   }

@@ -17,7 +17,7 @@ function decode(kind, value, options = {}, key = '') {
   const row = new Float64Array(8);
   const text = typeof value === 'string' ? value : JSON.stringify(value);
   const series = new MessageDecoder(kind, options).decode(messageOf(7, key, text), row, 0, Date.UTC(2025, 0));
-  return typeof series === 'string' ? series : { ...series, time: row[0], values: [...row.slice(2)] };
+  return 'fault' in series ? series.reason : { ...series, time: row[0], values: [...row.slice(2)] };
 }
 
 describe('bars', () => {

@@ -2,7 +2,7 @@ import type { RecordKind } from '../../../market/rows.js';
 import { DataError, UsageError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
 import { matchName, nameKey } from '../header.js';
-import { type Role, ROLES } from '../layout.js';
+import { nameOfRole, type Role, ROLES } from '../layout.js';
 
 /** --columns either lists every column in order, or says where some roles are. */
 type ColumnOption = { list: string[] } | { places: [role: Role, column: string][] };
@@ -16,7 +16,7 @@ export function parseColumnOption(text: string, kind: RecordKind): ColumnOption 
     const [, name = entry, column] = /^(.*?) *= *(.*)$/.exec(entry) ?? [];
     const role = ROLES[kind].find((known) => known === name) ?? matchName(name, kind)?.role;
     if (role && column !== undefined) return [role, column];
-    const roles = ROLES[kind].join(', ').replace('adjustedClose', 'adjusted_close');
+    const roles = ROLES[kind].map((known) => nameOfRole(known, 'column')).join(', ');
     throw new UsageError(`In --columns, ${quoted(entry)} is not ROLE=COLUMN. The roles are ${roles}.`);
   });
   return { places };

@@ -1,7 +1,8 @@
+import { TRADED_PRICES } from '../../../market/bar-values.js';
 import type { RecordKind } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
 import { isHeader } from '../header.js';
-import { type Column, columnOf, isBlank, NotMarketDataError, OHLC, type Role } from '../layout.js';
+import { type Column, columnOf, isBlank, NotMarketDataError, type Role } from '../layout.js';
 import { findColumn, findSummands, listNames, parseColumnOption } from './column-option.js';
 import { filledCells, freeColumns, type Grid } from './grid.js';
 import { assignByName } from './named-columns.js';
@@ -90,7 +91,7 @@ export function detectColumns(
     ({ role }, index) => (role && role !== 'volume') || filledCells(rows, index).length > 0,
   );
   const isGiven = (role: Role): boolean => settled.has(role) || (option !== undefined && 'list' in option);
-  const isGuessed = kind === 'bars' && !names && !OHLC.some((role) => settled.has(role));
+  const isGuessed = kind === 'bars' && !names && !TRADED_PRICES.some((role) => settled.has(role));
   return {
     ...grid,
     priceOrder: isGuessed ? 'usual' : undefined,
@@ -123,7 +124,7 @@ function findTime({ rows, columns }: Grid, named: number[], hasNames: boolean): 
 function checkPrices({ kind, columns }: Grid, hasHeader: boolean, hasTime: boolean): void {
   const has = (role: Role): boolean => columnOf(columns, role) >= 0;
   const needed: readonly Role[] =
-    kind === 'bars' ? OHLC : has('bid') || has('ask') ? ['bid', 'ask'] : ['price'];
+    kind === 'bars' ? TRADED_PRICES : has('bid') || has('ask') ? ['bid', 'ask'] : ['price'];
   const symbols = new Set(
     columns.flatMap(({ role, symbol }) => (role && needed.includes(role) ? [symbol] : [])),
   );

@@ -1,7 +1,8 @@
+import { TRADED_PRICES } from '../../../market/bar-values.js';
 import { DataError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
 import { looksLikeTicker, matchName, nameKey, type NameMatch, wordSet } from '../header.js';
-import { type Cell, type Column, NUMBER_SLOT, OHLC, type Role, ROLES } from '../layout.js';
+import { type Cell, type Column, NUMBER_SLOT, type Role, ROLES } from '../layout.js';
 import { parseMinutes } from '../parse/cell-decoder.js';
 import { parseNumber } from '../parse/numbers.js';
 import { WEAK_SYMBOL_NAMES } from '../vocabulary.js';
@@ -81,7 +82,9 @@ function qualifiedGroups(candidates: Candidate[], columns: Column[]): Set<string
   const has = new Set(candidates.map(({ role, qualifier }) => `${role} ${qualifier}`));
   const complete = new Set(
     candidates.flatMap(({ qualifier }) =>
-      qualifier !== undefined && OHLC.every((role) => has.has(`${role} ${qualifier}`)) ? [qualifier] : [],
+      qualifier !== undefined && TRADED_PRICES.every((role) => has.has(`${role} ${qualifier}`))
+        ? [qualifier]
+        : [],
     ),
   );
   if ([...complete].every((qualifier) => looksLikeTicker(qualifier) && !NOT_A_SYMBOL.test(qualifier))) {

@@ -1,7 +1,7 @@
 import { DataError } from '../../../runtime/errors.js';
 import { quoted } from '../../../runtime/text.js';
 import { matchName, nameKey } from '../header.js';
-import type { Column, Condition } from '../layout.js';
+import type { Cell, Column, Condition } from '../layout.js';
 import { SHARE_SERIES } from '../parse/symbol-text.js';
 import { indexOfColumn, listNames } from './column-option.js';
 import { filledCells, type Grid, mostly } from './grid.js';
@@ -25,18 +25,27 @@ export function findConditions(where: string[] | undefined, columns: Column[]): 
   });
 }
 
+/** BSE puts a share's group in the series' column, and gives bonds tickers of their own. */
+export const WITHOUT_SERIES = 'BSE';
+
+export function namesOrigin(name: string): boolean {
+  return nameKey(name) === 'src';
+}
+
+export function namesSeries(name: string): boolean {
+  return /^(ch)?(series|sctysrs)$/.test(nameKey(name));
+}
+
+export function isSeriesCode(cell: Cell): boolean {
+  return /^[A-Z][A-Z\d]$/.test(String(cell));
+}
+
 /** The column of NSE series, unless the symbols come from a column such as the ISIN, which needs none. */
 export function findSeriesColumn({ rows, columns }: Grid): number | undefined {
-  const named = (pattern: RegExp): number =>
-    columns.findIndex(({ name, role }) => !role && pattern.test(nameKey(name)));
-  const index = named(/^(ch)?(series|sctysrs)$/);
+  const index = columns.findIndex(({ name, role }) => !role && namesSeries(name));
   const series = filledCells(rows, index).map(String);
-  // BSE puts a share's group in that column, and gives bonds tickers of their own.
-  if (
-    filledCells(rows, named(/^src$/)).includes('BSE') ||
-    !mostly(series, (text) => /^[A-Z][A-Z\d]$/.test(text))
-  )
-    return undefined;
+  const originAt = columns.findIndex(({ name, role }) => !role && namesOrigin(name));
+  if (filledCells(rows, originAt).includes(WITHOUT_SERIES) || !mostly(series, isSeriesCode)) return undefined;
   const symbol = columns.find(({ role }) => role === 'symbol');
   const applies = symbol
     ? matchName(symbol.name, 'bars')?.role === 'symbol'

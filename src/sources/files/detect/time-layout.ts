@@ -48,7 +48,7 @@ export function detectTimeLayout(
   const texts = format === 'text' ? filledCells(rows, timeAt) : [];
   const hasTaiwanYears = areTaiwanDates(texts, columns);
   const dateOrder = hasTaiwanYears ? 'ymd' : (options.dateOrder ?? likelyDateOrder(texts));
-  const isNamedAsEnd = [timeAt, clockAt ?? -1].some((index) => END_NAME.test(nameKey(columns[index]?.name)));
+  const isNamedAsEnd = [timeAt, clockAt ?? -1].some((index) => namesBarEnd(columns[index]?.name));
   const stamp = kind === 'bars' ? (options.stamp ?? (isNamedAsEnd ? 'end' : undefined)) : undefined;
   const time: TimeLayout = {
     format,
@@ -110,6 +110,10 @@ export function detectTimeLayout(
     if (!zone && mostly(stamps, ({ offset }) => Number.isNaN(offset))) throw noZoneError(example);
   }
   return { time, minutes };
+}
+
+export function namesBarEnd(name: string | undefined): boolean {
+  return END_NAME.test(nameKey(name));
 }
 
 export function noZoneError(example?: string): DataError {

@@ -1,6 +1,7 @@
+import { TRADED_PRICES } from '../../../market/bar-values.js';
 import { DataError } from '../../../runtime/errors.js';
 import { looksLikeTicker } from '../header.js';
-import { columnOf, OHLC, type Role } from '../layout.js';
+import { columnOf, type Role } from '../layout.js';
 import { freeColumns, type Grid, mostly, numbersAt } from './grid.js';
 import { isTotalOf } from './volumes.js';
 
@@ -27,9 +28,9 @@ export function assignByPosition({ kind, rows, columns }: Grid, settled: Set<Rol
   if (kind === 'ticks') {
     if (settled.has('price') || settled.has('bid')) return;
     tickRoles(values).forEach((role, place) => assign(role, numeric[place]));
-  } else if (numeric.length >= 4 && !OHLC.some((role) => settled.has(role))) {
+  } else if (numeric.length >= 4 && !TRADED_PRICES.some((role) => settled.has(role))) {
     if (!settled.has('volume')) checkFifthIsVolume(values);
-    [...OHLC, 'volume' as const].forEach((role, place) => assign(role, numeric[place]));
+    [...TRADED_PRICES, 'volume' as const].forEach((role, place) => assign(role, numeric[place]));
   }
 }
 

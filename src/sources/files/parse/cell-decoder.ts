@@ -1,3 +1,4 @@
+import { TIME_EMPTY, VOLUME_EMPTY, VOLUME_NEGATIVE } from '../../../market/admission.js';
 import { DAILY } from '../../../market/bars.js';
 import {
   type Fault,
@@ -18,6 +19,7 @@ import {
   columnOf,
   isBlank,
   type Layout,
+  nameOfRole,
   NUMBER_SLOT,
   type Role,
   type TimeValue,
@@ -25,7 +27,7 @@ import {
 import { SIMULATION_MARKS } from '../simulated.js';
 import { meetsAll } from './conditions.js';
 import { parseNumber } from './numbers.js';
-import { type RowSink, RowTable, VOLUME_EMPTY } from './row-table.js';
+import { type RowSink, RowTable } from './row-table.js';
 import { withSeries } from './symbol-text.js';
 import { TimeParser } from './time-parser.js';
 
@@ -119,7 +121,7 @@ export class CellDecoder {
 
   private readTime(cells: Cell[]): TimeValue | Fault {
     const cell = cells[this.at.time];
-    if (isBlank(cell) && this.at.time >= 0) return incomplete('the time is empty');
+    if (isBlank(cell) && this.at.time >= 0) return TIME_EMPTY;
     const time = this.times.time(cell);
     if (!time) {
       const what = this.layout.time.format === 'epoch' ? 'an epoch in a plausible year' : 'a time';
@@ -137,13 +139,13 @@ export class CellDecoder {
     table.rows.fill(NaN, table.next + OPEN, table.next + ROW_WIDTH);
     for (const { index, slot, role } of group.fields) {
       const value = parseNumber(cells[index], layout.decimal);
-      if (value === undefined) return invalid(notANumber(role, cells[index]));
+      if (value === undefined) return notANumber(role, cells[index]);
       table.rows[table.next + slot] = value;
     }
     for (const index of this.addedVolumes) {
       const value = parseNumber(cells[index], layout.decimal);
-      if (value === undefined) return invalid(notANumber('volume', cells[index]));
-      if (value < 0) return invalid('the volume is negative');
+      if (value === undefined) return notANumber('volume', cells[index]);
+      if (value < 0) return VOLUME_NEGATIVE;
       table.rows[table.next + VOLUME] += value;
     }
     if (this.at.id >= 0 && isExactId(cells[this.at.id])) {
@@ -161,8 +163,7 @@ export class CellDecoder {
       return invalid(`${quoted(symbol)} is not a symbol; if its letters are garbled, give --encoding`);
 
     const minutes = this.at.minutes < 0 ? (layout.minutes ?? 0) : parseMinutes(cells[this.at.minutes]);
-    if (minutes < 0)
-      return invalid(`${quoted(cells[this.at.minutes])} is not a bar length from a minute to a day`);
+    if (minutes < 0) return notALength(cells[this.at.minutes]);
     const fault = table.accept(time.wall, time.offset, time.hasClock, symbolId, minutes, line);
     if (fault === VOLUME_EMPTY) {
       const name = table.symbolOf(symbolId);
@@ -179,14 +180,18 @@ export function parseMinutes(cell: Cell): number {
   return minutes >= 1 && minutes <= DAILY ? minutes : -1;
 }
 
+export function notALength(cell: Cell): Fault {
+  return invalid(`${quoted(cell)} is not a bar length from a minute to a day`);
+}
+
 /** JSON rounds very long numbers, and different trades would then pass for one. */
 function isExactId(cell: Cell): boolean {
   return typeof cell === 'number' ? Math.abs(cell) <= Number.MAX_SAFE_INTEGER : !isBlank(cell);
 }
 
-function notANumber(role: Role, cell: Cell): string {
+export function notANumber(role: Role, cell: Cell): Fault {
   const hint = /^[\d.,]*[.,][\d.,]*$/.test(String(cell))
     ? ' with the decimal mark of the other rows (see --decimal)'
     : '';
-  return `${role === 'adjustedClose' ? 'adjusted close' : role} ${quoted(cell)} is not a number${hint}`;
+  return invalid(`${nameOfRole(role, 'label')} ${quoted(cell)} is not a number${hint}`);
 }

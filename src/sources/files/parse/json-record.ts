@@ -33,10 +33,13 @@ export function jsonCells(record: JsonRecord, columns: Pick<Column, 'name'>[]): 
   const values = Array.isArray(record)
     ? record
     : columns.map(({ name }) => (Object.hasOwn(record, name) ? record[name] : null));
-  return values.map((value) => {
-    if (typeof value === 'string') return cleanCell(value);
-    return value === null || typeof value === 'number' ? value : JSON.stringify(value);
-  });
+  return values.map(jsonCell);
+}
+
+export function jsonCell(value: unknown): Cell {
+  if (typeof value === 'string') return cleanCell(value);
+  if (value === null || typeof value === 'number') return value;
+  return JSON.stringify(value);
 }
 
 /** Stores or rejects one JSON row; says whether it was stored. */

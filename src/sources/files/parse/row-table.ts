@@ -1,8 +1,7 @@
+import { faultOfBar, faultOfTick } from '../../../market/admission.js';
 import { DAILY, type SeriesKey } from '../../../market/bars.js';
-import * as Row from '../../../market/rows.js';
 import {
   type Fault,
-  incomplete,
   invalid,
   LINE,
   type RejectedRow,
@@ -10,17 +9,14 @@ import {
   TIME,
   VOLUME,
 } from '../../../market/rows.js';
-import { isUsableSymbol, withExchange } from '../../../market/symbols.js';
 import { startOfDay } from '../../../market/time.js';
 import { Zone } from '../../../market/zone.js';
 import { DAY_MS } from '../../../runtime/durations.js';
 import { dailyStamp, homeZoneOf, UNCLEAR_DAY } from '../daily-stamps.js';
-import type { Layout } from '../layout.js';
+import { type Layout, PRICE_SLOTS } from '../layout.js';
 import { LIMITS, tooManySymbols } from '../limits.js';
 import { ClosingMidnight } from './closing-midnight.js';
-import { FILLER, isFiller } from './fillers.js';
-import { narrowed } from './numbers.js';
-import { unguarded } from './symbol-text.js';
+import { symbolOfText } from './symbol-text.js';
 
 /** Takes what a parser finds. */
 export interface RowSink {
@@ -48,19 +44,15 @@ const CAPACITY = 1 << 17;
 /** A key packs the symbol's number and the bar length. */
 const MINUTES_BITS = 11;
 
-const PRICE_EMPTY = incomplete('a price is empty');
-export const VOLUME_EMPTY = incomplete('the volume is empty');
-const VOLUME_NEGATIVE = invalid('the volume is negative');
 const NO_CLOCK = invalid('the date has no time of day, unlike the other rows');
-const NO_ZONE = invalid('the time has no zone; give one with --tz');
+export const NO_ZONE = invalid('the time has no zone; give one with --tz');
 const SKIPPED_TIME = invalid('a clock change skips this time; is --tz right?');
-const NO_CLEAR_DAY = invalid(UNCLEAR_DAY);
 
 /** Tables are large and short-lived, so a thread keeps a few for the next files. */
 const spares: { rows: Float64Array; keys: Int32Array }[] = [];
 const MOST_SPARES = 2;
 
-/** The rules that every row passes, whichever parser read it, and the buffer it then lands in. */
+/** Admits each row of a file, whichever parser read it, and holds the buffer that it then lands in. */
 export class RowTable {
   /** A parser writes the next row's values at `next`, then calls `accept`. */
   readonly rows: Float64Array;
@@ -97,9 +89,8 @@ export class RowTable {
 
   /** A number for a symbol as the file spells it, or -1 if it cannot be one. */
   symbolId(written: string): number {
-    const code = narrowed(unguarded(written, this.layout)).normalize();
-    if (!isUsableSymbol(code) || (this.layout.encodingGuessed && /[^ -~]/.test(code))) return -1;
-    const symbol = withExchange(code, this.layout.exchange);
+    const symbol = symbolOfText(written, this.layout);
+    if (symbol === undefined) return -1;
     let id = this.symbolIds.get(symbol);
     if (id === undefined) {
       if (this.symbols.length === LIMITS.symbols) throw tooManySymbols();
@@ -122,31 +113,10 @@ export class RowTable {
     line: number,
   ): Fault | undefined {
     const { rows, next } = this;
-    if (this.isBars) {
-      if (
-        Number.isNaN(
-          rows[next + Row.OPEN] * 0 +
-            rows[next + Row.HIGH] * 0 +
-            rows[next + Row.LOW] * 0 +
-            rows[next + Row.CLOSE],
-        )
-      ) {
-        return PRICE_EMPTY;
-      }
-      if (rows[next + Row.CLOSE] === 0 && isFiller(rows, next)) return FILLER;
-    } else if (
-      Number.isNaN(rows[next + Row.PRICE]) &&
-      Number.isNaN(rows[next + Row.BID]) &&
-      Number.isNaN(rows[next + Row.ASK])
-    ) {
-      return PRICE_EMPTY;
-    }
-    const volume = rows[next + VOLUME];
-    if (volume < 0) return VOLUME_NEGATIVE;
-    if (Number.isNaN(volume)) {
-      if (this.needsVolume) return VOLUME_EMPTY;
-      this.evidence.withoutVolume++;
-    } else this.evidence.withVolume++;
+    const fault = this.isBars ? faultOfBar(rows, next, this.needsVolume) : faultOfTick(rows, next);
+    if (fault !== undefined) return fault;
+    if (Number.isNaN(rows[next + VOLUME])) this.evidence.withoutVolume++;
+    else this.evidence.withVolume++;
     if (this.divisor !== 1) this.scalePrices();
 
     const key = (symbolId << MINUTES_BITS) | minutes;
@@ -155,7 +125,7 @@ export class RowTable {
     let time = wall - offset;
     if (minutes === DAILY) {
       time = this.dayOf(wall, offset, key);
-      if (Number.isNaN(time)) return NO_CLEAR_DAY;
+      if (Number.isNaN(time)) return UNCLEAR_DAY;
     } else if (!hasClock) return NO_CLOCK;
     else if (Number.isNaN(offset)) {
       if (!this.zone) return NO_ZONE;
@@ -191,10 +161,7 @@ export class RowTable {
   }
 
   private scalePrices(): void {
-    const slots = this.isBars
-      ? [Row.OPEN, Row.HIGH, Row.LOW, Row.CLOSE, Row.ADJUSTED_CLOSE]
-      : [Row.PRICE, Row.BID, Row.ASK];
-    for (const slot of slots) this.rows[this.next + slot] /= this.divisor;
+    for (const slot of PRICE_SLOTS[this.layout.kind]) this.rows[this.next + slot] /= this.divisor;
   }
 
   private dayOf(wall: number, offset: number, key: number): number {

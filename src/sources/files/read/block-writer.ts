@@ -1,3 +1,4 @@
+import { countFillers } from '../../../market/admission.js';
 import type { SeriesKey } from '../../../market/bars.js';
 import {
   haveSameValues,
@@ -9,7 +10,6 @@ import {
   TIME,
 } from '../../../market/rows.js';
 import type { Steps } from '../detect/bar-length.js';
-import { countFillers } from '../parse/fillers.js';
 import type { RowSink } from '../parse/row-table.js';
 import { groupByKey } from './group-by-key.js';
 import { type OrderEvidence, weighOrder } from './price-order.js';

@@ -26,7 +26,7 @@ export function moveStampsToStart(blocks: Block[], unfinished: SingleRow | undef
 }
 
 /** 09:30:59.999 ends the bar that 09:31 would. */
-function endOf(stamp: number): number {
+export function endOf(stamp: number): number {
   const nextMinute = Math.ceil(stamp / MINUTE_MS) * MINUTE_MS;
   return nextMinute - stamp <= SECOND_MS ? nextMinute : stamp;
 }

@@ -1,6 +1,7 @@
+import { TRADED_PRICES } from '../../../market/bar-values.js';
 import { CLOSE, HIGH, LOW, OPEN, ROW_WIDTH } from '../../../market/rows.js';
 import { DataError } from '../../../runtime/errors.js';
-import { columnOf, type Layout, OHLC } from '../layout.js';
+import { columnOf, type Layout } from '../layout.js';
 
 /** What the bars of a table without a header say about the order of their four prices. */
 export interface OrderEvidence {
@@ -109,12 +110,14 @@ function outweighs(votes: number, against: number): boolean {
 
 function reordered(layout: Layout, places: number[]): Layout {
   const columns = layout.columns.map((column) => ({ ...column }));
-  places.forEach((place, role) => (columns[columnOf(layout.columns, OHLC[place])].role = OHLC[role]));
+  places.forEach(
+    (place, role) => (columns[columnOf(layout.columns, TRADED_PRICES[place])].role = TRADED_PRICES[role]),
+  );
   return { ...layout, columns, priceOrder: 'inferred' };
 }
 
 function placesOf({ columns }: Layout): string {
-  return [...OHLC, 'volume' as const]
+  return [...TRADED_PRICES, 'volume' as const]
     .filter((role) => columnOf(columns, role) >= 0)
     .map((role) => `${role}=${columnOf(columns, role) + 1}`)
     .join(',');
