@@ -1,8 +1,18 @@
 // What a valid bar is. Rows from files, topics and vendors all meet these rules, and no others.
 import type { SeriesKey } from './bars.js';
 import { barsOfRows, type LayerBars } from './layer-bars.js';
+import { findOffGrid } from './off-grid.js';
 import * as Row from './rows.js';
-import { copyRow, type Fault, incomplete, invalid, LINE, ROW_WIDTH, sortRows } from './rows.js';
+import {
+  copyRow,
+  distinctTimes,
+  type Fault,
+  incomplete,
+  invalid,
+  LINE,
+  ROW_WIDTH,
+  sortRows,
+} from './rows.js';
 
 export const TIME_EMPTY = incomplete('the time is empty');
 export const PRICE_EMPTY = incomplete('a price is empty');
@@ -48,13 +58,30 @@ export interface Admitted extends LayerBars {
 /** Applies every rule to one series' rows that are all in memory, in any order. It reorders them. */
 export function admitRows(series: SeriesKey, rows: Float64Array, needsVolume: boolean): Admitted {
   const refused: Admitted['refused'] = [];
+  const refuse = (fault: Fault, row: Float64Array): void => void refused.push({ ...fault, line: row[LINE] });
+  const sound = keepSound(rows, (at) => faultOfBar(rows, at, needsVolume), refuse);
+  sortRows(sound);
+  const offGrid = findOffGrid(series, distinctTimes(sound));
+  return { ...barsOfRows(series, keepOnGrid(sound, offGrid, refuse)), refused };
+}
+
+type Refuse = (fault: Fault, row: Float64Array) => void;
+
+/** Takes out the rows at the times that `findOffGrid` gave, in place, and returns the others. */
+export function keepOnGrid(rows: Float64Array, offGrid: Map<number, Fault>, refuse: Refuse): Float64Array {
+  return offGrid.size === 0 ? rows : keepSound(rows, (at) => offGrid.get(rows[at + Row.TIME]), refuse);
+}
+
+function keepSound(
+  rows: Float64Array,
+  faultAt: (at: number) => Fault | undefined,
+  refuse: Refuse,
+): Float64Array {
   let count = 0;
   for (let at = 0; at < rows.length; at += ROW_WIDTH) {
-    const fault = faultOfBar(rows, at, needsVolume);
-    if (fault) refused.push({ ...fault, line: rows[at + LINE] });
+    const fault = faultAt(at);
+    if (fault) refuse(fault, rows.subarray(at, at + ROW_WIDTH));
     else copyRow(rows, at / ROW_WIDTH, rows, count++);
   }
-  const sound = rows.subarray(0, count * ROW_WIDTH);
-  sortRows(sound);
-  return { ...barsOfRows(series, sound), refused };
+  return rows.subarray(0, count * ROW_WIDTH);
 }

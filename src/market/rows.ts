@@ -50,6 +50,21 @@ export function shiftLines(rows: Float64Array, by: number): void {
   for (let at = LINE; at < rows.length; at += ROW_WIDTH) rows[at] += by;
 }
 
+/** The times of sorted rows, each once. */
+export function distinctTimes(rows: Float64Array): Float64Array {
+  const times = new Float64Array(rows.length / ROW_WIDTH);
+  let count = 0;
+  for (let at = TIME; at < rows.length; at += ROW_WIDTH)
+    if (count === 0 || rows[at] !== times[count - 1]) times[count++] = rows[at];
+  return times.subarray(0, count);
+}
+
+/** Stands for a row whose text is no longer at hand. */
+export function textOfRow(symbol: string, time: string, row: ArrayLike<number>): string {
+  const values = Array.from(row).slice(OPEN);
+  return [symbol, time, ...values.filter((value) => !Number.isNaN(value))].join(',');
+}
+
 /** Sorts rows in place by time, then line. Says which way most of them ran before: 1, -1, or 0 for neither. */
 export function sortRows(rows: Float64Array): number {
   let [rises, falls, linesFall] = [0, 0, false];

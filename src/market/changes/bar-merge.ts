@@ -25,6 +25,8 @@ export interface BarLayer {
   source?: number;
   /** The stored bars that give way to it, whatever the policy. */
   replaces?: NotFinal[];
+  /** Earlier loads of its source, for a write that has no origin to find them by. A short bar may adjoin theirs. */
+  kin?: number[];
 }
 
 /** The first of a source's bars that differ from the stored ones, and what is known of why. */

@@ -1,3 +1,4 @@
+import { DataError } from '../../runtime/errors.js';
 import type { BarRange, SeriesKey } from '../bars.js';
 import type { ConflictPolicy, MergeOutcome } from './bar-merge.js';
 
@@ -19,6 +20,30 @@ export interface WriteOptions {
   onConflict: ConflictPolicy;
   /** Without one, it works out the outcomes and writes nothing. */
   origin: Origin | undefined;
+  /**
+   * What becomes of new bars that do not fit the stored ones' grid. By default the write throws an OverlapError.
+   * - `leaveOut` is for rows that come a few at a time: it judges them beside the stored bars, as `admitRows` would
+   *   if they had all come at once, and writes the others.
+   * - `report` only finds the overlaps, and neither compares nor writes.
+   * - `reported` is for bars that a report has cleared: only a whole second grid, stored since, stops them.
+   */
+  offGrid?: 'leaveOut' | 'report' | 'reported';
 }
 
-export type WriteOutcome = MergeOutcome & SeriesKey;
+/** A new bar that does not fit its series' grid. */
+export interface OffGridBar {
+  time: number;
+  /** For rejected_rows. */
+  reason: string;
+  /** A sentence with the remedy. */
+  message: string;
+}
+
+/** The code of an OverlapError. Unlike its class, this crosses threads. */
+export const OVERLAP = 'OVERLAP';
+
+export class OverlapError extends DataError {
+  readonly code = OVERLAP;
+}
+
+export type WriteOutcome = MergeOutcome & SeriesKey & { offGrid?: OffGridBar[] };

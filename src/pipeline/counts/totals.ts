@@ -56,7 +56,8 @@ export class Totals {
       read: (this.isLoading ? 0 : used) + duplicate + conflicting + skipped,
     });
     for (const remark of remarks) this.warnings.note(...remark);
-    for (const { symbol, firstConflict, ...fates } of stored) {
+    for (const { symbol, firstConflict, inserted, updated, unchanged, conflicting } of stored) {
+      const fates = { inserted, updated, unchanged, conflicting };
       if (this.bars) addCounts(this.bars, fates);
       else countFates(this.rows as RowCounts, fates);
       if (firstConflict)

@@ -14,9 +14,11 @@ import {
   type TableReading,
 } from '../../sources/files/read/readings.js';
 import type { Spool } from '../../sources/files/read/spool.js';
+import type { SourceFile } from '../../sources/files/source-file.js';
 import type { LedgerEntry } from '../../store/history/ledger.js';
 import { type Continuation, CONTINUATION_FORMAT, continuationOf } from './continuation.js';
-import type { Candidate, LoadedFile } from './triage.js';
+import { type Candidate, hasGrown } from './decision.js';
+import type { LoadedFile } from './triage.js';
 
 const MOST_LISTED_SERIES = 32;
 
@@ -29,8 +31,8 @@ export interface Bookkeeping {
 }
 
 /** The bar that an earlier load took from this file's last line, which has since gone on. */
-export function provisionalRow({ hasGrown, readAlike }: Candidate): SingleRow | undefined {
-  return hasGrown ? continuationOf(readAlike)?.unfinishedRow : undefined;
+export function provisionalRow(candidate: Candidate): SingleRow | undefined {
+  return hasGrown(candidate) ? continuationOf(candidate.readAlike)?.unfinishedRow : undefined;
 }
 
 export function bookkeepingFor(
@@ -40,8 +42,9 @@ export function bookkeepingFor(
   load: Pick<LedgerEntry, 'run' | 'seen'>,
 ): Bookkeeping {
   const books: Bookkeeping = { ledger: [], rejected: [], retractions: [] };
-  for (const { candidate, reading } of files) {
-    const entry = ledgerEntryFor(candidate, reading, spool, load);
+  for (const file of files) {
+    const { candidate, reading, source } = file;
+    const entry = ledgerEntryFor(file, spool, load);
     // A file with a member that failed is read again next time.
     if (reading.errors.length === 0 && candidate.content) books.ledger.push(entry);
     const forgetFromLine = reading.resumedAt?.line ?? (supersedes(entry, candidate) ? 0 : undefined);
@@ -51,14 +54,20 @@ export function bookkeepingFor(
     }
     const provisional = reading.tables.length > 0 && provisionalRow(candidate);
     if (provisional && !comesAgain(provisional, pieces, spool))
-      books.retractions.push({ ...provisional, source: candidate.source! });
+      books.retractions.push({ ...provisional, source: source! });
   }
   return books;
 }
 
+/** A file that is skipped for the content of a load. */
+export interface Twin {
+  file: SourceFile;
+  entry: LedgerEntry;
+}
+
 /** Lets the next run skip a copied or touched file without hashing it. */
-export function ledgerEntryForTwin({ file, sameAs }: Candidate): LedgerEntry {
-  return { ...sameAs!, source: file.id, version: file.isFresh ? null : (file.version ?? null) };
+export function ledgerEntryForTwin({ file, entry }: Twin): LedgerEntry {
+  return { ...entry, source: file.id, version: file.isFresh ? null : (file.version ?? null) };
 }
 
 /** The rows of the whole file, counting those that an earlier load read. */
@@ -73,12 +82,11 @@ export function totalsOf({ previous }: Candidate, reading: FileReading): Require
 }
 
 function ledgerEntryFor(
-  candidate: Candidate,
-  reading: FileReading,
+  { candidate, reading, source, earlierSources = [] }: LoadedFile,
   spool: Spool,
   load: Pick<LedgerEntry, 'run' | 'seen'>,
 ): LedgerEntry {
-  const { file, optionsHash, content, previous } = candidate;
+  const { file, optionsHashes, content, previous } = candidate;
   const totals = totalsOf(candidate, reading);
   const before = reading.resumedAt && previous;
   let [first, last] = [before?.first_ts?.getTime() ?? Infinity, before?.last_ts?.getTime() ?? -Infinity];
@@ -91,10 +99,10 @@ function ledgerEntryFor(
   const isListed = series.length <= MOST_LISTED_SERIES && (!before || before.series !== null);
   return {
     ...load,
-    source_id: candidate.source ?? null,
+    source_id: source ?? null,
     series: isListed ? series : null,
     source: file.id,
-    options_hash: optionsHash,
+    options_hash: optionsHashes[0],
     content_hash: content?.hash ?? '',
     size: content?.size ?? file.size,
     version: file.isFresh ? null : (file.version ?? null),
@@ -106,7 +114,7 @@ function ledgerEntryFor(
       format: CONTINUATION_FORMAT,
       ...(reading.tables.length === 1 && {
         ...continuationFor(reading.tables[0], totals, spool),
-        isRewritten: isRewritten(candidate),
+        isRewritten: isRewritten(candidate, earlierSources),
       }),
       ...(totals.fillers > 0 && { fillers: totals.fillers }),
       ...(reading.tables.some(({ layout }) => layout?.time.format === 'path') && { isDatedByPath: true }),
@@ -114,8 +122,9 @@ function ledgerEntryFor(
   };
 }
 
-function isRewritten({ earlierSources = [], hasGrown, readAlike, content }: Candidate): boolean {
-  const goesOn = hasGrown || readAlike?.content_hash === content?.hash;
+function isRewritten(candidate: Candidate, earlierSources: number[]): boolean {
+  const { readAlike, content } = candidate;
+  const goesOn = hasGrown(candidate) || readAlike?.content_hash === content?.hash;
   return goesOn ? !!continuationOf(readAlike)?.isRewritten : earlierSources.length > 0;
 }
 
@@ -125,10 +134,10 @@ function continuationFor(
   spool: Spool,
 ): Continuation {
   // An unfinished last line is read again, and must not count twice.
-  const again =
-    resume && rejected.length > 0
-      ? readRejected(spool, rejected.at(-1)!).filter(({ line }) => line >= resume.line)
-      : [];
+  const isAgain = (line: number): boolean => !!resume && line >= resume.line;
+  const again = rejected
+    .filter(({ lastLine, lineBase }) => isAgain(lastLine + lineBase))
+    .flatMap((block) => readRejected(spool, block).filter(({ line }) => isAgain(line)));
   const counts = {
     read: totals.read - again.length - (unfinishedRow ? 1 : 0),
     rejected: totals.rejected - again.length,
@@ -147,9 +156,10 @@ function continuationFor(
  * A mended or longer file replaces the rejected rows of its earlier self.
  * Another day's data under the same name does not: those rows exist nowhere else now.
  */
-function supersedes(entry: LedgerEntry, { latest, hasGrown }: Candidate): boolean {
+function supersedes(entry: LedgerEntry, candidate: Candidate): boolean {
+  const { latest } = candidate;
   if (!latest || latest.rows_rejected === 0) return false;
-  if (hasGrown || latest.content_hash === entry.content_hash) return true;
+  if (hasGrown(candidate) || latest.content_hash === entry.content_hash) return true;
   if (!latest.first_ts || !entry.first_ts || entry.source === '-') return false;
   return entry.first_ts <= latest.first_ts && entry.last_ts! >= latest.last_ts!;
 }

@@ -10,17 +10,19 @@ import { describeOptions, shellWord } from '../../runtime/text.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { optionsFor } from '../../sources/files/options/options-beside.js';
 import { planPieces, readLayers } from '../../sources/files/read/pieces.js';
-import { rowsOfFile } from '../../sources/files/read/readings.js';
+import { type FileReading, rowsOfFile } from '../../sources/files/read/readings.js';
 import {
   DEFAULT_REJECTED_LIMIT,
   isOverLimit,
   type RejectedLimit,
 } from '../../sources/files/read/report-reading.js';
 import type { Spool } from '../../sources/files/read/spool.js';
+import type { SourceFile } from '../../sources/files/source-file.js';
 import { withBars } from '../../store/bars/bar-store.js';
 import { findEarlierLoads, type Source } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
-import type { Candidate, LoadedFile } from './triage.js';
+import { type Candidate, hasGrown, untracedLoad } from './decision.js';
+import type { LoadedFile } from './triage.js';
 
 /** An earlier load of a file, of a copy of it, or of a part of it. */
 export interface EarlierLoad extends Source {
@@ -74,6 +76,14 @@ function namesOf(id: string): string[] {
   return [id, id.endsWith('.gz') ? id.slice(0, -3) : `${id}.gz`];
 }
 
+/** The reading options that differ from those of an earlier load. */
+export function changedOptions(load: Source, file: SourceFile, options: ReadingOptions): string[] {
+  const given: Record<string, unknown> = { ...optionsFor(file, options) };
+  return Object.keys({ ...given, ...load.options }).filter(
+    (name) => name !== 'onConflict' && !isDeepStrictEqual(given[name], load.options[name]),
+  );
+}
+
 /** Judged by what was stored, since other options often give the same bars. */
 async function differenceFrom(
   database: Database,
@@ -82,12 +92,9 @@ async function differenceFrom(
   spool: Spool,
   options: ReadingOptions,
 ): Promise<EarlierLoad['differs']> {
-  const { file, content, readAlike, hasGrown } = candidate;
-  const given: Record<string, unknown> = { ...optionsFor(file, options) };
-  const changed = Object.keys({ ...given, ...load.options }).filter(
-    (name) => name !== 'onConflict' && !isDeepStrictEqual(given[name], load.options[name]),
-  );
-  const isKnown = hasGrown || (readAlike && readAlike.content_hash === content?.hash);
+  const { file, content, readAlike } = candidate;
+  const changed = changedOptions(load, file, options);
+  const isKnown = hasGrown(candidate) || (readAlike && readAlike.content_hash === content?.hash);
   const isWithin = !!content && [content.hash, content.earlierPartHash].includes(load.contentHash);
   const isSuspect = isWithin
     ? changed.length > 0 || load.name !== file.id
@@ -132,37 +139,41 @@ export function isReplaced(
   return differs === 'in time' || contentHash === content?.hash;
 }
 
-/** Refuses a file whose rows are stored at other times already, and warns of one that may be. */
+interface Guards {
+  force?: boolean;
+  allowsTwice?: boolean;
+  replace?: boolean;
+  maxRejected?: RejectedLimit;
+}
+
+/** Gives the file's reading: refused if its rows are stored at other times already, and with a warning if they may be. */
 export function judgeRereading(
-  loaded: LoadedFile,
+  { candidate, reading }: LoadedFile,
   loads: EarlierLoad[],
-  {
-    force,
-    replace,
-    maxRejected = DEFAULT_REJECTED_LIMIT,
-  }: { force?: boolean; replace?: boolean; maxRejected?: RejectedLimit },
-): void {
-  const { candidate, reading } = loaded;
+  { force, allowsTwice = force, replace, maxRejected = DEFAULT_REJECTED_LIMIT }: Guards,
+): FileReading {
   const warn = (message: string): unknown => reading.tables[0]?.warnings.push({ message });
-  const refuse = (message: string): void => {
-    loaded.reading = {
-      ...reading,
-      tables: [],
-      errors: [...reading.errors, { source: reading.file.name, message }],
-    };
-  };
+  const refuse = (message: string): FileReading => ({
+    ...reading,
+    tables: [],
+    errors: [...reading.errors, { source: reading.file.name, message }],
+  });
   const [moved, renamed] = (['in time', 'in symbol'] as const).map((kind) =>
     loads.findLast((load) => load.differs === kind && !(replace && isReplaced(load, candidate))),
   );
-  const untraced = replace && candidate.latest?.run === null ? candidate.latest : candidate.untraced;
-  if (moved && !force) {
+  const untraced = replace && candidate.latest?.run === null ? candidate.latest : untracedLoad(candidate);
+  if (moved && !allowsTwice) {
     return refuse(
-      `Run ${moved.run} loaded these rows at other times, with ${describeOptions(moved.options) || 'no options'}, so this would store them twice. If that run was wrong, give backfill --replace, which takes its bars back first. --force loads the file beside them.`,
+      `Run ${moved.run} loaded these rows at other times, with ${describeOptions(moved.options) || 'no options'}, so this would store them twice. If that run was wrong, load the file with barhaul backfill --replace, which takes its bars back first. barhaul backfill --force loads it beside them.`,
     );
   }
-  if (replace && !force && (untraced || loads.some((load) => load.isPruned && isReplaced(load, candidate)))) {
+  if (
+    replace &&
+    !allowsTwice &&
+    (untraced || loads.some((load) => load.isPruned && isReplaced(load, candidate)))
+  ) {
     return refuse(
-      'An earlier load of it has no history, so --replace cannot take that back. Delete its bars with SQL, then load the file with --force.',
+      'An earlier load of it has no history, so --replace cannot take that back. Delete its bars with SQL, then load the file with barhaul backfill --force.',
     );
   }
   const isFaulty = reading.errors.length > 0 || isOverLimit(rowsOfFile(reading), maxRejected);
@@ -181,4 +192,5 @@ export function judgeRereading(
       `Run ${renamed.run} loaded the same rows under another symbol, and they stay. If that was a mistake: barhaul undo ${renamed.run} --source ${shellWord(renamed.name)}`,
     );
   }
+  return reading;
 }

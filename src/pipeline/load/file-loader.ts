@@ -6,19 +6,20 @@ import { optionsFor } from '../../sources/files/options/options-beside.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
 import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
 import { openSpool, rewind, type Spool } from '../../sources/files/read/spool.js';
-import type { LedgerEntry } from '../../store/history/ledger.js';
 import { addSources, dropIdleSources } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type { Hold } from '../../store/queue/hold.js';
-import { continuationOf } from './continuation.js';
-import { findEarlierLoadsOf, judgeRereading } from './earlier-loads.js';
+import type { Twin } from './bookkeeping.js';
+import type { Candidate } from './decision.js';
+import { changedOptions, findEarlierLoadsOf, judgeRereading } from './earlier-loads.js';
 import { LoadGroup, type Writing } from './load-group.js';
 import type { LoadReport } from './load-report.js';
 import { Reach } from './reach.js';
 import {
-  type Candidate,
+  isRemote,
   type LoadedFile,
   readCandidates,
+  replacing,
   type Triage,
   type TriageOptions,
 } from './triage.js';
@@ -35,6 +36,8 @@ export interface LoaderOptions extends TriageOptions {
   run?: number;
   /** The files' earlier loads have been undone, or would be. */
   replace?: boolean;
+  /** Lifts the guards against storing a file's rows twice. Unless it is given, `force` does. */
+  allowsTwice?: boolean;
   maxRejected?: RejectedLimit;
   /** For a queued job: all its files are parsed, and none is stored until `awaitTurn` has returned. */
   job?: { hold: Hold; awaitTurn: (readings: FileReading[]) => Promise<void> };
@@ -46,8 +49,6 @@ export class FileLoader {
   private readonly underWay = new Map<LoadGroup, Promise<void>>();
   /** Writing over a used spool is quicker than growing a new one. */
   private readonly idleSpools: Spool[] = [];
-  /** Contents met in this run, which the ledger may not show yet. */
-  private readonly seen = new Set<string>();
   /** What the files read so far may have overwritten. */
   private readonly reach = new Reach();
   private readonly sources: number[] = [];
@@ -61,7 +62,7 @@ export class FileLoader {
   ) {
     const { onConflict, run, job } = options;
     this.writing = {
-      url: database.url,
+      database,
       pool,
       connections: pLimit(pool.size),
       report,
@@ -77,13 +78,13 @@ export class FileLoader {
     const limit = this.options.run === undefined || this.options.job ? Number.MAX_VALUE : BYTES_PER_GROUP;
     const spools = new Set<Spool>();
     try {
-      const groups = inBatches(candidates, likelyCost, limit);
-      const hashed: Promise<void>[] = [];
-      for (const [index, members] of groups.entries()) {
+      const groups = inBatches(candidates, (each) => (this.skips(each) ? 0 : likelyCost(each)), limit);
+      const hashed: Promise<Candidate[]>[] = [];
+      for (const index of groups.keys()) {
         // Hashing runs a little ahead, since for grown or copied files it is nearly all the work.
         for (const next of groups.slice(hashed.length, index + this.pool.size))
-          hashed.push(awaitedLater(this.triage.byContent(next.filter(({ sameAs }) => !sameAs))));
-        await hashed[index];
+          hashed.push(awaitedLater(this.triage.byContent(next)));
+        const members = await hashed[index];
         const spool = this.idleSpools.pop() ?? openSpool();
         spools.add(spool);
         this.startStoring(await this.parse(members, spool), spool, index > 0 && index === groups.length - 1);
@@ -107,91 +108,92 @@ export class FileLoader {
     }
   }
 
-  private async parse(members: Candidate[], spool: Spool): Promise<LoadGroup> {
-    const { job, onConflict } = this.options;
-    const read = await this.read(
-      members.filter((each) => !each.sameAs && (isRemote(each) || !this.isRepeat(each))),
-      spool,
+  private skips(candidate: Candidate): boolean {
+    return this.triage.decide(candidate).action === 'skip';
+  }
+
+  private async parse(hashed: Candidate[], spool: Spool): Promise<LoadGroup> {
+    const { triage } = this;
+    const members = hashed.map((candidate) => triage.byEarlierFiles(candidate));
+    const read = await this.inTurn(
+      await this.read(
+        members.filter((each) => !this.skips(each)),
+        spool,
+        true,
+      ),
     );
-    if (job) {
-      await job.awaitTurn(read.map(({ reading }) => reading));
-      await this.triage.again(read.map(({ candidate }) => candidate).filter((each) => !isRemote(each)));
-    }
-    const readings = new Map(read.map(({ candidate, reading }) => [candidate, reading]));
-    const files: LoadedFile[] = [];
-    for (const candidate of members) {
-      let reading = readings.get(candidate);
-      const reliedOn = candidate.sameAs ?? (reading?.resumedAt && candidate.resumes);
-      if (reliedOn && this.needsWhole(reliedOn, candidate.sameAs ? undefined : reading)) {
-        candidate.content ??= { hash: reliedOn.content_hash, size: reliedOn.size };
-        candidate.resumes = undefined;
-        if (!reading || reading.resumedAt) [{ reading }] = await this.read([candidate], spool);
-        candidate.sameAs = undefined;
+    const byPlace = new Map(read.map((file) => [file.candidate.place, file]));
+    const [files, twins] = [[] as LoadedFile[], [] as Twin[]];
+    for (const member of members) {
+      const { candidate: known = member, reading } = byPlace.get(member.place) ?? {};
+      // A remote file's content is known only now.
+      const candidate = isRemote(known) ? triage.byEarlierFiles(known) : known;
+      const newPart = reading?.resumedAt && new Reach([reading]).spans;
+      const { action, entry } = triage.decide(candidate, { earlier: this.reach.spans, newPart });
+      if (action === 'skip') {
+        this.report.skipped(candidate, entry);
+        // The ledger learns the new version of a file that was only touched or copied.
+        if (entry && candidate.content) twins.push({ file: candidate.file, entry });
+        continue;
       }
-      if (!reading || candidate.sameAs || (isRemote(candidate) && this.isRepeat(candidate)))
-        this.report.skipped(candidate);
-      else {
-        files.push({ candidate, reading });
-        if (onConflict === 'update') this.reach.add(reading);
-      }
+      const isEnough = reading && (action === 'resume' || !reading.resumedAt);
+      const [file] = isEnough
+        ? [{ candidate, reading }]
+        : await this.read([withContent(candidate)], spool, false);
+      files.push(file);
+      if (this.options.onConflict === 'update') this.reach.add(file.reading);
     }
-    await this.trace(files, spool);
-    // The ledger learns the new version of a file that was only touched or copied.
-    return new LoadGroup(
-      files,
-      members.filter(({ sameAs, content }) => sameAs && content),
-      spool,
+    return new LoadGroup(await this.trace(files, spool), twins, spool);
+  }
+
+  private async read(candidates: Candidate[], spool: Spool, mayResume: boolean): Promise<LoadedFile[]> {
+    const { pool, triage } = this;
+    const context = { kind: 'bars', options: this.options.reading, spool } as const;
+    return triage.byFetched(
+      await readCandidates(pool, candidates, context, mayResume ? (each) => triage.decide(each) : undefined),
     );
   }
 
-  /** Whether a file must be read from its start, although the ledger has all of it, or all but `newPart`. */
-  private needsWhole(entry: LedgerEntry, newPart?: FileReading): boolean {
-    // The last file wins, so one that follows a file with the same times is read whole, unchanged or not.
-    if (this.options.onConflict === 'update') return this.reach.touches(entry);
-    // Only its old rows can tell a revision of its own bar from a conflict with another version's.
-    return !!newPart && !!continuationOf(entry)?.isRewritten && new Reach([newPart]).touches(entry);
-  }
-
-  private async read(candidates: Candidate[], spool: Spool): Promise<LoadedFile[]> {
-    const files = await readCandidates(this.pool, candidates, {
-      kind: 'bars',
-      options: this.options.reading,
-      spool,
-    });
-    await this.triage.byFetched(files.filter(({ candidate }) => isRemote(candidate)));
-    return files;
-  }
-
-  /** Whether a new file has the content of one that this run has met, so that keeping stored bars leaves it nothing to do. */
-  private isRepeat({ optionsHash, content, previous }: Candidate): boolean {
-    const key = optionsHash + content?.hash;
-    const isMet = this.seen.has(key);
-    this.seen.add(key);
-    return isMet && !!content && !previous && !this.options.force && this.options.onConflict === 'keep';
+  /** A queued job waits for earlier ones, which may load the same content meanwhile. */
+  private async inTurn(files: LoadedFile[]): Promise<LoadedFile[]> {
+    if (!this.options.job) return files;
+    await this.options.job.awaitTurn(files.map(({ reading }) => reading));
+    const before = files.map(({ candidate }) => candidate);
+    const after = replacing(before, await this.triage.byLedger(before.filter((each) => !isRemote(each))));
+    return files.map((file, index) => ({ ...file, candidate: after[index] }));
   }
 
   /** Holds the files against their earlier loads, and gives each its place in the history. */
-  private async trace(all: LoadedFile[], spool: Spool): Promise<void> {
+  private async trace(all: LoadedFile[], spool: Spool): Promise<LoadedFile[]> {
     const { reading, onConflict, run } = this.options;
     const files = all.filter((file) => file.reading.tables.length > 0);
-    if (files.length === 0) return;
+    if (files.length === 0) return all;
     const earlier = await findEarlierLoadsOf(this.database, files, spool, reading, run);
-    files.forEach((file, index) => {
-      judgeRereading(file, earlier[index], this.options);
-      file.candidate.earlierSources = earlier[index].flatMap(({ id, name }) =>
-        name === file.candidate.file.id ? id : [],
-      );
-    });
-    if (run === undefined) return;
     const sources = files.map(({ candidate: { file, content } }) => ({
       name: file.id,
       options: { ...optionsFor(file, reading), onConflict },
       contentHash: content?.hash,
       headHash: content?.headHash,
     }));
-    (await addSources(this.database, run, sources)).forEach((id, index) =>
-      this.sources.push((files[index].candidate.source = id)),
+    const ids = run === undefined ? [] : await addSources(this.database, run, sources);
+    for (const id of ids) this.sources.push(id);
+    const traced = new Map(
+      files.map((file, index): [LoadedFile, LoadedFile] => {
+        const own = earlier[index].filter(({ name }) => name === file.candidate.file.id);
+        const alike = own.filter((load) => changedOptions(load, file.candidate.file, reading).length === 0);
+        return [
+          file,
+          {
+            candidate: file.candidate,
+            reading: judgeRereading(file, earlier[index], this.options),
+            source: ids[index],
+            earlierSources: own.map(({ id }) => id),
+            kin: alike.map(({ id }) => id),
+          },
+        ];
+      }),
     );
+    return all.map((file) => traced.get(file) ?? file);
   }
 
   private startStoring(group: LoadGroup, spool: Spool, isLast: boolean): void {
@@ -208,14 +210,17 @@ export class FileLoader {
 
 /** A local file that is longer than at its last load has most likely only grown. */
 function likelyCost(candidate: Candidate): number {
-  if (candidate.sameAs) return 0;
   const { size, earlierSize = 0 } = candidate.file;
   const hashed = earlierSize < size && !isRemote(candidate) ? earlierSize : 0;
   return size - hashed * (1 - HASHED_SHARE) + FILE_OVERHEAD_BYTES;
 }
 
-function isRemote({ file }: Candidate): boolean {
-  return file.location.kind === 'remote';
+/** A file that was not hashed, since it has the version of its last load, has that load's content. */
+function withContent(candidate: Candidate): Candidate {
+  const { content, previous } = candidate;
+  return content || !previous
+    ? candidate
+    : { ...candidate, content: { hash: previous.content_hash, size: previous.size } };
 }
 
 /** Keeps a failure from counting as unhandled before its turn comes. */

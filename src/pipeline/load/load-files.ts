@@ -16,10 +16,10 @@ export async function loadListedFiles(
   options: LoaderOptions,
 ): Promise<void> {
   // What a job overwrites depends on earlier jobs that may not be done yet, so it skips nothing.
-  const force = options.force || options.replace || (options.job && options.onConflict === 'update');
-  const triage = new Triage(database, pool, { ...options, force });
+  const distrustsLedger = options.replace || (options.job && options.onConflict === 'update');
+  const triage = new Triage(database, pool, { ...options, distrustsLedger });
   const candidates = await triage.byVersion(files);
-  const changed = candidates.filter(({ sameAs }) => !sameAs);
+  const changed = candidates.filter((candidate) => triage.decide(candidate).action !== 'skip');
   const bytes = sumOf(changed, ({ file }) => file.size);
   report.start(files.length, bytes);
   pool.expect(bytes);

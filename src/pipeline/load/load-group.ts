@@ -1,18 +1,29 @@
 import type { LimitFunction } from 'p-limit';
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
+import { OVERLAP } from '../../market/changes/writes.js';
 import { type Piece, PIECE_ROWS, rowsIn, weightOfPieces } from '../../market/pieces.js';
 import { startOfDay } from '../../market/time.js';
+import { codeOf } from '../../runtime/errors.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import { holdsTimeOf, planPieces } from '../../sources/files/read/pieces.js';
 import type { TableReading } from '../../sources/files/read/readings.js';
+import { mayHaveSecondGrids } from '../../sources/files/read/second-grids.js';
 import type { Spool } from '../../sources/files/read/spool.js';
+import type { Database } from '../../store/postgres/connection.js';
 import type { Hold } from '../../store/queue/hold.js';
-import { type Bookkeeping, bookkeepingFor, ledgerEntryForTwin, provisionalRow } from './bookkeeping.js';
+import {
+  type Bookkeeping,
+  bookkeepingFor,
+  ledgerEntryForTwin,
+  provisionalRow,
+  type Twin,
+} from './bookkeeping.js';
 import { continuationOf } from './continuation.js';
 import type { LoadReport } from './load-report.js';
 import { addOutcome, type TableOutcomes } from './outcomes.js';
 import { Reach } from './reach.js';
-import type { Candidate, LoadedFile } from './triage.js';
+import { screenGrids } from './screen-grids.js';
+import type { LoadedFile } from './triage.js';
 import type writePieces from './write-pieces.task.js';
 
 /** A group up to this size is one transaction. A larger one is several, so that all connections can share it. */
@@ -26,7 +37,7 @@ export interface Writing {
   run?: number;
   /** For the ledger. */
   seen: number;
-  url: string;
+  database: Database;
   pool: WorkerPool;
   /** Limits the transactions under way. */
   connections: LimitFunction;
@@ -36,19 +47,18 @@ export interface Writing {
 
 /** Consecutive files that have been parsed into one spool, ready to be stored. */
 export class LoadGroup {
-  private readonly tables: TableReading[];
-  private readonly pieces: Piece[];
+  private tables: TableReading[] = [];
+  private pieces: Piece[] = [];
+  private isScreened = false;
   private readonly reach: Reach;
 
   constructor(
-    private readonly files: LoadedFile[],
-    private readonly twins: Candidate[],
+    private files: LoadedFile[],
+    private readonly twins: Twin[],
     private readonly spool: Spool,
   ) {
-    this.tables = files.flatMap(({ reading }) => reading.tables);
-    // In the compact layout, two transactions that shared a day would have to take turns.
-    this.pieces = planPieces(this.tables, PIECE_ROWS, startOfDay);
     this.reach = new Reach(files.map(({ reading }) => reading));
+    this.plan();
   }
 
   /** Groups that may share a bar must be stored in path order; others can go side by side. */
@@ -56,9 +66,32 @@ export class LoadGroup {
     return this.reach.overlaps(other.reach);
   }
 
-  /** The ledger is never ahead of the bars: it commits with them, or with the last of them. */
+  /** A file on a second grid costs only itself, so it must be found before any of the group commits. */
   async store(writing: Writing, isLast: boolean): Promise<void> {
     if (this.files.length + this.twins.length === 0) return;
+    const most = isLast ? ROWS_PER_LAST_TRANSACTION : ROWS_PER_TRANSACTION;
+    if (weightOfPieces(this.pieces) <= most && !mayHaveSecondGrids(this.tables)) {
+      // One transaction finds an overlap by itself and rolls back, so the usual load needs no look beforehand.
+      try {
+        return await this.commit(writing, most);
+      } catch (error) {
+        if (codeOf(error) !== OVERLAP) throw error;
+      }
+    }
+    this.files = await screenGrids(writing.database, this.files, this.spool);
+    this.isScreened = true;
+    this.plan();
+    await this.commit(writing, most);
+  }
+
+  private plan(): void {
+    this.tables = this.files.flatMap(({ reading }) => reading.tables);
+    // In the compact layout, two transactions that shared a day would have to take turns.
+    this.pieces = planPieces(this.tables, PIECE_ROWS, startOfDay);
+  }
+
+  /** The ledger is never ahead of the bars: it commits with them, or with the last of them. */
+  private async commit(writing: Writing, most: number): Promise<void> {
     const books = bookkeepingFor(this.files, this.pieces, this.spool, {
       run: writing.run ?? null,
       seen: writing.seen,
@@ -75,10 +108,7 @@ export class LoadGroup {
       writing.report.advance(rowsIn(pieces), rows === 0 ? bytes : (bytes * rowsIn(pieces)) / rows);
       return outcomes;
     };
-    const { shares, last } = this.transactions(
-      isLast ? ROWS_PER_LAST_TRANSACTION : ROWS_PER_TRANSACTION,
-      writing.pool.size,
-    );
+    const { shares, last } = this.transactions(most, writing.pool.size);
     const results = await Promise.all(shares.map((pieces) => write(pieces)));
     results.push(await write(last, books));
 
@@ -107,22 +137,23 @@ export class LoadGroup {
   }
 
   private write(
-    { url, pool, connections, onConflict, run, hold }: Writing,
+    { database, pool, connections, onConflict, run, hold }: Writing,
     pieces: Piece[],
     books?: Bookkeeping,
   ): Promise<TableOutcomes> {
-    const tables = this.files.flatMap(({ candidate, reading }) => {
-      const { source, earlierSources = [] } = candidate;
+    const tables = this.files.flatMap(({ candidate, reading, source, kin, earlierSources = [] }) => {
       const revised = onConflict === 'keep' ? earlierSources : [];
       return reading.tables.map(() => ({
         source,
+        kin,
         revised,
         // The new part of a rewritten file comes alone only if it repeats no time of the old.
-        isNewPart: !!reading.resumedAt && !continuationOf(candidate.resumes)?.isRewritten,
+        isNewPart: !!reading.resumedAt && !continuationOf(candidate.previous)?.isRewritten,
         provisional: provisionalRow(candidate),
       }));
     });
-    const request = { url, spool: this.spool, pieces, tables, books, onConflict, run, hold };
+    const { spool, isScreened } = this;
+    const request = { url: database.url, spool, isScreened, pieces, tables, books, onConflict, run, hold };
     return connections(() => pool.run<typeof writePieces>('write-pieces', request));
   }
 }

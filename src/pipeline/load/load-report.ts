@@ -8,12 +8,14 @@ import {
   reportReading,
 } from '../../sources/files/read/report-reading.js';
 import type { Spool } from '../../sources/files/read/spool.js';
+import type { LedgerEntry } from '../../store/history/ledger.js';
 import { describeConflicts, placeConflict } from '../counts/conflicts.js';
 import { countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
 import { totalsOf } from './bookkeeping.js';
 import { continuationOf } from './continuation.js';
+import type { Candidate } from './decision.js';
 import type { TableOutcome } from './outcomes.js';
-import type { Candidate, LoadedFile } from './triage.js';
+import type { LoadedFile } from './triage.js';
 
 export type FileCounts = Record<'loaded' | 'skipped' | 'failed', number>;
 
@@ -52,7 +54,7 @@ export class LoadReport {
   }
 
   /** A file with too many bad rows goes on failing, so that running again does not hide it. */
-  skipped({ file, sameAs }: Candidate): void {
+  skipped({ file }: Candidate, sameAs: LedgerEntry | undefined): void {
     const rows = sameAs && {
       read: sameAs.rows_read,
       rejected: sameAs.rows_rejected,

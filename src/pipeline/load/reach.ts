@@ -1,9 +1,13 @@
 import { seriesId } from '../../market/bars.js';
+import { overlapReach } from '../../market/grids.js';
 import type { Span } from '../../market/spans.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
 import type { LedgerEntry } from '../../store/history/ledger.js';
 
-/** The times that some files have, series by series. */
+/** By series id. */
+export type Spans = ReadonlyMap<string, Span>;
+
+/** The times that some files' bars have or overlap, series by series. */
 export class Reach {
   readonly spans = new Map<string, Span>();
 
@@ -16,21 +20,21 @@ export class Reach {
       const { start = Infinity, end = -Infinity } = this.spans.get(seriesId(block)) ?? {};
       this.spans.set(seriesId(block), {
         start: Math.min(start, block.first),
-        end: Math.max(end, block.last + 1),
+        end: Math.max(end, block.last + Math.max(overlapReach(block.minutes), 1)),
       });
     }
   }
 
-  /** Whether they may share a bar. */
+  /** Whether a bar of one may be, or overlap, a bar of the other. */
   overlaps(other: Reach): boolean {
     return [...this.spans].some(([id, span]) => meet(span, other.spans.get(id)));
   }
+}
 
-  /** Whether it may share a bar with a file in the ledger. */
-  touches({ series, first_ts: first, last_ts: last }: LedgerEntry): boolean {
-    const span = first && last ? { start: first.getTime(), end: last.getTime() + 1 } : undefined;
-    return (series ?? [...this.spans.keys()]).some((id) => meet(this.spans.get(id), span));
-  }
+/** Whether the spans may share a bar with a file in the ledger. */
+export function touches(spans: Spans, { series, first_ts: first, last_ts: last }: LedgerEntry): boolean {
+  const span = first && last ? { start: first.getTime(), end: last.getTime() + 1 } : undefined;
+  return (series ?? [...spans.keys()]).some((id) => meet(spans.get(id), span));
 }
 
 function meet(one: Span | undefined, other: Span | undefined): boolean {

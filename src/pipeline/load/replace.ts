@@ -28,17 +28,15 @@ export async function undoEarlierLoads(
   const spool = openSpool();
   run.defer(() => pool.close().then(() => closeSync(spool.fd)));
   for (const candidates of inBatches(await triage.byVersion(files), ({ file }) => file.size, BYTES_AT_ONCE)) {
-    await triage.byContent(candidates);
-    const read = await readCandidates(pool, candidates, {
+    const parsed = await readCandidates(pool, await triage.byContent(candidates), {
       kind: 'bars',
       options: options.reading,
       spool: rewind(spool),
     });
-    await triage.byFetched(read.filter(({ reading }) => reading.fetched));
+    const read = await triage.byFetched(parsed);
     const earlier = await findEarlierLoadsOf(database, read, spool, options.reading, options.run);
     read.forEach((file, index) => {
-      judgeRereading(file, earlier[index], options);
-      const { tables, errors } = file.reading;
+      const { tables, errors } = judgeRereading(file, earlier[index], options);
       if (errors.length === 0 && tables.some(({ blocks }) => blocks.length > 0))
         targets.push(...earlier[index].filter((load) => isReplaced(load, file.candidate)));
     });

@@ -1,67 +1,54 @@
 import { createHash } from 'node:crypto';
-import { basename } from 'node:path';
-import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { distinct, groupBy, inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
-import type { Content } from '../../sources/files/content-hash.js';
 import { pathHints } from '../../sources/files/detect/file-name.js';
-import { dateInPath } from '../../sources/files/detect/path-facts.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { optionsFor } from '../../sources/files/options/options-beside.js';
 import { readFiles } from '../../sources/files/read/read-files.js';
 import type { FileReading, ReadingContext, ResumePoint } from '../../sources/files/read/readings.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
 import { withBars } from '../../store/bars/bar-store.js';
-import { findDisturbers, findLedgerEntries, type LedgerEntry } from '../../store/history/ledger.js';
+import { findDisturbers, findLedgerEntries } from '../../store/history/ledger.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { continuationOf } from './continuation.js';
+import { type Candidate, coveringLoad, decide, type Decision, type Parsed, type Policy } from './decision.js';
 import type hashFiles from './hash-files.task.js';
 
 const BYTES_PER_TASK = 8 << 20;
 const POLICIES = ['keep', 'update'] as const;
 
-/** A file, and what the ledger says about it. */
-export interface Candidate {
-  file: SourceFile;
-  /** Its place among the run's files. */
-  place: number;
-  optionsHash: string;
-  /** Its last load with these options, with these but either policy, and with any. */
-  previous?: LedgerEntry;
-  readAlike?: LedgerEntry;
-  latest?: LedgerEntry;
-  content?: Content;
-  /** The load that makes this one needless. */
-  sameAs?: LedgerEntry;
-  /** It starts with all that `readAlike` loaded. */
-  hasGrown?: boolean;
-  /** The load that it can go on from, so that only its new part is read. */
-  resumes?: LedgerEntry;
-  /** Loads of its content from before history, which may have read it another way. */
-  untraced?: LedgerEntry;
-  /** Its id in the history, and those of its path's earlier loads. */
-  source?: number;
-  earlierSources?: number[];
-}
-
-export interface TriageOptions {
+export interface TriageOptions extends Policy {
   reading: ReadingOptions;
-  onConflict: ConflictPolicy;
-  force?: boolean;
 }
 
-/** Tells unchanged, grown and new files apart. A file counts as unchanged only if loading it would change nothing. */
+export interface LoadedFile {
+  readonly candidate: Candidate;
+  readonly reading: FileReading;
+  /** Its id in the history. A dry run has none. */
+  readonly source?: number;
+  /** The ids of its path's earlier loads, and of those among them that had the same reading options. */
+  readonly earlierSources?: number[];
+  readonly kin?: number[];
+}
+
+/** Gathers the facts that `decide` goes by. Each step gives the candidates anew, in the same order. */
 export class Triage {
   /** The last change that had overwritten or removed bars when the triage began. */
   seen = 0;
   /** By the id of its last load, the place of each file that is known to be unchanged. */
   private readonly unchanged = new Map<number | null, number>();
+  /** The options and contents met in this run. */
+  private readonly met = new Set<string>();
 
   constructor(
     private readonly database: Database,
     private readonly pool: WorkerPool,
     private readonly options: TriageOptions,
   ) {}
+
+  decide(candidate: Candidate, parsed?: Parsed): Decision {
+    return decide(candidate, this.options, parsed);
+  }
 
   /** Needs no file's content: a version that the ledger knows is enough to skip it. */
   async byVersion(files: SourceFile[]): Promise<Candidate[]> {
@@ -74,106 +61,92 @@ export class Triage {
       ),
       ({ source }) => source,
     );
-    const candidates = files.map((file, place): Candidate => {
-      const [own, hashes] = [entries.get(file.id) ?? [], this.optionsHashesOf(file)];
-      const previous = own.find(({ options_hash }) => options_hash === hashes[0]);
-      const readAlike = own.find(({ options_hash }) => hashes.includes(options_hash));
-      const isSame = file.version !== undefined && previous?.version === file.version && !this.options.force;
-      if (isSame) this.unchanged.set(previous.source_id, place);
-      return {
-        file: { ...file, earlierSize: (readAlike ?? own[0])?.size },
-        place,
-        optionsHash: hashes[0],
-        previous,
-        readAlike,
-        latest: own[0],
-        sameAs: isSame ? previous : undefined,
-      };
-    });
-    await this.dropDisturbed(candidates);
-    return candidates;
+    return this.withDisturbers(
+      files.map((file, place): Candidate => {
+        const [own, optionsHashes] = [entries.get(file.id) ?? [], this.optionsHashesOf(file)];
+        const readAlike = own.find(({ options_hash }) => optionsHashes.includes(options_hash));
+        return {
+          file: { ...file, earlierSize: (readAlike ?? own[0])?.size },
+          place,
+          optionsHashes,
+          previous: own.find(({ options_hash }) => options_hash === optionsHashes[0]),
+          readAlike,
+          latest: own[0],
+        };
+      }),
+    );
   }
 
-  /** Hashes the local files, and completes what their candidates say. */
-  async byContent(candidates: Candidate[]): Promise<void> {
-    const local = candidates.filter(({ file }) => file.location.kind !== 'remote');
+  /** Hashes the local files that their version does not let be skipped. */
+  async byContent(candidates: Candidate[]): Promise<Candidate[]> {
+    const local = candidates.filter((each) => !isRemote(each) && this.decide(each).action !== 'skip');
     const tasks = inBatches(
       local.map(({ file }) => file),
       ({ size }) => size,
       BYTES_PER_TASK,
     ).map((batch) => this.pool.run<typeof hashFiles>('hash-files', batch));
-    await this.compare(local, (await Promise.all(tasks)).flat());
+    const contents = (await Promise.all(tasks)).flat();
+    return replacing(
+      candidates,
+      await this.byLedger(local.map((each, index) => ({ ...each, content: contents[index] }))),
+    );
   }
 
   /** The same for remote files, which are hashed as they are read so that they are fetched only once. */
-  async byFetched(files: LoadedFile[]): Promise<void> {
-    // Known content is no reason to skip a file that failed.
-    const fetched = files.map(({ reading }) => (reading.errors.length === 0 ? reading.fetched : undefined));
-    for (const [index, { candidate }] of files.entries()) candidate.file.version = fetched[index]?.version;
-    await this.compare(
+  async byFetched(files: LoadedFile[]): Promise<LoadedFile[]> {
+    const remote = files.flatMap(({ candidate, reading }) => {
+      // Known content is no reason to skip a file that failed.
+      const content = reading.errors.length === 0 ? reading.fetched : undefined;
+      return isRemote(candidate)
+        ? { ...candidate, file: { ...candidate.file, version: content?.version }, content }
+        : [];
+    });
+    const all = replacing(
       files.map(({ candidate }) => candidate),
-      fetched,
+      await this.byLedger(remote),
     );
+    return files.map((file, index) => ({ ...file, candidate: all[index] }));
   }
 
-  /** For hashed files whose content another process may have loaded since. */
-  async again(candidates: Candidate[]): Promise<void> {
-    await this.compare(
-      candidates,
-      candidates.map(({ content }) => content),
-    );
-  }
-
-  private async compare(candidates: Candidate[], contents: (Content | undefined)[]): Promise<void> {
-    if (candidates.length === 0) return;
+  /** Looks up the loads of hashed files' contents. Another process may add one at any time. */
+  async byLedger(candidates: Candidate[]): Promise<Candidate[]> {
+    if (candidates.length === 0) return [];
     const found = await findLedgerEntries(
       this.database,
       'content_hash',
-      contents.flatMap((content) => content?.hash ?? []),
+      candidates.flatMap(({ content }) => content?.hash ?? []),
     );
     const byContent = groupBy(found, ({ content_hash }) => content_hash);
-    candidates.forEach((candidate, index) => {
-      const { file, previous, readAlike, latest, optionsHash } = candidate;
-      const content = (candidate.content = contents[index]);
-      if (!content) return;
-      const isStartOf = (entry?: LedgerEntry): boolean =>
-        !!entry && entry.size < content.size && entry.content_hash === content.earlierPartHash;
-      const copies = byContent.get(content.hash) ?? [];
-      candidate.hasGrown = isStartOf(readAlike);
-      const hashes = this.optionsHashesOf(file);
-      const isOtherWay = (entry: LedgerEntry): boolean =>
-        entry.run === null &&
-        !hashes.includes(entry.options_hash) &&
-        basename(entry.source) === basename(file.id);
-      if (!readAlike)
-        candidate.untraced = [...copies, ...(isStartOf(latest) ? [latest!] : [])].find(isOtherWay);
-      if (this.options.force) return;
-      if (candidate.hasGrown && readAlike === previous) candidate.resumes = previous;
-      // A file that has changed back must be read, whatever other copy of it was loaded once.
-      const twin = latest
-        ? previous
-        : copies.find((copy) => copy.options_hash === optionsHash && isDatedAlike(copy, file));
-      if (twin?.content_hash !== content.hash || (readAlike ?? twin).content_hash !== content.hash) return;
-      candidate.sameAs = twin;
-      if (twin === previous) this.unchanged.set(previous.source_id, candidate.place);
-    });
-    await this.dropDisturbed(candidates);
+    return this.withDisturbers(
+      candidates.map((each) => ({ ...each, copies: each.content && byContent.get(each.content.hash) })),
+    );
+  }
+
+  /** Notes the content of a file that the ledger does not let be skipped. Call it once for each, in path order. */
+  byEarlierFiles(candidate: Candidate): Candidate {
+    if (!candidate.content || this.decide(candidate).action === 'skip') return candidate;
+    const key = candidate.optionsHashes[0] + candidate.content.hash;
+    const isMet = this.met.has(key);
+    this.met.add(key);
+    return { ...candidate, isMet };
   }
 
   /** No load is relied on whose bars have since been removed or, where this one would overwrite, changed. */
-  private async dropDisturbed(candidates: Candidate[]): Promise<void> {
-    const entries = candidates.flatMap(({ sameAs, resumes }) => sameAs ?? resumes ?? []);
-    if (entries.length === 0) return;
-    const disturbers = await this.database.transaction((client) =>
+  private async withDisturbers(candidates: Candidate[]): Promise<Candidate[]> {
+    const loads = candidates.map((candidate) => coveringLoad(candidate, this.options));
+    loads.forEach(({ action, entry }, index) => {
+      const { previous, place } = candidates[index];
+      if (action === 'skip' && entry === previous) this.unchanged.set(previous!.source_id, place);
+    });
+    const entries = loads.flatMap(({ entry }) => entry ?? []);
+    if (entries.length === 0) return candidates;
+    const found = await this.database.transaction((client) =>
       findDisturbers(client, entries, this.options.onConflict === 'update'),
     );
-    for (const candidate of candidates) {
-      const { sameAs, resumes, place } = candidate;
-      const sources = [...(disturbers.get((sameAs ?? resumes)!) ?? [])];
-      // A later file of this run that overwrote some of its bars would only do so again.
-      const isHarmless = (source: number): boolean => !!sameAs && (this.unchanged.get(source) ?? -1) > place;
-      if (!sources.every(isHarmless)) candidate.sameAs = candidate.resumes = undefined;
-    }
+    return candidates.map((candidate, index) => {
+      const sources = [...(found.get(loads[index].entry!) ?? [])];
+      return { ...candidate, disturbers: sources.map((source) => this.unchanged.get(source) ?? -1) };
+    });
   }
 
   /** This policy's comes first. The policy counts, so that --on-conflict update can follow a load that reported conflicts. */
@@ -193,25 +166,30 @@ export class Triage {
   }
 }
 
-function isDatedAlike(copy: LedgerEntry, { id }: SourceFile): boolean {
-  return !continuationOf(copy)?.isDatedByPath || dateInPath(copy.source) === dateInPath(id);
+export function isRemote({ file }: Candidate): boolean {
+  return file.location.kind === 'remote';
 }
 
-export interface LoadedFile {
-  candidate: Candidate;
-  reading: FileReading;
+/** The candidates, each in its newer state if it has one. */
+export function replacing(candidates: Candidate[], newer: Candidate[]): Candidate[] {
+  const byPlace = new Map(newer.map((candidate) => [candidate.place, candidate]));
+  return candidates.map((candidate) => byPlace.get(candidate.place) ?? candidate);
 }
 
-/** Parses the files, or their new parts. */
+/** Parses the files, or the new parts of those that `decisionFor` resumes. */
 export async function readCandidates(
   pool: WorkerPool,
   candidates: Candidate[],
   context: ReadingContext,
+  decisionFor?: (candidate: Candidate) => Decision,
 ): Promise<LoadedFile[]> {
   const resumeAt = new Map<SourceFile, ResumePoint>();
-  for (const { file, resumes } of candidates) {
-    const point = continuationOf(resumes)?.resume;
-    if (point) resumeAt.set(file, point);
+  for (const candidate of candidates) {
+    const decision = decisionFor?.(candidate);
+    if (decision?.action !== 'resume') continue;
+    const point = continuationOf(decision.entry)?.resume;
+    // Older releases did not note the latest time in the point itself.
+    if (point) resumeAt.set(candidate.file, { latest: decision.entry.last_ts?.getTime(), ...point });
   }
   const readings = await readFiles(
     pool,

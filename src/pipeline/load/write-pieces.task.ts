@@ -26,10 +26,13 @@ export interface WriteRequest {
   tables: TableOrigin[];
   books?: Bookkeeping;
   hold?: Hold;
+  /** Its files have been held against the grids of the stored bars. */
+  isScreened: boolean;
 }
 
 interface TableOrigin {
   source?: number;
+  kin?: number[];
   /** The earlier loads of its path, whose bars it may revise. */
   revised: number[];
   /** The rows that it supersedes lie in the part that was not read. */
@@ -56,21 +59,25 @@ async function storePieces(
   request: WriteRequest,
   outcomes: TableOutcomes,
 ): Promise<void> {
-  const [arena, { onConflict, run }] = [new Arena(), request];
+  const [arena, { onConflict, run, isScreened }] = [new Arena(), request];
   const series = pieces
     .map((piece) =>
       readLayers(request.spool, piece, arena).map(({ table, rows }) => {
-        const { source, revised, isNewPart, provisional: row } = request.tables[table];
+        const { source, kin, revised, isNewPart, provisional: row } = request.tables[table];
         const layer = barsOfRows(piece, rows, arena);
         const replaces: NotFinal[] = [];
         if (row && seriesId(row) === seriesId(piece)) replaces.push({ among: barOf(row) });
         if (revised.length > 0 && (isNewPart || layer.revised.count > 0))
           replaces.push({ storedBy: revised, among: isNewPart ? undefined : supersededBars(piece, rows) });
-        return { ...layer, table, source, replaces };
+        return { ...layer, table, source, kin, replaces };
       }),
     )
     .filter((layers) => layers.length > 0);
-  const stored = await store.write(series, { onConflict, origin: run ? { run, source: 0 } : undefined });
+  const stored = await store.write(series, {
+    onConflict,
+    origin: run ? { run, source: 0 } : undefined,
+    offGrid: isScreened ? 'reported' : undefined,
+  });
   arena.release();
   series.forEach((layers, index) =>
     layers.forEach(({ table, duplicates, revised, highBelowLow }, place) => {

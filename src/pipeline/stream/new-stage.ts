@@ -36,6 +36,8 @@ function unorderedStage(newLane: Streaming['newLane']): Stage {
         newLane(series).push(list.rows, results);
       }
       lists.clear();
+      // The store judges them, beside the bars of earlier batches.
+      return [];
     },
     save: () => null,
   };

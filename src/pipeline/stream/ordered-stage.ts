@@ -4,10 +4,12 @@ import { isoInstant } from '../../market/time.js';
 import type { Lane } from '../../operators/operator.js';
 import type { Results } from '../../operators/results.js';
 import { HOUR_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { entryOf } from '../../runtime/lists.js';
 import { withCommas } from '../../runtime/text.js';
 import { LIMITS } from '../../sources/files/limits.js';
+import { RecentTimes } from './recent-times.js';
 import { ReorderBuffer, type SavedBuffer } from './reorder-buffer.js';
-import type { Flush, Refusal, Stage } from './stage.js';
+import type { Flush, Refusal, Refused, Stage } from './stage.js';
 
 export interface Ordering {
   watermarkMs: number;
@@ -33,6 +35,7 @@ const HISTORY_MS = HOUR_MS;
 /** Puts each symbol's rows in time order for a lane of its own. */
 export class OrderedStage implements Stage {
   private readonly queues = new Map<string, Queue>();
+  private readonly recent = new Map<Queue, RecentTimes>();
 
   constructor(
     private readonly ordering: Ordering,
@@ -71,14 +74,19 @@ export class OrderedStage implements Stage {
     );
   }
 
-  release(flush: Flush, results: Results): void {
+  release(flush: Flush, results: Results): Refused[] {
+    const refused: Refused[] = [];
     for (const queue of this.queues.values()) {
       const { buffer, operator } = queue;
-      const rows = buffer.take(this.releasesBefore(queue, flush), MOST_HELD_ROWS);
+      let rows = buffer.take(this.releasesBefore(queue, flush), MOST_HELD_ROWS);
+      // Ticks have no length, and no grid.
+      if (rows.length > 0 && queue.minutes > 0)
+        rows = entryOf(this.recent, queue, () => new RecentTimes(queue)).admit(rows, refused);
       if (rows.length > 0) operator.push(rows, results);
       if (operator.open && operator.open.end <= buffer.watermark) operator.close!(results, false);
       else if (this.closesEarly(queue, flush)) operator.close!(results, true);
     }
+    return refused;
   }
 
   save(): Saved {

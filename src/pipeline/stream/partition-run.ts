@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import type { SeriesKey } from '../../market/bars.js';
-import { type Fault, LINE, ROW_WIDTH } from '../../market/rows.js';
+import { seriesId, type SeriesKey } from '../../market/bars.js';
+import type { WriteOutcome } from '../../market/changes/writes.js';
+import { type Fault, LINE, ROW_WIDTH, TIME } from '../../market/rows.js';
 import { Results } from '../../operators/results.js';
 import { DataError } from '../../runtime/errors.js';
 import type { Message } from '../../runtime/kafka/message.js';
@@ -9,9 +10,9 @@ import type { MessageDecoder } from '../../sources/kafka/message-decoder.js';
 import { type Checkpoint, encodeCheckpoint } from './checkpoint.js';
 import type { CheckpointLog } from './checkpoint-log.js';
 import { newStage } from './new-stage.js';
-import type { Flush, Refusal, Stage } from './stage.js';
+import type { Flush, Refusal, Refused, Stage } from './stage.js';
 import type { Pipeline } from './stream-options.js';
-import type { Refused, StreamOutput } from './stream-output.js';
+import type { StreamOutput } from './stream-output.js';
 import type { StreamReport } from './stream-report.js';
 import type { SymbolHomes } from './symbol-homes.js';
 
@@ -29,6 +30,21 @@ export interface StreamContext {
   hasGrown?: () => Promise<boolean>;
 }
 
+/** Nothing for a tombstone. */
+type Decoded = SeriesKey | Fault | undefined;
+
+interface Unsaved {
+  read: number;
+  tombstones: number;
+  refused: Refused[];
+  /** For a load: the messages, of which the store may yet refuse some. */
+  taken: { messages: Message[]; decoded: Decoded[]; rows: Float64Array }[];
+}
+
+function nothingUnsaved(): Unsaved {
+  return { read: 0, tombstones: 0, refused: [], taken: [] };
+}
+
 /** Another process has saved a checkpoint for the partition, so all that this one has not saved is void. */
 export class Overtaken extends Error {
   constructor(message: string = 'Another process has taken over a partition.') {
@@ -41,7 +57,7 @@ export class PartitionRun {
   /** By partition, the next message to take. */
   readonly offsets: Map<number, number>;
   private readonly stage: Stage;
-  private unsaved = { read: 0, tombstones: 0, refused: [] as Refused[] };
+  private unsaved = nothingUnsaved();
 
   /** Without a log nothing is saved. */
   constructor(
@@ -95,11 +111,10 @@ export class PartitionRun {
         'fault' in series
           ? { ...series, fate: 'rejected' }
           : (strays?.get(series.symbol) ?? this.stage.add(series, rows, index * ROW_WIDTH, now));
-      if (!refusal) return;
-      const { partition, offset, keptText } = messages[index];
-      const reason = merged ? `${refusal.reason}, in partition ${partition}` : refusal.reason;
-      this.unsaved.refused.push({ ...refusal, reason, line: offset, raw: keptText });
+      if (refusal) this.unsaved.refused.push(this.refused(messages[index], refusal));
     });
+    const { kind, stores } = this.context.pipeline.operator;
+    if (kind === 'bars' && stores === 'bars') this.unsaved.taken.push({ messages, decoded, rows });
     this.unsaved.read += messages.length;
     for (const { partition, offset } of merged ? messages : messages.slice(-1))
       this.offsets.set(partition, offset + 1);
@@ -113,13 +128,14 @@ export class PartitionRun {
     const hasMoved =
       offset !== checkpoint.offset || others.some((other, place) => other !== checkpoint.merged![place]);
     if (!hasMoved && !stage.isDue(flush)) return false;
-    const { read, tombstones, refused } = this.unsaved;
+    const { read, tombstones } = this.unsaved;
     const results = new Results(output.isStoring);
-    stage.release(flush, results);
+    const offGrid = stage.release(flush, results);
+    const stored = await output.store(results);
+    const refused = [...this.unsaved.refused, ...offGrid, ...this.leftOutBy(stored)];
     const batch = {
       partition,
       source: output.sourceOf(checkpoint.merged ? 'merged' : partition),
-      results,
       rows: output.datasets.map((_, index) => results.rowsOf(index)),
       refused,
     };
@@ -129,7 +145,7 @@ export class PartitionRun {
     const staged = await output.stage(batch, id, checkpoint.batch + 1).catch(async (error) => {
       throw (await this.log?.isOvertaken()) ? new Overtaken() : error;
     });
-    const stored = await output.send(batch);
+    await output.send(batch);
     const files = staged.length > 0 ? { batch: checkpoint.batch + 1, pending: id } : { pending: undefined };
     await this.save({
       ...checkpoint,
@@ -140,11 +156,34 @@ export class PartitionRun {
     });
     for (const parts of staged) await parts.publish(id);
 
-    this.unsaved = { read: 0, tombstones: 0, refused: [] };
+    this.unsaved = nothingUnsaved();
     report.count({ ...results.tally, written: batch.rows[0]?.length ?? 0, stored }, refused.length);
     report.holding(partition, stage.held);
     report.saved(batch.source, read, tombstones, refused);
     return true;
+  }
+
+  private refused({ partition, offset, keptText }: Message, refusal: Refusal): Refused {
+    const reason = this.checkpoint.merged ? `${refusal.reason}, in partition ${partition}` : refusal.reason;
+    return { ...refusal, reason, line: offset, raw: keptText };
+  }
+
+  /** The messages whose bars the store found off their series' grid. */
+  private leftOutBy(outcomes: WriteOutcome[]): Refused[] {
+    const reasons = new Map<string, string>();
+    for (const outcome of outcomes)
+      for (const { time, reason } of outcome.offGrid ?? [])
+        reasons.set(`${time} ${seriesId(outcome)}`, reason);
+    if (reasons.size === 0) return [];
+    return this.unsaved.taken.flatMap(({ messages, decoded, rows }) =>
+      decoded.flatMap((series, index) => {
+        const reason =
+          series &&
+          'symbol' in series &&
+          reasons.get(`${rows[index * ROW_WIDTH + TIME]} ${seriesId(series)}`);
+        return reason ? this.refused(messages[index], { fate: 'rejected', reason }) : [];
+      }),
+    );
   }
 
   private async save(checkpoint: Checkpoint): Promise<void> {
@@ -153,10 +192,7 @@ export class PartitionRun {
   }
 
   /** The symbols that were first seen in another partition. */
-  private async findStrays(
-    homes: SymbolHomes,
-    decoded: (SeriesKey | Fault | undefined)[],
-  ): Promise<Map<string, Refusal>> {
+  private async findStrays(homes: SymbolHomes, decoded: Decoded[]): Promise<Map<string, Refusal>> {
     const symbols = new Set<string>();
     for (const series of decoded) if (series && 'symbol' in series) symbols.add(series.symbol);
     await homes.claim(symbols, this.partition);

@@ -8,6 +8,13 @@ export interface Refusal {
   isFiller?: boolean;
 }
 
+/** A message that was not used. */
+export interface Refused extends Refusal {
+  /** The message's offset. */
+  line: number;
+  raw: string;
+}
+
 /** What may be let go beyond what the watermarks have passed. */
 export interface Flush {
   /** Given if nothing was left to read at the time `now`, and the broker has answered ever `since`. */
@@ -24,7 +31,8 @@ export interface Stage {
   add(series: SeriesKey, rows: Float64Array, at: number, now: number): Refusal | undefined;
   /** Whether this flush would let anything go. */
   isDue(flush: Flush): boolean;
-  release(flush: Flush, results: Results): void;
+  /** Returns the rows that only their neighbours showed to be no bars. */
+  release(flush: Flush, results: Results): Refused[];
   /** Plain JSON. Call it after `release`. */
   save(): unknown;
 }

@@ -10,22 +10,14 @@ import { UsageError } from '../../runtime/errors.js';
 import { partitionName } from '../../runtime/kafka/message.js';
 import type { Run } from '../../runtime/run.js';
 import { checkBarLength } from '../../sources/kafka/message-lengths.js';
-import type { Database } from '../../store/postgres/connection.js';
-import type { Refusal } from './stage.js';
+import type { Refused } from './stage.js';
 import type { Pipeline } from './stream-options.js';
 import { isWhole, shortHash, type StreamPlan } from './stream-plan.js';
-
-export interface Refused extends Refusal {
-  /** The message's offset. */
-  line: number;
-  raw: string;
-}
 
 export interface Batch {
   partition: number;
   /** Names where the refused messages came from. */
   source: string;
-  results: Results;
   /** By dataset. */
   rows: ColumnBatch[];
   refused: Refused[];
@@ -105,33 +97,36 @@ export class StreamOutput {
     return staged;
   }
 
-  /** Writes to the destinations that cannot wait for the checkpoint, and resolves once they have confirmed. */
-  async send(batch: Batch): Promise<WriteOutcome[]> {
+  /** Writes to the database, if there is one. Bars that do not fit their series' grid are left out, and named in the outcomes. */
+  async store({ toStore }: Results): Promise<WriteOutcome[]> {
+    const { database, writing } = this.plan;
+    if (!database) return [];
+    const { reading, operator } = this.pipeline;
+    if (!reading.interval) for (const [{ bars }] of toStore.bars) checkBarLength(bars, bars.time);
+    const { storeResults } = await import('../../destinations/database.js');
+    // Windows off the grid come from a wrong option and not from a bad message, so they stop the run.
+    return storeResults(database, toStore, {
+      ...writing!,
+      offGrid: operator.kind === 'bars' ? 'leaveOut' : undefined,
+    });
+  }
+
+  /** Writes to the other destinations that cannot wait for the checkpoint, and resolves once they have confirmed. */
+  async send({ source, rows, refused }: Batch): Promise<void> {
     const { direct, pipeline, plan } = this;
-    const stored = plan.database ? await this.store(plan.database, batch) : [];
-    if (!direct || batch.rows[0].length === 0) return stored;
-    await direct.write(await encodeBatch(direct.plan, batch.rows[0]));
+    if (plan.database && refused.length > 0) {
+      const { keepRejectedRows } = await import('../../store/rejected-rows.js');
+      await plan.database.transaction((client) => keepRejectedRows(client, source, refused));
+    }
+    if (!direct || rows[0].length === 0) return;
+    await direct.write(await encodeBatch(direct.plan, rows[0]));
     // A table holds rows back to size its columns.
     if (!pipeline.destinations.some(isWhole)) await direct.finish();
-    return stored;
   }
 
   /** Only for a run that has read all that it should. */
   async finish(): Promise<void> {
     await this.direct?.finish();
-  }
-
-  private async store(
-    database: Database,
-    { source, results: { toStore }, refused }: Batch,
-  ): Promise<WriteOutcome[]> {
-    const { reading } = this.pipeline;
-    if (!reading.interval) for (const [{ bars }] of toStore.bars) checkBarLength(bars, bars.time);
-    const { storeResults } = await import('../../destinations/database.js');
-    const stored = await storeResults(database, toStore, this.plan.writing!);
-    const { keepRejectedRows } = await import('../../store/rejected-rows.js');
-    if (refused.length > 0) await database.transaction((client) => keepRejectedRows(client, source, refused));
-    return stored;
   }
 
   private filesFor(folder: string, { source, rows, refused }: Batch): Part[] {

@@ -6,9 +6,8 @@ import { counted, listCounts } from '../../runtime/text.js';
 import { DEFAULT_REJECTED_LIMIT, failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
 import { MISSED_VOLUME } from '../../sources/kafka/message-decoder.js';
 import type { Done, Totals } from '../counts/totals.js';
-import type { Refusal } from './stage.js';
+import type { Refusal, Refused } from './stage.js';
 import type { StreamOptions } from './stream-options.js';
-import type { Refused } from './stream-output.js';
 import type { StreamPlan } from './stream-plan.js';
 
 /** Counts the messages of the batches that were saved, and tells the user. */

@@ -7,6 +7,7 @@ import type { Run } from '../../runtime/run.js';
 import type { ReadingOptions } from '../files/layout.js';
 import { checkReadingOptions } from '../files/options/check-options.js';
 import type { FileReading, TableReading } from '../files/read/readings.js';
+import { rejectOffGrid } from '../files/read/settle-grid.js';
 import type { Spool } from '../files/read/spool.js';
 import { MessageTable } from './message-table.js';
 
@@ -47,6 +48,7 @@ export async function readTopic(
     }
     tables.push(table.end());
   }
+  rejectOffGrid(tables, spool);
   const file = { id: source, name: source, size: 0, location: { kind: 'temporary', fd: spool.fd } } as const;
   return [{ file, tables, errors: [], strays: [] }];
 }

@@ -1,69 +1,155 @@
-import { type BarRange, DAILY, firstAtOrAfter, intervalName } from '../../market/bars.js';
-import type { BarMerge } from '../../market/changes/bar-merge.js';
+import { type BarRange, DAILY, intervalName, type SeriesKey, uniteTimes } from '../../market/bars.js';
+import type { BarLayer, BarMerge } from '../../market/changes/bar-merge.js';
 import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
 import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
-import type { Origin } from '../../market/changes/writes.js';
+import type { OffGridBar, WriteOptions } from '../../market/changes/writes.js';
+import {
+  areInStep,
+  areOnTwoGrids,
+  findOverlaps,
+  holdsTime,
+  type Overlap,
+  overlapReach,
+} from '../../market/grids.js';
+import { findOffGrid, GRID_CONTEXT_MS, isOnMinute } from '../../market/off-grid.js';
+import type { Fault } from '../../market/rows.js';
 import { isoInstant } from '../../market/time.js';
-import { MINUTE_MS, SECOND_MS } from '../../runtime/durations.js';
-import { DataError } from '../../runtime/errors.js';
+import { MINUTE_MS } from '../../runtime/durations.js';
+import { groupBy } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
+import { columnTime, INTRADAY_BARS, isInDays, tableFor } from './bar-tables.js';
 import { readChanges } from './change-log.js';
+import { readBars } from './stored-series.js';
 
-/** Some vendors' stamps wander by a few seconds. */
-const LEEWAY_MS = 30 * SECOND_MS;
-
-function reachOf({ series: { minutes } }: BarSlots): number {
-  return minutes === DAILY ? 0 : minutes * MINUTE_MS - LEEWAY_MS;
+/** Where a stored bar would overlap a new one. One that is judged beside them must also meet the bar before that. */
+export function overlapRange({ range }: BarSlots, { offGrid }: WriteOptions): BarRange {
+  return widened(
+    range,
+    overlapReach(range.minutes) +
+      (offGrid === 'leaveOut' && range.minutes !== DAILY ? range.minutes * MINUTE_MS : 0),
+  );
 }
 
-/** Where a stored bar would overlap one at the slots' times. */
-export function overlapRange(slots: BarSlots): BarRange {
-  const { range } = slots;
-  return { ...range, first: range.first - reachOf(slots), last: range.last + reachOf(slots) };
+function widened(range: BarRange, by: number): BarRange {
+  return { ...range, first: range.first - by, last: range.last + by };
 }
 
-/**
- * A series has one grid, or its trading would count twice. Bars of one source may lie closer than their length,
- * since a session can begin or end with a short one. Call it once the stored bars are read.
- */
-export async function refuseOverlaps(
+/** For each merge, the new bars that do not fit the grid. Call it once the stored bars are read. */
+export async function findOffGridBars(
+  client: Client,
+  merges: BarMerge[],
+  options: WriteOptions,
+): Promise<OffGridBar[][]> {
+  const faults = options.offGrid === 'leaveOut' ? await judgeBesideStored(client, merges) : undefined;
+  const found: OffGridBar[][] = [];
+  for (const merge of merges) {
+    const own = faults?.get(merge) ?? new Map<number, Fault>();
+    const overlaps = overlapsIn(merge).filter(({ time }) => !own.has(time));
+    found.push([
+      ...[...own].map(([time, { reason }]) => ({ time, reason, message: reason })),
+      ...(overlaps.length > 0 ? await unlessShortBars(client, merge, overlaps, options) : []),
+    ]);
+  }
+  return found;
+}
+
+function overlapsIn({ series, times, states, others }: BarMerge): Overlap[] {
+  if (others.length === 0) return [];
+  const fresh = times.filter((_, slot) => states[slot] === BarState.absent);
+  return findOverlaps(series.minutes, Float64Array.from(others), fresh);
+}
+
+/** What the rule for a whole file says of the new times. */
+async function judgeBesideStored(
+  client: Client,
+  merges: BarMerge[],
+): Promise<Map<BarMerge, Map<number, Fault>>> {
+  const doubtful = merges.filter(({ series: { minutes }, times, states, others }) => {
+    const fits = (time: number): boolean => areInStep(minutes, time, times[0]);
+    const isPlain = minutes === DAILY || (isOnMinute(times[0]) && times.every(fits) && others.every(fits));
+    return !isPlain && states.includes(BarState.absent);
+  });
+  const ranges = doubtful.map(({ range }) => widened(range, GRID_CONTEXT_MS));
+  const stored = ranges.length > 0 ? await readBars(client, ranges) : [];
+  return new Map(
+    doubtful.map((merge, index) => {
+      const faults = findOffGrid(merge.series, uniteTimes([stored[index].time, merge.times]));
+      for (const time of faults.keys()) if (holdsTime(stored[index].time, time)) faults.delete(time);
+      return [merge, faults];
+    }),
+  );
+}
+
+/** Bars of one source may lie closer than their length, since a session can begin or end with a short one. */
+async function unlessShortBars(
   client: Client,
   merge: BarMerge,
-  origin: Origin | undefined,
-): Promise<void> {
-  const { times, states, series } = merge;
-  const pairs = merge.others.flatMap((stored) => {
-    const next = firstAtOrAfter(times, stored);
-    const slot = [next - 1, next].find(
-      (each) => states[each] === BarState.absent && Math.abs(times[each] - stored) < reachOf(merge),
-    );
-    return slot === undefined ? [] : [{ stored, time: times[slot] }];
-  });
-  if (pairs.length === 0) return;
-
-  const slots = new BarSlots(
-    series,
-    Float64Array.from(pairs, ({ stored }) => stored),
-  );
+  overlaps: Overlap[],
+  { origin, offGrid }: WriteOptions,
+): Promise<OffGridBar[]> {
+  const { series, layers } = merge;
+  const slots = new BarSlots(series, Float64Array.from(new Set(overlaps.map(({ other }) => other))));
   const timeline = new Timeline(slots, (await readChanges(client, [slots.range]))[0]);
-  const own = merge.layers.flatMap(({ source = origin?.source }) => source ?? []);
-  const { rows: alike } = await client.query<{ id: number; name: string }>(
-    `select other.id, own.name from bar_sources own join bar_sources other using (name)
+  const { rows: alike } = await client.query<{ id: number; own: number }>(
+    `select other.id, own.id as own from bar_sources own join bar_sources other using (name)
      where own.id = any($1) and other.options - 'onConflict' = own.options - 'onConflict'`,
-    [own],
+    [layers.flatMap(({ source = origin?.source }) => source ?? [])],
   );
-  const ids = new Set(alike.map(({ id }) => id));
-  for (const [slot, { stored, time }] of pairs.entries()) {
-    const event = timeline.originOf(slot);
-    // A dry run does not know its source, and so lets a lone short bar pass.
-    if (event !== NO_EVENT && (ids.has(timeline.sourceOf(event)) || (!origin && pairs.length === 1)))
-      continue;
-    const [from, by] = [
-      alike[0] ? ` from ${alike[0].name}` : '',
-      event === NO_EVENT ? '' : ` by run ${timeline.changeOf(event).run}`,
-    ];
-    throw new DataError(
-      `The ${intervalName(series.minutes)} bar of ${series.symbol} at ${isoInstant(time)}${from} overlaps one stored at ${isoInstant(stored)}${by}, so its trading would count twice. Keep a series on one grid: windows --align session gives that of export --resample. For files, check --tz and --stamp, or undo the other bars.`,
+  const isKin = (id: number, { source = origin?.source, kin }: BarLayer): boolean =>
+    source === undefined
+      ? // A dry run that does not know its source lets a lone short bar pass.
+        (kin?.includes(id) ?? overlaps.length === 1)
+      : alike.some((each) => each.own === source && each.id === id);
+  const all = uniteTimes([Float64Array.from(merge.others), merge.times]);
+  const found = new Map<number, OffGridBar>();
+  for (const { time, other } of overlaps) {
+    const event = timeline.originOf(slots.slotOf(other));
+    const layer = layers.find(({ bars }) => holdsTime(bars.time, time))!;
+    const mayBeShort =
+      offGrid === 'reported' || (event !== NO_EVENT && isKin(timeline.sourceOf(event), layer));
+    if (found.has(time) || (mayBeShort && !areOnTwoGrids(series.minutes, all, time, other))) continue;
+    found.set(
+      time,
+      describeOverlap(series, { time, other }, event === NO_EVENT ? undefined : timeline.changeOf(event).run),
     );
   }
+  return [...found.values()];
+}
+
+function describeOverlap({ symbol, minutes }: SeriesKey, { time, other }: Overlap, run?: number): OffGridBar {
+  const overlap = `overlaps one stored at ${isoInstant(other)}${run ? ` by run ${run}` : ''}, so its trading would count twice`;
+  return {
+    time,
+    reason: `the bar ${overlap}`,
+    message: `The ${intervalName(minutes)} bar of ${symbol} at ${isoInstant(time)} ${overlap}. Keep a series on one grid: windows --align session gives that of export --resample. For files, check --tz and --stamp, or undo the other bars.`,
+  };
+}
+
+/** Those of the merges that may overlap stored bars. Postgres rules out most without sending a bar. */
+export async function mayOverlap(client: Client, merges: BarMerge[]): Promise<BarMerge[]> {
+  const cleared = new Set<BarMerge>();
+  const regular = merges.filter(({ series, times }) =>
+    times.every((time) => areInStep(series.minutes, time, times[0])),
+  );
+  for (const [table, own] of groupBy(regular, ({ series }) => tableFor(series.minutes))) {
+    if (table.timeType === 'date' || isInDays(client, table)) continue;
+    const ranges = own.map(({ range }) => widened(range, overlapReach(range.minutes)));
+    const { rows } = await client.query<{ place: number }>(
+      `select place::integer from unnest($1::text[], $2::integer[], $3::timestamptz[], $4::timestamptz[], $5::timestamptz[])
+         with ordinality wanted (symbol, minutes, first, last, start, place)
+       where not exists (
+         select from ${table.name} stored
+         where stored.symbol = wanted.symbol ${table === INTRADAY_BARS ? 'and stored.minutes = wanted.minutes' : ''}
+           and ts between first and last and ts <> date_bin((select wanted.minutes * interval '1 minute'), ts, start) offset 0)`,
+      [
+        ranges.map(({ symbol }) => symbol),
+        ranges.map(({ minutes }) => minutes),
+        ranges.map(({ first }) => columnTime(table, first)),
+        ranges.map(({ last }) => columnTime(table, last)),
+        own.map(({ times }) => columnTime(table, times[0])),
+      ],
+    );
+    for (const { place } of rows) cleared.add(own[place - 1]);
+  }
+  return merges.filter((merge) => !cleared.has(merge));
 }

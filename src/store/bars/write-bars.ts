@@ -1,31 +1,96 @@
 import { Arena } from '../../market/arena.js';
-import { agrees, type BarBatch, firstAtOrAfter, rangeOf, sliceBars } from '../../market/bars.js';
+import { agrees, type BarBatch, filterBars, firstAtOrAfter, rangeOf, sliceBars } from '../../market/bars.js';
 import { findCauses, longestShiftMs } from '../../market/causes.js';
-import { type BarLayer, BarMerge, type Conflict } from '../../market/changes/bar-merge.js';
+import { type BarLayer, BarMerge, type Conflict, type MergeOutcome } from '../../market/changes/bar-merge.js';
 import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
 import { Events } from '../../market/changes/events.js';
 import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
-import type { Origin, WriteOptions, WriteOutcome } from '../../market/changes/writes.js';
+import {
+  type OffGridBar,
+  type Origin,
+  OverlapError,
+  type WriteOptions,
+  type WriteOutcome,
+} from '../../market/changes/writes.js';
+import { holdsTime } from '../../market/grids.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
 import { readChanges, recordEvents } from './change-log.js';
 import { applySlots, fillSlots } from './change-tables.js';
-import { overlapRange, refuseOverlaps } from './overlaps.js';
+import { findOffGridBars, mayOverlap, overlapRange } from './overlaps.js';
 import { readBars } from './stored-series.js';
 
 /** Enough bars to tell why two sources differ. */
 const SAMPLED_BARS = 2000;
 
+const NO_BARS: MergeOutcome = { inserted: 0, updated: 0, unchanged: 0, conflicting: 0 };
+
 /** Only stored bars within the incoming times are read, so loading new times costs one look-up. */
 export async function writeBars(
   client: Client,
   series: BarLayer[][],
-  { onConflict, origin }: WriteOptions,
+  options: WriteOptions,
 ): Promise<WriteOutcome[][]> {
   const arena = new Arena();
   const merges = series.map((layers) => new BarMerge(layers, arena));
-  await fillSlots(client, merges, overlapRange);
-  for (const merge of merges) await refuseOverlaps(client, merge, origin);
+  const isReport = options.offGrid === 'report';
+  await fillSlots(client, isReport ? await mayOverlap(client, merges) : merges, (slots) =>
+    overlapRange(slots, options),
+  );
+  const offGrid = await findOffGridBars(client, merges, options);
+  const first = offGrid.find((found) => found.length > 0)?.[0];
+  let outcomes: WriteOutcome[][];
+  if (isReport) outcomes = merges.map((merge, index) => outcomesBeside(merge, offGrid[index], new Map()));
+  else if (!first) outcomes = await applyMerges(client, merges, options);
+  else if (options.offGrid === 'leaveOut') outcomes = await writeOnGrid(client, merges, offGrid, options);
+  else throw new OverlapError(first.message);
+  arena.release();
+  return outcomes;
+}
+
+/** Writes all but the bars that are off the grid. */
+async function writeOnGrid(
+  client: Client,
+  merges: BarMerge[],
+  offGrid: OffGridBar[][],
+  options: WriteOptions,
+): Promise<WriteOutcome[][]> {
+  const originals = new Map<BarLayer, BarLayer>();
+  const rest = merges.flatMap(({ layers }, index) => {
+    const times = new Set(offGrid[index].map(({ time }) => time));
+    const kept = layers.flatMap((layer) => {
+      const own = { ...layer, bars: filterBars(layer.bars, (row) => !times.has(layer.bars.time[row])) };
+      originals.set(own, layer);
+      return own.bars.time.length > 0 ? [own] : [];
+    });
+    return kept.length > 0 ? [new BarMerge(kept)] : [];
+  });
+  await fillSlots(client, rest);
+  const outcomes = (await applyMerges(client, rest, options)).flat();
+  const written = new Map(
+    rest.flatMap(({ layers }) => layers).map((layer, index) => [originals.get(layer)!, outcomes[index]]),
+  );
+  return merges.map((merge, index) => outcomesBeside(merge, offGrid[index], written));
+}
+
+function outcomesBeside(
+  { series, layers }: BarMerge,
+  offGrid: OffGridBar[],
+  written: Map<BarLayer, MergeOutcome>,
+): WriteOutcome[] {
+  return layers.map((layer) => ({
+    ...(written.get(layer) ?? NO_BARS),
+    ...series,
+    offGrid: offGrid.filter(({ time }) => holdsTime(layer.bars.time, time)),
+  }));
+}
+
+/** For merges that hold their stored bars. */
+async function applyMerges(
+  client: Client,
+  merges: BarMerge[],
+  { onConflict, origin }: WriteOptions,
+): Promise<WriteOutcome[][]> {
   await findOwners(
     client,
     merges.filter(
@@ -47,7 +112,7 @@ export async function writeBars(
   }
   // A warning tells of each source's first conflict only.
   const explained = new Set<number | undefined>();
-  for (const [index, layers] of series.entries()) {
+  for (const [index, { layers }] of merges.entries()) {
     for (const [place, { bars, source }] of layers.entries()) {
       const { firstConflict } = outcomes[index][place];
       if (!firstConflict || explained.has(source)) continue;
@@ -55,7 +120,6 @@ export async function writeBars(
       await explain(client, firstConflict, bars);
     }
   }
-  arena.release();
   return outcomes;
 }
 

@@ -34,6 +34,7 @@ export class BlockWriter implements RowSink {
   lastRow?: SingleRow;
   private pendingRejects: RejectedRow[] = [];
   private pendingBytes = 0;
+  private grain = 0;
 
   constructor(
     private readonly spool: Spool,
@@ -44,14 +45,14 @@ export class BlockWriter implements RowSink {
   rows(parsed: Float64Array, keys: Int32Array, seriesOf: (key: number) => SeriesKey): void {
     this.lastRow = { ...seriesOf(keys[keys.length - 1]), values: [...parsed.subarray(-ROW_WIDTH)] };
     const { rows, groups } = groupByKey(parsed, keys);
-    for (const { start, end } of groups) {
+    const grains = groups.map(({ start, end }) => {
       const own = rows.subarray(start * ROW_WIDTH, end * ROW_WIDTH);
       this.direction += sortRows(own) * (end - start);
-      if (this.holdsBars) this.measureSteps(own);
       if (this.order) weighOrder(own, this.order);
-    }
+      return this.holdsBars ? this.measureSteps(own) : undefined;
+    });
     const position = appendToSpool(this.spool, rows);
-    for (const { key, start, end } of groups) {
+    for (const [index, { key, start, end }] of groups.entries()) {
       const { symbol, minutes } = seriesOf(key);
       for (let row = start; row < end; row += BLOCK_ROWS) {
         const count = Math.min(BLOCK_ROWS, end - row);
@@ -64,6 +65,7 @@ export class BlockWriter implements RowSink {
           first,
           last,
           lineBase: 0,
+          grain: grains[index],
           ...(!this.holdsBars && countTicks(rows, row, row + count)),
         });
       }
@@ -84,12 +86,15 @@ export class BlockWriter implements RowSink {
       bytes: json.length,
       count: this.pendingRejects.length,
       fillers: countFillers(this.pendingRejects),
+      lastLine: this.pendingRejects.reduce((last, { line }) => Math.max(last, line), 0),
       lineBase: 0,
     });
     [this.pendingRejects, this.pendingBytes] = [[], 0];
   }
 
-  private measureSteps(rows: Float64Array): void {
+  /** Returns the rows' grain. */
+  private measureSteps(rows: Float64Array): number {
+    this.grain = 0;
     let [current, run] = [0.5, 0];
     for (let at = ROW_WIDTH; at <= rows.length; at += ROW_WIDTH) {
       const step = at < rows.length ? rows[at + TIME] - rows[at - ROW_WIDTH + TIME] : -1;
@@ -101,10 +106,12 @@ export class BlockWriter implements RowSink {
         run = 1;
       }
     }
+    return this.grain;
   }
 
   private countRun(step: number, run: number, start: number): void {
     const count = this.steps.get(step);
+    this.grain = commonDivisor(step, this.grain);
     if (count !== undefined || this.steps.size < MOST_DISTINCT_STEPS)
       this.steps.set(step, (count ?? 0) + run);
     if (run >= STEADY_RUN && !this.steadySteps.has(step)) this.steadySteps.set(step, start);
@@ -115,6 +122,10 @@ export function readRejected(spool: Spool, { position, bytes, lineBase }: Reject
   const json = Buffer.allocUnsafe(bytes);
   readFromSpool(spool, json, position);
   return (JSON.parse(json.toString()) as RejectedRow[]).map((row) => ({ ...row, line: row.line + lineBase }));
+}
+
+function commonDivisor(one: number, other: number): number {
+  return other === 0 ? one : commonDivisor(other, one % other);
 }
 
 function countTicks(rows: Float64Array, start: number, end: number): Pick<Block, 'trades' | 'simulated'> {

@@ -18,6 +18,7 @@ import {
   type ResumePoint,
 } from './readings.js';
 import { reviseLayout } from './revise-layout.js';
+import { keepsGrid } from './settle-grid.js';
 import { readWholeTable, settleTable } from './settle-table.js';
 
 /** Opening and detecting a file costs about as much as parsing this many bytes. */
@@ -95,8 +96,10 @@ class FileReader {
     try {
       const part = await this.parseFrom(file, layout, from.offset, from.line);
       if (part.repeated.length > 0 || reviseLayout(layout, part, context.options)) return undefined;
-      const table = settleTable({ ...file, path: file.id }, layout, part, context);
       const { latest = Infinity } = from;
+      const asRead = part.blocks.map((block) => ({ ...block, minutes: block.minutes || layout.minutes! }));
+      if (layout.kind === 'bars' && !keepsGrid(asRead, latest)) return undefined;
+      const table = settleTable({ ...file, path: file.id }, layout, part, context);
       // A cut last line may repeat a complete row of the earlier part.
       if (layout.kind === 'bars' && table.unfinishedRow && table.unfinishedRow.values[TIME] <= latest)
         return undefined;

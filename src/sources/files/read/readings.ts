@@ -23,6 +23,8 @@ export interface ReadingContext {
 
 /** Rows of one series in the spool, sorted by time and then line, duplicates included. Ticks have 0 minutes. */
 export interface Block extends SeriesKey, Omit<TableBlock, 'table'> {
+  /** For bars, if known: all its times lie a whole number of these milliseconds apart. */
+  grain?: number;
   /** For ticks: how many have a price other than 0, and how many are simulated. */
   trades?: number;
   simulated?: number;
@@ -34,6 +36,8 @@ export interface RejectedBlock {
   bytes: number;
   count: number;
   fillers?: number;
+  /** The highest of its lines, before `lineBase` is added. */
+  lastLine: number;
   lineBase: number;
 }
 

@@ -1,5 +1,5 @@
 import { seriesId } from '../../../market/bars.js';
-import { invalid, LINE, OPEN, TIME } from '../../../market/rows.js';
+import { invalid, LINE, textOfRow, TIME } from '../../../market/rows.js';
 import { isoInstant } from '../../../market/time.js';
 import type { Zone } from '../../../market/zone.js';
 import { DAY_MS, MINUTE_MS } from '../../../runtime/durations.js';
@@ -29,11 +29,7 @@ export function settleRepeatedTimes(
         'a clock change repeats this time, and the order of the rows does not tell which is meant',
       );
       for (const row of rows) {
-        const raw = [
-          row.symbol,
-          wallTime(row),
-          ...row.values.slice(OPEN).filter((value) => !Number.isNaN(value)),
-        ].join(',');
+        const raw = textOfRow(row.symbol, wallTime(row), row.values);
         writer.reject({ ...fault, line: row.values[LINE], raw });
       }
       continue;

@@ -20,6 +20,8 @@ interface BarLength {
   /** The rows were too few to tell. */
   isAssumed: boolean;
   warning?: string;
+  /** The warning for bars that lie much closer than their length. */
+  crowding?: string;
 }
 
 /** The one length of a table's bars. `isGiven` says that --interval has the last word. */
@@ -58,11 +60,11 @@ export function settleBarLength(
   }
   // A trading day that is not a whole number of bars long may begin or end with a short one.
   const tooClose = countSteps(steps, (step) => step < (detected < 30 ? 0.9 : 0.24) * length);
-  const warning =
+  const crowding =
     tooClose > 0
       ? `Found ${counted(tooClose, 'bar')} less than ${intervalName(detected)} after the one before. Is the bar length right? See --interval.`
       : undefined;
-  return { minutes: detected, isAssumed: false, warning };
+  return { minutes: detected, isAssumed: false, crowding };
 }
 
 /** Where no two bars are seen to follow one another, the steps between them do not prove a length. */

@@ -8,10 +8,18 @@ import { nameKey, wordSet } from '../header.js';
 import { columnOf, type Layout, type ReadingOptions } from '../layout.js';
 import { LISTING_NAMES } from '../vocabulary.js';
 import { yieldToCompleteRow } from './cut-line.js';
-import { type Block, countRows, type Part, type ReadingContext, type TableReading } from './readings.js';
+import {
+  type Block,
+  countRows,
+  type Part,
+  type ReadingContext,
+  type RejectedBlock,
+  type TableReading,
+} from './readings.js';
 import { settleRepeatedTimes } from './repeated-times.js';
 import { reviseLayout } from './revise-layout.js';
 import { settleBarLength } from './settle-bar-length.js';
+import { rejectOffGrid } from './settle-grid.js';
 import { settleStamps } from './settle-stamps.js';
 
 const listingNames = wordSet(LISTING_NAMES);
@@ -79,15 +87,14 @@ export function settleTable(
     !part.endedInQuote &&
     part.repeated.length === 0;
   let { minutes } = layout;
+  let crowding: string | undefined;
   if (layout.kind === 'bars' && columnOf(layout.columns, 'minutes') < 0 && part.blocks.length > 0) {
     const length = settleBarLength(layout, part, path, options.interval !== undefined);
     for (const row of rows) row.minutes = minutes = length.minutes;
     if (length.warning) warn(length.warning);
+    crowding = length.crowding;
     canResume &&= !length.isAssumed;
   }
-
-  const stampWarning = layout.kind === 'bars' && settleStamps(layout, part.blocks, unfinishedRow, context);
-  if (stampWarning) warn(stampWarning);
 
   let { blocks } = part;
   const lookAlikes = layout.symbol === undefined && lookAlikeWarning(blocks);
@@ -104,6 +111,20 @@ export function settleTable(
     for (const row of rows) if (row.symbol === from) row.symbol = to;
     canResume = false;
   }
+
+  const admitted = { blocks, rejected: part.rejected };
+  const rowsBefore = countRows(blocks);
+  if (layout.kind === 'bars') rejectOffGrid([admitted], spool);
+  ({ blocks } = admitted);
+  const offGrid = rowsBefore - countRows(blocks);
+  // A few rejected rows explain the crowding better than a wrong length does.
+  if (crowding && (offGrid === 0 || offGrid * 3 > rowsBefore)) warn(crowding);
+  const hasLastLine = ({ lastLine, lineBase }: RejectedBlock): boolean => lastLine + lineBase === part.lines;
+  if (admitted.rejected.slice(part.rejected.length).some(hasLastLine)) unfinishedRow = undefined;
+
+  // Only now, or a live row would pass for the end of a short bar.
+  const stampWarning = layout.kind === 'bars' && settleStamps(layout, blocks, unfinishedRow, context);
+  if (stampWarning) warn(stampWarning);
 
   const dateOrderOnTrial = layout.time.dateOrderOnTrial && part.dates.dmy.size + part.dates.mdy.size === 0;
   const settled = { ...layout, time: { ...layout.time, dateOrderOnTrial }, minutes, notices: [] };
@@ -126,7 +147,7 @@ export function settleTable(
     name,
     layout: settled,
     blocks,
-    rejected: part.rejected,
+    rejected: admitted.rejected,
     warnings,
     slowRows: part.slowRows,
     resume,

@@ -1,5 +1,6 @@
-import { ROW_WIDTH, TIME } from '../../../market/rows.js';
-import type { Block } from './readings.js';
+import { areInStep } from '../../../market/grids.js';
+import { distinctTimes, ROW_WIDTH, TIME } from '../../../market/rows.js';
+import { type Block, countRows } from './readings.js';
 import { appendToSpool, readFromSpool, type Spool } from './spool.js';
 
 /** A block's rows, or its first ones. */
@@ -15,8 +16,31 @@ export function timesOfRows(rows: Float64Array): Float64Array {
   return times;
 }
 
-/** Gives a block other rows, as many as it had and still sorted. */
+/** The times of one series' blocks in ascending order, each once. */
+export function timesOfBlocks(spool: Spool, blocks: Block[]): Float64Array {
+  const parts = blocks.toSorted((a, b) => a.first - b.first);
+  const times = new Float64Array(countRows(parts));
+  let [count, isSorted] = [0, true];
+  for (const block of parts) {
+    const own = distinctTimes(rowsOfBlock(spool, block));
+    isSorted &&= count === 0 || times[count - 1] < own[0];
+    times.set(own, count);
+    count += own.length;
+  }
+  const all = times.subarray(0, count);
+  return isSorted ? all : all.sort().filter((time, row) => time !== all[row - 1]);
+}
+
+/** Whether all rows of one series' blocks are known to lie a whole number of bars from this time. */
+export function areAllInStep(blocks: Block[], time: number): boolean {
+  return blocks.every(
+    ({ minutes, grain = NaN, first }) => areInStep(minutes, grain, 0) && areInStep(minutes, first, time),
+  );
+}
+
+/** Gives a block other rows, one at least and still sorted. */
 export function rewriteBlock(spool: Spool, block: Block, rows: Float64Array): void {
   block.position = appendToSpool(spool, rows);
+  [block.count, block.grain] = [rows.length / ROW_WIDTH, undefined];
   [block.first, block.last] = [rows[TIME], rows[rows.length - ROW_WIDTH + TIME]];
 }
