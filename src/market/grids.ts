@@ -10,7 +10,7 @@ export function overlapReach(minutes: number): number {
 
 /** Whether bars at these two times lie a whole number of bars apart. */
 export function areInStep(minutes: number, one: number, other: number): boolean {
-  return (one - other) % (minutes * MINUTE_MS) === 0;
+  return Number.isInteger((one - other) / (minutes * MINUTE_MS));
 }
 
 /** Whether a bar starts at this time, give or take a wandering stamp. */

@@ -50,9 +50,11 @@ export function shiftLines(rows: Float64Array, by: number): void {
   for (let at = LINE; at < rows.length; at += ROW_WIDTH) rows[at] += by;
 }
 
-/** The times of sorted rows, each once. */
-export function distinctTimes(rows: Float64Array): Float64Array {
-  const times = new Float64Array(rows.length / ROW_WIDTH);
+/** The times of sorted rows, each once, at the start of `times`. */
+export function distinctTimes(
+  rows: Float64Array,
+  times: Float64Array = new Float64Array(rows.length / ROW_WIDTH),
+): Float64Array {
   let count = 0;
   for (let at = TIME; at < rows.length; at += ROW_WIDTH)
     if (count === 0 || rows[at] !== times[count - 1]) times[count++] = rows[at];

@@ -92,6 +92,11 @@ export function hasGrown({ content, readAlike }: Candidate): boolean {
   return startsWith(content, readAlike);
 }
 
+/** Whether it has just the content that `readAlike` loaded. */
+export function isLoadedAlike({ content, readAlike }: Candidate): boolean {
+  return !!content && readAlike?.content_hash === content.hash;
+}
+
 /** A load of its content from before history, which may have read it another way. */
 export function untracedLoad(candidate: Candidate): LedgerEntry | undefined {
   const { file, content, readAlike, latest, optionsHashes, copies = [] } = candidate;

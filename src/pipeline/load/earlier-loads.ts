@@ -21,7 +21,7 @@ import type { SourceFile } from '../../sources/files/source-file.js';
 import { withBars } from '../../store/bars/bar-store.js';
 import { findEarlierLoads, type Source } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { type Candidate, hasGrown, untracedLoad } from './decision.js';
+import { type Candidate, hasGrown, isLoadedAlike, untracedLoad } from './decision.js';
 import type { LoadedFile } from './triage.js';
 
 /** An earlier load of a file, of a copy of it, or of a part of it. */
@@ -92,9 +92,9 @@ async function differenceFrom(
   spool: Spool,
   options: ReadingOptions,
 ): Promise<EarlierLoad['differs']> {
-  const { file, content, readAlike } = candidate;
+  const { file, content } = candidate;
   const changed = changedOptions(load, file, options);
-  const isKnown = hasGrown(candidate) || (readAlike && readAlike.content_hash === content?.hash);
+  const isKnown = hasGrown(candidate) || isLoadedAlike(candidate);
   const isWithin = !!content && [content.hash, content.earlierPartHash].includes(load.contentHash);
   const isSuspect = isWithin
     ? changed.length > 0 || load.name !== file.id

@@ -19,6 +19,7 @@ import {
   type Twin,
 } from './bookkeeping.js';
 import { continuationOf } from './continuation.js';
+import { isLoadedAlike } from './decision.js';
 import type { LoadReport } from './load-report.js';
 import { addOutcome, type TableOutcomes } from './outcomes.js';
 import { Reach } from './reach.js';
@@ -70,16 +71,20 @@ export class LoadGroup {
   async store(writing: Writing, isLast: boolean): Promise<void> {
     if (this.files.length + this.twins.length === 0) return;
     const most = isLast ? ROWS_PER_LAST_TRANSACTION : ROWS_PER_TRANSACTION;
-    if (weightOfPieces(this.pieces) <= most && !mayHaveSecondGrids(this.tables)) {
+    let isSuspect = mayHaveSecondGrids(this.tables);
+    if (!isSuspect && weightOfPieces(this.pieces) <= most) {
       // One transaction finds an overlap by itself and rolls back, so the usual load needs no look beforehand.
       try {
         return await this.commit(writing, most);
       } catch (error) {
         if (codeOf(error) !== OVERLAP) throw error;
+        isSuspect = true;
       }
     }
-    this.files = await screenGrids(writing.database, this.files, this.spool);
-    this.isScreened = true;
+    // A file that is only read again has its bars stored, unless they were removed. The write still checks them all.
+    const sampled = new Set(this.files.filter(({ candidate }) => !isSuspect && isLoadedAlike(candidate)));
+    this.files = await screenGrids(writing.database, this.files, this.spool, sampled);
+    this.isScreened = sampled.size === 0;
     this.plan();
     await this.commit(writing, most);
   }

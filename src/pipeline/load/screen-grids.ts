@@ -28,14 +28,17 @@ interface Probe extends BarLayer {
 const NEIGHBOURS = 8;
 /** One is enough to refuse a file, unless an earlier file of the load brings that very bar. */
 const MOST_FOUND_PER_PROBE = 64;
+/** Enough to show a whole second grid. */
+const SAMPLED_ROWS = 64;
 
-/** Refuses the files that would give a series a second grid, before anything of them is stored. */
+/** Refuses the files that would give a series a second grid, before anything of them is stored. Of `sampled` ones, only the first bars are held against the stored ones. */
 export async function screenGrids(
   database: Database,
   files: LoadedFile[],
   spool: Spool,
+  sampled: Set<LoadedFile>,
 ): Promise<LoadedFile[]> {
-  const found = await findStoredOverlaps(database, files, spool);
+  const found = await findStoredOverlaps(database, files, spool, sampled);
   const readings = await refuseSecondGrids(
     files.map(({ reading }) => reading),
     spool,
@@ -56,11 +59,15 @@ async function findStoredOverlaps(
   database: Database,
   files: LoadedFile[],
   spool: Spool,
+  sampled: Set<LoadedFile>,
 ): Promise<Map<TableReading, Found>> {
   const found = new Map<TableReading, Found>();
-  const all = files.flatMap(({ reading, source, kin }) =>
-    reading.tables.flatMap((table) =>
-      [...intradaySeriesOf(table).values()].map((blocks) => ({ table, source, kin, blocks })),
+  const all = files.flatMap((file) =>
+    file.reading.tables.flatMap((table) =>
+      [...intradaySeriesOf(table).values()].map((own) => {
+        const blocks = sampled.has(file) ? [{ ...own[0], count: Math.min(own[0].count, SAMPLED_ROWS) }] : own;
+        return { table, source: file.source, kin: file.kin, blocks };
+      }),
     ),
   );
   if (all.length === 0) return found;

@@ -135,18 +135,19 @@ export async function mayOverlap(client: Client, merges: BarMerge[]): Promise<Ba
     if (table.timeType === 'date' || isInDays(client, table)) continue;
     const ranges = own.map(({ range }) => widened(range, overlapReach(range.minutes)));
     const { rows } = await client.query<{ place: number }>(
-      `select place::integer from unnest($1::text[], $2::integer[], $3::timestamptz[], $4::timestamptz[], $5::timestamptz[])
-         with ordinality wanted (symbol, minutes, first, last, start, place)
+      `select place::integer from unnest($1::text[], $2::integer[], $3::timestamptz[], $4::timestamptz[], $5::timestamptz[], $6::interval[])
+         with ordinality wanted (symbol, minutes, first, last, start, step, place)
        where not exists (
          select from ${table.name} stored
          where stored.symbol = wanted.symbol ${table === INTRADAY_BARS ? 'and stored.minutes = wanted.minutes' : ''}
-           and ts between first and last and ts <> date_bin((select wanted.minutes * interval '1 minute'), ts, start) offset 0)`,
+           and ts between first and last and ts <> date_bin(step, ts, start) offset 0)`,
       [
         ranges.map(({ symbol }) => symbol),
         ranges.map(({ minutes }) => minutes),
         ranges.map(({ first }) => columnTime(table, first)),
         ranges.map(({ last }) => columnTime(table, last)),
         own.map(({ times }) => columnTime(table, times[0])),
+        ranges.map(({ minutes }) => `${minutes} minutes`),
       ],
     );
     for (const { place } of rows) cleared.add(own[place - 1]);

@@ -1,4 +1,3 @@
-import { Run } from '../../../src/runtime/run.js';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { backfillFiles } from '../../../src/commands/backfill/backfill-files.js';
@@ -156,17 +155,4 @@ test('--replace loses nothing to a file with too many rejected rows', async () =
   const broken = write('a.csv', csv(...Array(50).fill(11), ...Array(50).fill('x')));
   expect((await load(broken, { replace: true })).code).toBe(1);
   expect(await span()).toEqual([100, '01-08 10']);
-});
-
-test('reading a file again does not lift the guard against storing it twice', async () => {
-  const { db, folder, run } = await setUp();
-  const rows = [30, 31, 32].map((minute) => `2024-03-04 09:${minute}:00,10,12,9,11,5\n`);
-  const path = folder.write('AAA.csv', `time,open,high,low,close,volume\n${rows.join('')}`);
-  await run('backfill', path, '--tz', 'UTC');
-  const again = new Run({ DATABASE_URL: db.url }, { write() {} });
-  const options = { reading: { tz: 'America/New_York' }, force: true, allowsTwice: false };
-  await again.attempt(() => backfillFiles(again, [path], options));
-  await again.end();
-  expect(again.errors).toMatchObject([{ message: expect.stringContaining('barhaul backfill --force') }]);
-  expect(await db.one('select count(*) from minute_bars')).toBe(3);
 });

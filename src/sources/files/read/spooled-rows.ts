@@ -20,12 +20,13 @@ export function timesOfRows(rows: Float64Array): Float64Array {
 export function timesOfBlocks(spool: Spool, blocks: Block[]): Float64Array {
   const parts = blocks.toSorted((a, b) => a.first - b.first);
   const times = new Float64Array(countRows(parts));
+  const room = new Float64Array(parts.reduce((most, { count }) => Math.max(most, count), 0) * ROW_WIDTH);
   let [count, isSorted] = [0, true];
   for (const block of parts) {
-    const own = distinctTimes(rowsOfBlock(spool, block));
-    isSorted &&= count === 0 || times[count - 1] < own[0];
-    times.set(own, count);
-    count += own.length;
+    const rows = room.subarray(0, block.count * ROW_WIDTH);
+    readFromSpool(spool, rows, block.position);
+    isSorted &&= count === 0 || times[count - 1] < block.first;
+    count += distinctTimes(rows, times.subarray(count)).length;
   }
   const all = times.subarray(0, count);
   return isSorted ? all : all.sort().filter((time, row) => time !== all[row - 1]);
