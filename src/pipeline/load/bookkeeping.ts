@@ -1,4 +1,4 @@
-import { countFillers } from '../../market/admission.js';
+import { countFillers } from '../../market/admission/admission.js';
 import { seriesId } from '../../market/bars.js';
 import type { Piece } from '../../market/pieces.js';
 import { TIME } from '../../market/rows.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { REJECTED } from '../../destinations/rejected.js';
-import { countFillers } from '../../market/admission.js';
+import { countFillers } from '../../market/admission/admission.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, listCounts } from '../../runtime/text.js';
 import { DEFAULT_REJECTED_LIMIT, failIfTooManyRejected } from '../../sources/files/read/report-reading.js';

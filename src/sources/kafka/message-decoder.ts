@@ -1,4 +1,4 @@
-import { faultOfBar, faultOfTick } from '../../market/admission.js';
+import { faultOfBar, faultOfTick } from '../../market/admission/admission.js';
 import { BAR_VALUES } from '../../market/bar-values.js';
 import { DAILY, type SeriesKey } from '../../market/bars.js';
 import * as Row from '../../market/rows.js';

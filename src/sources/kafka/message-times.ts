@@ -1,4 +1,4 @@
-import { TIME_EMPTY } from '../../market/admission.js';
+import { TIME_EMPTY } from '../../market/admission/admission.js';
 import { type Fault, incomplete, invalid } from '../../market/rows.js';
 import { startOfDay } from '../../market/time.js';
 import { Zone } from '../../market/zone.js';

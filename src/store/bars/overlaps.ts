@@ -10,8 +10,8 @@ import {
   holdsTime,
   type Overlap,
   overlapReach,
-} from '../../market/grids.js';
-import { findOffGrid, GRID_CONTEXT_MS, isOnMinute } from '../../market/off-grid.js';
+} from '../../market/admission/grids.js';
+import { findOffGrid, GRID_CONTEXT_MS, isOnMinute } from '../../market/admission/off-grid.js';
 import type { Fault } from '../../market/rows.js';
 import { isoInstant } from '../../market/time.js';
 import { MINUTE_MS } from '../../runtime/durations.js';

@@ -12,7 +12,7 @@ import {
   type WriteOptions,
   type WriteOutcome,
 } from '../../market/changes/writes.js';
-import { holdsTime } from '../../market/grids.js';
+import { holdsTime } from '../../market/admission/grids.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
 import { readChanges, recordEvents } from './change-log.js';

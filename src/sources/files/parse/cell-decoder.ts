@@ -1,4 +1,4 @@
-import { TIME_EMPTY, VOLUME_EMPTY, VOLUME_NEGATIVE } from '../../../market/admission.js';
+import { TIME_EMPTY, VOLUME_EMPTY, VOLUME_NEGATIVE } from '../../../market/admission/admission.js';
 import { DAILY } from '../../../market/bars.js';
 import {
   type Fault,

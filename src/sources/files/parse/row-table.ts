@@ -1,4 +1,4 @@
-import { faultOfBar, faultOfTick } from '../../../market/admission.js';
+import { faultOfBar, faultOfTick } from '../../../market/admission/admission.js';
 import { DAILY, type SeriesKey } from '../../../market/bars.js';
 import {
   type Fault,

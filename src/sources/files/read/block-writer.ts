@@ -1,4 +1,4 @@
-import { countFillers } from '../../../market/admission.js';
+import { countFillers } from '../../../market/admission/admission.js';
 import type { SeriesKey } from '../../../market/bars.js';
 import {
   haveSameValues,

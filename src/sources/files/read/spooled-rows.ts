@@ -1,4 +1,4 @@
-import { areInStep } from '../../../market/grids.js';
+import { areInStep } from '../../../market/admission/grids.js';
 import { distinctTimes, ROW_WIDTH, TIME } from '../../../market/rows.js';
 import { type Block, countRows } from './readings.js';
 import { appendToSpool, readFromSpool, type Spool } from './spool.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { admitRows } from '../../src/market/admission.js';
+import { admitRows } from '../../../src/market/admission/admission.js';
 
 /** Times in New York in winter. A number among them moves on to that day of January 2024. */
 function refusedOf(symbol, minutes, text) {

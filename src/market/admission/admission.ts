@@ -1,8 +1,8 @@
 // What a valid bar is. Rows from files, topics and vendors all meet these rules, and no others.
-import type { SeriesKey } from './bars.js';
-import { barsOfRows, type LayerBars } from './layer-bars.js';
+import type { SeriesKey } from '../bars.js';
+import { barsOfRows, type LayerBars } from '../layer-bars.js';
 import { findOffGrid } from './off-grid.js';
-import * as Row from './rows.js';
+import * as Row from '../rows.js';
 import {
   copyRow,
   distinctTimes,
@@ -12,7 +12,7 @@ import {
   LINE,
   ROW_WIDTH,
   sortRows,
-} from './rows.js';
+} from '../rows.js';
 
 export const TIME_EMPTY = incomplete('the time is empty');
 export const PRICE_EMPTY = incomplete('a price is empty');

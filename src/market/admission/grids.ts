@@ -1,7 +1,7 @@
 // A series has one grid, or its trading would count twice. All times here ascend, and none comes twice.
-import { DAY_MS, MINUTE_MS } from '../runtime/durations.js';
-import { DAILY, firstAtOrAfter } from './bars.js';
-import { WANDER_MS } from './calendar/bar-times.js';
+import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { DAILY, firstAtOrAfter } from '../bars.js';
+import { WANDER_MS } from '../calendar/bar-times.js';
 
 /** Two bars of this length overlap if they start less than this far apart. */
 export function overlapReach(minutes: number): number {
