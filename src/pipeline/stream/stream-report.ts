@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { REJECTED } from '../../destinations/rejected.js';
+import { countFillers } from '../../market/admission/admission.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, listCounts } from '../../runtime/text.js';
 import { DEFAULT_REJECTED_LIMIT, failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
 import { MISSED_VOLUME } from '../../sources/kafka/message-decoder.js';
 import type { Done, Totals } from '../counts/totals.js';
-import type { Refusal } from './stage.js';
+import type { Refusal, Refused } from './stage.js';
 import type { StreamOptions } from './stream-options.js';
-import type { Refused } from './stream-output.js';
 import type { StreamPlan } from './stream-plan.js';
 
 /** Counts the messages of the batches that were saved, and tells the user. */
@@ -16,6 +16,7 @@ export class StreamReport {
   private readonly heldBy = new Map<number, number>();
   private readonly fates = new Set<Refusal['fate']>();
   private readonly keptIn: string;
+  private fillers = 0;
   private hasToldOfVolume = false;
 
   constructor(
@@ -67,6 +68,7 @@ export class StreamReport {
     messages.read += read;
     messages.tombstones += tombstones;
     messages.accepted += read - tombstones - refused.length;
+    this.fillers += countFillers(refused);
     run.summary.batches = (run.summary.batches as number) + 1;
     for (const { fate, reason, line } of refused) {
       messages[fate === 'rejected' ? 'rejected' : 'late']++;
@@ -101,7 +103,7 @@ export class StreamReport {
     const source = this.plan.topic;
     run.info(`${this.describe()}.`);
     if (follow || run.exitCode !== 0) return;
-    failIfTooManyRejected(run, source, messages, maxRejected);
+    failIfTooManyRejected(run, source, { ...messages, fillers: this.fillers }, maxRejected);
     if (this.fates.has('closed') && !keepOpen) {
       run.fail({
         source,
