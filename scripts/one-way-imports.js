@@ -12,7 +12,7 @@ const BELOW = {
   '': ['commands', 'runtime'],
   commands: ['pipeline', 'sources', 'destinations', 'operators', 'store', 'market', 'runtime'],
   pipeline: ['sources', 'destinations', 'operators', 'store', 'market', 'runtime'],
-  sources: ['store', 'market', 'runtime'],
+  sources: ['market', 'runtime'],
   destinations: ['store', 'market', 'runtime'],
   operators: ['market', 'runtime'],
   store: ['market', 'runtime'],

@@ -78,6 +78,10 @@ export function firstAtOrAfter(times: Float64Array, time: number): number {
   return low;
 }
 
+export function holdsTime(times: Float64Array, time: number): boolean {
+  return times[firstAtOrAfter(times, time)] === time;
+}
+
 /** The bars of a series from `first` to `last`, both included. */
 export interface BarRange extends SeriesKey {
   first: number;

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { Calendars } from '../../src/market/calendar/calendar.js';
 import { parseCalendarFile } from '../../src/market/calendar/calendar-file.js';
-import { calendarTimetable } from '../../src/market/calendar/timetable.js';
+import { Sessions } from '../../src/market/calendar/sessions.js';
+import { sessionsTimetable } from '../../src/market/calendar/timetable.js';
 import { findExchange } from '../../src/market/exchanges.js';
 import { dayFromIso, isoInstant } from '../../src/market/time.js';
 import { DAY_MS, HOUR_MS } from '../../src/runtime/durations.js';
@@ -79,7 +80,7 @@ test('extended hours, local dates and the range', () => {
   const us = builtIn.find('US');
   expect(inUtc(us.tradingDay(dayFromIso('2024-11-27')).extended)).toBe('09:00-01:00');
   expect(inUtc(us.tradingDay(dayFromIso('2024-11-29')).extended)).toBe('09:00-22:00');
-  expect(us.dayOf(Date.parse('2024-11-28T00:30Z'))).toBe(dayFromIso('2024-11-27'));
+  expect(us.zone.dateOf(Date.parse('2024-11-28T00:30Z'))).toBe(dayFromIso('2024-11-27'));
   expect(['1989-12-31', '2099-12-31', '2100-01-01'].map((date) => us.covers(dayFromIso(date)))).toEqual([
     false,
     true,
@@ -149,7 +150,10 @@ test.each([
 
 test('sessions across midnight are shared among local days', () => {
   const shares = (exchange, date, isDaily = false) =>
-    calendarTimetable(builtIn.find(exchange)).planOf(dayFromIso(date), isDaily).sessions.map(inUtc).join(' ');
+    sessionsTimetable(Sessions.ofCalendar(builtIn.find(exchange)))
+      .planOf(dayFromIso(date), isDaily)
+      .sessions.map(inUtc)
+      .join(' ');
   const days = ['2024-01-05', '2024-01-06', '2024-01-07', '2024-01-08'];
   expect(days.map((date) => shares('FOREX', date))).toEqual([
     '05:00-22:00',

@@ -71,11 +71,17 @@ export async function inspect(
     throw new UsageError('--save writes a file beside the sources, so they must be local files or folders.');
   const tables: Inspection[] = (run.summary.tables = []);
   const spool = openSpool();
-  const readings = await readSources(run, new WorkerPool(run, { workers }), sources, {
-    kind,
-    options: reading,
-    spool,
-  });
+  const readings = await readSources(
+    run,
+    new WorkerPool(run, { workers }),
+    sources,
+    {
+      kind,
+      options: reading,
+      spool,
+    },
+    { areApart: true },
+  );
   for (const file of readings) {
     for (const table of file.tables) {
       tables.push(describe(table, kind, spool));

@@ -1,6 +1,6 @@
 // A series has one grid, or its trading would count twice. All times here ascend, and none comes twice.
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
-import { DAILY, firstAtOrAfter } from '../bars.js';
+import { DAILY, firstAtOrAfter, holdsTime } from '../bars.js';
 import { WANDER_MS } from '../calendar/bar-times.js';
 
 /** Two bars of this length overlap if they start less than this far apart. */
@@ -46,8 +46,4 @@ export function findOverlaps(minutes: number, taken: Float64Array, times: Float6
   const endsDay = ({ time, other }: Overlap): boolean =>
     DAILY % minutes !== 0 && Math.max(time, other) % DAY_MS === 0;
   return overlaps.filter((overlap) => !holdsTime(taken, overlap.time) && !endsDay(overlap));
-}
-
-export function holdsTime(times: Float64Array, time: number): boolean {
-  return times[firstAtOrAfter(times, time)] === time;
 }

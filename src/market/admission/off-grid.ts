@@ -3,10 +3,10 @@ import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../runtime/durations.js';
 import { DAILY, intervalName, type SeriesKey } from '../bars.js';
 import { WANDER_MS } from '../calendar/bar-times.js';
 import { Calendars } from '../calendar/calendar.js';
-import { areOnTwoGrids, hasBarAt, overlapReach } from './grids.js';
+import { Sessions } from '../calendar/sessions.js';
 import { type Fault, invalid } from '../rows.js';
-import { exchangeOf } from '../symbols.js';
 import { isoInstant } from '../time.js';
+import { areOnTwoGrids, hasBarAt, overlapReach } from './grids.js';
 
 /** The bars this far around a row have a say in its fate. It spans a long weekend. */
 export const GRID_CONTEXT_MS = 5 * DAY_MS;
@@ -109,9 +109,9 @@ function turnsSession(
   start: number,
 ): boolean {
   if (recurs(times, start)) return true;
-  const calendar = Calendars.of().find(exchangeOf(symbol));
-  const day = calendar?.tradingDayOf(start) ?? NaN;
-  const known = (calendar?.covers(day) && calendar.tradingDay(day)?.sessions) || [];
+  const sessions = Sessions.of(symbol, Calendars.of());
+  const { isKnown, hours } = sessions.on(sessions.dayOf(start));
+  const known = isKnown && !sessions.neverCloses ? hours : [];
   if (known.some(({ open, close }) => start === open || (close <= start && start <= close + AUCTION_MS)))
     return true;
   const isMidSession = known.some(({ open, close }) => open + WANDER_MS < before && start < close);

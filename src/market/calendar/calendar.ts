@@ -132,11 +132,6 @@ export class Calendar {
     return (this.closedWeekdays = closed);
   }
 
-  /** The local date of an instant. */
-  dayOf(instant: number): number {
-    return this.zone.dateOf(instant);
-  }
-
   /** Whether a trading day opens on the evening before its date. */
   get isOvernight(): boolean {
     return this.schedule?.eveningOpen !== undefined;

@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../runtime/durations.js';
 import type { Zone } from '../zone.js';
-import type { Calendar, Session } from './calendar.js';
+import type { Session } from './calendar.js';
 import { Sessions } from './sessions.js';
 
 /** What is expected of a series on one local day. */
@@ -43,10 +43,6 @@ export function sessionsTimetable(sessions: Sessions): Timetable {
       };
     },
   };
-}
-
-export function calendarTimetable(calendar: Calendar): Timetable {
-  return sessionsTimetable(Sessions.ofCalendar(calendar));
 }
 
 /** The parts of sessions that fall on a local day, joined where one ends as the next begins. */

@@ -1,11 +1,11 @@
 import type { Arena } from '../../market/arena.js';
-import { seriesId, uniteTimes } from '../../market/bars.js';
+import { holdsTime, seriesId, uniteTimes } from '../../market/bars.js';
 import type { Verdicts } from '../../market/changes/to-store.js';
 import type { ClockOptions } from '../../market/symbol-clock.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { PieceReader, TaskContext } from '../operator.js';
 import { AnomalyRows } from './anomaly-rows.js';
-import { Examination, holdsTime } from './examination.js';
+import { Examination } from './examination.js';
 import { packTimes, unpackTimes } from './examined-times.js';
 import { readStretches } from './read-stretch.js';
 import { type AnomalyRule, ruleName } from './rule.js';

@@ -55,10 +55,6 @@ export class Examination {
   }
 }
 
-export function holdsTime(times: Float64Array, time: number): boolean {
-  return times[firstAtOrAfter(times, time)] === time;
-}
-
 /** Where both have a bar, `bars` wins. */
 function mergeSamples(bars: Samples, others: Samples): Samples {
   const times = uniteTimes([bars.time, others.time]);

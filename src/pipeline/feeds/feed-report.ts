@@ -1,4 +1,5 @@
 import { BEGINNING, type FeedName, givesBars } from '../../market/feeds.js';
+import { describeHighBelowLow } from '../../market/layer-bars.js';
 import { isoDay } from '../../market/time.js';
 import { addCounts } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
@@ -25,8 +26,7 @@ export interface ReportOptions {
 const REMARKS = {
   rejected: (count: number) => `Rejected ${counted(count, 'row')}; rejected_rows has them.`,
   conflicting: describeConflicts,
-  highBelowLow: (count: number) =>
-    `Found ${counted(count, 'bar')} with the high below the low, loaded as sent. barhaul validate lists them.`,
+  highBelowLow: describeHighBelowLow,
 };
 
 /** Counts what the feeds do, in place in the run's summary, and tells the user. */

@@ -40,7 +40,7 @@ export interface Policy {
 }
 
 /** What has been parsed so far. */
-export interface Parsed {
+export interface Reached {
   /** What the run's earlier files reach. */
   readonly earlier?: Spans;
   /** What the file's own new part reaches. */
@@ -56,7 +56,7 @@ export type Decision =
 const READ: Decision = { action: 'read' };
 
 /** The one decision. It may be asked again as facts come in, and the last answer holds. */
-export function decide(candidate: Candidate, policy: Policy, { earlier, newPart }: Parsed = {}): Decision {
+export function decide(candidate: Candidate, policy: Policy, { earlier, newPart }: Reached = {}): Decision {
   const { previous, place, disturbers = [], isMet } = candidate;
   const covering = coveringLoad(candidate, policy);
   // A later file of this run that overwrote some of a skipped file's bars would only do so again.

@@ -1,6 +1,6 @@
-import { type BarRange, firstAtOrAfter, newBarBatch, seriesId } from '../../market/bars.js';
+import { overlapReach } from '../../market/admission/grids.js';
+import { type BarRange, firstAtOrAfter, holdsTime, newBarBatch, seriesId } from '../../market/bars.js';
 import type { BarLayer } from '../../market/changes/bar-merge.js';
-import { holdsTime, overlapReach } from '../../market/admission/grids.js';
 import { PIECE_ROWS } from '../../market/pieces.js';
 import { symbolsOf } from '../../market/symbols.js';
 import { entryOf } from '../../runtime/lists.js';

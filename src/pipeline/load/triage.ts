@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { distinct, groupBy, inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
+import type { Parsed } from '../../sources/feeds/records.js';
 import { pathHints } from '../../sources/files/detect/file-name.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { optionsFor } from '../../sources/files/options/options-beside.js';
@@ -11,7 +12,7 @@ import { withBars } from '../../store/bars/bar-store.js';
 import { findDisturbers, findLedgerEntries } from '../../store/history/ledger.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { continuationOf } from './continuation.js';
-import { type Candidate, coveringLoad, decide, type Decision, type Parsed, type Policy } from './decision.js';
+import { type Candidate, coveringLoad, decide, type Decision, type Policy } from './decision.js';
 import type hashFiles from './hash-files.task.js';
 
 const BYTES_PER_TASK = 8 << 20;

@@ -1,4 +1,4 @@
-import { admitRows } from '../../market/admission.js';
+import { admitRows } from '../../market/admission/admission.js';
 import { BAR_VALUES, VALUE_FACTS } from '../../market/bar-values.js';
 import type { BarBatch, SeriesKey } from '../../market/bars.js';
 import { BAR_FEEDS, type BarFeedName } from '../../market/feeds.js';
@@ -7,7 +7,7 @@ import { isWithin } from '../../market/spans.js';
 import { counted } from '../../runtime/text.js';
 import type { BarRecord, ParsedBars } from '../../sources/feeds/records.js';
 import type { BarStore } from '../../store/bars/bar-store.js';
-import { type FeedUnit, type Storing, type ReplyVerdict, verdictOn } from './unit.js';
+import { type FeedUnit, type ReplyVerdict, type Storing, verdictOn } from './unit.js';
 
 export interface AdmittedReply extends ReplyVerdict {
   bars: BarBatch;

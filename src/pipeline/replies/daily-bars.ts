@@ -1,4 +1,4 @@
-import { admitRows } from '../../market/admission.js';
+import { admitRows } from '../../market/admission/admission.js';
 import { joinBars } from '../../market/bars.js';
 import { BEGINNING } from '../../market/feeds.js';
 import { isWithin } from '../../market/spans.js';

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { countFillers } from '../../market/admission/admission.js';
 import type { FeedName } from '../../market/feeds.js';
 import { overlapOf } from '../../market/spans.js';
 import { DataError } from '../../runtime/errors.js';
@@ -65,7 +66,7 @@ export async function storeReply<Name extends FeedName>(
     ...(purpose.kind === 'sync' && { since: purpose.since, asked }),
   });
   const odd = rejected.filter(({ isRoutine }) => !isRoutine);
-  const fillers = odd.filter(({ isFiller }) => isFiller).length;
+  const fillers = countFillers(odd);
   return {
     ...stored,
     coversSome: done.length > 0,

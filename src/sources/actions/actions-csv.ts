@@ -1,15 +1,15 @@
 import Papa from 'papaparse';
+import type { RejectedRow } from '../../market/rows.js';
 import type { SplitRow } from '../../market/splits.js';
 import { isUsableSymbol, withExchange } from '../../market/symbols.js';
 import { dayFromIso } from '../../market/time.js';
 import { DataError } from '../../runtime/errors.js';
 import { quoted } from '../../runtime/text.js';
-import type { RejectedRecord } from '../../store/rejected-rows.js';
 
 export interface ActionsFile {
   splits: SplitRow[];
   dividends: { symbol: string; ex_date: string; amount: number }[];
-  rejected: Required<RejectedRecord>[];
+  rejected: Omit<RejectedRow, 'fault'>[];
 }
 
 const NUMBER = /^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;

@@ -1,17 +1,23 @@
-import { type BarRange, DAILY, intervalName, type SeriesKey, uniteTimes } from '../../market/bars.js';
-import type { BarLayer, BarMerge } from '../../market/changes/bar-merge.js';
-import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
-import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
-import type { OffGridBar, WriteOptions } from '../../market/changes/writes.js';
 import {
   areInStep,
   areOnTwoGrids,
   findOverlaps,
-  holdsTime,
   type Overlap,
   overlapReach,
 } from '../../market/admission/grids.js';
 import { findOffGrid, GRID_CONTEXT_MS, isOnMinute } from '../../market/admission/off-grid.js';
+import {
+  type BarRange,
+  DAILY,
+  holdsTime,
+  intervalName,
+  type SeriesKey,
+  uniteTimes,
+} from '../../market/bars.js';
+import type { BarLayer, BarMerge } from '../../market/changes/bar-merge.js';
+import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
+import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
+import type { OffGridBar, WriteOptions } from '../../market/changes/writes.js';
 import type { Fault } from '../../market/rows.js';
 import { isoInstant } from '../../market/time.js';
 import { MINUTE_MS } from '../../runtime/durations.js';

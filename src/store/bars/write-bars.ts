@@ -1,5 +1,13 @@
 import { Arena } from '../../market/arena.js';
-import { agrees, type BarBatch, filterBars, firstAtOrAfter, rangeOf, sliceBars } from '../../market/bars.js';
+import {
+  agrees,
+  type BarBatch,
+  filterBars,
+  firstAtOrAfter,
+  holdsTime,
+  rangeOf,
+  sliceBars,
+} from '../../market/bars.js';
 import { findCauses, longestShiftMs } from '../../market/causes.js';
 import { type BarLayer, BarMerge, type Conflict, type MergeOutcome } from '../../market/changes/bar-merge.js';
 import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
@@ -12,7 +20,6 @@ import {
   type WriteOptions,
   type WriteOutcome,
 } from '../../market/changes/writes.js';
-import { holdsTime } from '../../market/admission/grids.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
 import { readChanges, recordEvents } from './change-log.js';

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { BarTimes } from '../../../src/market/calendar/bar-times.js';
 import { Calendars } from '../../../src/market/calendar/calendar.js';
-import { calendarTimetable } from '../../../src/market/calendar/timetable.js';
+import { Sessions } from '../../../src/market/calendar/sessions.js';
+import { sessionsTimetable } from '../../../src/market/calendar/timetable.js';
 import { checkCoverage } from '../../../src/operators/validate/coverage.js';
 import { DAY_MS } from '../../../src/runtime/durations.js';
 import { bars, check, daily, without } from './support.js';
@@ -46,7 +47,7 @@ test('a thin series gets one finding, and its outage another', async () => {
 test('nothing is owed after a delisting', () => {
   const times = new BarTimes(DAY_MS);
   times.add(Float64Array.of(Date.UTC(2025, 0, 6)));
-  const timetable = calendarTimetable(Calendars.of().find('US'));
+  const timetable = sessionsTimetable(Sessions.ofCalendar(Calendars.of().find('US')));
   const request = { times, timetable, window: [-Infinity, Date.UTC(2025, 1, 1)], lag: 0, now: Date.now() };
   expect(checkCoverage(request, () => {}).absences).toHaveLength(1);
   expect(checkCoverage({ ...request, isDelisted: true }, () => {}).absences).toEqual([]);

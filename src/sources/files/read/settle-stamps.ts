@@ -2,7 +2,8 @@ import { DAILY } from '../../../market/bars.js';
 import { BarTimes } from '../../../market/calendar/bar-times.js';
 import { BUILT_IN, Calendars } from '../../../market/calendar/calendar.js';
 import { isStampedAtEnd, startsOneBarLate } from '../../../market/calendar/end-stamps.js';
-import { calendarTimetable } from '../../../market/calendar/timetable.js';
+import { Sessions } from '../../../market/calendar/sessions.js';
+import { sessionsTimetable } from '../../../market/calendar/timetable.js';
 import { findExchange } from '../../../market/exchanges.js';
 import { exchangeOf } from '../../../market/symbols.js';
 import { MINUTE_MS } from '../../../runtime/durations.js';
@@ -50,7 +51,7 @@ function seemsStampedAtEnd(block: Block, zone: string | undefined, spool: Spool)
   if (likely) {
     const times = new BarTimes(step);
     times.add(stamps);
-    if (isStampedAtEnd(times, calendarTimetable(likely))) return true;
+    if (isStampedAtEnd(times, sessionsTimetable(Sessions.ofCalendar(likely)))) return true;
   }
   return startsOneBarLate([...stamps], step);
 }
