@@ -25,4 +25,17 @@ export default defineConfig(
       eqeqeq: 'error',
     },
   },
+  {
+    files: ['src/store/**/*.ts'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['print', 'info', 'alert', 'warn', 'warnOnce', 'fail', 'progress'].map((property) => ({
+          object: 'run',
+          property,
+          message: 'The store gives facts, and its caller tells the user.',
+        })),
+      ],
+    },
+  },
 );

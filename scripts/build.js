@@ -72,16 +72,14 @@ const page = build({
 });
 // The library's types import nothing else, so each file's declarations can be made without checking the program.
 const { default: ts } = await import('typescript');
-const declarations = [
-  'src/index.ts',
-  'src/commands/library/options.ts',
-  'src/commands/library/summaries.ts',
-].map((path) => ({
-  path: join(dist, basename(path).replace(/ts$/, 'd.ts')),
-  contents: ts
-    .transpileDeclaration(readFileSync(join(root, path), 'utf8'), {})
-    .outputText.replaceAll('/commands/library', ''),
-}));
+const declarations = ['src/index.ts', 'src/commands/library/options.ts', 'src/runtime/summaries.ts'].map(
+  (path) => ({
+    path: join(dist, basename(path).replace(/ts$/, 'd.ts')),
+    contents: ts
+      .transpileDeclaration(readFileSync(join(root, path), 'utf8'), {})
+      .outputText.replace(/from '[^']*\//g, "from './"),
+  }),
+);
 const results = await Promise.all([program, page]);
 const outputFiles = [
   ...results.flatMap((result) => result.outputFiles),

@@ -1,4 +1,7 @@
 // The library. Whatever is exported here keeps working in every later release.
+import { anomaliesCommand } from './commands/anomalies/command.js';
+import { backfillCommand } from './commands/backfill/command.js';
+import { exportCommand } from './commands/export/command.js';
 import { call } from './commands/library/call.js';
 import type {
   AnomaliesOptions,
@@ -9,6 +12,9 @@ import type {
   ValidateOptions,
   WindowsOptions,
 } from './commands/library/options.js';
+import { syncCommand } from './commands/sync/command.js';
+import { validateCommand } from './commands/validate/command.js';
+import { windowsCommand } from './commands/windows/command.js';
 import type {
   AnomaliesSummary,
   BackfillSummary,
@@ -17,14 +23,26 @@ import type {
   SyncSummary,
   ValidateSummary,
   WindowsSummary,
-} from './commands/library/summaries.js';
+} from './runtime/summaries.js';
 
 export type * from './commands/library/options.js';
-export type * from './commands/library/summaries.js';
+export type {
+  AnomaliesSummary,
+  BackfillSummary,
+  Bars,
+  CallError,
+  ExportSummary,
+  Finding,
+  Problem,
+  Summary,
+  SyncSummary,
+  ValidateSummary,
+  WindowsSummary,
+} from './runtime/summaries.js';
 
 /** Updates indices and their members' data from a vendor, as `barhaul sync` does. */
 export function sync(options: SyncOptions = {}): Promise<SyncSummary> {
-  return call('sync', [], options);
+  return call(syncCommand, [], options);
 }
 
 /** Loads bars into the database from files or a topic or, with no sources, from a vendor. */
@@ -32,7 +50,7 @@ export function backfill(
   sources: readonly string[] = [],
   options: BackfillOptions = {},
 ): Promise<BackfillSummary> {
-  return call('backfill', sources, options);
+  return call(backfillCommand, sources, options);
 }
 
 /** Checks bars in files or, with no sources, in the database. Findings that fail make `ok` false. */
@@ -40,7 +58,7 @@ export function validate(
   sources: readonly string[] = [],
   options: ValidateOptions = {},
 ): Promise<ValidateSummary> {
-  return call('validate', sources, options);
+  return call(validateCommand, sources, options);
 }
 
 /** Writes clean bars from files or, with no sources, from the database. */
@@ -48,7 +66,7 @@ export function exportBars(
   sources: readonly string[] = [],
   options: ExportOptions = {},
 ): Promise<ExportSummary> {
-  return call('export', sources, options);
+  return call(exportCommand, sources, options);
 }
 
 /** Finds unusual changes in price or volume in files, a topic or, with no sources, the database. */
@@ -56,12 +74,12 @@ export function anomalies(
   sources: readonly string[] = [],
   options: AnomaliesOptions = {},
 ): Promise<AnomaliesSummary> {
-  return call('anomalies', sources, options);
+  return call(anomaliesCommand, sources, options);
 }
 
 /** Sums up ticks in tumbling windows. */
 export function windows(sources: readonly string[], options: WindowsOptions = {}): Promise<WindowsSummary> {
-  return call('windows', sources, options);
+  return call(windowsCommand, sources, options);
 }
 
 /** Yields clean bars, one series at a time, in order of symbol and bar length. */

@@ -1,6 +1,6 @@
 import type { ReportingOptions } from '../commands/flags/options.js';
 import { codeOf, EXIT, messageOf } from '../runtime/errors.js';
-import { Run, SELF } from '../runtime/run.js';
+import { outcomeOf, Run, SELF } from '../runtime/run.js';
 import { loadSettings } from '../runtime/settings.js';
 import { printable } from '../runtime/text.js';
 import { coloured } from './colour.js';
@@ -11,10 +11,11 @@ const SIGNAL_EXIT = { SIGINT: 130, SIGTERM: 143 } as const;
 /** Runs a job as the process's one command: signals, logs, clean-up, the --json object and the exit code. */
 export async function runCommand(
   { json, quiet }: ReportingOptions,
-  job: (run: Run) => Promise<void>,
+  job: (run: Run<object>) => Promise<void>,
 ): Promise<void> {
   const display = new ProgressDisplay();
   const run = new Run(
+    {},
     {},
     {
       write(text, kind) {
@@ -33,7 +34,7 @@ export async function runCommand(
   });
   display.stop();
   await run.end();
-  if (json) process.stdout.write(`${JSON.stringify(run.outcome)}\n`);
+  if (json) process.stdout.write(`${JSON.stringify(outcomeOf(run))}\n`);
   await Promise.all([drained(process.stdout), drained(process.stderr)]);
   // An interrupted job may have left sockets or timers behind.
   process.exit(run.exitCode);

@@ -1,6 +1,7 @@
 import type { Dataset } from '../market/columns.js';
 import { UsageError } from '../runtime/errors.js';
 import type { Run } from '../runtime/run.js';
+import type { Published } from '../runtime/summaries.js';
 import type { ServiceDestination } from './destinations.js';
 import type { MessageSink } from './topics/encode-messages.js';
 import type { ShapeName } from './topics/shapes.js';
@@ -12,7 +13,7 @@ export interface TopicOptions {
 
 /** The summary's `published` counts what they confirm. */
 export async function openTopic(
-  run: Run,
+  run: Run<Published>,
   dataset: Dataset,
   destination: ServiceDestination,
   options: TopicOptions,
@@ -34,14 +35,14 @@ function shapeOf({ name, alerts }: Dataset, service: 'kafka' | 'pubsub'): ShapeN
   return 'rows';
 }
 
-function counting(run: Run, service: string, sink: MessageSink): MessageSink {
-  const published = (run.summary.published ??= {}) as Record<string, number>;
+function counting(run: Run<Published>, service: 'kafka' | 'pubsub', sink: MessageSink): MessageSink {
+  const published = (run.summary.published ??= {});
   published[service] ??= 0;
   return {
     plan: sink.plan,
     async send(parcels) {
       if (parcels.length > 0) await sink.send(parcels);
-      for (const { count } of parcels) published[service] += count;
+      for (const { count } of parcels) published[service]! += count;
     },
   };
 }

@@ -1,6 +1,7 @@
 // The main thread's half of the output: it appends, in order, what encodeBatch made.
 import type { Dataset } from '../market/columns.js';
 import type { Run } from '../runtime/run.js';
+import type { Published } from '../runtime/summaries.js';
 import { type Destination, isService, type LocalDestination } from './destinations.js';
 import type { EncodedBatch, OutputPlan } from './encode-batch.js';
 import { explained } from './files/disk-errors.js';
@@ -27,7 +28,7 @@ export interface OpenOptions extends TopicOptions {
 }
 
 export async function openOutput(
-  run: Run,
+  run: Run<Published>,
   dataset: Dataset,
   destinations: readonly Destination[],
   options: OpenOptions = {},

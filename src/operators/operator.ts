@@ -65,6 +65,8 @@ export interface Analysis<Work = unknown, Details = unknown> {
   take?(details: Details): void;
 }
 
+export type OperatorCounter = 'examined' | 'filled';
+
 export interface Operator<Work = unknown, Details = unknown> extends Analysis<Work, Details> {
   kind: RecordKind;
   /** The options that shape the results. Checkpoints hold it, so its spelling must never change. */
@@ -77,7 +79,7 @@ export interface Operator<Work = unknown, Details = unknown> extends Analysis<Wo
   /** Set if making nothing of its input is no surprise. */
   isSelective?: boolean;
   /** Counters of its own, for the summary. */
-  counters?: string[];
+  counters?: OperatorCounter[];
   /** The warnings that its remarks become. */
   remarks: Remarks;
   /** A dataset that other options would write, and the warning for a folder that has it from an earlier run. */

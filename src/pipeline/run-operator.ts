@@ -1,6 +1,7 @@
 import { type OutputOptions, resolveDestinations } from '../destinations/destinations.js';
-import type { Operator, StreamOperator } from '../operators/operator.js';
+import type { Operator } from '../operators/operator.js';
 import type { Run } from '../runtime/run.js';
+import type { BatchCounts } from '../runtime/summaries.js';
 import { namesTopic } from '../sources/kafka/topic-source.js';
 import { type BatchOptions, runBatch } from './batch/run-batch.js';
 import type { BarSelection } from './input/open-input.js';
@@ -10,9 +11,9 @@ export type RunnerOptions = OutputOptions & BatchOptions & StreamOptions;
 
 /** The one runner: takes a source's rows through an operator to the destinations that the options name. */
 export async function runOperator(
-  run: Run,
+  run: Run<BatchCounts>,
   selection: BarSelection,
-  operator: Operator | StreamOperator,
+  operator: Operator,
   options: RunnerOptions,
 ): Promise<void> {
   const destinations = resolveDestinations(options);
@@ -22,5 +23,5 @@ export async function runOperator(
     const { consume } = await import('./stream/consume.js');
     return consume(run, selection, { ...operator, stream }, destinations, options);
   }
-  await runBatch(run, selection, operator as Operator, destinations, options);
+  await runBatch(run, selection, operator, destinations, options);
 }

@@ -2,14 +2,8 @@ import { addAbortListener, setMaxListeners } from 'node:events';
 import { EXIT, exitCodeOf, messageOf } from './errors.js';
 import { redact } from './redact.js';
 import type { Settings } from './settings.js';
+import type { Problem, Summary } from './summaries.js';
 import { oneLine, quoted, withCommas } from './text.js';
-
-export interface Problem {
-  /** The file, index or symbol concerned. */
-  source: string;
-  message: string;
-  line?: number;
-}
 
 export interface Progress {
   /** What has been done, such as "3 of 8 files". */
@@ -30,10 +24,8 @@ export interface Audience {
 /** Problems with barhaul itself, rather than with one of its sources, carry this source. */
 export const SELF = 'barhaul';
 
-/** One command, library call or queued job: what it counts and reports, and what it must clean up. */
-export class Run {
-  /** Keys of the --json object. Set counters early and count in place, so that a failed run shows them too. */
-  readonly summary: Record<string, unknown> = {};
+/** One command, library call or queued job: what it counts and reports, and what it must clean up. `Counts` types its summary. */
+export class Run<Counts = unknown> {
   readonly warnings: Problem[] = [];
   readonly errors: Problem[] = [];
   /** The exit code as things stand. */
@@ -43,8 +35,9 @@ export class Run {
   private readonly othersByWarning = new Map<string, string[]>();
   private readonly cleanUps: (() => unknown)[] = [];
 
-  /** It is aborted together with `outer`. */
+  /** `summary` has keys of the --json object. Count in place, so that a failed run shows them too. It is aborted with `outer`. */
   constructor(
+    public summary: Counts,
     public settings: Settings,
     readonly audience: Audience = {},
     outer?: AbortSignal,
@@ -55,14 +48,19 @@ export class Run {
     this.defer(() => listener?.[Symbol.dispose]());
   }
 
-  /** The --json object. */
-  get outcome(): Record<string, unknown> {
-    return { ok: this.exitCode === EXIT.done, ...this.summary, warnings: this.warnings, errors: this.errors };
+  /** The same run, whose summary starts with these counters too. */
+  counting<More extends object>(this: Run<object>, blank: More): Run<More> {
+    return Object.assign(this, { summary: { ...this.summary, ...blank } });
+  }
+
+  summarise(fields: Partial<Counts>): void {
+    this.summary = { ...this.summary, ...fields };
   }
 
   /** A run within this one, whose counts go when it does. Its problems are only logged here. */
-  inner(): Run {
+  inner(): Run<object> {
     return new Run(
+      {},
       this.settings,
       { write: (text, kind) => kind !== 'result' && this.info(text) },
       this.signal,
@@ -145,6 +143,16 @@ export class Run {
     list.push({ ...problem, source: redact(problem.source), message: redact(problem.message) });
     if (label) this.alert(`${label}: ${describeProblem(problem)}`);
   }
+}
+
+/** The --json object. */
+export function outcomeOf<Counts extends object>({
+  exitCode,
+  summary,
+  warnings,
+  errors,
+}: Run<Counts>): Summary & Counts {
+  return { ok: exitCode === EXIT.done, ...summary, warnings, errors };
 }
 
 export function describeProblem({ source, line, message }: Problem): string {

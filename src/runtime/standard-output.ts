@@ -1,6 +1,8 @@
 import { messageOf, ServiceError } from './errors.js';
 import { printable } from './text.js';
 
+export class StandardOutputError extends ServiceError {}
+
 const terminalDecoder = new TextDecoder();
 
 /** Resolves once the data has left the process, so that a slow reader slows the writer. */
@@ -13,7 +15,7 @@ export function writeStandardOutput(data: string | Uint8Array): Promise<void> {
     process.stdout.write(safe, (error) => {
       if (!error) return resolve();
       // The stream's error event comes first, so that the run reports the failure once.
-      setImmediate(reject, new ServiceError(`Cannot write to standard output: ${messageOf(error)}.`));
+      setImmediate(reject, new StandardOutputError(`Cannot write to standard output: ${messageOf(error)}.`));
     }),
   );
 }

@@ -1,6 +1,6 @@
 import { quietCommand } from '../../src/commands/library/call.js';
 import { addCommands } from '../../src/commands/program.js';
-import { Run } from '../../src/runtime/run.js';
+import { outcomeOf, Run } from '../../src/runtime/run.js';
 import { nseCsv, nseName } from '../support/bars.js';
 import { newDatabase } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
@@ -9,13 +9,13 @@ import { newFolder } from '../support/folder.js';
 export function commandsOn(db, settings = {}) {
   return async (...args) => {
     const lines = [];
-    const run = new Run({ DATABASE_URL: db.url, ...settings }, { write: (text) => lines.push(text) });
+    const run = new Run({}, { DATABASE_URL: db.url, ...settings }, { write: (text) => lines.push(text) });
     const program = addCommands(quietCommand(), (_, job) => job(run));
     await run.attempt(() => program.parseAsync(args.map(String), { from: 'user' }));
     await run.end();
     const problems = [...run.errors, ...run.warnings].map(({ message }) => message).join('\n');
     return {
-      ...JSON.parse(JSON.stringify(run.outcome)),
+      ...JSON.parse(JSON.stringify(outcomeOf(run))),
       code: run.exitCode,
       text: lines.join('\n'),
       problems,

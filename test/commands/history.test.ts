@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readBars } from '../../src/index.js';
-import { openDatabase } from '../../src/store/open-database.js';
-import { recordRun } from '../../src/store/runs/record-run.js';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
+import { recordRun } from '../../src/pipeline/database/record-run.js';
 import { event } from '../operators/windows/support.js';
 import { nseBars, storedBars } from '../support/bars.js';
 import { quietRun } from '../support/quiet-run.js';

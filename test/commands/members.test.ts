@@ -6,7 +6,7 @@ import { membersOn } from '../../src/store/indices/index-history.js';
 import { symbolsOfIndices } from '../../src/store/indices/index-symbols.js';
 import { storeIndex } from '../../src/store/indices/store-index.js';
 import { storeVendorHistory } from '../../src/store/indices/store-vendor-history.js';
-import { openDatabase } from '../../src/store/open-database.js';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { barhaul } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { indexReply, newEodhd } from '../support/eodhd-server.js';

@@ -3,7 +3,7 @@ import { describeStatus, gatherStatus, problemsOfStatus } from '../../src/comman
 import { MarketClock } from '../../src/commands/status/market-clock.js';
 import { Calendars } from '../../src/market/calendar/calendar.js';
 import { HOUR_MS } from '../../src/runtime/durations.js';
-import { openDatabase } from '../../src/store/open-database.js';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { barhaul, barhaulJson } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { quietRun } from '../support/quiet-run.js';

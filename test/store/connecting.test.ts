@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { openDatabase } from '../../src/store/open-database.js';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { newDatabase } from '../support/database.js';
 import { quietRun } from '../support/quiet-run.js';
 

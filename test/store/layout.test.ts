@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Run } from '../../src/runtime/run.js';
-import { suggestCompact } from '../../src/store/layout/suggest-compact.js';
+import { suggestCompact } from '../../src/commands/backfill/suggest-compact.js';
 import { Database } from '../../src/store/postgres/connection.js';
 import { commandsOn } from '../commands/history-support.js';
 import { start } from '../support/cli.js';
@@ -239,7 +239,7 @@ test('only a large load of minute bars into the plain table suggests db compact'
   onTestFinished(() => database.close());
   const linesFor = async (id, inserted) => {
     const lines = [];
-    await suggestCompact(new Run({}, { write: (text) => lines.push(text) }), database, id, inserted);
+    await suggestCompact(new Run({}, {}, { write: (text) => lines.push(text) }), database, id, inserted);
     return lines;
   };
   expect(await linesFor(1, 1e6)).toEqual([expect.stringContaining('db compact')]);

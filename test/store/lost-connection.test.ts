@@ -1,6 +1,6 @@
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { openDatabase } from '../../src/store/open-database.js';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { newDatabase } from '../support/database.js';
 import { indexReply, newEodhd } from '../support/eodhd-server.js';
 import { quietRun } from '../support/quiet-run.js';

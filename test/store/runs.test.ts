@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { holdSyncLock } from '../../src/commands/sync/sync-lock.js';
-import { openDatabase } from '../../src/store/open-database.js';
-import { recordRun } from '../../src/store/runs/record-run.js';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
+import { recordRun } from '../../src/pipeline/database/record-run.js';
 import { barhaul, barhaulJson, start } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { hang, indexReply, inTurn, newEodhd } from '../support/eodhd-server.js';

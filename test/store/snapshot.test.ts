@@ -9,7 +9,7 @@ import { readBars } from '../../src/index.js';
 import { packageFile } from '../../src/runtime/package-file.js';
 import { storedSymbols } from '../../src/store/bars/bar-store.js';
 import { readStoredSplits } from '../../src/store/feeds/stored-splits.js';
-import { Reading } from '../../src/store/reading.js';
+import { Reading } from '../../src/pipeline/database/reading.js';
 import { commandsOn } from '../commands/history-support.js';
 import { barhaulJson, environment } from '../support/cli.js';
 import { newDatabase, query } from '../support/database.js';

@@ -3,7 +3,7 @@ import { Run } from '../../src/runtime/run.js';
 
 /** A Run that keeps what it is told and prints nothing. */
 export function quietRun(settings = {}) {
-  const run = new Run(settings);
+  const run = new Run({}, settings);
   onTestFinished(() => run.end());
   return run;
 }

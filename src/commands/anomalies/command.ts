@@ -3,6 +3,7 @@ import type { AnomalyOptions } from '../../operators/anomalies/anomalies.js';
 import { type AnomalyWindow, METHODS, TYPE_FILTERS } from '../../operators/anomalies/rule.js';
 import type { RunnerOptions } from '../../pipeline/run-operator.js';
 import { parseDuration } from '../../runtime/durations.js';
+import type { AnomaliesSummary, Counted } from '../../runtime/summaries.js';
 import { operate } from '../flags/operate.js';
 import {
   addExamples,
@@ -10,6 +11,7 @@ import {
   type Execute,
   positiveInteger,
   type ReportingOptions,
+  type TypedCommand,
 } from '../flags/options.js';
 import { addOutputOptions, addPartitionOption } from '../flags/output-options.js';
 import {
@@ -19,7 +21,12 @@ import {
 } from '../flags/reading-options.js';
 import { addStreamOptions, checkTopicFlags, rejectedFolderOption } from '../flags/stream-options.js';
 
-export function registerAnomalies(program: Command, execute: Execute): void {
+export const anomaliesCommand: TypedCommand<AnomaliesSummary> = {
+  register,
+  blank: () => ({ rule: '', written: 0, examined: 0 }),
+};
+
+function register(program: Command, execute: Execute<Counted<AnomaliesSummary>>): void {
   const command = program
     .command('anomalies')
     .description('find bars with unusual changes in price or volume')

@@ -3,18 +3,19 @@ import { resolve } from 'node:path';
 import { numberDividends } from '../../market/dividends.js';
 import { joinSplits } from '../../market/splits.js';
 import { symbolsOf } from '../../market/symbols.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
 import { exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { BackfillSummary, Counted } from '../../runtime/summaries.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { type ActionsFile, parseActions } from '../../sources/actions/actions-csv.js';
 import { doubledSplits, storeOwnActions } from '../../store/feeds/stored-actions.js';
-import { openDatabase } from '../../store/open-database.js';
 import { forgetRejectedRows, keepRejectedRows } from '../../store/rejected-rows.js';
-import { recordRun } from '../../store/runs/record-run.js';
 
 /** Loads the splits and dividends of a file, in place of any others on their days. */
 export async function backfillActions(
-  run: Run,
+  run: Run<Counted<BackfillSummary>>,
   path: string,
   { exchange, dryRun = false }: { exchange?: string; dryRun?: boolean },
 ): Promise<void> {
@@ -47,7 +48,7 @@ export async function backfillActions(
     changed: 0,
     rejected: file.rejected.length,
   };
-  Object.assign(run.summary, { dryRun, actions });
+  run.summarise({ dryRun, actions });
   const found = `${counted(splits.length, 'split')} and ${counted(dividends.length, 'dividend')}`;
   if (dryRun) return run.print(`Dry run: nothing was written. The file has ${found}.`);
 

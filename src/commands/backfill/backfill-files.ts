@@ -1,16 +1,17 @@
 import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { describeRows } from '../../pipeline/counts/row-counts.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
 import { loadListedFiles, TASKS_PER_WORKER } from '../../pipeline/load/load-files.js';
 import { describeFiles, LoadReport } from '../../pipeline/load/load-report.js';
 import type { Run } from '../../runtime/run.js';
+import type { LoadCounts } from '../../runtime/summaries.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import { listSources } from '../../sources/files/find/list-sources.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { DEFAULT_REJECTED_LIMIT, type RejectedLimit } from '../../sources/files/read/report-reading.js';
-import { suggestCompact } from '../../store/layout/suggest-compact.js';
-import { openDatabase } from '../../store/open-database.js';
-import { recordRun } from '../../store/runs/record-run.js';
+import { suggestCompact } from './suggest-compact.js';
 
 export interface BackfillOptions {
   reading?: ReadingOptions;
@@ -25,7 +26,11 @@ export interface BackfillOptions {
 }
 
 /** Loads bar files into Postgres, and sets `files` and `rows` in the run's summary. */
-export async function backfillFiles(run: Run, sources: string[], given: BackfillOptions = {}): Promise<void> {
+export async function backfillFiles(
+  run: Run<LoadCounts>,
+  sources: string[],
+  given: BackfillOptions = {},
+): Promise<void> {
   const options = { ...given, reading: given.reading ?? {}, onConflict: given.onConflict ?? 'keep' };
   const report = new LoadReport(run, options.maxRejected ?? DEFAULT_REJECTED_LIMIT);
   run.summary.dryRun = options.dryRun ?? false;

@@ -6,6 +6,8 @@ import { fullSymbol } from '../../market/typed-symbol.js';
 import { VendorClient } from '../../pipeline/calls/client.js';
 import { reportCalls } from '../../pipeline/calls/report-calls.js';
 import { describeRows } from '../../pipeline/counts/row-counts.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
 import { backfillPlan, type RangeRequest } from '../../pipeline/feeds/feed-plan.js';
 import { backfillReport } from '../../pipeline/feeds/feed-report.js';
 import { feedOrigins } from '../../pipeline/feeds/fetch-unit.js';
@@ -14,17 +16,16 @@ import { costOf, planJobs } from '../../pipeline/feeds/plan-jobs.js';
 import { runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { BackfillSummary, Counted } from '../../runtime/summaries.js';
 import { callSettings, feedSettings, type VendorFlags } from '../../sources/feeds/settings.js';
 import type { Vendor } from '../../sources/feeds/vendor.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { vendorWithId } from '../../sources/vendors/vendors.js';
 import { symbolsOfIndices } from '../../store/indices/index-symbols.js';
-import { suggestCompact } from '../../store/layout/suggest-compact.js';
-import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { recordRun } from '../../store/runs/record-run.js';
 import type { BackfillOptions } from './backfill-files.js';
+import { suggestCompact } from './suggest-compact.js';
 
 export interface VendorBackfillOptions extends Omit<BackfillOptions, 'reading'>, VendorFlags {
   /** Its id. */
@@ -42,7 +43,10 @@ export interface VendorBackfillOptions extends Omit<BackfillOptions, 'reading'>,
 }
 
 /** Loads from a vendor the bars of a range that are not recorded as done. */
-export async function backfillVendor(run: Run, options: VendorBackfillOptions): Promise<void> {
+export async function backfillVendor(
+  run: Run<Counted<BackfillSummary>>,
+  options: VendorBackfillOptions,
+): Promise<void> {
   const { dryRun = false, workers, maxRejected, from, to, onConflict } = options;
   const { vendor, request, named } = await checkedRequest(run, options);
   const { feed } = request;
@@ -63,10 +67,10 @@ export async function backfillVendor(run: Run, options: VendorBackfillOptions): 
     symbols,
     report,
   );
-  let calls = { spent: 0 };
+  let calls = { spent: 0, planned: costOf(vendor, jobs) };
   if (settings) {
     const client = new VendorClient(run, vendor, settings, { workers });
-    run.summary.calls = calls = client.budget.calls;
+    run.summary.calls = calls = Object.assign(client.budget.calls, calls);
     const origins = await feedOrigins(database, id!, jobs, { from, to, onConflict });
     await runFeedJobs({ client, database, origins }, jobs, report, run.signal);
     await search?.settle(spans!);
@@ -74,13 +78,13 @@ export async function backfillVendor(run: Run, options: VendorBackfillOptions): 
   for (const line of report.lines()) run.print(line);
   if (search) run.print(search.describe());
   if (!dryRun) run.print(describeRows(report.rows, false));
-  reportCalls(run, { ...calls, planned: costOf(vendor, jobs) }, dryRun);
+  reportCalls(run, calls, dryRun);
   if (id !== undefined) await suggestCompact(run, database, id, report.rows.inserted);
 }
 
 /** What the options ask for, before the database is needed. `named` are the symbols of --symbol. */
 export async function checkedRequest(
-  run: Run,
+  run: Run<Counted<BackfillSummary>>,
   options: VendorBackfillOptions,
 ): Promise<{ vendor: Vendor; request: RangeRequest; named: string[] }> {
   const vendor = vendorWithId(options.vendor);
@@ -94,7 +98,7 @@ export async function checkedRequest(
 }
 
 export async function wantedSymbols(
-  run: Run,
+  run: Run<Counted<BackfillSummary>>,
   database: Database,
   named: string[],
   indexLists: string[] | undefined,
@@ -114,7 +118,11 @@ export async function wantedSymbols(
   return [...new Set([...named, ...members])];
 }
 
-function requestOf(run: Run, vendor: Vendor, options: VendorBackfillOptions): RangeRequest {
+function requestOf(
+  run: Run<Counted<BackfillSummary>>,
+  vendor: Vendor,
+  options: VendorBackfillOptions,
+): RangeRequest {
   const { interval = 1, onConflict = 'keep', force = false, tz } = options;
   const feed = feedOfLength(interval);
   if (!feed || !vendor.feeds[feed]) {

@@ -1,10 +1,12 @@
 import { type Command, Option } from 'commander';
+import { noFiles, noRows } from '../../pipeline/counts/row-counts.js';
 import type { SubmitOptions } from '../../pipeline/queue/submit.js';
+import type { StreamOptions } from '../../pipeline/stream/stream-options.js';
 import { UsageError } from '../../runtime/errors.js';
+import type { BackfillSummary, Counted } from '../../runtime/summaries.js';
 import { namesTopic } from '../../sources/kafka/topic-source.js';
 import { vendorWithId } from '../../sources/vendors/vendors.js';
 import { addLoadingOptions } from '../flags/loading-options.js';
-import { operate } from '../flags/operate.js';
 import {
   addExamples,
   addReportingOptions,
@@ -13,8 +15,14 @@ import {
   type Execute,
   isoDate,
   type ReportingOptions,
+  type TypedCommand,
 } from '../flags/options.js';
-import { type ReadingFlags, readingOptionsOf, SOURCE_HELP } from '../flags/reading-options.js';
+import {
+  barSelectionOf,
+  type ReadingFlags,
+  readingOptionsOf,
+  SOURCE_HELP,
+} from '../flags/reading-options.js';
 import { addStreamOptions, checkTopicFlags } from '../flags/stream-options.js';
 import { addVendorOptions } from '../flags/vendor-options.js';
 import type { VendorBackfillOptions } from './backfill-vendor.js';
@@ -22,9 +30,15 @@ import type { VendorBackfillOptions } from './backfill-vendor.js';
 type Flags = ReadingFlags &
   ReportingOptions &
   VendorBackfillOptions &
+  StreamOptions &
   SubmitOptions & { queue?: boolean; actions?: string };
 
-export function registerBackfill(program: Command, execute: Execute): void {
+export const backfillCommand: TypedCommand<BackfillSummary> = {
+  register,
+  blank: () => ({ dryRun: false, files: noFiles(), rows: noRows() }),
+};
+
+function register(program: Command, execute: Execute<Counted<BackfillSummary>>): void {
   const command = program
     .command('backfill')
     .description('load bars into the database, from files or from a vendor')
@@ -90,12 +104,11 @@ export function registerBackfill(program: Command, execute: Execute): void {
         return (await import('./backfill-actions.js')).backfillActions(run, flags.actions, flags);
       }
       if (namesTopic(sources)) {
-        return operate(
-          run,
-          sources,
-          { ...flags, out: ['db'] },
-          async () => (await import('../../operators/load/load.js')).loadOperator,
-        );
+        const [{ consume }, { loadOperator }] = await Promise.all([
+          import('../../pipeline/stream/consume.js'),
+          import('../../operators/load/load.js'),
+        ]);
+        return consume(run, barSelectionOf(sources, flags), loadOperator(flags), [{ kind: 'db' }], flags);
       }
       if (sources.length === 0) {
         if (flags.replace)

@@ -1,15 +1,16 @@
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
 import type { FileJob } from '../../pipeline/queue/file-jobs.js';
 import { submit, type SubmitOptions } from '../../pipeline/queue/submit.js';
 import { UsageError } from '../../runtime/errors.js';
 import { inBatches, sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { BackfillSummary, Counted } from '../../runtime/summaries.js';
 import { listSources } from '../../sources/files/find/list-sources.js';
 import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { DEFAULT_REJECTED_LIMIT } from '../../sources/files/read/report-reading.js';
 import { publicUrl } from '../../sources/files/remote/public-url.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
-import { openDatabase } from '../../store/open-database.js';
-import { recordRun } from '../../store/runs/record-run.js';
 import type { BackfillOptions } from './backfill-files.js';
 
 /** Enough jobs to keep several workers busy to the end, each worth its few statements and little to lose. */
@@ -20,7 +21,7 @@ const FILE_OVERHEAD_BYTES = 32 << 10;
 
 /** Queues files for the workers, in path order. Consecutive small files share a job. */
 export async function queueFiles(
-  run: Run,
+  run: Run<Counted<BackfillSummary>>,
   sources: string[],
   given: BackfillOptions & SubmitOptions,
 ): Promise<void> {

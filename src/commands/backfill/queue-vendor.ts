@@ -1,20 +1,24 @@
 import { seriesId } from '../../market/bars.js';
 import { BAR_FEEDS } from '../../market/feeds.js';
 import { reportCalls } from '../../pipeline/calls/report-calls.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
 import { backfillPlan } from '../../pipeline/feeds/feed-plan.js';
 import { backfillReport } from '../../pipeline/feeds/feed-report.js';
 import { costOf, planJobs } from '../../pipeline/feeds/plan-jobs.js';
 import { submit, type SubmitOptions } from '../../pipeline/queue/submit.js';
 import type { VendorJob } from '../../pipeline/queue/vendor-jobs.js';
 import type { Run } from '../../runtime/run.js';
+import type { BackfillSummary, Counted } from '../../runtime/summaries.js';
 import { callLimits } from '../../sources/feeds/settings.js';
-import { openDatabase } from '../../store/open-database.js';
 import { callsSpent } from '../../store/queue/call-limits.js';
-import { recordRun } from '../../store/runs/record-run.js';
 import { checkedRequest, type VendorBackfillOptions, wantedSymbols } from './backfill-vendor.js';
 
 /** Queues a job for each symbol that lacks part of the range. Only the workers need the vendor's keys. */
-export async function queueVendor(run: Run, options: VendorBackfillOptions & SubmitOptions): Promise<void> {
+export async function queueVendor(
+  run: Run<Counted<BackfillSummary>>,
+  options: VendorBackfillOptions & SubmitOptions,
+): Promise<void> {
   const { vendor, request, named } = await checkedRequest(run, options);
   const { feed } = request;
   const limits = callLimits(vendor, run.settings, options);

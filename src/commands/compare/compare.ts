@@ -14,8 +14,8 @@ export interface CompareOptions extends SideOptions {
   tolerance: number;
 }
 
-export async function compare(run: Run, names: string[], options: CompareOptions): Promise<void> {
-  Object.assign(run.summary, { bars: noBars(), causes: [], symbols: [], worst: [] });
+export async function compare(run: Run<object>, names: string[], options: CompareOptions): Promise<void> {
+  run.summarise({ bars: noBars(), causes: [], symbols: [], worst: [] });
   const sides = await openSides(run, names, options);
   if (!sides) return;
   const [first, second] = sides;
@@ -31,7 +31,7 @@ export async function compare(run: Run, names: string[], options: CompareOptions
   const warnings = new SymbolWarnings({ conflicts: describeLeftOut });
   for (const { symbol, conflicts } of series) warnings.note('conflicts', symbol, conflicts);
   warnings.tell(run);
-  Object.assign(run.summary, summaryOf(comparison));
+  run.summarise(summaryOf(comparison));
   run.print(describeComparison(comparison).join('\n'));
   if (unequalIn(counts) > 0) throw new DataError(`The sources differ. ${describeCounts(counts)}`);
 }

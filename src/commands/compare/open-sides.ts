@@ -5,6 +5,7 @@ import { openInput, type OpenInput } from '../../pipeline/input/open-input.js';
 import { UsageError } from '../../runtime/errors.js';
 import { addCounts, distinct } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { ReadFiles } from '../../runtime/summaries.js';
 import { counted, someOf } from '../../runtime/text.js';
 import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
 import { barSelectionOf, type SelectionFlags } from '../flags/reading-options.js';
@@ -18,7 +19,7 @@ const FOR_THE_DATABASE = { index: undefined, asOf: undefined };
 
 /** Both inputs with the series to compare, under the same symbols. Nothing if a source has failed the run. */
 export async function openSides(
-  run: Run,
+  run: Run<{ files?: ReadFiles }>,
   names: string[],
   flags: SideOptions,
 ): Promise<OpenInput[] | undefined> {
@@ -34,7 +35,7 @@ export async function openSides(
     if ('spool' in side.source) {
       const errors = run.errors.length;
       reportReadings(run, side.readings, side.source.spool, flags.maxRejected);
-      addCounts(files, run.summary.files as typeof files);
+      addCounts(files, run.summary.files ?? {});
       if (side.tables.length === 0 && run.errors.length === errors && errors === 0)
         run.fail({ source: name, message: 'Found no file of bars here.' });
     }
@@ -51,7 +52,11 @@ export async function openSides(
 }
 
 /** One --symbol names files, as elsewhere. Several, or one among files of several symbols, pick from them. */
-async function openFiles(run: Run, name: string, flags: SideOptions): Promise<OpenInput> {
+async function openFiles(
+  run: Run<{ files?: ReadFiles }>,
+  name: string,
+  flags: SideOptions,
+): Promise<OpenInput> {
   if (flags.symbol?.length === 1 && !flags.index) {
     try {
       return await openInput(run, barSelectionOf([name], flags), flags);
@@ -63,7 +68,11 @@ async function openFiles(run: Run, name: string, flags: SideOptions): Promise<Op
   return openInput(run, barSelectionOf([name], { ...flags, symbol: undefined }), flags);
 }
 
-async function keepNamed(run: Run, sides: OpenInput[], flags: SideOptions): Promise<void> {
+async function keepNamed(
+  run: Run<{ files?: ReadFiles }>,
+  sides: OpenInput[],
+  flags: SideOptions,
+): Promise<void> {
   const named = (flags.symbol ?? []).map((symbol) => withExchange(symbol, flags.exchange));
   const wanted = new Set([...named, ...(await membersOf(sides, flags))]);
   const known = sides.map(({ series }) => symbolsOf(series));
@@ -88,7 +97,7 @@ async function membersOf(sides: OpenInput[], flags: SideOptions): Promise<string
   return symbolsOfIndices(await database(), indexSymbols(flags.index), selection, () => undefined);
 }
 
-function pairLoneSymbols(run: Run, [first, second]: OpenInput[]): boolean {
+function pairLoneSymbols(run: Run<{ files?: ReadFiles }>, [first, second]: OpenInput[]): boolean {
   const [ours, theirs] = [symbolsOf(first.series), symbolsOf(second.series)];
   if (ours.length !== 1 || theirs.length !== 1 || ours[0] === theirs[0]) return false;
   run.warn({ source: ours[0], message: `Compared with ${theirs[0]}, as each side has only one symbol.` });
@@ -97,7 +106,7 @@ function pairLoneSymbols(run: Run, [first, second]: OpenInput[]): boolean {
   return true;
 }
 
-function narrowDatabase(run: Run, sides: OpenInput[]): void {
+function narrowDatabase(run: Run<{ files?: ReadFiles }>, sides: OpenInput[]): void {
   const [stored, files] = [true, false].map((wanted) => sides.find(({ isStored }) => isStored === wanted));
   if (!stored || !files) return;
   const [symbols, known] = [symbolsOf(files.series), symbolsOf(stored.series)];

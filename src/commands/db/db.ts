@@ -4,19 +4,28 @@ import { counted } from '../../runtime/text.js';
 import { serverUrl } from '../../store/embedded/address.js';
 import { isServerUp, tellKeeper, useServer } from '../../store/embedded/embedded-server.js';
 import { dataFolder, hasCluster, makeServerFolder } from '../../store/embedded/folders.js';
-import { chosenUrl, connectAndMigrate } from '../../store/open-database.js';
+import { chosenUrl, connectAndMigrate } from '../../pipeline/database/open-database.js';
 import { changeLayout, reportStorage } from './layout.js';
 
-export async function startDb(run: Run): Promise<void> {
+interface DbCounts {
+  running?: boolean;
+  url?: string;
+  applied?: string[];
+  folder?: string;
+  layout?: string | null;
+  bytesPerBar?: number | null;
+}
+
+export async function startDb(run: Run<DbCounts>): Promise<void> {
   const data = embeddedFolder(run);
   const { database } = await connectAndMigrate(run, undefined);
   await tellKeeper(data, 'keep', run.signal);
-  Object.assign(run.summary, { running: true, url: database.url });
+  run.summarise({ running: true, url: database.url });
   run.info('The embedded server stays up until "barhaul db stop". Connect with: psql "$(barhaul db url)"');
   run.print(database.url);
 }
 
-export async function stopDb(run: Run): Promise<void> {
+export async function stopDb(run: Run<DbCounts>): Promise<void> {
   const data = embeddedFolder(run);
   run.summary.running = await isServerUp(data);
   if (!run.summary.running) return run.print('The embedded server is not running.');
@@ -29,19 +38,19 @@ export async function stopDb(run: Run): Promise<void> {
   );
 }
 
-export async function dbStatus(run: Run): Promise<void> {
+export async function dbStatus(run: Run<DbCounts>): Promise<void> {
   const data = embeddedFolder(run);
   run.summary.running = await isServerUp(data);
   run.print(
     `The embedded server is ${run.summary.running ? 'running' : 'not running'}. Its data folder is ${data}`,
   );
-  Object.assign(run.summary, { layout: null, bytesPerBar: null });
+  run.summarise({ layout: null, bytesPerBar: null });
   const url = run.settings.DATABASE_URL ?? (await urlForStatus(run, data));
   if (url) await reportStorage(run, url);
 }
 
 /** A stopped server runs for a moment. None is created. */
-async function urlForStatus(run: Run, data: string): Promise<string | undefined> {
+async function urlForStatus(run: Run<DbCounts>, data: string): Promise<string | undefined> {
   if (run.summary.running) return serverUrl(makeServerFolder(data));
   if (!hasCluster(data)) return undefined;
   try {
@@ -55,19 +64,19 @@ async function urlForStatus(run: Run, data: string): Promise<string | undefined>
   }
 }
 
-export const compactDb = (run: Run): Promise<void> => changeLayout(run, 'compact');
-export const expandDb = (run: Run): Promise<void> => changeLayout(run, 'plain');
+export const compactDb = (run: Run<DbCounts>): Promise<void> => changeLayout(run, 'compact');
+export const expandDb = (run: Run<DbCounts>): Promise<void> => changeLayout(run, 'plain');
 
 /** The URL is returned rather than printed, as printing would hide the password that it has on Windows. */
-export async function dbUrl(run: Run): Promise<string> {
+export async function dbUrl(run: Run<DbCounts>): Promise<string> {
   const data = embeddedFolder(run);
   const url = serverUrl(makeServerFolder(data));
-  Object.assign(run.summary, { running: await isServerUp(data), url });
+  run.summarise({ running: await isServerUp(data), url });
   if (!run.summary.running) run.info('The embedded server is not running. Start it with "barhaul db start".');
   return url;
 }
 
-export async function migrateDb(run: Run, { queue }: { queue?: boolean }): Promise<void> {
+export async function migrateDb(run: Run<DbCounts>, { queue }: { queue?: boolean }): Promise<void> {
   run.summary.applied = [];
   const { database, applied } = await connectAndMigrate(run, chosenUrl(run));
   if (queue) await (await import('../../pipeline/queue/open-queue.js')).openQueue(database);
@@ -75,7 +84,7 @@ export async function migrateDb(run: Run, { queue }: { queue?: boolean }): Promi
   run.print(applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.');
 }
 
-function embeddedFolder(run: Run): string {
+function embeddedFolder(run: Run<DbCounts>): string {
   if (run.settings.DATABASE_URL) {
     run.info('DATABASE_URL is set, so other commands use that database and not the embedded server.');
   }

@@ -6,14 +6,14 @@ import { rolesThatOnlyInsert } from '../../store/layout/attributes.js';
 import { type ConversionWatcher, convertLayout } from '../../store/layout/convert.js';
 import type { StorageLayout } from '../../store/layout/layouts.js';
 import { storageSize, type StorageSize } from '../../store/layout/storage-size.js';
-import { openDatabase } from '../../store/open-database.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
 import { Database } from '../../store/postgres/connection.js';
 
 /** Counting the bars must not wait for a conversion to end. */
 const STATUS_LOCK_TIMEOUT = '2s';
 
-export async function changeLayout(run: Run, layout: StorageLayout): Promise<void> {
-  run.summary.changed = false;
+export async function changeLayout(run: Run<object>, layout: StorageLayout): Promise<void> {
+  run.summarise({ changed: false });
   const database = await openDatabase(run);
   const watcher: ConversionWatcher = {
     waiting: () => run.info('Other commands that use bars wait until this one ends.'),
@@ -27,7 +27,7 @@ export async function changeLayout(run: Run, layout: StorageLayout): Promise<voi
   const bars = await database.transaction((client) =>
     abortable(convertLayout(client, layout, watcher), run.signal),
   );
-  Object.assign(run.summary, { changed: bars !== undefined, layout });
+  run.summarise({ changed: bars !== undefined, layout });
   run.print(
     bars === undefined
       ? `The database already has the ${layout} layout.`
@@ -44,7 +44,7 @@ export async function changeLayout(run: Run, layout: StorageLayout): Promise<voi
 }
 
 /** Changes nothing, and only warns if the database does not answer. */
-export async function reportStorage(run: Run, url: string): Promise<void> {
+export async function reportStorage(run: Run<object>, url: string): Promise<void> {
   const database = new Database(url);
   run.defer(() => database.close());
   try {
@@ -52,7 +52,7 @@ export async function reportStorage(run: Run, url: string): Promise<void> {
       await client.query(`set local lock_timeout = '${STATUS_LOCK_TIMEOUT}'`);
       return abortable(storageSize(client), run.signal);
     });
-    Object.assign(run.summary, size);
+    run.summarise(size ?? {});
     run.print(size ? describeStorage(size) : 'The database has no tables yet.');
   } catch (error) {
     run.signal.throwIfAborted();

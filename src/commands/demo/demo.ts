@@ -8,11 +8,14 @@ import { distinct } from '../../runtime/lists.js';
 import { packageFile } from '../../runtime/package-file.js';
 import { Run } from '../../runtime/run.js';
 import type { Settings } from '../../runtime/settings.js';
+import type { Recorded } from '../../runtime/summaries.js';
 import { startThrowawayServer } from '../../store/embedded/embedded-server.js';
 import { backfillFiles } from '../backfill/backfill-files.js';
 import { undo } from '../history/undo.js';
 import { report } from '../report/report.js';
+import { syncCommand } from '../sync/command.js';
 import { sync } from '../sync/sync.js';
+import { validateCommand } from '../validate/command.js';
 import { validate } from '../validate/validate.js';
 import { writeBarFiles, writeWrongFile } from './bar-files.js';
 import { serveIndex } from './fixture-server.js';
@@ -51,20 +54,20 @@ export async function demo(run: Run): Promise<void> {
     EODHD_API_TOKEN: 'demo',
   };
 
-  const step = (command: string, job: (step: Run) => Promise<void>): Promise<Run> => {
+  const step = (command: string, job: (step: Run<object>) => Promise<void>): Promise<Run<Recorded>> => {
     run.print(`\n$ barhaul ${command}`);
     return runStep(run, settings, job);
   };
-  const load = (own: Run): Promise<void> => backfillFiles(own, [good], ONE_WORKER);
-  await step(`sync --index ${INDEX}`, (own) => sync(own, { index: [INDEX] }));
+  const load = (own: Run<object>): Promise<void> => backfillFiles(own, [good], ONE_WORKER);
+  await step(`sync --index ${INDEX}`, (own) => sync(own.counting(syncCommand.blank()), { index: [INDEX] }));
   await step(`backfill ${good}`, load);
   await step(`backfill ${good}    # again: nothing is loaded twice`, load);
 
   const { summary } = await step(`backfill ${wrong} --on-conflict update    # a mistake`, (own) =>
     backfillFiles(own, [wrong], { ...ONE_WORKER, onConflict: 'update' }),
   );
-  await step('validate', (own) => validate(own, STORED_BARS, ONE_WORKER));
-  await step(`undo ${summary.run}`, (own) => undo(own, summary.run as number, ONE_WORKER));
+  await step('validate', (own) => validate(own.counting(validateCommand.blank()), STORED_BARS, ONE_WORKER));
+  await step(`undo ${summary.run}`, (own) => undo(own, summary.run!, ONE_WORKER));
   await step('anomalies --method robust --format table', (own) =>
     runOperator(own, STORED_BARS, anomaliesOperator(own, {}, { method: 'robust' }), {
       format: ['table'],
@@ -79,8 +82,12 @@ export async function demo(run: Run): Promise<void> {
 }
 
 /** Runs a job to its end as if it were a command of its own, so that it is on record as one. */
-async function runStep(run: Run, settings: Settings, job: (step: Run) => Promise<void>): Promise<Run> {
-  const step = new Run(settings, run.audience, run.signal);
+async function runStep(
+  run: Run,
+  settings: Settings,
+  job: (step: Run<object>) => Promise<void>,
+): Promise<Run<Recorded>> {
+  const step = new Run({}, settings, run.audience, run.signal);
   run.defer(() => step.end());
   await job(step);
   await step.end();

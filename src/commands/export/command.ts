@@ -4,6 +4,7 @@ import { MONTHLY, WEEKLY } from '../../market/bars.js';
 import { Zone } from '../../market/zone.js';
 import type { ExportRule } from '../../operators/export/export.js';
 import type { RunnerOptions } from '../../pipeline/run-operator.js';
+import type { Counted, ExportSummary } from '../../runtime/summaries.js';
 import { conflictOption } from '../flags/loading-options.js';
 import { operate } from '../flags/operate.js';
 import {
@@ -12,6 +13,7 @@ import {
   calendarOption,
   type Execute,
   type ReportingOptions,
+  type TypedCommand,
 } from '../flags/options.js';
 import { addOutputOptions, addPartitionOption } from '../flags/output-options.js';
 import {
@@ -27,7 +29,12 @@ type Flags = ExportRule &
   SelectionFlags &
   ReportingOptions & { layout?: LayoutOrder['tool']; calendar?: string[] };
 
-export function registerExport(program: Command, execute: Execute): void {
+export const exportCommand: TypedCommand<ExportSummary> = {
+  register,
+  blank: () => ({ written: 0, rows: { read: 0, conflicting: 0, duplicate: 0, rejected: 0 } }),
+};
+
+function register(program: Command, execute: Execute<Counted<ExportSummary>>): void {
   const command = program.command('export').description('write clean bars, sorted by symbol and time');
   addPartitionOption(addOutputOptions(command), 'none')
     .option(

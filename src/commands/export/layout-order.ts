@@ -11,7 +11,7 @@ import { neverFetched, readStoredDividends, readStoredSplits } from '../../store
 import { describeHalfRename, halfRenames } from '../../store/history/half-renamed.js';
 import { listStays } from '../../store/indices/index-symbols.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { Reading } from '../../store/reading.js';
+import { Reading } from '../../pipeline/database/reading.js';
 
 const FEEDS = ['splits', 'dividends'] as const;
 const SYMBOLS_AT_A_TIME = 500;

@@ -3,6 +3,7 @@ import { type AsOf, dayFromIso } from '../../market/time.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { Counted, Summary } from '../../runtime/summaries.js';
 import { wholeNumber } from '../../sources/files/options/reading-flags.js';
 
 /** Each worker is a thread with its own heap, so a slip of the finger could use up all memory. */
@@ -80,7 +81,17 @@ export interface ReportingOptions {
 }
 
 /** Runs a command's job, as the process's one command or as a call of the library. */
-export type Execute = (options: ReportingOptions, job: (run: Run) => Promise<void>) => Promise<void>;
+export type Execute<Counts = object> = (
+  options: ReportingOptions,
+  job: (run: Run<Counts>) => Promise<void>,
+) => Promise<void>;
+
+/** A command that the library has too. Its job and its function share the type of its summary. */
+export interface TypedCommand<Whole extends Summary> {
+  register: (program: Command, execute: Execute<Counted<Whole>>) => void;
+  /** The summary of a run that has done nothing yet. */
+  blank: () => Counted<Whole>;
+}
 
 export function asOfOption(): Option {
   return new Option(

@@ -10,7 +10,7 @@ import { storedSymbols, withBars } from '../../store/bars/bar-store.js';
 import { listLoads, readHorizon } from '../../store/history/history-queries.js';
 import { sourcesById } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { Reading } from '../../store/reading.js';
+import { Reading } from '../../pipeline/database/reading.js';
 import { LOAD_COLUMNS, loadCells } from './load-table.js';
 
 export interface HistoryOptions {
@@ -23,17 +23,18 @@ export interface HistoryOptions {
 
 /** The runs that changed bars or, with `at`, the versions of one bar. */
 export async function showHistory(
-  run: Run,
+  run: Run<object>,
   { symbol: symbols, at, interval, limit }: HistoryOptions,
 ): Promise<void> {
   if (at && symbols?.length !== 1) throw new UsageError('--at shows one bar. Give its --symbol, once.');
   const database = await Reading.of(run).view();
   const { since } = await readHorizon(database);
-  run.summary.since = since === -Infinity ? null : isoInstant(since);
+  run.summarise({ since: since === -Infinity ? null : isoInstant(since) });
   if (at) return showVersions(run, database, symbols![0], at, interval);
   const loads = await listLoads(database, { symbols, limit: limit + 1 });
-  const runs = (run.summary.runs = loads.slice(0, limit));
-  run.summary.hasMore = loads.length > limit;
+  const runs = loads.slice(0, limit);
+  run.summarise({ runs });
+  run.summarise({ hasMore: loads.length > limit });
   const known = symbols && runs.length === 0 ? await storedSymbols(database) : [];
   const guesses = symbols?.map((symbol) => didYouMean(symbol, known)).join('') ?? '';
   run.print(
@@ -46,7 +47,7 @@ export async function showHistory(
 }
 
 async function showVersions(
-  run: Run,
+  run: Run<object>,
   database: Database,
   symbol: string,
   { time, isDay }: NonNullable<HistoryOptions['at']>,
@@ -59,7 +60,7 @@ async function showVersions(
       if (versions.length > 0) return { minutes, versions };
     }
   });
-  run.summary.versions = [];
+  run.summarise({ versions: [] });
   if (!found) {
     const advice =
       didYouMean(symbol, await storedSymbols(database)) ||
@@ -79,7 +80,7 @@ async function showVersions(
     edited: version.edited,
     ...Object.fromEntries(values.map((name) => [columnOf(name), version[name]])),
   }));
-  Object.assign(run.summary, {
+  run.summarise({
     symbol,
     interval: intervalName(found.minutes),
     timestamp: barTime(time, found.minutes),

@@ -2,11 +2,11 @@ import { dayFromIso } from '../../market/time.js';
 import type { Run } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import { pruneHistory } from '../../store/history/history-queries.js';
-import { openDatabase } from '../../store/open-database.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
 
-export async function prune(run: Run, before: string): Promise<void> {
+export async function prune(run: Run<object>, before: string): Promise<void> {
   const { changes, runs } = await pruneHistory(await openDatabase(run), dayFromIso(before)!);
-  Object.assign(run.summary, { before, pruned: { runs, changes } });
+  run.summarise({ before, pruned: { runs, changes } });
   run.print(
     `Forgot what ${counted(runs, 'run')} did before ${before}. The bars stay, but those runs can no longer be undone.`,
   );

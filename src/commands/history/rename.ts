@@ -4,6 +4,8 @@ import type { Origin, WriteOptions } from '../../market/changes/writes.js';
 import { didYouMean } from '../../market/near-symbols.js';
 import { cutSpan } from '../../market/spans.js';
 import { placeConflict } from '../../pipeline/counts/conflicts.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { startWriting } from '../../pipeline/database/record-run.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import { addCounts } from '../../runtime/lists.js';
@@ -11,8 +13,6 @@ import type { Run } from '../../runtime/run.js';
 import { counted, listCounts } from '../../runtime/text.js';
 import { type BarStore, storedSymbols, withBars } from '../../store/bars/bar-store.js';
 import { describeSymbol, moveRows } from '../../store/history/moved-rows.js';
-import { startWriting } from '../../store/history/sources.js';
-import { openDatabase } from '../../store/open-database.js';
 
 export interface RenameFlags {
   onConflict?: ConflictPolicy;
@@ -23,13 +23,13 @@ const STEP_BARS = 1 << 17;
 
 /** Moves everything that is stored under a symbol. Each step commits by itself, so running it again carries on. */
 export async function rename(
-  run: Run,
+  run: Run<object>,
   from: string,
   to: string,
   { onConflict = 'keep' }: RenameFlags,
 ): Promise<void> {
   const rows = { moved: 0, conflicting: 0 };
-  Object.assign(run.summary, { from, to, rows, tables: {} });
+  run.summarise({ from, to, rows, tables: {} });
   if (from === to) throw new UsageError('The two symbols are the same.');
   const database = await openDatabase(run);
   const [old, fresh] = [await describeSymbol(database, from), await describeSymbol(database, to)];
@@ -69,9 +69,8 @@ export async function rename(
       share: (index + 1) / steps.length,
     });
   }
-  const tables = (run.summary.tables = await database.transaction((client) =>
-    moveRows(client, from, to, origin.source),
-  ));
+  const tables = await database.transaction((client) => moveRows(client, from, to, origin.source));
+  run.summarise({ tables });
 
   const others = listCounts(
     Object.fromEntries(Object.entries(tables).map(([name, { moved }]) => [`in ${name}`, moved])),

@@ -9,9 +9,9 @@ import { counted, someOf } from '../../runtime/text.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import { countUnfinishedJobs, noSuchRun, readHorizon } from '../../store/history/history-queries.js';
 import { type Source, sourcesOfRun } from '../../store/history/sources.js';
-import { openDatabase } from '../../store/open-database.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { recordRun } from '../../store/runs/record-run.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
 import { findRun } from '../../store/runs/runs.js';
 
 export interface UndoFlags {
@@ -22,12 +22,12 @@ export interface UndoFlags {
 }
 
 export async function undo(
-  run: Run,
+  run: Run<object>,
   id: number,
   { source: paths, dryRun = false, force, workers }: UndoFlags,
 ): Promise<void> {
   const rows = { removed: 0, restored: 0, kept: 0 };
-  Object.assign(run.summary, { undone: id, dryRun, rows });
+  run.summarise({ undone: id, dryRun, rows });
   const database = await openDatabase(run, { dryRun });
   const all = await undoableSources(database, id);
   const sources = paths ? distinct(paths.flatMap((path) => sourcesAt(all, path, id))) : all;

@@ -63,13 +63,14 @@ const VALUES = {
 
 /** Reads the files in full, as any command would, and shows how they were understood. */
 export async function inspect(
-  run: Run,
+  run: Run<object>,
   sources: string[],
   { reading, kind, workers, save }: InspectOptions,
 ): Promise<void> {
   if (save && sources.some((source) => source === '-' || isRemote(source)))
     throw new UsageError('--save writes a file beside the sources, so they must be local files or folders.');
-  const tables: Inspection[] = (run.summary.tables = []);
+  const tables: Inspection[] = [];
+  run.summarise({ tables });
   const spool = openSpool();
   const readings = await readSources(
     run,
@@ -93,7 +94,7 @@ export async function inspect(
 }
 
 async function saveBeside(
-  run: Run,
+  run: Run<object>,
   sources: string[],
   readings: FileReading[],
   { symbol, ...options }: ReadingOptions,
@@ -110,7 +111,8 @@ async function saveBeside(
   const ofGlobs = readings
     .map(({ file }) => dirname(file.id))
     .filter((folder) => !named.some((each) => (folder + sep).startsWith(each + sep)));
-  const saved: string[] = (run.summary.saved = []);
+  const saved: string[] = [];
+  run.summarise({ saved });
   for (const folder of distinct([...named, ...ofGlobs])) saved.push(await saveOptions(folder, options));
   run.print(`Saved ${describeOptions(options)} in ${someOf(saved.map(oneLine))}.`);
 }

@@ -1,36 +1,45 @@
 import { Command, CommanderError, type Option } from 'commander';
 import { EXIT, messageOf, UsageError } from '../../runtime/errors.js';
-import { describeProblem, Run, SELF } from '../../runtime/run.js';
+import { describeProblem, outcomeOf, Run, SELF } from '../../runtime/run.js';
 import { settingsWith } from '../../runtime/settings.js';
 import { holdShared } from '../../runtime/shared.js';
+import type { CallError, Counted, Summary } from '../../runtime/summaries.js';
 import { quoted } from '../../runtime/text.js';
-import { addCommands } from '../program.js';
+import type { TypedCommand } from '../flags/options.js';
+import { withOptionsFiles } from '../flags/with-options-files.js';
 import type { CallOptions } from './options.js';
-import type { CallError, Summary } from './summaries.js';
 
 /** As for Ctrl-C. */
 const STOPPED = 130;
 
 /** Runs a command as the command line would with --json, by the same flags and the same job. */
-export async function call<T extends Summary>(
-  name: string,
+export async function call<Whole extends Summary>(
+  { register, blank }: TypedCommand<Whole>,
   sources: readonly string[],
   options: CallOptions,
-): Promise<T> {
-  const { run, flags } = startCall(options);
-  const program = addCommands(quietCommand(), (_, job) => job(run));
-  const command = program.commands.find((each) => each.name() === name)!;
-  if (!run.signal.aborted) await run.attempt(() => parseCall(command, sources, { ...flags, json: true }));
+): Promise<Summary & Counted<Whole>> {
+  const started = startCall(options);
+  const [run, program] = [started.run.counting(blank()), quietCommand()];
+  register(
+    program,
+    withOptionsFiles(program, (_, job) => job(run)),
+  );
+  const flags = { ...started.flags, json: true };
+  if (!run.signal.aborted) await run.attempt(() => parseCall(program.commands[0], sources, flags));
   await run.end();
   if (run.exitCode > EXIT.badData) throw errorOf(run);
-  // Counters may be getters, and some keys undefined.
-  return JSON.parse(JSON.stringify(run.outcome)) as T;
+  return asJson(outcomeOf(run));
+}
+
+/** Counters may be getters, and some keys undefined. */
+function asJson<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value));
 }
 
 /** A run that tells only the caller's callbacks, and the options that are left for the command. */
 export function startCall<Options extends CallOptions>(
   options: Options,
-): { run: Run; flags: Record<string, unknown> } {
+): { run: Run<object>; flags: Record<string, unknown> } {
   const { databaseUrl, eodhdApiToken, signal, onProgress, onWarning, ...flags } = options;
   const settings = settingsWith({ DATABASE_URL: databaseUrl, EODHD_API_TOKEN: eodhdApiToken });
   const stop = (message: string, exitCode: number): void => {
@@ -47,7 +56,7 @@ export function startCall<Options extends CallOptions>(
         stop(`A callback failed: ${messageOf(error)}`, EXIT.couldNotRun);
       }
     };
-  const run = new Run(settings, { progress: guarded(onProgress), warning: guarded(onWarning) });
+  const run = new Run({}, settings, { progress: guarded(onProgress), warning: guarded(onWarning) });
   const onAbort = (): void =>
     stop('Stopped by the signal. Finished work is kept; call again to carry on.', STOPPED);
   if (signal?.aborted) onAbort();
@@ -110,9 +119,9 @@ function spellBoolean(command: Command, spellings: Option[], given: boolean): st
   return [];
 }
 
-export function errorOf(run: Run): CallError {
-  const { exitCode, errors, outcome } = run;
+export function errorOf(run: Run<object>): CallError {
+  const { exitCode, errors } = run;
   const error = new Error(errors.slice(-5).map(describeProblem).join('\n'));
   const name = exitCode === STOPPED ? 'AbortError' : 'BarhaulError';
-  return Object.assign(error, { name, exitCode, summary: outcome as CallError['summary'] });
+  return Object.assign(error, { name, exitCode, summary: { ...outcomeOf(run) } });
 }

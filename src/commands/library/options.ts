@@ -1,15 +1,9 @@
 // The library's options: each command's flags in camelCase, with the values that the command line takes.
-// This file is published as it is, so it imports nothing.
+// This file is published as it is, so it imports only the summaries, which are too.
+import type { Problem } from '../../runtime/summaries.js';
 
 /** For a flag that can be repeated. */
 type Many<T> = T | readonly T[];
-
-export interface Problem {
-  /** The file, index or symbol concerned. */
-  source: string;
-  message: string;
-  line?: number;
-}
 
 export interface Progress {
   /** What has been done, such as "3 of 8 files". */

@@ -4,6 +4,7 @@ import { ReadAhead } from '../../operators/read-ahead.js';
 import { openInput } from '../../pipeline/input/open-input.js';
 import { EXIT } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { Bars, ReadFiles } from '../../runtime/summaries.js';
 import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
 import {
   addBarSourceOptions,
@@ -13,7 +14,6 @@ import {
 } from '../flags/reading-options.js';
 import { errorOf, parseCall, quietCommand, startCall } from './call.js';
 import type { ReadBarsOptions } from './options.js';
-import type { Bars } from './summaries.js';
 
 /** Nothing is yielded from sources that cannot all be read, since the caller would not see what is missing. */
 export async function* eachSeries({
@@ -37,7 +37,7 @@ export async function* eachSeries({
 }
 
 async function* seriesOf(
-  run: Run,
+  run: Run<{ files?: ReadFiles }>,
   sources: readonly string[],
   given: Record<string, unknown>,
 ): AsyncGenerator<Bars> {

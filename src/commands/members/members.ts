@@ -10,7 +10,7 @@ import {
   type MemberRow,
   membersOn,
 } from '../../store/indices/index-history.js';
-import { Reading } from '../../store/reading.js';
+import { Reading } from '../../pipeline/database/reading.js';
 
 export interface MembersOptions {
   on?: string;
@@ -28,7 +28,7 @@ const ANSWERED_BY = {
 const USUAL_DRIFT = 0.05;
 
 /** Prints the members of an index on a day, and says how far that answer can be trusted. */
-export async function showMembers(run: Run, name: string, options: MembersOptions): Promise<void> {
+export async function showMembers(run: Run<object>, name: string, options: MembersOptions): Promise<void> {
   const index = indexSymbol(name);
   if (!index) throw new UsageError(`${quoted(name)} is not an index. Give a symbol such as GSPC.INDX.`);
   const today = isoDay(Date.now());
@@ -40,7 +40,7 @@ export async function showMembers(run: Run, name: string, options: MembersOption
   await reading.end();
   const source = members.at(0)?.source ?? null;
   const { knownFrom, observedFrom, observedTo } = coverage;
-  Object.assign(run.summary, { index, on, source, knownFrom, observedFrom, observedTo, members });
+  run.summarise({ index, on, source, knownFrom, observedFrom, observedTo, members });
   if (!options.json) {
     const rows = members.map((member) => COLUMNS.map((column) => member[column]));
     await printRows([...COLUMNS], rows, options.format);

@@ -1,5 +1,5 @@
 import { DAY_MS, durationText } from '../../runtime/durations.js';
-import type { Problem } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import { counted } from '../../runtime/text.js';
 import type { Status } from '../status/gather-status.js';
 import type { CoverageRow, Health, ReportData } from './page/data.js';

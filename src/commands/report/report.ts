@@ -13,7 +13,11 @@ export interface ReportOptions extends GatherOptions {
 }
 
 /** Writes the page. What it shows does not fail the run: that is for validate and status. */
-export async function report(run: Run, selection: BarSelection, options: ReportOptions): Promise<void> {
+export async function report(
+  run: Run<object>,
+  selection: BarSelection,
+  options: ReportOptions,
+): Promise<void> {
   const { out } = options;
   const publish = await writing(out, () => prepareFile(run, out));
   const data = await gatherReport(run, selection, options);
@@ -23,7 +27,7 @@ export async function report(run: Run, selection: BarSelection, options: ReportO
 
   const { health, totals, charts } = data;
   const { symbols, bars, errors, warnings, ...days } = totals;
-  Object.assign(run.summary, {
+  run.summarise({
     out,
     bytes: Buffer.byteLength(page),
     health,
@@ -39,7 +43,7 @@ export async function report(run: Run, selection: BarSelection, options: ReportO
 }
 
 /** Fails before the long work if the file cannot be made. Returns what makes it appear, whole. */
-function prepareFile(run: Run, path: string): (text: string) => Promise<void> {
+function prepareFile(run: Run<object>, path: string): (text: string) => Promise<void> {
   if (!/\.html?$/i.test(path) || statSync(path, { throwIfNoEntry: false })?.isFile() === false)
     throw new UsageError(`--out ${path} is not an HTML file. Give a name such as report.html.`);
   const target = existsSync(path) ? realpathSync(path) : path;

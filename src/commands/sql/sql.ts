@@ -4,7 +4,7 @@ import { abortable } from '../../runtime/abortable.js';
 import { codeOf, messageOf, ServiceError, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { writeStandardOutput } from '../../runtime/standard-output.js';
-import { openDatabase } from '../../store/open-database.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
 import { cancelStatement, isBehindPooler } from '../../store/postgres/cancel.js';
 import type { Client } from '../../store/postgres/connection.js';
 import { exactParser } from '../../store/postgres/exact-values.js';
@@ -25,7 +25,7 @@ const MUST_RUN_ALONE = ['25001', '2D000'];
 const SERVER_TROUBLE = /^(08|40|53|57|58|XX)/;
 
 /** Runs the user's statements once. They may not be safe to repeat, so a lost connection is not retried. */
-export async function runSql(run: Run, sql: string, options: SqlOptions): Promise<void> {
+export async function runSql(run: Run<object>, sql: string, options: SqlOptions): Promise<void> {
   if (!sql.trim())
     throw new UsageError('The query is empty. Give one in quotes, as in: barhaul sql "select 1"');
   const database = await openDatabase(run);
@@ -43,7 +43,7 @@ export async function runSql(run: Run, sql: string, options: SqlOptions): Promis
 
 /** Behind a pooler, settings go ahead of the statements in one message, and end with their transaction. */
 async function runStatements(
-  run: Run,
+  run: Run<object>,
   client: Client,
   sql: string,
   options: SqlOptions,
@@ -64,7 +64,7 @@ async function runStatements(
 }
 
 async function printResults(
-  run: Run,
+  run: Run<object>,
   stream: StatementStream,
   client: Client,
   options: SqlOptions,
@@ -73,7 +73,7 @@ async function printResults(
   const events: Events = client.query(stream)[Symbol.asyncIterator]();
   const results: { columns: string[]; rows: unknown[][] }[] = [];
   const tags: string[] = [];
-  if (options.json) run.summary.results = results;
+  if (options.json) run.summarise({ results });
   for (let event; (event = await next(events));) {
     if (event.kind === 'columns') {
       const columns = event.fields.map((field) => field.name);

@@ -1,4 +1,4 @@
-import type { Problem } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { barsSection } from './bars-section.js';
 import { calendarsSection } from './calendars-section.js';

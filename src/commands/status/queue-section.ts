@@ -1,7 +1,7 @@
 import { timeText } from '../../market/time.js';
 import { errorsOf } from '../../pipeline/queue/job-reports.js';
 import { lastOfEach } from '../../runtime/lists.js';
-import type { Problem } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
 import { counted } from '../../runtime/text.js';
 import { vendorWithId } from '../../sources/vendors/vendors.js';

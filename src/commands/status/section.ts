@@ -1,5 +1,5 @@
 import type { CalendarEntry } from '../../market/calendar/calendar.js';
-import type { Problem } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import type { Database } from '../../store/postgres/connection.js';
 
 /** What to look at, and how to judge it. */

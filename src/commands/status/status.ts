@@ -5,7 +5,7 @@ import type { Run } from '../../runtime/run.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { storedSymbols } from '../../store/bars/bar-store.js';
 import { resolveAsOf } from '../../store/history/history-queries.js';
-import { Reading } from '../../store/reading.js';
+import { Reading } from '../../pipeline/database/reading.js';
 import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
 import type { StatusScope } from './section.js';
 
@@ -17,7 +17,7 @@ export interface StatusOptions extends Pick<StatusScope, 'maxAge' | 'interval'> 
 }
 
 /** Shows what is stored and how fresh it is. With `maxAge`, whatever is stale fails the run. */
-export async function showStatus(run: Run, options: StatusOptions): Promise<void> {
+export async function showStatus(run: Run<object>, options: StatusOptions): Promise<void> {
   const { maxAge, interval, symbol: symbols } = options;
   const indices = options.index && indexSymbols(options.index);
   const calendar = await readCalendarFiles(run.settings, options.calendar);
@@ -25,7 +25,7 @@ export async function showStatus(run: Run, options: StatusOptions): Promise<void
   const asOf = options.asOf && (await resolveAsOf(database, options.asOf));
   const scope = { asOf, now: Date.now(), maxAge, interval, indices, symbols, calendar };
   const status = await gatherStatus(database, scope);
-  Object.assign(run.summary, status);
+  run.summarise(status);
   run.print(describeStatus(status, scope));
   const unknown = symbols?.filter((symbol) => status.bars.missing.includes(symbol)) ?? [];
   const known = unknown.length > 0 ? await storedSymbols(database) : [];

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../runtime/errors.js';
+import type { Counted, SyncSummary } from '../../runtime/summaries.js';
 import { vendorWithId } from '../../sources/vendors/vendors.js';
 import { addLoadingOptions, conflictOption } from '../flags/loading-options.js';
 import {
@@ -9,12 +10,19 @@ import {
   collect,
   type Execute,
   type ReportingOptions,
+  type TypedCommand,
 } from '../flags/options.js';
 import { type ReadingFlags, readingOptionsOf } from '../flags/reading-options.js';
 import { addVendorOptions } from '../flags/vendor-options.js';
 import type { SyncOptions } from './sync.js';
+import { SyncTally } from './tally.js';
 
-export function registerSync(program: Command, execute: Execute): void {
+export const syncCommand: TypedCommand<SyncSummary> = {
+  register,
+  blank: () => ({ dryRun: false, ...new SyncTally().counters }),
+};
+
+function register(program: Command, execute: Execute<Counted<SyncSummary>>): void {
   const { name, keys } = vendorWithId();
   const command = program
     .command('sync')

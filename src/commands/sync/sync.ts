@@ -8,6 +8,8 @@ import { fullSymbol } from '../../market/typed-symbol.js';
 import { VendorClient } from '../../pipeline/calls/client.js';
 import { reportCalls } from '../../pipeline/calls/report-calls.js';
 import { describeRows } from '../../pipeline/counts/row-counts.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
 import type { FeedPlan } from '../../pipeline/feeds/feed-plan.js';
 import { FeedReport } from '../../pipeline/feeds/feed-report.js';
 import { feedOrigins } from '../../pipeline/feeds/fetch-unit.js';
@@ -16,6 +18,7 @@ import { runFeedJobs } from '../../pipeline/feeds/run-feed-jobs.js';
 import { exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
 import { distinct } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { Counted, SyncSummary } from '../../runtime/summaries.js';
 import { counted, quoted } from '../../runtime/text.js';
 import {
   type CallLimits,
@@ -28,9 +31,7 @@ import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { vendorWithId } from '../../sources/vendors/vendors.js';
 import { watchedSymbols, watchSymbols } from '../../store/feeds/watch-list.js';
 import { storedIndices, storedMembers } from '../../store/indices/index-members.js';
-import { openDatabase } from '../../store/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { recordRun } from '../../store/runs/record-run.js';
 import type { BackfillOptions } from '../backfill/backfill-files.js';
 import { formerMembers } from './former-members.js';
 import { type IndexOptions, namedIndices } from './named-indices.js';
@@ -52,10 +53,10 @@ export interface SyncOptions extends IndexOptions, VendorFlags, BackfillOptions 
 }
 
 /** The nightly job: bar files, then the members of the named or stored indices, then the members' feeds. */
-export async function sync(run: Run, options: SyncOptions): Promise<void> {
+export async function sync(run: Run<Counted<SyncSummary>>, options: SyncOptions): Promise<void> {
   const { force = false, dryRun = false, bars = [], onConflict } = options;
   const tally = new SyncTally();
-  Object.assign(run.summary, { dryRun }, tally.counters);
+  run.summarise({ dryRun, ...tally.counters });
   const vendor = vendorWithId(options.vendor);
   const feeds = feedsIn(vendor, options.with ?? []);
   const { rereadDays, ...ages } = feedSettings(vendor, run.settings, options);
@@ -89,7 +90,8 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
   // Each thread takes time to start, which a short list would not repay.
   const workers = options.workers ?? (indices.length < 4 && feeds.length === 0 ? 1 : undefined);
   const client = new VendorClient(run, vendor, settings, { workers });
-  run.summary.calls = client.budget.calls;
+  const calls = (run.summary.calls = client.budget.calls);
+  calls.planned = indices.length * (vendor.index?.cost ?? 0);
   const fresh = await syncIndices(run, client, tally, indices, { databaseUrl: database.url, force, dryRun });
   if (dryRun) run.print('Dry run: nothing was written. A real run would give:');
   for (const line of tally.lines()) run.print(line);
@@ -98,7 +100,6 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
     run.print(
       `${'watched:'.padEnd(13)}${counted(watched.length, 'symbol')}${feeds.length > 0 ? '' : '; --with names the feeds to fetch'}`,
     );
-  let planned = indices.length * (vendor.index?.cost ?? 0);
   if (feeds.length > 0) {
     const report = new FeedReport(run, vendor, feeds, options);
     const symbols = distinct([...(await membersOf(database, indices, fresh)), ...watched]).sort();
@@ -113,7 +114,7 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
       sessionsOf: (symbol) => Sessions.of(symbol, calendars),
     };
     const jobs = await planJobs(database, plan, feeds, symbols, report);
-    planned += costOf(vendor, jobs);
+    calls.planned += costOf(vendor, jobs);
     if (dryRun) for (const { feed, units } of jobs) report.count(feed, units.length > 0 ? 'due' : 'current');
     else {
       const origins = await feedOrigins(database, await recordRun(run, database, 'sync'), jobs, {
@@ -124,7 +125,7 @@ export async function sync(run: Run, options: SyncOptions): Promise<void> {
     for (const line of report.lines()) run.print(line);
     if (!dryRun && feeds.some(givesBars)) run.print(describeRows(report.rows, false));
   }
-  reportCalls(run, { ...client.budget.calls, planned }, dryRun);
+  reportCalls(run, calls, dryRun);
 }
 
 /** The distinct feeds in the values of --with, in the order in which they must be fetched. */
@@ -139,7 +140,11 @@ function feedsIn(vendor: Vendor, lists: string[]): FeedName[] {
 }
 
 /** Files that cannot be had do not cost the night's other data. */
-async function loadFiles(run: Run, sources: string[], options: SyncOptions): Promise<void> {
+async function loadFiles(
+  run: Run<Counted<SyncSummary>>,
+  sources: string[],
+  options: SyncOptions,
+): Promise<void> {
   const { backfillFiles } = await import('../backfill/backfill-files.js');
   try {
     // Here --force only reads again. It is given for the vendor's sake, and must not store a file twice.
@@ -151,7 +156,7 @@ async function loadFiles(run: Run, sources: string[], options: SyncOptions): Pro
 }
 
 async function indicesToSync(
-  run: Run,
+  run: Run<Counted<SyncSummary>>,
   options: SyncOptions,
   settings: CallLimits,
   stored: string[],

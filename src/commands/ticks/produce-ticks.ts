@@ -12,6 +12,7 @@ import { SIMULATED_SOURCE } from '../../market/ticks.js';
 import { SECOND_MS } from '../../runtime/durations.js';
 import { codeOf, exitCodeOf, messageOf, UsageError } from '../../runtime/errors.js';
 import { type Run, SELF } from '../../runtime/run.js';
+import { StandardOutputError } from '../../runtime/standard-output.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { simulatedFeed } from '../../sources/ticks/simulated-feed.js';
 import { columnsOfTicks, type TickFeed } from '../../sources/ticks/tick-feed.js';
@@ -31,9 +32,9 @@ export interface TicksOptions extends OutputOptions, TopicOptions {
 
 const MADE_UP_SYMBOLS = ['SIM1', 'SIM2', 'SIM3'];
 
-export async function produceTicks(run: Run, options: TicksOptions): Promise<void> {
+export async function produceTicks(run: Run<object>, options: TicksOptions): Promise<void> {
   const counts = { produced: 0, simulated: 0 };
-  run.summary.ticks = counts;
+  run.summarise({ ticks: counts });
   const feed = await feedOf(run, options);
   const output = await openTickOutput(run, options);
   const { count = Infinity } = options;
@@ -60,14 +61,13 @@ export async function produceTicks(run: Run, options: TicksOptions): Promise<voi
 }
 
 /** After a signal the run would drop a thrown error, but a flush that failed must be told. */
-function report(run: Run, error: unknown): void {
-  const message = messageOf(error);
+function report(run: Run<object>, error: unknown): void {
   // A closed standard output is what aborted the run, and has been told.
-  if (run.signal.aborted && message.includes('standard output')) return;
-  run.fail({ source: SELF, message }, exitCodeOf(error));
+  if (run.signal.aborted && error instanceof StandardOutputError) return;
+  run.fail({ source: SELF, message: messageOf(error) }, exitCodeOf(error));
 }
 
-async function feedOf(run: Run, options: TicksOptions): Promise<TickFeed> {
+async function feedOf(run: Run<object>, options: TicksOptions): Promise<TickFeed> {
   const { simulate, start, count, duration } = options;
   const symbols = options.symbols ?? (simulate ? MADE_UP_SYMBOLS : undefined);
   if (!symbols) throw new UsageError('Name the symbols, as in --symbols AAPL,MSFT, or give --simulate.');
@@ -86,7 +86,7 @@ async function feedOf(run: Run, options: TicksOptions): Promise<TickFeed> {
   return simulatedFeed({ ...options, symbols, rate }, run.signal);
 }
 
-function openTickOutput(run: Run, options: TicksOptions): Promise<Output> {
+function openTickOutput(run: Run<object>, options: TicksOptions): Promise<Output> {
   const dataset: Dataset = {
     name: 'ticks',
     columns: options.simulate || options.simulateOnFailure ? MARKED_TICK : TICK,

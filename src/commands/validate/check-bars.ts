@@ -1,5 +1,4 @@
 import type { CalendarEntry } from '../../market/calendar/calendar.js';
-import { END_STAMPS_NOTE } from '../../operators/validate/clock-faults.js';
 import { DEFAULT_MAX_FINDINGS, type RuleLevels } from '../../operators/validate/rules.js';
 import { type Thresholds, thresholdsWith } from '../../operators/validate/thresholds.js';
 import { type Validation, Validator } from '../../operators/validate/validate.js';
@@ -44,19 +43,24 @@ export async function checkInput(
   const limits = { levels: options.rule ?? {}, maxFindings: options.maxFindings ?? DEFAULT_MAX_FINDINGS };
   const delisted = input.isStored ? await delistedSymbols(await input.database()) : undefined;
   const thresholds = thresholdsWith(options.limit);
-  const validator = new Validator({ reading: selection.reading, calendar, limits, thresholds, delisted });
+  const isWarnedOfEndStamps = readings.some(({ tables }) =>
+    tables.some(({ stampDoubt }) => stampDoubt === 'seemsAtEnd'),
+  );
+  const validator = new Validator({
+    isWarnedOfEndStamps,
+    reading: selection.reading,
+    calendar,
+    limits,
+    thresholds,
+    delisted,
+  });
   if ('spool' in source) findFileFaults(run, readings, source.spool, validator.findings);
   await analyse(run, input, validator);
   if (input.isStored)
     await findMembersWithoutBars(await input.database(), selection, validator.symbols, validator.findings);
-  const validation = validator.conclude(
+  return validator.conclude(
     readings.filter(({ tables, errors }) => tables.length + errors.length > 0).length,
   );
-  const hasWarned = run.warnings.some(({ message }) => message.includes('stamped at their end'));
-  return {
-    ...validation,
-    notes: validation.notes.filter(({ message }) => !hasWarned || message !== END_STAMPS_NOTE),
-  };
 }
 
 async function delistedSymbols(database: Database): Promise<Set<string>> {

@@ -1,17 +1,30 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { DEFAULT_MAX_FINDINGS, RULE_NAMES, type RuleLevels, RULES } from '../../operators/validate/rules.js';
+import type { Counted, ValidateSummary } from '../../runtime/summaries.js';
 import {
   addExamples,
   addReportingOptions,
   calendarOption,
   type Execute,
   positiveInteger,
+  type TypedCommand,
 } from '../flags/options.js';
 import { addBarSourceOptions, barSelectionOf, type SelectionFlags } from '../flags/reading-options.js';
 import { describeLimits, limitValues } from './limit-flag.js';
 import type { ValidateOptions } from './validate.js';
 
-export function registerValidate(program: Command, execute: Execute): void {
+export const validateCommand: TypedCommand<ValidateSummary> = {
+  register,
+  blank: () => ({
+    findings: [],
+    counts: { errors: 0, warnings: 0, omitted: 0, rules: {}, symbols: {} },
+    maxFindings: DEFAULT_MAX_FINDINGS,
+    checked: { files: 0, symbols: 0, bars: 0 },
+    notes: [],
+  }),
+};
+
+function register(program: Command, execute: Execute<Counted<ValidateSummary>>): void {
   const command = program
     .command('validate')
     .description('check bars in files or the database, for CI')

@@ -4,7 +4,7 @@ import { RULES } from '../../operators/validate/rules.js';
 import type { RuleResult } from '../../operators/validate/validate.js';
 import { messageOf, ServiceError } from '../../runtime/errors.js';
 import { redact } from '../../runtime/redact.js';
-import type { Problem } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import { counted, printable, withCommas } from '../../runtime/text.js';
 import { withPlace } from './summary.js';
 

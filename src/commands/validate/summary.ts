@@ -1,5 +1,5 @@
 import type { Finding } from '../../operators/validate/findings.js';
-import { RULES, type Severity } from '../../operators/validate/rules.js';
+import { type RuleFacts, RULES, type Severity } from '../../operators/validate/rules.js';
 import type { Note, RuleResult, Validation } from '../../operators/validate/validate.js';
 import { entryOf, sumOf } from '../../runtime/lists.js';
 import { counted, listCounts, withCommas } from '../../runtime/text.js';
@@ -17,8 +17,9 @@ export function describeCounts(validation: Validation): string {
 }
 
 /** A finding with its symbol, and its time unless the message has the date. */
-export function describeFinding({ symbol, interval, timestamp, local, message }: Finding): string {
-  const time = timestamp && !/\d{4}-\d\d-\d\d[ ,.]/.test(message) ? (local ?? timestamp) : undefined;
+export function describeFinding({ rule, symbol, interval, timestamp, local, message }: Finding): string {
+  const { namesDate }: RuleFacts = RULES[rule];
+  const time = namesDate ? undefined : (local ?? timestamp);
   const subject = [symbol, interval, time].filter(Boolean).join(' ');
   return subject ? `${subject}: ${message}` : message;
 }

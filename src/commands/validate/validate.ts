@@ -4,6 +4,7 @@ import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { DataError } from '../../runtime/errors.js';
 import { redact } from '../../runtime/redact.js';
 import { type Run, SELF } from '../../runtime/run.js';
+import type { Counted, ValidateSummary } from '../../runtime/summaries.js';
 import { counted, printable } from '../../runtime/text.js';
 import { checkBars, type CheckOptions } from './check-bars.js';
 import { annotationsOf } from './github.js';
@@ -29,11 +30,14 @@ export interface ValidateOptions extends CheckOptions {
   quiet?: boolean;
 }
 
-export async function validate(run: Run, selection: BarSelection, options: ValidateOptions): Promise<void> {
+export async function validate(
+  run: Run<Counted<ValidateSummary>>,
+  selection: BarSelection,
+  options: ValidateOptions,
+): Promise<void> {
   const { strict = false, junit } = options;
   let rules: RuleResult[] = [];
   let problems = run.errors;
-  run.summary.findings = [];
   // Also after a failure, or CI would show an earlier run's file.
   if (junit) run.defer(() => writeJunit(junit, rules, problems, strict));
 
@@ -43,7 +47,7 @@ export async function validate(run: Run, selection: BarSelection, options: Valid
     options,
   );
   [rules, problems] = [validation.rules, [...run.errors]];
-  Object.assign(run.summary, summaryOf(validation, options.maxFindings ?? DEFAULT_MAX_FINDINGS));
+  run.summarise(summaryOf(validation, options.maxFindings ?? DEFAULT_MAX_FINDINGS));
   if (validation.checked.bars === 0) run.warn({ source: SELF, message: 'There were no bars to check.' });
   print(run, validation, options);
 
@@ -56,7 +60,7 @@ export async function validate(run: Run, selection: BarSelection, options: Valid
 
 /** Gives only the findings that the baseline lacks. One that has just been written lacks none. */
 async function checkAgainstBaseline(
-  run: Run,
+  run: Run<Counted<ValidateSummary>>,
   selection: BarSelection,
   options: ValidateOptions,
 ): Promise<Validation> {
@@ -80,7 +84,7 @@ async function checkAgainstBaseline(
   return narrowValidation(whole, (finding) => !known.has(finding), limits);
 }
 
-function summaryOf(validation: Validation, maxFindings: number): Record<string, unknown> {
+function summaryOf(validation: Validation, maxFindings: number): Counted<ValidateSummary> {
   const { checked, rules, notes } = validation;
   const findings = rules
     .flatMap((result) => result.findings)
@@ -112,7 +116,7 @@ function summaryOf(validation: Validation, maxFindings: number): Record<string, 
 }
 
 function print(
-  run: Run,
+  run: Run<Counted<ValidateSummary>>,
   validation: Validation,
   { json, quiet, github, maxFindings }: ValidateOptions,
 ): void {

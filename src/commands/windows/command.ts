@@ -2,9 +2,16 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { WindowsOptions } from '../../operators/windows/windows.js';
 import type { RunnerOptions } from '../../pipeline/run-operator.js';
 import { DAY_MS, MINUTE_MS, parseDuration } from '../../runtime/durations.js';
+import type { Counted, WindowsSummary } from '../../runtime/summaries.js';
 import { addLoadingOptions } from '../flags/loading-options.js';
 import { operate } from '../flags/operate.js';
-import { addExamples, addReportingOptions, type Execute, type ReportingOptions } from '../flags/options.js';
+import {
+  addExamples,
+  addReportingOptions,
+  type Execute,
+  type ReportingOptions,
+  type TypedCommand,
+} from '../flags/options.js';
 import { addOutputOptions, addPartitionOption } from '../flags/output-options.js';
 import { type ReadingFlags, SOURCE_HELP } from '../flags/reading-options.js';
 import { addStreamOptions, checkTopicFlags } from '../flags/stream-options.js';
@@ -12,7 +19,12 @@ import { addStreamOptions, checkTopicFlags } from '../flags/stream-options.js';
 /** A window's end must stay a date that every format can hold. */
 const LONGEST_WINDOW_MS = 36_500 * DAY_MS;
 
-export function registerWindows(program: Command, execute: Execute): void {
+export const windowsCommand: TypedCommand<WindowsSummary> = {
+  register,
+  blank: () => ({ written: 0 }),
+};
+
+function register(program: Command, execute: Execute<Counted<WindowsSummary>>): void {
   const command = program
     .command('windows')
     .description('sum up ticks in tumbling windows')

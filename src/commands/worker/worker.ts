@@ -14,7 +14,7 @@ import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { missingKeys, vendorAccess } from '../../sources/feeds/settings.js';
 import { VENDORS } from '../../sources/vendors/vendors.js';
-import { openDatabase } from '../../store/open-database.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { FILES_QUEUE, type Hold, type QueueName } from '../../store/queue/hold.js';
 import { hasWork } from '../../store/queue/job-queries.js';
@@ -36,8 +36,9 @@ const LONGEST_ENDING_MS = 8000;
 const FATES = { done: 'done', failed: 'failed', retry: 'interrupted', return: 'returned' } as const;
 
 /** Does queued jobs until it is stopped or, with `exitWhenEmpty`, until none is left. */
-export async function runWorker(run: Run, options: WorkerOptions): Promise<void> {
-  const jobs = (run.summary.jobs = { done: 0, failed: 0, interrupted: 0, returned: 0 });
+export async function runWorker(run: Run<object>, options: WorkerOptions): Promise<void> {
+  const jobs = { done: 0, failed: 0, interrupted: 0, returned: 0 };
+  run.summarise({ jobs });
   const usable = VENDORS.filter((vendor) => missingKeys(vendor, run.settings).length === 0);
   const accesses = new Map(usable.map((vendor) => [vendor, vendorAccess(vendor, run.settings)]));
   const ending = new AbortController();
@@ -76,7 +77,7 @@ class Worker {
   private readonly shift: Run;
 
   constructor(
-    private readonly run: Run,
+    private readonly run: Run<object>,
     private readonly equipment: Equipment,
     private readonly options: WorkerOptions,
   ) {

@@ -7,6 +7,7 @@ import { MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
 import { inBatches } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { OperatorCounts } from '../../runtime/summaries.js';
 import { nameSymbols, type Remarks } from '../../runtime/symbol-warnings.js';
 import { counted } from '../../runtime/text.js';
 import type { Input, Operator } from '../operator.js';
@@ -32,7 +33,7 @@ const REMARKS: Remarks = {
 };
 
 export function anomaliesOperator(
-  run: Run,
+  run: Run<OperatorCounts>,
   reading: ClockOptions,
   options: AnomalyOptions,
 ): Operator<AnomalyWork, Advance[]> {
@@ -107,7 +108,7 @@ function lastTimeOf(tail: SavedSamples | undefined): number {
 }
 
 /** The output has no column for the bar length, so a symbol appears at one only. */
-function shortestOfEachSymbol(run: Run, series: BarSeries[]): BarSeries[] {
+function shortestOfEachSymbol(run: Run<OperatorCounts>, series: BarSeries[]): BarSeries[] {
   const isShortest = ({ symbol }: BarSeries, index: number): boolean => symbol !== series[index - 1]?.symbol;
   const others = series.filter((each, index) => !isShortest(each, index));
   if (others.length > 0) {
@@ -120,7 +121,11 @@ function shortestOfEachSymbol(run: Run, series: BarSeries[]): BarSeries[] {
   return series.filter(isShortest);
 }
 
-function warnOfShortWindow(run: Run, series: BarSeries[], { method, window }: AnomalyRule): void {
+function warnOfShortWindow(
+  run: Run<OperatorCounts>,
+  series: BarSeries[],
+  { method, window }: AnomalyRule,
+): void {
   const fewest = method === 'robust' ? FEWEST_ROBUST_BARS : 1;
   const starved = series.filter(({ minutes }) => barsInWindow(window, minutes) < fewest);
   if (starved.length === 0) return;

@@ -3,17 +3,11 @@ import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import { barsOfRows, describeHighBelowLow, type LayerBars } from '../../market/layer-bars.js';
 import { RowList } from '../../market/row-list.js';
 import { ROW_WIDTH, TIME } from '../../market/rows.js';
-import type { ClockOptions } from '../../market/symbol-clock.js';
 import { sumOf } from '../../runtime/lists.js';
-import type { Run } from '../../runtime/run.js';
 import type { StreamOperator } from '../operator.js';
 
 /** Loads a topic's bars. The result is that of loading the messages one after another, whatever the batches. */
-export function loadOperator(
-  _run: Run,
-  _reading: ClockOptions,
-  { onConflict = 'keep' }: { onConflict?: ConflictPolicy },
-): StreamOperator {
+export function loadOperator({ onConflict = 'keep' }: { onConflict?: ConflictPolicy }): StreamOperator {
   return {
     name: 'backfill',
     kind: 'bars',

@@ -1,5 +1,13 @@
 export type Severity = 'error' | 'warning';
 
+export interface RuleFacts {
+  severity: Severity;
+  /** Its messages say which day they are about. */
+  namesDate?: boolean;
+  about: string;
+  next: string;
+}
+
 /** Each rule with its usual severity and what to do next, in the order of the report. */
 export const RULES = {
   unreadable: {
@@ -34,16 +42,19 @@ export const RULES = {
   },
   'outside-hours': {
     severity: 'warning',
+    namesDate: true,
     about: 'bars while the exchange is closed',
     next: 'Check --tz and --exchange, or add a special session with --calendar.',
   },
   'missing-day': {
     severity: 'warning',
+    namesDate: true,
     about: 'trading days without bars',
     next: 'Fetch these days again, or list them as holidays with --calendar.',
   },
   gap: {
     severity: 'warning',
+    namesDate: true,
     about: 'minutes missing in trading hours',
     next: 'Fetch these times again, or accept them with --write-baseline.',
   },
@@ -74,11 +85,13 @@ export const RULES = {
   },
   'copied-day': {
     severity: 'warning',
+    namesDate: true,
     about: 'a day repeats the prices of another',
     next: 'Fetch both days again, as either may be the copy.',
   },
   volume: {
     severity: 'warning',
+    namesDate: true,
     about: 'volume is missing, huge or overflowed',
     next: 'Check the unit of the volume column, and fetch these days again.',
   },
@@ -89,6 +102,7 @@ export const RULES = {
   },
   overlap: {
     severity: 'warning',
+    namesDate: true,
     about: 'bars of one length overlap',
     next: 'Keep each bar length and grid in its own file, or give the true length with --interval.',
   },
@@ -102,7 +116,7 @@ export const RULES = {
     about: 'an index member has no bars',
     next: 'Load bars for these symbols with backfill or sync.',
   },
-} as const satisfies Record<string, { severity: Severity; about: string; next: string }>;
+} as const satisfies Record<string, RuleFacts>;
 
 export type RuleName = keyof typeof RULES;
 export const RULE_NAMES = Object.keys(RULES) as RuleName[];

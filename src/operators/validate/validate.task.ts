@@ -30,6 +30,8 @@ export interface SeriesRequest {
   limits: FindingLimits;
   thresholds: Thresholds;
   delisted?: Set<string>;
+  /** The reader has said so already, which makes a note needless. */
+  isWarnedOfEndStamps?: boolean;
   now: number;
 }
 
@@ -161,9 +163,12 @@ class SeriesCheck {
       },
       this.report,
     );
-    const notes = [wrongZone, lag > 0 && END_STAMPS_NOTE, guess, coverage.isInferred && caveat].filter(
-      (note) => typeof note === 'string',
-    );
+    const notes = [
+      wrongZone,
+      lag > 0 && !this.request.isWarnedOfEndStamps && END_STAMPS_NOTE,
+      guess,
+      coverage.isInferred && caveat,
+    ].filter((note) => typeof note === 'string');
     return { ...coverage, market, notes };
   }
 

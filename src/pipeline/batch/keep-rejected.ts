@@ -9,6 +9,7 @@ import { columnsOfRejected, REJECTED } from '../../destinations/rejected.js';
 import type { Operator } from '../../operators/operator.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { Published } from '../../runtime/summaries.js';
 import { readRejected } from '../../sources/files/read/block-writer.js';
 import type { OpenInput } from '../input/open-input.js';
 
@@ -28,7 +29,7 @@ export function rejectedFile(path: string | undefined, destinations: Destination
  * no other copy; with none rejected, that clears those of an earlier run.
  */
 export async function keepRejected(
-  run: Run,
+  run: Run<Published>,
   input: OpenInput,
   { kind, stores }: Operator,
   { destinations, named }: Record<'destinations' | 'named', Destination[]>,

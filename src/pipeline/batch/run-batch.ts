@@ -8,9 +8,10 @@ import type { Dataset } from '../../market/columns.js';
 import type { Operator } from '../../operators/operator.js';
 import { UsageError } from '../../runtime/errors.js';
 import { type Run, SELF } from '../../runtime/run.js';
+import type { BatchCounts } from '../../runtime/summaries.js';
 import { listCounts } from '../../runtime/text.js';
 import { type RejectedLimit, reportReadings } from '../../sources/files/read/report-reading.js';
-import { describeRows, rowCountsOf } from '../counts/row-counts.js';
+import { describeRows } from '../counts/row-counts.js';
 import { Totals } from '../counts/totals.js';
 import { writeOptionsFor } from '../history/write-options.js';
 import { type BarSelection, openInput, type OpenInput } from '../input/open-input.js';
@@ -31,7 +32,7 @@ export interface BatchOptions extends TopicOptions, CheckpointOptions {
 
 /** Runs an operator over a source that has an end. */
 export async function runBatch(
-  run: Run,
+  run: Run<BatchCounts>,
   selection: BarSelection,
   operator: Operator,
   destinations: Destination[],
@@ -87,7 +88,7 @@ export async function runBatch(
 }
 
 async function targetOf(
-  run: Run,
+  run: Run<BatchCounts>,
   input: OpenInput,
   operator: Operator,
   options: BatchOptions,
@@ -114,7 +115,7 @@ function checkOptions(
 }
 
 async function openOutputs(
-  run: Run,
+  run: Run<BatchCounts>,
   { leavesStale }: Operator,
   [first, ...others]: Dataset[],
   destinations: Destination[],
@@ -138,7 +139,7 @@ async function openOutputs(
 }
 
 /** Standard output may hold the results themselves, so this goes to the log. */
-function tell(run: Run, operator: Operator, totals: Totals, isEmpty: boolean): void {
+function tell(run: Run<BatchCounts>, operator: Operator, totals: Totals, isEmpty: boolean): void {
   const { counts, rows, bars } = totals;
   totals.warnings.tell(run);
   if (isEmpty) run.warn({ source: SELF, message: `Found no ${operator.needs}.` });
@@ -146,6 +147,6 @@ function tell(run: Run, operator: Operator, totals: Totals, isEmpty: boolean): v
     run.info(
       `${operator.describe(counts)}.${operator.kind === 'ticks' ? ` Ticks: ${listCounts(rows)}.` : ''}`,
     );
-  if (totals.isLoading) run.info(describeRows(rowCountsOf(run), false));
+  if (totals.loaded) run.info(describeRows(totals.loaded, false));
   if (bars && !isEmpty) run.info(`Bars: ${listCounts(bars)}.`);
 }

@@ -3,7 +3,8 @@ import { CallsEnded } from './call-errors.js';
 
 /** Counts API calls as the vendor charges them, and keeps them under --max-calls. */
 export class CallBudget {
-  readonly calls = { spent: 0 };
+  /** `planned` is for the caller to set. */
+  readonly calls = { spent: 0, planned: 0 };
   private reached?: CallsEnded;
 
   /** `spendShared` keeps the count of several processes, and says whether a cost fitted. */

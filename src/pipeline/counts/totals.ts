@@ -1,11 +1,12 @@
 import type { WriteOutcome } from '../../market/changes/writes.js';
-import type { StreamOperator } from '../../operators/operator.js';
+import type { OperatorCounter, StreamOperator } from '../../operators/operator.js';
 import type { Tally } from '../../operators/results.js';
 import { addCounts } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { LoadedRows, OperatorCounts } from '../../runtime/summaries.js';
 import { SymbolWarnings } from '../../runtime/symbol-warnings.js';
 import { describeConflicts, placeConflict } from './conflicts.js';
-import { countFates, type RowCounts, rowCountsOf } from './row-counts.js';
+import { countFates, noRows } from './row-counts.js';
 
 /** What a task or a stream's batch did. */
 export interface Done extends Tally {
@@ -22,19 +23,21 @@ export class Totals {
   readonly rows: Record<string, number>;
   /** What became of the bars that it made from ticks. */
   readonly bars?: Record<string, number>;
-  /** Whether the input's rows are themselves stored. */
-  readonly isLoading: boolean;
+  /** The same as `rows`, if the input's rows are themselves stored. */
+  readonly loaded?: LoadedRows;
+  private readonly shown: ('written' | OperatorCounter)[];
 
   constructor(
-    private readonly run: Run,
+    private readonly run: Run<OperatorCounts>,
     { kind, stores, remarks, counters = [], describe }: Omit<StreamOperator, 'stream'>,
     { isStoring, isStream }: { isStoring: boolean; isStream?: boolean },
   ) {
-    this.isLoading = isStoring && stores === 'bars' && kind === 'bars';
     this.warnings = new SymbolWarnings({ storedConflicts: describeConflicts, ...remarks });
-    if (describe) for (const name of ['written', ...counters]) run.summary[name] = this.counts[name] = 0;
+    this.shown = describe ? ['written', ...counters] : [];
+    for (const name of this.shown) run.summary[name] = this.counts[name] = 0;
     // A stream accounts for its input as messages, so here it shows only the repeats.
-    if (this.isLoading) this.rows = rowCountsOf(run);
+    if (isStoring && stores === 'bars' && kind === 'bars')
+      this.rows = this.loaded = run.summary.rows = noRows();
     else if (isStream) this.rows = run.summary.repeats = { duplicate: 0, conflicting: 0 };
     else if (kind === 'bars')
       this.rows = run.summary.rows = { read: 0, conflicting: 0, duplicate: 0, rejected: 0 };
@@ -50,16 +53,16 @@ export class Totals {
   add({ counts, remarks, written, stored }: Done): void {
     const { used = 0, duplicate = 0, conflicting = 0, skipped = 0 } = counts;
     addCounts(this.counts, { ...counts, written });
-    Object.assign(this.run.summary, this.counts);
+    for (const name of this.shown) this.run.summary[name] = this.counts[name];
     addCounts(this.rows, {
       ...counts,
-      read: (this.isLoading ? 0 : used) + duplicate + conflicting + skipped,
+      read: (this.loaded ? 0 : used) + duplicate + conflicting + skipped,
     });
     for (const remark of remarks) this.warnings.note(...remark);
     for (const { symbol, firstConflict, inserted, updated, unchanged, conflicting } of stored) {
       const fates = { inserted, updated, unchanged, conflicting };
       if (this.bars) addCounts(this.bars, fates);
-      else countFates(this.rows as RowCounts, fates);
+      if (this.loaded) countFates(this.loaded, fates);
       if (firstConflict)
         this.warnings.note('storedConflicts', symbol, fates.conflicting, placeConflict(firstConflict));
     }

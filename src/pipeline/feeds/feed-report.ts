@@ -3,19 +3,17 @@ import { describeHighBelowLow } from '../../market/layer-bars.js';
 import { isoDay } from '../../market/time.js';
 import { addCounts } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { FeedCounts, FeedRunCounts, LoadedRows } from '../../runtime/summaries.js';
 import { counted, listCounts, withCommas } from '../../runtime/text.js';
 import type { Vendor } from '../../sources/feeds/vendor.js';
 import type { RowTotals } from '../../sources/files/read/readings.js';
 import { failIfTooManyRejected, type RejectedLimit } from '../../sources/files/read/report-reading.js';
 import { reportFailure } from '../calls/report-failure.js';
 import { describeConflicts, placeConflict } from '../counts/conflicts.js';
-import { BAR_FATES, countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
+import { BAR_FATES, countFates, rowCountsOf } from '../counts/row-counts.js';
 import type { UnitResult } from '../replies/store-reply.js';
 import type { FeedUnit } from '../replies/unit.js';
 import type { FeedJob } from './plan-jobs.js';
-
-/** Symbols, by what became of them. `due` is for a dry run. */
-export type FeedCounts = Record<'fetched' | 'current' | 'unknown' | 'failed' | 'skipped' | 'due', number>;
 
 export interface ReportOptions {
   /** Whether it is an error to get only part of a range, or nothing of an unknown symbol. */
@@ -32,7 +30,7 @@ const REMARKS = {
 /** Counts what the feeds do, in place in the run's summary, and tells the user. */
 export class FeedReport {
   readonly feeds: Record<string, FeedCounts> = {};
-  readonly rows: RowCounts;
+  readonly rows: LoadedRows;
   private readonly incomplete = new Set<FeedJob>();
   private readonly barsOf = new Map<FeedJob, Required<RowTotals>>();
   /** One warning of each kind, as 500 members could have one each every night. */
@@ -40,7 +38,7 @@ export class FeedReport {
   private jobs = { done: 0, all: 0 };
 
   constructor(
-    private readonly run: Run,
+    private readonly run: Run<FeedRunCounts>,
     private readonly vendor: Vendor,
     feeds: FeedName[],
     private readonly options: ReportOptions = {},
@@ -145,7 +143,7 @@ function nameOf({ feed, symbol }: FeedJob): string {
 
 /** The report of a backfill, in whose `files` each symbol stands for a file. */
 export function backfillReport(
-  run: Run,
+  run: Run<FeedRunCounts>,
   vendor: Vendor,
   feed: FeedName,
   maxRejected?: RejectedLimit,

@@ -3,6 +3,7 @@ import { BAR_FEEDS, type BarFeedName } from '../../market/feeds.js';
 import { gapsIn, type Span } from '../../market/spans.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import type { Run } from '../../runtime/run.js';
+import type { BackfillSummary } from '../../runtime/summaries.js';
 import { counted, someOf, withCommas } from '../../runtime/text.js';
 import { feedOf } from '../../sources/feeds/vendor.js';
 import { withBars } from '../../store/bars/bar-store.js';
@@ -19,7 +20,7 @@ export class GapSearch {
   private readonly asked = new Map<string, GapDay[]>();
 
   constructor(
-    private readonly run: Run,
+    private readonly run: Run<Pick<BackfillSummary, 'gaps'>>,
     private readonly database: Database,
     private readonly plan: FeedPlan,
     private readonly feed: BarFeedName,

@@ -3,6 +3,7 @@ import type { ConflictPolicy } from '../../market/changes/bar-merge.js';
 import type { WriteOptions } from '../../market/changes/writes.js';
 import type { Operator } from '../../operators/operator.js';
 import type { Run } from '../../runtime/run.js';
+import type { Recorded } from '../../runtime/summaries.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type { BarSelection } from '../input/open-input.js';
 
@@ -20,7 +21,7 @@ const RECORDED = [
 
 /** Records the run if the operator stores bars, with all that it reads as one source. */
 export async function writeOptionsFor(
-  run: Run,
+  run: Run<Recorded>,
   database: Database,
   { name, stores }: Pick<Operator, 'name' | 'stores'>,
   { sources, reading, from, to }: BarSelection,
@@ -32,7 +33,7 @@ export async function writeOptionsFor(
     RECORDED.includes(flag) ? [[flag, flag === 'window' ? `${value}ms` : value]] : [],
   );
   const options = { ...reading, from, to, ...Object.fromEntries(shaping) };
-  const { startWriting } = await import('../../store/history/sources.js');
+  const { startWriting } = await import('../database/record-run.js');
   return {
     onConflict,
     origin: await startWriting(run, database, name, {

@@ -27,7 +27,7 @@ import type { FileReading, TableReading } from '../../sources/files/read/reading
 import { openSpool } from '../../sources/files/read/spool.js';
 import { namesTopic } from '../../sources/kafka/topic-source.js';
 import type { Database } from '../../store/postgres/connection.js';
-import type { Reading } from '../../store/reading.js';
+import type { Reading } from '../database/reading.js';
 import { actionsInput } from './actions-input.js';
 import { type PieceSource, readerOf, storedReader } from './piece-reader.js';
 
@@ -72,7 +72,7 @@ export async function openInput(
   if (from && to && from > to) throw new UsageError(`--from ${from} is after --to ${to}.`);
   let opening: Promise<Reading> | undefined;
   const stored = (): Promise<Reading> =>
-    (opening ??= import('../../store/reading.js').then(({ Reading }) => Reading.of(run)));
+    (opening ??= import('../database/reading.js').then(({ Reading }) => Reading.of(run)));
   const database = async (): ReturnType<Reading['view']> => (await stored()).view();
   const splits: Input['splits'] = async (symbols) =>
     (await import('../../store/feeds/stored-splits.js')).readStoredSplits(await database(), symbols);

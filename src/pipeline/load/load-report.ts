@@ -1,5 +1,6 @@
 import { describeHighBelowLow } from '../../market/layer-bars.js';
 import type { Run } from '../../runtime/run.js';
+import type { LoadCounts, LoadedFiles, LoadedRows } from '../../runtime/summaries.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { countRows, type TableReading } from '../../sources/files/read/readings.js';
 import {
@@ -10,16 +11,14 @@ import {
 import type { Spool } from '../../sources/files/read/spool.js';
 import type { LedgerEntry } from '../../store/history/ledger.js';
 import { describeConflicts, placeConflict } from '../counts/conflicts.js';
-import { countFates, type RowCounts, rowCountsOf } from '../counts/row-counts.js';
+import { countFates, noFiles, rowCountsOf } from '../counts/row-counts.js';
 import { totalsOf } from './bookkeeping.js';
 import { continuationOf } from './continuation.js';
 import type { Candidate } from './decision.js';
 import type { TableOutcome } from './outcomes.js';
 import type { LoadedFile } from './triage.js';
 
-export type FileCounts = Record<'loaded' | 'skipped' | 'failed', number>;
-
-export function describeFiles({ loaded, skipped, failed }: FileCounts, dryRun: boolean | undefined): string {
+export function describeFiles({ loaded, skipped, failed }: LoadedFiles, dryRun: boolean | undefined): string {
   const parts = [`${withCommas(loaded)} ${dryRun ? 'read' : 'loaded'}`];
   if (skipped > 0) parts.push(`${withCommas(skipped)} skipped as unchanged (--force reads them again)`);
   if (failed > 0) parts.push(`${withCommas(failed)} failed`);
@@ -28,13 +27,13 @@ export function describeFiles({ loaded, skipped, failed }: FileCounts, dryRun: b
 
 /** Counts what a load of files does, and tells the user. */
 export class LoadReport {
-  readonly files = { loaded: 0, skipped: 0, failed: 0 };
-  readonly rows: RowCounts;
+  readonly files = noFiles();
+  readonly rows: LoadedRows;
   private total = { files: 0, bytes: 0 };
   private done = { rows: 0, bytes: 0 };
 
   constructor(
-    private readonly run: Run,
+    private readonly run: Run<LoadCounts>,
     private readonly limit: RejectedLimit,
   ) {
     run.summary.files = this.files;

@@ -1,6 +1,7 @@
 import { closeSync } from 'node:fs';
 import { distinct, inBatches } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { LoadCounts } from '../../runtime/summaries.js';
 import { someOf } from '../../runtime/text.js';
 import { openSpool, rewind } from '../../sources/files/read/spool.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
@@ -17,7 +18,7 @@ const BYTES_AT_ONCE = 64 << 20;
  * bars may lie where another's wrong ones are. A file is read first, so that one which cannot be loaded loses nothing.
  */
 export async function undoEarlierLoads(
-  run: Run,
+  run: Run<LoadCounts>,
   files: SourceFile[],
   context: UndoContext,
   options: LoaderOptions,

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { distinct, groupBy, inBatches } from '../../runtime/lists.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
-import type { Parsed } from '../../sources/feeds/records.js';
 import { pathHints } from '../../sources/files/detect/file-name.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
 import { optionsFor } from '../../sources/files/options/options-beside.js';
@@ -12,7 +11,14 @@ import { withBars } from '../../store/bars/bar-store.js';
 import { findDisturbers, findLedgerEntries } from '../../store/history/ledger.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { continuationOf } from './continuation.js';
-import { type Candidate, coveringLoad, decide, type Decision, type Policy } from './decision.js';
+import {
+  type Candidate,
+  coveringLoad,
+  decide,
+  type Decision,
+  type Policy,
+  type Reached,
+} from './decision.js';
 import type hashFiles from './hash-files.task.js';
 
 const BYTES_PER_TASK = 8 << 20;
@@ -47,8 +53,8 @@ export class Triage {
     private readonly options: TriageOptions,
   ) {}
 
-  decide(candidate: Candidate, parsed?: Parsed): Decision {
-    return decide(candidate, this.options, parsed);
+  decide(candidate: Candidate, reached?: Reached): Decision {
+    return decide(candidate, this.options, reached);
   }
 
   /** Needs no file's content: a version that the ledger knows is enough to skip it. */

@@ -1,11 +1,12 @@
 import { EXIT, exitCodeOf, messageOf } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { FeedRunCounts } from '../../runtime/summaries.js';
 import type { TakenJob, Verdict } from '../../store/queue/job-queue.js';
 import { GiveUp, HandBack, type JobKind } from './job-kind.js';
 
 /** Does a job, and judges how it went: bad data fails at once, and an outage is tried again. */
 export async function attemptJob(
-  run: Run,
+  run: Run<FeedRunCounts>,
   kind: JobKind,
   job: TakenJob,
 ): Promise<{ verdict: Verdict; handBack?: HandBack }> {

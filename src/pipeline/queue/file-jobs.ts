@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { codeOf } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { LoadCounts } from '../../runtime/summaries.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import { listSources } from '../../sources/files/find/list-sources.js';
 import { missingFile } from '../../sources/files/location.js';
@@ -13,7 +14,7 @@ import type { Database } from '../../store/postgres/connection.js';
 import { endEarlierWriters } from '../../store/queue/hold.js';
 import { publishSpans } from '../../store/queue/job-queries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
-import { recordRun } from '../../store/runs/record-run.js';
+import { recordRun } from '../database/record-run.js';
 import { loadListedFiles, TASKS_PER_WORKER } from '../load/load-files.js';
 import { LoadReport } from '../load/load-report.js';
 import { Reach } from '../load/reach.js';
@@ -39,7 +40,7 @@ export class FileJobs implements JobKind<FileJob> {
     worker.defer(() => this.stopThreads());
   }
 
-  async work(run: Run, { hold, data }: TakenJob<FileJob>): Promise<void> {
+  async work(run: Run<LoadCounts>, { hold, data }: TakenJob<FileJob>): Promise<void> {
     const { signal } = run;
     const database = this.database.until(signal);
     const report = new LoadReport(run, data.options.maxRejected);
@@ -83,7 +84,7 @@ export class FileJobs implements JobKind<FileJob> {
 }
 
 /** A file's inode and times differ from host to host, and it may have changed since it was queued. */
-async function asSeenHere(run: Run, file: SourceFile): Promise<SourceFile> {
+async function asSeenHere(run: Run<LoadCounts>, file: SourceFile): Promise<SourceFile> {
   if (file.location.kind !== 'path') return file;
   const { path } = file.location;
   let cause = 'not a file';

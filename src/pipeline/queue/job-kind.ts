@@ -1,4 +1,5 @@
 import type { Run } from '../../runtime/run.js';
+import type { FeedRunCounts } from '../../runtime/summaries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
 
 /** How a worker does the jobs of one queue. */
@@ -6,7 +7,7 @@ export interface JobKind<Data extends JobData = JobData> {
   /** How many it can have under way. */
   readonly capacity: number;
   /** Reports to `run`, whose exit code decides whether the job is done, has failed or is tried again. */
-  work(run: Run, job: TakenJob<Data>): Promise<void>;
+  work(run: Run<FeedRunCounts>, job: TakenJob<Data>): Promise<void>;
 }
 
 /** Sends a job back to the queue, at no cost in retries. */

@@ -1,17 +1,17 @@
 import { EXIT } from '../../runtime/errors.js';
 import { addCounts } from '../../runtime/lists.js';
-import type { Problem, Run } from '../../runtime/run.js';
+import type { Run } from '../../runtime/run.js';
+import type { LoadCounts, LoadedFiles, Problem } from '../../runtime/summaries.js';
 import { counted } from '../../runtime/text.js';
 import type { JobReport } from '../../store/queue/job-queries.js';
-import { type RowCounts, rowCountsOf } from '../counts/row-counts.js';
-import type { FileCounts } from '../load/load-report.js';
+import { rowCountsOf } from '../counts/row-counts.js';
 
 /** Adds what the workers reported to the run's counts, warnings, errors and exit code. */
-export function addReports(run: Run, files: FileCounts, reports: JobReport[]): void {
+export function addReports(run: Run<LoadCounts>, files: LoadedFiles, reports: JobReport[]): void {
   const told = new Set<string>();
   for (const report of reports) {
     const { source, state, count, output } = report;
-    const summary = (output?.summary ?? {}) as { files?: FileCounts; rows?: RowCounts };
+    const summary = output?.summary ?? {};
     addCounts(rowCountsOf(run), summary.rows ?? {});
     for (const warning of withRest(source, output?.warnings, output?.warningCount, 'warning'))
       run.warn(warning);

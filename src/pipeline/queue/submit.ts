@@ -3,6 +3,7 @@ import { isoInstant } from '../../market/time.js';
 import { EXIT, ServiceError } from '../../runtime/errors.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { Run } from '../../runtime/run.js';
+import type { BackfillSummary, Counted } from '../../runtime/summaries.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import type { Vendor } from '../../sources/feeds/vendor.js';
 import type { Database } from '../../store/postgres/connection.js';
@@ -10,8 +11,8 @@ import { FILES_QUEUE } from '../../store/queue/hold.js';
 import { deferJobs, type JobCounts, readBatches, reportsOfBatch } from '../../store/queue/job-queries.js';
 import type { JobData } from '../../store/queue/job-queue.js';
 import { liveWorkers } from '../../store/queue/workers.js';
-import { describeRows, rowCountsOf } from '../counts/row-counts.js';
-import { describeFiles, type FileCounts } from '../load/load-report.js';
+import { describeRows, noFiles, rowCountsOf } from '../counts/row-counts.js';
+import { describeFiles } from '../load/load-report.js';
 import { addReports } from './job-reports.js';
 import { openQueue } from './open-queue.js';
 import { outlastOutage } from './outlast.js';
@@ -26,18 +27,13 @@ const QUIET_START_MS = 3000;
 
 /** Queues a vendor's jobs, or those of files, as one batch, whose id it gives. With `wait`, follows them and reports as a backfill does. */
 export async function submit(
-  run: Run,
+  run: Run<Counted<BackfillSummary>>,
   database: Database,
   vendor: Vendor | undefined,
   jobs: JobData[],
   { wait }: SubmitOptions,
 ): Promise<string> {
-  const files = (run.summary.files = {
-    loaded: 0,
-    skipped: 0,
-    failed: 0,
-    ...(run.summary.files as Partial<FileCounts>),
-  });
+  const files = (run.summary.files = { ...noFiles(), ...run.summary.files });
   const rows = rowCountsOf(run);
   const name = vendor?.id ?? FILES_QUEUE;
   const queue = await openQueue(database);
@@ -45,10 +41,10 @@ export async function submit(
   if (vendor) await deferJobs(database, name);
   const batch = await queue.add(
     name,
-    jobs.map((job) => ({ ...job, run: run.summary.run as number })),
+    jobs.map((job) => ({ ...job, run: run.summary.run })),
   );
   const counts = { queued: jobs.length, waiting: jobs.length, deferred: 0, active: 0, done: 0, failed: 0 };
-  Object.assign(run.summary, { dryRun: false, batch, jobs: counts });
+  run.summarise({ dryRun: false, batch, jobs: counts });
   const sources = sumOf(jobs, ({ count }) => count);
   const queued = `Queued ${counted(sources, vendor ? 'symbol' : 'file')} as ${counted(jobs.length, 'job')}.`;
   if (!wait) {
@@ -68,7 +64,7 @@ export async function submit(
 }
 
 async function follow(
-  run: Run,
+  run: Run<Counted<BackfillSummary>>,
   database: Database,
   vendor: Vendor | undefined,
   id: string,

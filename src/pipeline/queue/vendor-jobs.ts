@@ -2,6 +2,7 @@ import type { Span } from '../../market/spans.js';
 import { isoInstant } from '../../market/time.js';
 import { EXIT } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { FeedRunCounts } from '../../runtime/summaries.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import type { CallLimits, VendorAccess } from '../../sources/feeds/settings.js';
 import type { Vendor } from '../../sources/feeds/vendor.js';
@@ -10,9 +11,9 @@ import { hasEverAnswered } from '../../store/feeds/feed-fetches.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { deferJobs, failWaitingJobs } from '../../store/queue/job-queries.js';
 import type { JobData, TakenJob } from '../../store/queue/job-queue.js';
-import { recordRun } from '../../store/runs/record-run.js';
 import { CallerRefused, CallsEnded, CallsPaused, Forbidden } from '../calls/call-errors.js';
 import { VendorClient } from '../calls/client.js';
+import { recordRun } from '../database/record-run.js';
 import { backfillPlan, type RangeRequest } from '../feeds/feed-plan.js';
 import { backfillReport } from '../feeds/feed-report.js';
 import { feedOrigins } from '../feeds/fetch-unit.js';
@@ -50,13 +51,13 @@ export class VendorJobs implements JobKind<VendorJob> {
     this.pool = new WorkerPool(worker, { workers, tasksPerWorker: TASKS_PER_THREAD });
   }
 
-  async work(run: Run, { hold, batch, data, earlier }: TakenJob<VendorJob>): Promise<void> {
+  async work(run: Run<FeedRunCounts>, { hold, batch, data, earlier }: TakenJob<VendorJob>): Promise<void> {
     const [database, { pool, vendor }] = [this.database.until(run.signal), this];
     const { feed, onConflict } = data.plan;
     const settings = { ...data.limits, maxCalls: data.limits.maxCalls ?? Infinity, ...this.access };
     this.capacity = settings.concurrency;
     // What an earlier attempt stored is not fetched again, so its counts and warnings carry over.
-    run.summary.rows = (earlier?.summary as Run['summary'] | undefined)?.rows;
+    run.summary.rows = earlier?.summary?.rows;
     for (const warning of earlier?.warnings ?? []) run.warn(warning);
     const report = backfillReport(run, vendor, feed, data.maxRejected);
     await awaitTurn(database, hold, data.spans, run.signal);

@@ -7,9 +7,10 @@ import { Cluster } from '../../runtime/kafka/cluster.js';
 import { ConsumerGroup } from '../../runtime/kafka/consumer-group.js';
 import { Topic } from '../../runtime/kafka/topic.js';
 import type { Run } from '../../runtime/run.js';
+import type { OperatorCounts } from '../../runtime/summaries.js';
 import { checkReadingOptions } from '../../sources/files/options/check-options.js';
 import { MessageDecoder } from '../../sources/kafka/message-decoder.js';
-import { describeRows, rowCountsOf } from '../counts/row-counts.js';
+import { describeRows } from '../counts/row-counts.js';
 import { Totals } from '../counts/totals.js';
 import type { BarSelection } from '../input/open-input.js';
 import { Overtaken } from './partition-run.js';
@@ -22,7 +23,7 @@ import { StreamReport } from './stream-report.js';
 
 /** Runs an operator over a topic: to its present end, or with --follow until stopped. */
 export async function consume(
-  run: Run,
+  run: Run<OperatorCounts>,
   selection: BarSelection,
   operator: StreamOperator,
   destinations: Destination[],
@@ -47,7 +48,7 @@ export async function consume(
   run.defer(() => {
     report.finish();
     if (operator.describe) run.info(`${operator.describe(totals.counts)}.`);
-    else run.print(describeRows(rowCountsOf(run), false));
+    else if (totals.loaded) run.print(describeRows(totals.loaded, false));
   });
   run.defer(() => group?.leave());
 
@@ -73,7 +74,7 @@ export async function consume(
 }
 
 async function findTopic(
-  run: Run,
+  run: Run<OperatorCounts>,
   cluster: Cluster,
   name: string,
   { follow, start = 'earliest' }: StreamOptions,

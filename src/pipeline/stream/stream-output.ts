@@ -9,6 +9,7 @@ import type { Results } from '../../operators/results.js';
 import { UsageError } from '../../runtime/errors.js';
 import { partitionName } from '../../runtime/kafka/message.js';
 import type { Run } from '../../runtime/run.js';
+import type { Published } from '../../runtime/summaries.js';
 import { checkBarLength } from '../../sources/kafka/message-lengths.js';
 import type { Refused } from './stage.js';
 import type { Pipeline } from './stream-options.js';
@@ -33,7 +34,7 @@ export class StreamOutput {
   readonly isStoring: boolean;
 
   private constructor(
-    private readonly run: Run,
+    private readonly run: Run<Published>,
     private readonly pipeline: Pipeline,
     private readonly plan: StreamPlan,
     private readonly direct: Output | undefined,
@@ -48,7 +49,7 @@ export class StreamOutput {
     this.folders = [...new Set([...own, ...plan.rejectedFolders])];
   }
 
-  static async open(run: Run, pipeline: Pipeline, plan: StreamPlan): Promise<StreamOutput> {
+  static async open(run: Run<Published>, pipeline: Pipeline, plan: StreamPlan): Promise<StreamOutput> {
     const [dataset] = pipeline.operator.stream.datasets;
     const others = pipeline.destinations.filter(({ kind }) => kind !== 'db' && kind !== 'folder');
     // A run that follows may not write for minutes, and should not fail only then.

@@ -5,6 +5,7 @@ import type { WriteOptions } from '../../market/changes/writes.js';
 import { UsageError } from '../../runtime/errors.js';
 import { parseKafkaAddress } from '../../runtime/kafka/address.js';
 import type { Run } from '../../runtime/run.js';
+import type { Recorded } from '../../runtime/summaries.js';
 import { dataFolder } from '../../store/embedded/folders.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { writeOptionsFor } from '../history/write-options.js';
@@ -24,7 +25,11 @@ export interface StreamPlan {
   rejectedFolders: string[];
 }
 
-export async function planStream(run: Run, selection: BarSelection, pipeline: Pipeline): Promise<StreamPlan> {
+export async function planStream(
+  run: Run<Recorded>,
+  selection: BarSelection,
+  pipeline: Pipeline,
+): Promise<StreamPlan> {
   const [source] = selection.sources;
   const { brokers, topic } = parseKafkaAddress(source.slice('kafka://'.length), 'source');
   const { operator, destinations, options } = pipeline;
@@ -33,7 +38,7 @@ export async function planStream(run: Run, selection: BarSelection, pipeline: Pi
   checkOptions({ brokers, topic }, destinations, options, isLasting);
   // The last batch is stored after a signal.
   const database = destinations.some(({ kind }) => kind === 'db')
-    ? (await (await import('../../store/open-database.js')).openDatabase(run)).until(undefined)
+    ? (await (await import('../database/open-database.js')).openDatabase(run)).until(undefined)
     : undefined;
   const rule = fullRule(pipeline);
   const group = isLasting
@@ -68,7 +73,7 @@ function fullRule({ operator: { name, rule }, reading }: Pipeline): string {
  * new rule would repeat all history beside the old results, so it must meet the old checkpoint and be refused.
  */
 async function identityOf(
-  run: Run,
+  run: Run<Recorded>,
   destinations: Destination[],
   rule: string,
   database?: Database,

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { REJECTED } from '../../destinations/rejected.js';
 import { countFillers } from '../../market/admission/admission.js';
 import type { Run } from '../../runtime/run.js';
+import type { OperatorCounts } from '../../runtime/summaries.js';
 import { counted, listCounts } from '../../runtime/text.js';
 import { DEFAULT_REJECTED_LIMIT, failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
 import { MISSED_VOLUME } from '../../sources/kafka/message-decoder.js';
@@ -16,16 +17,17 @@ export class StreamReport {
   private readonly heldBy = new Map<number, number>();
   private readonly fates = new Set<Refusal['fate']>();
   private readonly keptIn: string;
+  private batches = 0;
   private fillers = 0;
   private hasToldOfVolume = false;
 
   constructor(
-    private readonly run: Run,
+    private readonly run: Run<OperatorCounts>,
     private readonly plan: StreamPlan,
     private readonly options: StreamOptions,
     private readonly totals: Totals,
   ) {
-    Object.assign(run.summary, { group: plan.group ?? null, messages: this.messages, held: 0, batches: 0 });
+    run.summarise({ group: plan.group ?? null, messages: this.messages, held: 0, batches: 0 });
     const folders = plan.rejectedFolders.map((folder) => join(folder, REJECTED.name));
     this.keptIn = [...folders, ...(plan.database ? ['the table rejected_rows'] : [])].join(' and ');
   }
@@ -69,7 +71,7 @@ export class StreamReport {
     messages.tombstones += tombstones;
     messages.accepted += read - tombstones - refused.length;
     this.fillers += countFillers(refused);
-    run.summary.batches = (run.summary.batches as number) + 1;
+    run.summary.batches = ++this.batches;
     for (const { fate, reason, line } of refused) {
       messages[fate === 'rejected' ? 'rejected' : 'late']++;
       // A run may last for months, so only the first of each kind gets a line.

@@ -1,7 +1,4 @@
-import type { Origin } from '../../market/changes/writes.js';
-import type { Run } from '../../runtime/run.js';
 import type { Database } from '../postgres/connection.js';
-import { recordRun } from '../runs/record-run.js';
 import { storableText } from '../runs/run-end.js';
 
 /** What a run is about to write from. */
@@ -43,17 +40,6 @@ export async function addSources(database: Database, run: number, sources: NewSo
     ],
   );
   return rows.map(({ id }) => id).sort((a, b) => a - b);
-}
-
-/** Records the run if it is not on record yet, and one source of it. */
-export async function startWriting(
-  run: Run,
-  database: Database,
-  command: string,
-  source: NewSource,
-): Promise<Origin> {
-  const id = await recordRun(run, database, command);
-  return { run: id, source: (await addSources(database, id, [source]))[0] };
 }
 
 /** Forgets those of these sources that changed no bar. */

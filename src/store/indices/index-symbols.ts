@@ -1,4 +1,4 @@
-import type { Problem } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import type { Database } from '../postgres/connection.js';
 import { indexCoverage } from './index-history.js';
 

@@ -1,7 +1,6 @@
 import type { Database } from '../postgres/connection.js';
-import type { RunEnd } from '../runs/runs.js';
 import { type Hold, holdValues, IS_HELD, JOBS, QUEUE_SCHEMA, type QueueName } from './hold.js';
-import type { JobData } from './job-queue.js';
+import type { JobData, JobEnd } from './job-queue.js';
 
 export interface EarlierJob extends Pick<JobData, 'source' | 'spans'> {
   /** Set if it only lacks a worker: the time from which one may take it. */
@@ -21,8 +20,7 @@ export interface Batch extends JobCounts {
 
 export interface JobReport extends Pick<JobData, 'source' | 'count'> {
   state: 'done' | 'failed' | 'unfinished';
-  /** Has none of these keys if its last worker died. */
-  output: Partial<RunEnd> | null;
+  output: JobEnd | null;
 }
 
 /** Put off on purpose, as for a spent quota. A job that waits for its retry has another state. */
@@ -80,7 +78,7 @@ export async function failWaitingJobs(
   database: Database,
   queue: QueueName,
   batch: string,
-  output: Partial<RunEnd>,
+  output: JobEnd,
 ): Promise<void> {
   await database.query(
     `update ${JOBS} set state = 'failed', completed_on = now(), output = coalesce(output, '{}') || $3

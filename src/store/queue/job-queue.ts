@@ -3,6 +3,7 @@ import PgBoss from 'pg-boss';
 import type { Span } from '../../market/spans.js';
 import { DAY_MS, SECOND_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
+import type { LoadCounts } from '../../runtime/summaries.js';
 import type { Client, Database, Queryable } from '../postgres/connection.js';
 import type { RunEnd } from '../runs/runs.js';
 import { type Hold, holdValues, IS_HELD, JOBS, QUEUE_SCHEMA, type QueueName, STARTED_ON } from './hold.js';
@@ -27,8 +28,11 @@ export interface TakenJob<Data extends JobData = JobData> {
   batch: string;
   data: Data;
   /** What the attempt before this one reported. */
-  earlier?: Partial<RunEnd>;
+  earlier?: JobEnd;
 }
+
+/** What an attempt reported. It has none of these keys if its worker died. */
+export type JobEnd = Partial<Omit<RunEnd, 'summary'> & { summary: LoadCounts }>;
 
 /** `return` costs no retry. */
 export type Verdict = 'done' | 'failed' | 'retry' | 'return';

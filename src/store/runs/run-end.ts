@@ -1,5 +1,6 @@
 import { redact } from '../../runtime/redact.js';
-import type { Problem, Run } from '../../runtime/run.js';
+import type { Run } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import type { RunEnd } from './runs.js';
 
 const MOST_ITEMS = 20;
@@ -19,7 +20,7 @@ export function endOf({ exitCode, summary, warnings, errors }: Run): RunEnd {
 }
 
 /** A key that does not fit is left out, so that one long listing does not cost the counters. */
-function storableSummary(summary: Run['summary']): Record<string, unknown> {
+function storableSummary(summary: unknown): Record<string, unknown> {
   const kept: Record<string, unknown> = {};
   for (const entry of Object.entries(storable(summary) as object)) {
     if (JSON.stringify([kept, entry]).length <= LONGEST_SUMMARY) kept[entry[0]] = entry[1];

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import type { Problem } from '../../runtime/run.js';
+import type { Problem } from '../../runtime/summaries.js';
 import type { Database } from '../postgres/connection.js';
 import type { LockKey } from '../postgres/run-locks.js';
 

@@ -10,7 +10,7 @@ import { StreamReport } from '../../../src/pipeline/stream/stream-report.js';
 import { Run } from '../../../src/runtime/run.js';
 import { MessageDecoder } from '../../../src/sources/kafka/message-decoder.js';
 import { startWriting } from '../../../src/store/history/sources.js';
-import { openDatabase } from '../../../src/store/open-database.js';
+import { openDatabase } from '../../../src/pipeline/database/open-database.js';
 import { contentsOf, setUp } from '../../commands/history-support.js';
 import { messageOf } from './support.js';
 

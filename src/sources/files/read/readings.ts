@@ -2,7 +2,7 @@ import type { SeriesKey } from '../../../market/bars.js';
 import type { TableBlock } from '../../../market/pieces.js';
 import type { RecordKind } from '../../../market/rows.js';
 import { sumOf } from '../../../runtime/lists.js';
-import type { Problem } from '../../../runtime/run.js';
+import type { Problem } from '../../../runtime/summaries.js';
 import type { Steps } from '../detect/bar-length.js';
 import type { Layout, ReadingOptions } from '../layout.js';
 import type { RepeatedRow, RowEvidence } from '../parse/row-table.js';
@@ -70,6 +70,8 @@ export interface Part {
   lastRow?: SingleRow;
 }
 
+export type StampDoubt = 'lateInDay' | 'namedAsEnd' | 'dailyNamedAsEnd' | 'seemsAtEnd';
+
 /** A table, read to its end: a file, or one member of an archive. */
 export interface TableReading {
   /** The id of its file, followed by the member's name. */
@@ -80,6 +82,8 @@ export interface TableReading {
   blocks: Block[];
   rejected: RejectedBlock[];
   warnings: Omit<Problem, 'source'>[];
+  /** One of the warnings tells of it. */
+  stampDoubt?: StampDoubt;
   /** Rows that the byte scanner left to the general parser. */
   slowRows: number;
   /** Where reading could go on if the file grows: after its last line end. */

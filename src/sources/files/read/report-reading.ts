@@ -1,4 +1,5 @@
 import type { Run } from '../../../runtime/run.js';
+import type { ReadFiles } from '../../../runtime/summaries.js';
 import { counted, withCommas } from '../../../runtime/text.js';
 import { readRejected } from './block-writer.js';
 import { countRows, type FileReading, rowsOfFile, type RowTotals, type TableReading } from './readings.js';
@@ -21,7 +22,7 @@ export function reportReading(run: Run, { tables, errors, strays }: FileReading,
 
 /** For a command that reads all its files at once. Sets `files` in the summary, and returns the rejected rows' count. */
 export function reportReadings(
-  run: Run,
+  run: Run<{ files?: ReadFiles }>,
   readings: FileReading[],
   spool: Spool,
   limit: RejectedLimit = DEFAULT_REJECTED_LIMIT,

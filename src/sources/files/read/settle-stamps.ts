@@ -10,34 +10,41 @@ import { MINUTE_MS } from '../../../runtime/durations.js';
 import { mostly } from '../detect/grid.js';
 import type { Layout } from '../layout.js';
 import { moveStampsToStart } from './move-stamps.js';
-import type { Block, ReadingContext, SingleRow } from './readings.js';
+import type { Block, ReadingContext, SingleRow, StampDoubt } from './readings.js';
 import type { Spool } from './spool.js';
 import { rowsOfBlock, timesOfRows } from './spooled-rows.js';
 
 /** The stamps are judged on this many rows of this many series. */
 const SAMPLE = { rows: 3000, series: 3 };
 
-/** Moves bars that are known to be stamped at their end. Returns a warning if the stamps are in doubt. */
+export const STAMP_WARNINGS: Record<StampDoubt, string> = {
+  lateInDay:
+    "These daily bars are stamped late in the day, and keep that date. If each opens the next date's session, give --stamp start; --stamp end confirms the dates.",
+  namedAsEnd:
+    "The time column is named as the bar's end, so each bar is moved to its start. --stamp end confirms it, and --stamp start keeps the times.",
+  dailyNamedAsEnd:
+    "The time column is named as the bar's end, but daily bars keep the date that it shows. --stamp end confirms the dates.",
+  seemsAtEnd:
+    'The bars seem to be stamped at their end, which puts each one bar late. If so, give --stamp end; --stamp start confirms the times as written.',
+};
+
+/** Moves bars that are known to be stamped at their end. Says so if the stamps are in doubt. */
 export function settleStamps(
   { time }: Layout,
   blocks: Block[],
   unfinished: SingleRow | undefined,
   { options, spool }: ReadingContext,
-): string | undefined {
+): StampDoubt | undefined {
   if (time.stamp === 'end') moveStampsToStart(blocks, unfinished, spool);
   if (options.stamp) return undefined;
-  if (time.dayOnTrial)
-    return "These daily bars are stamped late in the day, and keep that date. If each opens the next date's session, give --stamp start; --stamp end confirms the dates.";
+  if (time.dayOnTrial) return 'lateInDay';
   const intraday = blocks.filter(({ minutes }) => minutes !== DAILY);
-  if (time.stamp) {
-    return intraday.length > 0
-      ? "The time column is named as the bar's end, so each bar is moved to its start. --stamp end confirms it, and --stamp start keeps the times."
-      : "The time column is named as the bar's end, but daily bars keep the date that it shows. --stamp end confirms the dates.";
-  }
+  if (time.stamp) return intraday.length > 0 ? 'namedAsEnd' : 'dailyNamedAsEnd';
   const firsts = intraday.filter((block, index) => block.symbol !== intraday[index - 1]?.symbol);
-  return mostly(firsts.slice(0, SAMPLE.series), (block) => seemsStampedAtEnd(block, time.zone, spool))
-    ? 'The bars seem to be stamped at their end, which puts each one bar late. If so, give --stamp end; --stamp start confirms the times as written.'
-    : undefined;
+  const seemsAtEnd = mostly(firsts.slice(0, SAMPLE.series), (block) =>
+    seemsStampedAtEnd(block, time.zone, spool),
+  );
+  return seemsAtEnd ? 'seemsAtEnd' : undefined;
 }
 
 function seemsStampedAtEnd(block: Block, zone: string | undefined, spool: Spool): boolean {

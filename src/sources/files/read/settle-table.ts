@@ -20,7 +20,7 @@ import { settleRepeatedTimes } from './repeated-times.js';
 import { reviseLayout } from './revise-layout.js';
 import { settleBarLength } from './settle-bar-length.js';
 import { rejectOffGrid } from './settle-grid.js';
-import { settleStamps } from './settle-stamps.js';
+import { settleStamps, STAMP_WARNINGS } from './settle-stamps.js';
 
 const listingNames = wordSet(LISTING_NAMES);
 
@@ -123,8 +123,9 @@ export function settleTable(
   if (admitted.rejected.slice(part.rejected.length).some(hasLastLine)) unfinishedRow = undefined;
 
   // Only now, or a live row would pass for the end of a short bar.
-  const stampWarning = layout.kind === 'bars' && settleStamps(layout, blocks, unfinishedRow, context);
-  if (stampWarning) warn(stampWarning);
+  const stampDoubt =
+    layout.kind === 'bars' ? settleStamps(layout, blocks, unfinishedRow, context) : undefined;
+  if (stampDoubt) warn(STAMP_WARNINGS[stampDoubt]);
 
   const dateOrderOnTrial = layout.time.dateOrderOnTrial && part.dates.dmy.size + part.dates.mdy.size === 0;
   const settled = { ...layout, time: { ...layout.time, dateOrderOnTrial }, minutes, notices: [] };
@@ -149,6 +150,7 @@ export function settleTable(
     blocks,
     rejected: admitted.rejected,
     warnings,
+    stampDoubt,
     slowRows: part.slowRows,
     resume,
     unfinishedRow,

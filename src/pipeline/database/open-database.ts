@@ -1,16 +1,16 @@
-import { abortable } from '../runtime/abortable.js';
-import { BarhaulError } from '../runtime/errors.js';
-import { type Run, SELF } from '../runtime/run.js';
-import { quoted } from '../runtime/text.js';
-import { useServer } from './embedded/embedded-server.js';
-import { dataFolder, hasCluster } from './embedded/folders.js';
-import type { LoggedIn } from './postgres/cancel.js';
-import { type Client, Database } from './postgres/connection.js';
-import { migrate } from './postgres/migrate.js';
-import { prepareSchema } from './postgres/named-schema.js';
-import { filteredTables } from './postgres/row-security.js';
-import { cannotConnect } from './postgres/server-errors.js';
-import { doubtAbout } from './postgres/tls.js';
+import { abortable } from '../../runtime/abortable.js';
+import { BarhaulError } from '../../runtime/errors.js';
+import { type Run, SELF } from '../../runtime/run.js';
+import { quoted } from '../../runtime/text.js';
+import { useServer } from '../../store/embedded/embedded-server.js';
+import { dataFolder, hasCluster } from '../../store/embedded/folders.js';
+import type { LoggedIn } from '../../store/postgres/cancel.js';
+import { type Client, Database } from '../../store/postgres/connection.js';
+import { migrate } from '../../store/postgres/migrate.js';
+import { prepareSchema } from '../../store/postgres/named-schema.js';
+import { filteredTables } from '../../store/postgres/row-security.js';
+import { cannotConnect } from '../../store/postgres/server-errors.js';
+import { doubtAbout } from '../../store/postgres/tls.js';
 
 export interface OpenOptions {
   /** A dry run alters no existing table. */

@@ -1,13 +1,16 @@
+import type { Origin } from '../../market/changes/writes.js';
 import { fullSpellings } from '../../market/near-symbols.js';
 import { abortable } from '../../runtime/abortable.js';
 import { messageOf } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
+import type { Recorded } from '../../runtime/summaries.js';
 import { withCommas } from '../../runtime/text.js';
-import { storedSymbols } from '../bars/bar-store.js';
-import type { Database } from '../postgres/connection.js';
-import { holdLock } from '../postgres/run-locks.js';
-import { endOf } from './run-end.js';
-import { endRun, insertRun, lockOfRun, newRunId, symbolsChangedBy } from './runs.js';
+import { storedSymbols } from '../../store/bars/bar-store.js';
+import { addSources, type NewSource } from '../../store/history/sources.js';
+import type { Database } from '../../store/postgres/connection.js';
+import { holdLock } from '../../store/postgres/run-locks.js';
+import { endOf } from '../../store/runs/run-end.js';
+import { endRun, insertRun, lockOfRun, newRunId, symbolsChangedBy } from '../../store/runs/runs.js';
 
 /** A run that has lost its database for good, or was told to stop, must not linger over its own record. */
 const LONGEST_ENDING_MS = 8000;
@@ -15,12 +18,23 @@ const LONGEST_ENDING_MS = 8000;
 const recordings = new WeakMap<Run, Promise<number>>();
 
 /** Records the run's start now and its outcome when it ends, and gives its id; once, however often it is called. Not for dry runs. */
-export function recordRun(run: Run, database: Database, command: string): Promise<number> {
+export function recordRun(run: Run<Recorded>, database: Database, command: string): Promise<number> {
   if (!recordings.has(run)) recordings.set(run, record(run, database, command));
   return recordings.get(run)!;
 }
 
-async function record(run: Run, database: Database, command: string): Promise<number> {
+/** Records the run if it is not on record yet, and one source of it. */
+export async function startWriting(
+  run: Run<Recorded>,
+  database: Database,
+  command: string,
+  source: NewSource,
+): Promise<Origin> {
+  const id = await recordRun(run, database, command);
+  return { run: id, source: (await addSources(database, id, [source]))[0] };
+}
+
+async function record(run: Run<Recorded>, database: Database, command: string): Promise<number> {
   const id = await newRunId(database);
   // The lock comes before the row and goes after its end, so a live run never looks killed.
   await holdLock(run, database, lockOfRun(id));
@@ -43,7 +57,12 @@ async function record(run: Run, database: Database, command: string): Promise<nu
 }
 
 /** Names the symbols whose bars the run changed, and the way back. */
-async function tellChanges(run: Run, database: Database, id: number, command: string): Promise<void> {
+async function tellChanges(
+  run: Run<Recorded>,
+  database: Database,
+  id: number,
+  command: string,
+): Promise<void> {
   const { symbols, count } = await symbolsChangedBy(database, id);
   run.summary.symbols = { first: symbols, count };
   if (count === 0) return;
@@ -56,7 +75,7 @@ async function tellChanges(run: Run, database: Database, id: number, command: st
 }
 
 /** A load under aapl.us makes a second series beside AAPL.US, and neither shows the other's bars. */
-async function warnOfTwins(run: Run, database: Database, symbols: string[]): Promise<void> {
+async function warnOfTwins(run: Run<Recorded>, database: Database, symbols: string[]): Promise<void> {
   const others = symbols.flatMap(fullSpellings);
   const stored = others.length > 0 ? await storedSymbols(database, others) : [];
   for (const source of symbols) {

@@ -1,11 +1,26 @@
-// What the library's functions give: each command's --json object. This file is published as it is.
-import type { Problem } from './options.js';
+// The --json objects of the commands that the library has, which its functions give too. The code that counts
+// is typed by them. This file is published as it is, so it imports nothing.
 
-type Counts<Name extends string> = Record<Name, number>;
-type StoredFate = 'inserted' | 'updated' | 'unchanged' | 'conflicting';
+export type Counts<Name extends string> = Record<Name, number>;
+export type StoredFate = 'inserted' | 'updated' | 'unchanged' | 'conflicting';
 /** `read` is the sum of the others. */
-type LoadedRows = Counts<'read' | StoredFate | 'duplicate' | 'rejected'>;
+export type LoadedRows = Counts<'read' | StoredFate | 'duplicate' | 'rejected'>;
 type ReadRows = Counts<'read' | 'conflicting' | 'duplicate' | 'rejected'>;
+
+export type LoadedFiles = Counts<'loaded' | 'skipped' | 'failed'>;
+export type ReadFiles = Counts<'read' | 'failed'>;
+/** Symbols, by what became of them. `due` is for a dry run. */
+export type FeedCounts = Counts<'fetched' | 'current' | 'unknown' | 'failed' | 'skipped' | 'due'>;
+
+export interface Problem {
+  /** The file, index or symbol concerned. */
+  source: string;
+  message: string;
+  line?: number;
+}
+
+/** The part of a summary that a command fills in as it works. */
+export type Counted<Whole extends Summary> = Omit<Whole, keyof Summary>;
 
 export interface Summary {
   /** False where the command would exit 1: some data is bad, and `errors` says which. */
@@ -22,21 +37,20 @@ export interface CallError extends Error {
 }
 
 /** Missing where no bar can have been written, as in a dry run. */
-interface Recorded {
+export interface Recorded {
   /** The id that `barhaul undo` takes. */
   run?: number;
   /** Those whose bars it changed. */
   symbols?: { first: string[]; count: number };
 }
 
-interface VendorSummary {
-  /** Symbols, by feed and by what became of them. */
-  feeds?: Record<string, Counts<'fetched' | 'current' | 'unknown' | 'failed' | 'skipped' | 'due'>>;
+export interface VendorSummary {
+  feeds?: Record<string, FeedCounts>;
   calls?: Counts<'spent' | 'planned'>;
 }
 
 /** For a kafka:// source. */
-interface StreamSummary {
+export interface StreamSummary {
   group?: string | null;
   messages?: Counts<'read' | 'accepted' | 'late' | 'rejected' | 'tombstones' | 'deleted'>;
   repeats?: Counts<'duplicate' | 'conflicting'>;
@@ -44,10 +58,14 @@ interface StreamSummary {
   batches?: number;
 }
 
-interface OutputSummary extends Summary {
-  written: number;
-  files?: Counts<'read' | 'failed'>;
+/** Messages that the services have confirmed. */
+export interface Published {
   published?: Partial<Counts<'kafka' | 'pubsub'>>;
+}
+
+interface OutputSummary extends Summary, Published {
+  written: number;
+  files?: ReadFiles;
 }
 
 export interface SyncSummary extends Summary, Recorded, VendorSummary {
@@ -55,17 +73,19 @@ export interface SyncSummary extends Summary, Recorded, VendorSummary {
   indices: Counts<'synced' | 'failed' | 'skipped'>;
   instruments: Counts<'inserted' | 'updated' | 'unchanged'>;
   members: Counts<'joined' | 'departed' | 'unchanged'>;
-  files?: Counts<'loaded' | 'skipped' | 'failed'>;
+  files?: LoadedFiles;
   rows?: LoadedRows;
 }
 
 export interface BackfillSummary extends Summary, Recorded, VendorSummary, StreamSummary {
   rows: LoadedRows;
-  /** Both are missing for a kafka:// source. From a vendor, each symbol counts as a file. */
-  files: Counts<'loaded' | 'skipped' | 'failed'>;
+  /** A kafka:// source has no files. From a vendor, each symbol counts as a file. */
+  files: LoadedFiles;
   dryRun: boolean;
-  /** With `actions`, in place of `rows` and `files`. */
+  /** With `actions`, which leaves `rows` and `files` at 0. */
   actions?: Counts<'splits' | 'dividends' | 'changed' | 'rejected'>;
+  /** With `gaps`, in trading days. */
+  gaps?: Counts<'found' | 'filled' | 'unfillable'>;
   /** With `replace`. */
   replaced?: Counts<'removed' | 'restored' | 'kept'>;
   /** With `queue`. */
@@ -104,6 +124,8 @@ export interface ValidateSummary extends Summary {
 
 export interface ExportSummary extends OutputSummary, Recorded {
   rows: ReadRows & Partial<LoadedRows>;
+  /** With `fill`. */
+  filled?: number;
 }
 
 export interface AnomaliesSummary extends OutputSummary, StreamSummary {
@@ -132,3 +154,16 @@ export interface Bars {
   volume: Float64Array;
   adjustedClose: Float64Array;
 }
+
+/** What the code that serves several commands may set. */
+export type LoadCounts = Partial<Pick<BackfillSummary, 'files' | 'rows' | 'dryRun' | 'replaced'>> & Recorded;
+export type FeedRunCounts = LoadCounts & VendorSummary;
+export interface OperatorCounts extends Recorded, StreamSummary, Published {
+  rule?: string;
+  written?: number;
+  examined?: number;
+  filled?: number;
+  rows?: Partial<LoadedRows & Counts<'used' | 'skipped'>>;
+  bars?: Counts<StoredFate>;
+}
+export type BatchCounts = OperatorCounts & { files?: ReadFiles };
