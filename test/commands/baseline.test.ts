@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { call } from '../../src/commands/library/call.js';
+import { validate as validateFiles } from '../../src/index.js';
 import { knownIn } from '../../src/commands/validate/baseline.js';
 import { barhaul } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
@@ -21,7 +21,7 @@ test('a baseline survives a file being moved and growing, and lets only new find
   const folder = newFolder();
   const baseline = join(folder.path, 'ci/known.json');
   const validate = (name, text, options) =>
-    call('validate', [folder.write(name, text)], { exchange: 'US', strict: true, ...options });
+    validateFiles([folder.write(name, text)], { exchange: 'US', strict: true, ...options });
   const isHole = (at) => at >= 100 && at < 105;
 
   expect(await validate('AAPL.csv', csv(1, isHole), { writeBaseline: baseline })).toMatchObject({

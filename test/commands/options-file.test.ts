@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { registerInspect } from '../../src/commands/inspect/command.js';
 import { call } from '../../src/commands/library/call.js';
+import { backfill, exportBars, validate } from '../../src/index.js';
 import { barhaul, barhaulJson } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { newFolder } from '../support/folder.js';
@@ -10,9 +12,12 @@ const bars = (...clocks) =>
   `time,open,high,low,close,volume\n${clocks.map((clock) => `2024-01-02 ${clock}:00,10,12,9,11,5\n`).join('')}`;
 const BARS = bars('09:30', '09:31', '09:32', '09:33');
 
+const inspect = (sources, options) =>
+  call({ register: registerInspect, blank: () => ({}) }, sources, options);
+
 async function exported(folder, source, options = {}) {
   const out = join(newFolder().path, 'out.jsonl');
-  const summary = await call('export', [join(folder.path, source)], { out, ...options });
+  const summary = await exportBars([join(folder.path, source)], { out, ...options });
   const rows = summary.ok ? readFileSync(out, 'utf8').trim().split('\n').map(JSON.parse) : [];
   return {
     ...summary,
@@ -77,20 +82,20 @@ describe('barhaul.toml', () => {
     folder.write('bad/AAPL.csv', BARS.replace('10,12,9', '10,8,9'));
     const good = folder.write('good/MSFT.csv', BARS);
     const bad = join(folder.path, 'bad');
-    expect((await call('validate', [bad], {})).ok).toBe(true);
-    expect((await call('validate', [bad], { rule: 'ohlc=error' })).ok).toBe(false);
-    expect(await call('validate', [folder.path], {})).toMatchObject({
+    expect((await validate([bad], {})).ok).toBe(true);
+    expect((await validate([bad], { rule: 'ohlc=error' })).ok).toBe(false);
+    expect(await validate([folder.path], {})).toMatchObject({
       ok: false,
       warnings: [{ message: expect.stringMatching(/^Left out rule/) }],
     });
-    await expect(call('validate', [bad, good], {})).rejects.toThrow(/only some of the sources/);
+    await expect(validate([bad, good], {})).rejects.toThrow(/only some of the sources/);
   });
 
   it("sets the limits of validate's rules", async () => {
     const folder = newFolder();
     folder.write('barhaul.toml', 'tz = "UTC"\n[limit]\nflatline = 3\n');
     folder.write('AAPL.csv', BARS.replaceAll(',5\n', ',0\n'));
-    expect((await call('validate', [folder.path], {})).counts.rules.flatline).toBe(1);
+    expect((await validate([folder.path], {})).counts.rules.flatline).toBe(1);
   });
 
   it(
@@ -99,7 +104,7 @@ describe('barhaul.toml', () => {
     async () => {
       const [folder, db] = [newFolder(), await newDatabase()];
       folder.write('AAPL.csv', BARS);
-      const load = (options) => call('backfill', [folder.path], { databaseUrl: db.url, ...options });
+      const load = (options) => backfill([folder.path], { databaseUrl: db.url, ...options });
       await load({ tz: 'UTC' });
       folder.write('barhaul.toml', 'tz = "UTC"');
       expect((await load()).files).toMatchObject({ skipped: 1 });
@@ -116,11 +121,11 @@ describe('barhaul.toml', () => {
     const folder = newFolder();
     const path = folder.write('barhaul.toml', '# from the vendor\ntz = "UTC"\n[rule]\ngap = "off"\n');
     folder.write('AAPL.csv', BARS);
-    await call('inspect', [folder.path], { save: true, columns: 'close=Missing' });
+    await inspect([folder.path], { save: true, columns: 'close=Missing' });
     expect(readFileSync(path, 'utf8')).not.toContain('Missing');
-    expect(
-      (await call('inspect', [folder.path], { save: true, tz: 'Asia/Kolkata', interval: '1m' })).saved,
-    ).toEqual([path]);
+    expect((await inspect([folder.path], { save: true, tz: 'Asia/Kolkata', interval: '1m' })).saved).toEqual([
+      path,
+    ]);
     expect(readFileSync(path, 'utf8')).toBe(
       'tz = "Asia/Kolkata"\ninterval = "1m"\n# from the vendor\n[rule]\ngap = "off"\n',
     );

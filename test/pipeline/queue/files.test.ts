@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { showStatus } from '../../../src/commands/status/status.js';
 import { Database } from '../../../src/store/postgres/connection.js';
 import { confirmHold, endEarlierWriters } from '../../../src/store/queue/hold.js';
-import { JobQueue } from '../../../src/store/queue/job-queue.js';
+import { openQueue } from '../../../src/pipeline/queue/open-queue.js';
 import { nseBars, nseCsv, nseName, storedBars } from '../../support/bars.js';
 import { start } from '../../support/cli.js';
 import { newDatabase } from '../../support/database.js';
@@ -137,7 +137,7 @@ test('a worker that was given up for dead loses its transaction, and can neither
   const [db, folder] = [await newDatabase(), newFolder()];
   await files(db, [folder.write(nseName('A'), nseCsv(nseBars(5)))]).done;
   const database = new Database(db.url);
-  const queue = await JobQueue.open(database);
+  const queue = await openQueue(database);
   const { hold } = await queue.take('files', 0);
   let hasStalled = false;
   const stalled = database.transaction(async (client) => {

@@ -9,18 +9,18 @@ import { StreamOutput } from '../../../src/pipeline/stream/stream-output.js';
 import { StreamReport } from '../../../src/pipeline/stream/stream-report.js';
 import { Run } from '../../../src/runtime/run.js';
 import { MessageDecoder } from '../../../src/sources/kafka/message-decoder.js';
-import { startWriting } from '../../../src/store/history/sources.js';
+import { startWriting } from '../../../src/pipeline/database/record-run.js';
 import { openDatabase } from '../../../src/pipeline/database/open-database.js';
 import { contentsOf, setUp } from '../../commands/history-support.js';
 import { messageOf } from './support.js';
 
 /** Loads lines as one partition's messages, without a broker. */
 async function loadTopic(db, lines, batch, reading = {}) {
-  const run = new Run({ DATABASE_URL: db.url }, { write() {} });
+  const run = new Run({}, { DATABASE_URL: db.url }, { write() {} });
   onTestFinished(() => run.end());
   const database = await openDatabase(run);
   const origin = await startWriting(run, database, 'backfill', { name: 'kafka://h/t', options: reading });
-  const operator = loadOperator(run, {}, {});
+  const operator = loadOperator({});
   const pipeline = { operator, reading, destinations: resolveDestinations({ out: ['db'] }), options: {} };
   const plan = { topic: 't', database, writing: { onConflict: 'keep', origin }, rejectedFolders: [] };
   const report = new StreamReport(
