@@ -3,14 +3,14 @@ import { extname, resolve } from 'node:path';
 import { UsageError } from '../runtime/errors.js';
 import { parseKafkaAddress } from '../runtime/kafka/address.js';
 import { quoted } from '../runtime/text.js';
+import type { BundleOrder } from './bundles/bundle-sink.js';
 import type { Format } from './files/formats.js';
-import type { LayoutOrder } from './layouts/layout-sink.js';
 
 export type LocalDestination =
   /** A pipe or a device; without a path, standard output. */
   | { kind: 'stream'; path?: string; format: Format }
   | { kind: 'file'; path: string; format: Format }
-  | { kind: 'folder'; path: string; formats: Format[]; layout?: LayoutOrder };
+  | { kind: 'folder'; path: string; formats: Format[]; bundle?: BundleOrder };
 
 export type ServiceDestination =
   | { kind: 'db' }
@@ -23,7 +23,7 @@ export interface OutputOptions {
   out?: string[];
   format?: Format[];
   json?: boolean;
-  layoutOrder?: LayoutOrder;
+  bundleOrder?: BundleOrder;
 }
 
 const EXTENSIONS: Record<string, Format> = {
@@ -55,11 +55,11 @@ export function resolveDestinations(
     throw new UsageError('--json keeps standard output for the summary. Send the rows elsewhere with --out.');
   }
   const all = names.map((name) => parseService(name) ?? parseLocal(name, formats, isTerminal));
-  if (options.layoutOrder) {
+  if (options.bundleOrder) {
     const [only] = all;
     if (all.length !== 1 || only.kind !== 'folder')
       throw new UsageError('--layout writes a folder. Give one --out, ending with /.');
-    return [{ ...only, layout: options.layoutOrder }];
+    return [{ ...only, bundle: options.bundleOrder }];
   }
   const used = all.flatMap((each) =>
     'formats' in each ? each.formats : 'format' in each ? [each.format] : [],

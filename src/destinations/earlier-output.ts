@@ -13,7 +13,7 @@ export function spareEarlierOutput(
   return destinations.filter((destination) => {
     if (destination.kind !== 'file' && destination.kind !== 'folder') return true;
     const { kind, path } = destination;
-    if (!(kind === 'file' ? existsSync(path) : holdsDataset(path, destination.layout ? '' : dataset)))
+    if (!(kind === 'file' ? existsSync(path) : holdsDataset(path, destination.bundle ? '' : dataset)))
       return true;
     run.fail({
       source: path,

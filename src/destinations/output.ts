@@ -84,10 +84,10 @@ async function openSink(destination: LocalDestination, dataset: Dataset, signal:
     case 'file':
       return openFileSink(destination.path, destination.format, dataset.columns);
     case 'folder':
-      if (destination.layout)
-        return new (await import('./layouts/layout-sink.js')).LayoutSink(
+      if (destination.bundle)
+        return new (await import('./bundles/bundle-sink.js')).BundleSink(
           destination.path,
-          destination.layout,
+          destination.bundle,
           dataset,
         );
       return new FolderSink(destination.path, destination.formats, dataset, signal);

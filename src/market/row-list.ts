@@ -1,6 +1,6 @@
 import { ROW_WIDTH } from './rows.js';
 
-/** Rows in the layout of rows.ts, in the order in which they came. */
+/** Rows in the form of rows.ts, in the order in which they came. */
 export class RowList {
   length = 0;
   protected values: Float64Array = new Float64Array(0);

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { validate as validateFiles } from '../../src/index.js';
 import { knownIn } from '../../src/commands/validate/baseline.js';
+import { validate as validateFiles } from '../../src/index.js';
 import { barhaul } from '../support/cli.js';
 import { newFolder } from '../support/folder.js';
 

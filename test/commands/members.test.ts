@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { showMembers } from '../../src/commands/members/members.js';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { parseIndexReply } from '../../src/sources/vendors/eodhd/index-reply.js';
 import { parseVendorHistory } from '../../src/sources/vendors/eodhd/vendor-history.js';
 import { membersOn } from '../../src/store/indices/index-history.js';
 import { symbolsOfIndices } from '../../src/store/indices/index-symbols.js';
 import { storeIndex } from '../../src/store/indices/store-index.js';
 import { storeVendorHistory } from '../../src/store/indices/store-vendor-history.js';
-import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { barhaul } from '../support/cli.js';
 import { newDatabase } from '../support/database.js';
 import { indexReply, newEodhd } from '../support/eodhd-server.js';

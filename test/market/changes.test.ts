@@ -36,7 +36,7 @@ test('a range of times takes a few bytes', () => {
 
 const event = fc.record({
   time: fc.integer().map((minute) => minute * 60_000),
-  source: fc.nat(5),
+  author: fc.nat(5),
   hash: fc.oneof(hash, fc.constant(0)),
   former: fc.option(fc.array(fc.oneof(decimal, extreme), { minLength: 6, maxLength: 6 })),
 });
@@ -44,9 +44,9 @@ const someEvents = fc.array(event, { minLength: 1, maxLength: 300, size: 'max' }
 
 function eventsOf(list) {
   const [events, bar] = [new Events(SERIES, list.length + 3), newBarBatch(SERIES, 1)];
-  for (const { time, source, hash, former } of list) {
+  for (const { time, author, hash, former } of list) {
     if (former) BAR_VALUES.forEach((name, at) => (bar[name][0] = former[at]));
-    events.add(time, source, hash, former ? bar : undefined);
+    events.add(time, author, hash, former ? bar : undefined);
   }
   return events;
 }
@@ -55,7 +55,7 @@ const stored = (events) => Events.unpack(SERIES, events.pack());
 
 function expectToHold(events, list, delayAt) {
   const found = Array.from(events.time, (time, at) => ({
-    ...{ time, source: events.source[at], kind: events.kind[at], delay: events.delay[at] },
+    ...{ time, author: events.author[at], kind: events.kind[at], delay: events.delay[at] },
     former: events.formerAt(at) ? BAR_VALUES.map((name) => events.former[name][at]) : null,
   }));
   expect(found).toEqual(

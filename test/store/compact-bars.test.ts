@@ -3,8 +3,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { BAR_VALUES } from '../../src/market/bar-values.js';
 import { newBarBatch } from '../../src/market/bars.js';
 import { withBars } from '../../src/store/bars/bar-store.js';
-import { createCompactLayout } from '../support/create-compact.js';
 import { Database } from '../../src/store/postgres/connection.js';
+import { createCompactLayout } from '../support/create-compact.js';
 import { newDatabase } from '../support/database.js';
 
 const START = Date.UTC(2024, 0, 2, 23, 50);
@@ -20,7 +20,7 @@ async function compactStore() {
       ['time', ...BAR_VALUES.slice(0, 5)].forEach((name, index) => (bars[name][at] = row[index])),
     );
     return withBars(database, (each) =>
-      each.bars.write([[{ bars }]], { onConflict, origin: { run: 1, source: 1 } }),
+      each.bars.write([[{ bars }]], { onConflict, origin: { run: 1, author: 1 } }),
     );
   };
   const read = async (symbol) => {

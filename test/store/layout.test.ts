@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Run } from '../../src/runtime/run.js';
 import { suggestCompact } from '../../src/commands/backfill/suggest-compact.js';
+import { Run } from '../../src/runtime/run.js';
 import { Database } from '../../src/store/postgres/connection.js';
 import { commandsOn } from '../commands/history-support.js';
 import { start } from '../support/cli.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { parseIndexReply } from '../../src/sources/vendors/eodhd/index-reply.js';
 import { storeIndex } from '../../src/store/indices/store-index.js';
-import { openDatabase } from '../../src/pipeline/database/open-database.js';
 import { blankDatabase } from '../support/database.js';
 import { indexReply } from '../support/eodhd-server.js';
 import { quietRun } from '../support/quiet-run.js';

@@ -1,4 +1,4 @@
-import { createNext, swapInNext } from '../../src/store/layout/swap.js';
+import { createNext, swapInNext } from '../../src/store/packing/swap.js';
 
 /** Turns a plain database without minute bars compact. */
 export async function createCompactLayout(client) {

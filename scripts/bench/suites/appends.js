@@ -30,7 +30,7 @@ export default async function appends(bench) {
         ]);
         const started = performance.now();
         await withBars(database, ({ bars }) =>
-          bars.write(series, { onConflict: 'keep', origin: { run, source: 0, isOngoing: true } }),
+          bars.write(series, { onConflict: 'keep', origin: { run, author: 0, isOngoing: true } }),
         );
         spent += performance.now() - started;
         if (minute % APPENDS_PER_VACUUM === 0) await server.query(`vacuum ${table}`);

@@ -1,5 +1,5 @@
 import type { Run } from '../../runtime/run.js';
-import { wouldGainFromCompact } from '../../store/layout/compact-gain.js';
+import { wouldGainFromCompact } from '../../store/packing/compact-gain.js';
 import type { Database } from '../../store/postgres/connection.js';
 
 /** One line, after a large load by the run with this id. */

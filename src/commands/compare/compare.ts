@@ -22,7 +22,7 @@ export async function compare(run: Run<object>, names: string[], options: Compar
   // The first side's workers read both.
   await second.pool.close();
   const comparison = new Comparison(second.series, options.tolerance);
-  await analyse(run, { ...first, otherSource: second.source }, comparison);
+  await analyse(run, { ...first, otherPlace: second.place }, comparison);
   for (const side of sides) await side.endReading();
 
   const { series, counts } = comparison;

@@ -6,8 +6,8 @@ import type { Comparison, SeriesComparison } from '../../operators/compare/compa
 import type { BarCounts } from '../../operators/compare/differences.js';
 import { distinct, groupBy } from '../../runtime/lists.js';
 import { nameSymbols } from '../../runtime/symbol-warnings.js';
-import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
 import { counted, listCounts } from '../../runtime/text.js';
+import { MOST_LINES, tableLines } from '../../runtime/text-table.js';
 
 const MOST_SERIES = 20;
 

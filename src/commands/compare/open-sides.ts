@@ -32,9 +32,9 @@ export async function openSides(
     const side = await (name === DATABASE
       ? openInput(run, barSelectionOf([], flags.index ? flags : { ...flags, symbol: undefined }), flags)
       : openFiles(run, name, hasDatabase ? { ...flags, ...FOR_THE_DATABASE } : flags));
-    if ('spool' in side.source) {
+    if ('spool' in side.place) {
       const errors = run.errors.length;
-      reportReadings(run, side.readings, side.source.spool, flags.maxRejected);
+      reportReadings(run, side.readings, side.place.spool, flags.maxRejected);
       addCounts(files, run.summary.files ?? {});
       if (side.tables.length === 0 && run.errors.length === errors && errors === 0)
         run.fail({ source: name, message: 'Found no file of bars here.' });

@@ -1,11 +1,11 @@
+import { chosenUrl, connectAndMigrate } from '../../pipeline/database/open-database.js';
 import { messageOf } from '../../runtime/errors.js';
 import { type Run, SELF } from '../../runtime/run.js';
 import { counted } from '../../runtime/text.js';
 import { serverUrl } from '../../store/embedded/address.js';
 import { isServerUp, tellKeeper, useServer } from '../../store/embedded/embedded-server.js';
 import { dataFolder, hasCluster, makeServerFolder } from '../../store/embedded/folders.js';
-import { chosenUrl, connectAndMigrate } from '../../pipeline/database/open-database.js';
-import { changeLayout, reportStorage } from './layout.js';
+import { changePacking, reportStorage } from './packing.js';
 
 interface DbCounts {
   running?: boolean;
@@ -64,8 +64,8 @@ async function urlForStatus(run: Run<DbCounts>, data: string): Promise<string | 
   }
 }
 
-export const compactDb = (run: Run<DbCounts>): Promise<void> => changeLayout(run, 'compact');
-export const expandDb = (run: Run<DbCounts>): Promise<void> => changeLayout(run, 'plain');
+export const compactDb = (run: Run<DbCounts>): Promise<void> => changePacking(run, 'compact');
+export const expandDb = (run: Run<DbCounts>): Promise<void> => changePacking(run, 'plain');
 
 /** The URL is returned rather than printed, as printing would hide the password that it has on Windows. */
 export async function dbUrl(run: Run<DbCounts>): Promise<string> {

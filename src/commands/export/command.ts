@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { LayoutOrder } from '../../destinations/layouts/layout-sink.js';
+import type { BundleOrder } from '../../destinations/bundles/bundle-sink.js';
 import { MONTHLY, WEEKLY } from '../../market/bars.js';
 import { Zone } from '../../market/zone.js';
 import type { ExportRule } from '../../operators/export/export.js';
@@ -27,7 +27,7 @@ import {
 type Flags = ExportRule &
   RunnerOptions &
   SelectionFlags &
-  ReportingOptions & { layout?: LayoutOrder['tool']; calendar?: string[] };
+  ReportingOptions & { layout?: BundleOrder['tool']; calendar?: string[] };
 
 export const exportCommand: TypedCommand<ExportSummary> = {
   register,
@@ -85,9 +85,9 @@ function register(program: Command, execute: Execute<Counted<ExportSummary>>): v
               await import('../../sources/files/calendar-files.js')
             ).readCalendarFiles(run.settings, flags.calendar)
           : undefined;
-      const layoutOrder =
+      const bundleOrder =
         layout &&
-        (await import('./layout-order.js')).layoutOrder(
+        (await import('./bundle-order.js')).bundleOrder(
           run,
           layout,
           barSelectionOf(sources, flags),
@@ -96,7 +96,7 @@ function register(program: Command, execute: Execute<Counted<ExportSummary>>): v
       await operate(
         run,
         sources,
-        { ...flags, calendarEntries, layoutOrder },
+        { ...flags, calendarEntries, bundleOrder },
         async () => (await import('../../operators/export/export.js')).exportOperator,
       );
     }),

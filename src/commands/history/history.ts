@@ -2,15 +2,15 @@ import { columnOf } from '../../market/bar-values.js';
 import { barTime, DAILY, intervalName, valuesOfLength } from '../../market/bars.js';
 import { didYouMean } from '../../market/near-symbols.js';
 import { isoDay, isoInstant, timeText } from '../../market/time.js';
+import { Reading } from '../../pipeline/database/reading.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
-import { tableLines } from '../../runtime/text-table.js';
 import { someOf } from '../../runtime/text.js';
+import { tableLines } from '../../runtime/text-table.js';
 import { storedSymbols, withBars } from '../../store/bars/bar-store.js';
+import { authorsById } from '../../store/history/authors.js';
 import { listLoads, readHorizon } from '../../store/history/history-queries.js';
-import { sourcesById } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { Reading } from '../../pipeline/database/reading.js';
 import { LOAD_COLUMNS, loadCells } from './load-table.js';
 
 export interface HistoryOptions {
@@ -68,14 +68,14 @@ async function showVersions(
     const message = `No bar has been stored for ${isDay ? isoDay(time) : isoInstant(time)}.${advice}`;
     return run.fail({ source: symbol, message });
   }
-  const sources = await sourcesById(
+  const authors = await authorsById(
     database,
-    found.versions.flatMap(({ source }) => source ?? []),
+    found.versions.flatMap(({ author }) => author ?? []),
   );
   const values = valuesOfLength(found.minutes);
   const versions = found.versions.map((version) => ({
     run: version.run,
-    source: sources.get(version.source!)?.name ?? null,
+    source: authors.get(version.author!)?.name ?? null,
     at: version.at === null ? null : timeText(new Date(version.at)),
     edited: version.edited,
     ...Object.fromEntries(values.map((name) => [columnOf(name), version[name]])),

@@ -69,7 +69,7 @@ export async function rename(
       share: (index + 1) / steps.length,
     });
   }
-  const tables = await database.transaction((client) => moveRows(client, from, to, origin.source));
+  const tables = await database.transaction((client) => moveRows(client, from, to, origin.author));
   run.summarise({ tables });
 
   const others = listCounts(

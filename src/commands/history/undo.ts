@@ -1,17 +1,17 @@
 import { sep } from 'node:path';
 import { timeText } from '../../market/time.js';
-import { describeUndone, undoSources } from '../../pipeline/history/undo-sources.js';
-import { sourceName } from '../../pipeline/history/write-options.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
+import { recordRun } from '../../pipeline/database/record-run.js';
+import { describeUndone, undoAuthors } from '../../pipeline/history/undo-authors.js';
+import { authorName } from '../../pipeline/history/write-options.js';
 import { ServiceError, UsageError } from '../../runtime/errors.js';
 import { distinct } from '../../runtime/lists.js';
 import { type Run, SELF } from '../../runtime/run.js';
 import { counted, someOf } from '../../runtime/text.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
+import { type Author, authorsOfRun } from '../../store/history/authors.js';
 import { countUnfinishedJobs, noSuchRun, readHorizon } from '../../store/history/history-queries.js';
-import { type Source, sourcesOfRun } from '../../store/history/sources.js';
-import { openDatabase } from '../../pipeline/database/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { recordRun } from '../../pipeline/database/record-run.js';
 import { findRun } from '../../store/runs/runs.js';
 
 export interface UndoFlags {
@@ -29,17 +29,17 @@ export async function undo(
   const rows = { removed: 0, restored: 0, kept: 0 };
   run.summarise({ undone: id, dryRun, rows });
   const database = await openDatabase(run, { dryRun });
-  const all = await undoableSources(database, id);
-  const sources = paths ? distinct(paths.flatMap((path) => sourcesAt(all, path, id))) : all;
+  const all = await undoableAuthors(database, id);
+  const authors = paths ? distinct(paths.flatMap((path) => authorsAt(all, path, id))) : all;
   const jobs = await countUnfinishedJobs(database, id);
   if (jobs > 0)
     run.warn({
       source: SELF,
       message: `Run ${id} has ${counted(jobs, 'queued job')} that workers have not finished. Undo it again once barhaul status shows none.`,
     });
-  if (sources.length === 0) return run.print(`Run ${id} changed no bars.`);
+  if (authors.length === 0) return run.print(`Run ${id} changed no bars.`);
   const own = dryRun ? undefined : await recordRun(run, database, 'undo');
-  await undoSources(run, { database, pool: new WorkerPool(run, { workers }) }, sources, {
+  await undoAuthors(run, { database, pool: new WorkerPool(run, { workers }) }, authors, {
     name: `undo ${id}`,
     run: own,
     force,
@@ -48,24 +48,24 @@ export async function undo(
   run.print(
     `${dryRun ? 'Dry run, nothing was written. Undoing' : 'Undid'} run ${id}: ${describeUndone(rows)}.`,
   );
-  if (sources.some(({ name }) => /^kafka:/i.test(name)))
+  if (authors.some(({ name }) => /^kafka:/i.test(name)))
     run.info('Its consumer group keeps its place. To read those messages again, give a new --group.');
 }
 
-async function undoableSources(database: Database, id: number): Promise<Source[]> {
-  const [record, sources, { since, firstRun }] = [
+async function undoableAuthors(database: Database, id: number): Promise<Author[]> {
+  const [record, authors, { since, firstRun }] = [
     await findRun(database, id),
-    await sourcesOfRun(database, id),
+    await authorsOfRun(database, id),
     await readHorizon(database),
   ];
-  if (!record && sources.length === 0) throw noSuchRun(id);
+  if (!record && authors.length === 0) throw noSuchRun(id);
   if (id < firstRun)
     throw new UsageError(
       `Run ${id} came before this database had a history, so nothing says which bars it stored. Delete or correct them with SQL, or load the right file with --on-conflict update.`,
     );
   if (
-    sources.some(({ isPruned }) => isPruned) ||
-    (record && record.startedAt.getTime() + 1 < since && sources.length === 0)
+    authors.some(({ isPruned }) => isPruned) ||
+    (record && record.startedAt.getTime() + 1 < since && authors.length === 0)
   )
     throw new UsageError(
       `The history from before ${timeText(new Date(since))} has been pruned, so run ${id} can no longer be taken back.`,
@@ -74,12 +74,12 @@ async function undoableSources(database: Database, id: number): Promise<Source[]
     throw new ServiceError(
       `Run ${id} is still going (process ${record.pid} on ${record.host}). Stop it, then undo it.`,
     );
-  return sources;
+  return authors;
 }
 
 /** A folder stands for the files in it. */
-function sourcesAt(all: Source[], path: string, id: number): Source[] {
-  const wanted = sourceName(path);
+function authorsAt(all: Author[], path: string, id: number): Author[] {
+  const wanted = authorName(path);
   const found = all.filter(
     ({ name }) => name === path || name === wanted || name.startsWith(wanted.replace(/[/\\]?$/, sep)),
   );

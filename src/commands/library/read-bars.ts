@@ -45,8 +45,8 @@ async function* seriesOf(
   await parseCall(command, sources, given);
   const flags = command.opts<SelectionFlags & { maxRejected?: RejectedLimit }>();
   const input = await openInput(run, barSelectionOf([...sources], flags), flags);
-  const { source, readings } = input;
-  if ('spool' in source) reportReadings(run, readings, source.spool, flags.maxRejected);
+  const { place, readings } = input;
+  if ('spool' in place) reportReadings(run, readings, place.spool, flags.maxRejected);
   await input.pool.close();
   const wanted = input.series.map((series) => ({
     ...series,

@@ -1,6 +1,7 @@
 import { printRows, type RowFormat } from '../../destinations/text/print-rows.js';
 import { indexSymbol } from '../../market/indices.js';
 import { isoDay } from '../../market/time.js';
+import { Reading } from '../../pipeline/database/reading.js';
 import { UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { counted, quoted } from '../../runtime/text.js';
@@ -10,7 +11,6 @@ import {
   type MemberRow,
   membersOn,
 } from '../../store/indices/index-history.js';
-import { Reading } from '../../pipeline/database/reading.js';
 
 export interface MembersOptions {
   on?: string;

@@ -66,7 +66,7 @@ export async function gatherReport(
       listed,
       calendar,
       now,
-      asOf: 'url' in input.source ? input.source.asOf : undefined,
+      asOf: 'url' in input.place ? input.place.asOf : undefined,
     }));
   const names = stored?.names ?? new Map<string, string>();
   const ended = stored?.ended ?? new Map<string, string>();

@@ -1,10 +1,10 @@
 import pg from 'pg';
 import { printRows, type RowFormat } from '../../destinations/text/print-rows.js';
+import { openDatabase } from '../../pipeline/database/open-database.js';
 import { abortable } from '../../runtime/abortable.js';
 import { codeOf, messageOf, ServiceError, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { writeStandardOutput } from '../../runtime/standard-output.js';
-import { openDatabase } from '../../pipeline/database/open-database.js';
 import { cancelStatement, isBehindPooler } from '../../store/postgres/cancel.js';
 import type { Client } from '../../store/postgres/connection.js';
 import { exactParser } from '../../store/postgres/exact-values.js';

@@ -1,11 +1,11 @@
 import { indexSymbols } from '../../market/indices.js';
 import { didYouMean } from '../../market/near-symbols.js';
 import type { AsOf } from '../../market/time.js';
+import { Reading } from '../../pipeline/database/reading.js';
 import type { Run } from '../../runtime/run.js';
 import { readCalendarFiles } from '../../sources/files/calendar-files.js';
 import { storedSymbols } from '../../store/bars/bar-store.js';
 import { resolveAsOf } from '../../store/history/history-queries.js';
-import { Reading } from '../../pipeline/database/reading.js';
 import { describeStatus, gatherStatus, problemsOfStatus } from './gather-status.js';
 import type { StatusScope } from './section.js';
 

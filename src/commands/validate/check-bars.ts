@@ -39,7 +39,7 @@ export async function checkInput(
   calendar: CalendarEntry[],
   options: CheckOptions,
 ): Promise<Validation> {
-  const { source, selection, readings } = input;
+  const { place, selection, readings } = input;
   const limits = { levels: options.rule ?? {}, maxFindings: options.maxFindings ?? DEFAULT_MAX_FINDINGS };
   const delisted = input.isStored ? await delistedSymbols(await input.database()) : undefined;
   const thresholds = thresholdsWith(options.limit);
@@ -54,7 +54,7 @@ export async function checkInput(
     thresholds,
     delisted,
   });
-  if ('spool' in source) findFileFaults(run, readings, source.spool, validator.findings);
+  if ('spool' in place) findFileFaults(run, readings, place.spool, validator.findings);
   await analyse(run, input, validator);
   if (input.isStored)
     await findMembersWithoutBars(await input.database(), selection, validator.symbols, validator.findings);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { hostname } from 'node:os';
+import { openDatabase } from '../../pipeline/database/open-database.js';
 import { attemptJob } from '../../pipeline/queue/attempt-job.js';
 import { FileJobs } from '../../pipeline/queue/file-jobs.js';
 import { type JobKind, Unfit } from '../../pipeline/queue/job-kind.js';
@@ -14,7 +15,6 @@ import type { Run } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import { missingKeys, vendorAccess } from '../../sources/feeds/settings.js';
 import { VENDORS } from '../../sources/vendors/vendors.js';
-import { openDatabase } from '../../pipeline/database/open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { FILES_QUEUE, type Hold, type QueueName } from '../../store/queue/hold.js';
 import { hasWork } from '../../store/queue/job-queries.js';

@@ -1,7 +1,6 @@
 // What a valid bar is. Rows from files, topics and vendors all meet these rules, and no others.
 import type { SeriesKey } from '../bars.js';
 import { barsOfRows, type LayerBars } from '../layer-bars.js';
-import { findOffGrid } from './off-grid.js';
 import * as Row from '../rows.js';
 import {
   copyRow,
@@ -13,6 +12,7 @@ import {
   ROW_WIDTH,
   sortRows,
 } from '../rows.js';
+import { findOffGrid } from './off-grid.js';
 
 export const TIME_EMPTY = incomplete('the time is empty');
 export const PRICE_EMPTY = incomplete('a price is empty');

@@ -18,18 +18,18 @@ import { givesWay, type NotFinal } from './finality.js';
 
 export type ConflictPolicy = 'keep' | 'update';
 
-/** Bars from one source. Layers apply in order, each to what the earlier ones left. */
+/** Bars from one author. Layers apply in order, each to what the earlier ones left. */
 export interface BarLayer {
   bars: BarBatch;
-  /** The id of its source in the history, if not that of the whole write. */
-  source?: number;
+  /** The id of its author in the history, if not that of the whole write. */
+  author?: number;
   /** The stored bars that give way to it, whatever the policy. */
   replaces?: NotFinal[];
-  /** Earlier loads of its source, for a write that has no origin to find them by. A short bar may adjoin theirs. */
+  /** Earlier loads of its author, for a write that has no origin to find them by. A short bar may adjoin theirs. */
   kin?: number[];
 }
 
-/** The first of a source's bars that differ from the stored ones, and what is known of why. */
+/** The first of an author's bars that differ from the stored ones, and what is known of why. */
 export interface Conflict extends SeriesKey {
   time: number;
   /** The run that stored the other bar; null for one from before history. */
@@ -47,7 +47,7 @@ export interface MergeOutcome {
 
 /** The anti-join: works out what one series should hold, from what is stored and what comes in. */
 export class BarMerge extends BarSlots {
-  /** Where a layer asks who stored a bar: by slot, the source of the stored bar. */
+  /** Where a layer asks who stored a bar: by slot, the author of the stored bar. */
   owners?: Float64Array;
   readonly events: Events;
 
@@ -70,17 +70,17 @@ export class BarMerge extends BarSlots {
     );
   }
 
-  /** What became of each layer's bars. `source` is for the layers that name none. */
-  apply(policy: ConflictPolicy, source: number = 0): MergeOutcome[] {
+  /** What became of each layer's bars. `author` is for the layers that name none. */
+  apply(policy: ConflictPolicy, author: number = 0): MergeOutcome[] {
     if (this.held || this.layers.length > 1)
-      return this.layers.map((layer) => this.applyLayer(layer, policy, layer.source ?? source));
+      return this.layers.map((layer) => this.applyLayer(layer, policy, layer.author ?? author));
     this.held = this.layers[0].bars;
     this.states.fill(BarState.toInsert);
-    this.events.addAll(this.held, this.layers[0].source ?? source);
+    this.events.addAll(this.held, this.layers[0].author ?? author);
     return [{ inserted: this.times.length, updated: 0, unchanged: 0, conflicting: 0 }];
   }
 
-  private applyLayer(layer: BarLayer, policy: ConflictPolicy, source: number): MergeOutcome {
+  private applyLayer(layer: BarLayer, policy: ConflictPolicy, author: number): MergeOutcome {
     const { times, states, bars, events } = this;
     const { bars: incoming } = layer;
     const outcome: MergeOutcome = { inserted: 0, updated: 0, unchanged: 0, conflicting: 0 };
@@ -89,12 +89,12 @@ export class BarMerge extends BarSlots {
       while (times[at] < incoming.time[row]) at++;
       if (states[at] === BarState.absent) {
         copyBar(incoming, row, bars, at);
-        events.add(times[at], source, hashOfBar(bars, at));
+        events.add(times[at], author, hashOfBar(bars, at));
         states[at] = BarState.toInsert;
         outcome.inserted++;
       } else if (agrees(incoming, row, bars, at)) outcome.unchanged++;
       else if (policy === 'update' || this.givesWay(at, layer, row)) {
-        this.overwrite(at, incoming, row, source);
+        this.overwrite(at, incoming, row, author);
         outcome.updated++;
       } else {
         outcome.conflicting++;
@@ -109,7 +109,7 @@ export class BarMerge extends BarSlots {
     return replaces.some((each) => givesWay(each, { bars: this.bars, row: at }, owner, { bars, row }));
   }
 
-  private overwrite(at: number, incoming: BarBatch, row: number, source: number): void {
+  private overwrite(at: number, incoming: BarBatch, row: number, author: number): void {
     const { bars, states } = this;
     this.former ??= joinBars(this.series, [bars]);
     copyBar(bars, at, before, 0);
@@ -117,7 +117,7 @@ export class BarMerge extends BarSlots {
     // A source without adjusted closes leaves the stored factor in force.
     if (Number.isNaN(bars.adjustedClose[at]))
       bars.adjustedClose[at] = scaledAdjustedClose(before, bars.close[at]);
-    this.events.add(this.times[at], source, hashOfBar(bars, at), before);
+    this.events.add(this.times[at], author, hashOfBar(bars, at), before);
     if (states[at] === BarState.stored) states[at] = BarState.toUpdate;
   }
 }

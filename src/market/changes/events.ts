@@ -10,7 +10,7 @@ export const EventKind = { insert: 0, update: 1, remove: 2 } as const;
 
 /** A stored format: its number is the first byte of `bar_changes.events`. */
 const FORMAT = 1;
-const FACTS = ['time', 'kind', 'source', 'back', 'delay'] as const;
+const FACTS = ['time', 'kind', 'author', 'back', 'delay'] as const;
 /** Below this, deflating gains nothing. */
 const WORTH_DEFLATING = 200;
 
@@ -19,8 +19,8 @@ export class Events implements Record<(typeof FACTS)[number], Float64Array> {
   length = 0;
   time: Float64Array;
   kind: Float64Array;
-  /** The id of the source that made the event. */
-  source: Float64Array;
+  /** The id of the author that made the event. */
+  author: Float64Array;
   /** For an undo: it brought back the result of the bar's event this many before it. Otherwise 0. */
   back: Float64Array;
   /** Whole seconds from the first event, which only a stream's later batches have. */
@@ -36,7 +36,7 @@ export class Events implements Record<(typeof FACTS)[number], Float64Array> {
     capacity: number,
     arena?: Arena,
   ) {
-    [this.time, this.kind, this.source, this.back, this.delay] = FACTS.map(() =>
+    [this.time, this.kind, this.author, this.back, this.delay] = FACTS.map(() =>
       takeFrom(arena, capacity).fill(0),
     );
     this.checks = newChecks(capacity);
@@ -44,10 +44,10 @@ export class Events implements Record<(typeof FACTS)[number], Float64Array> {
   }
 
   /** `hash` is that of the bar afterwards; `from` and `row` hold the bar before, if there was one. */
-  add(time: number, source: number, hash: number, from?: BarBatch, row: number = 0): number {
+  add(time: number, author: number, hash: number, from?: BarBatch, row: number = 0): number {
     const index = this.length++;
     this.time[index] = time;
-    this.source[index] = source;
+    this.author[index] = author;
     addToChecks(this.checks, index, (this.hashes[index] = hash));
     if (!from) return index;
     this.kind[index] = hash === 0 ? EventKind.remove : EventKind.update;
@@ -61,10 +61,10 @@ export class Events implements Record<(typeof FACTS)[number], Float64Array> {
   }
 
   /** Inserts of every bar, as the first events. */
-  addAll(bars: BarBatch, source: number): void {
+  addAll(bars: BarBatch, author: number): void {
     this.length = bars.time.length;
     this.time.set(bars.time);
-    this.source.fill(source);
+    this.author.fill(author);
     for (let row = 0; row < this.length; row++)
       addToChecks(this.checks, row, (this.hashes[row] = hashOfBar(bars, row)));
   }
@@ -76,7 +76,7 @@ export class Events implements Record<(typeof FACTS)[number], Float64Array> {
       for (let index = 0; index < part.length; index++) {
         const at = all.add(
           part.time[index],
-          part.source[index],
+          part.author[index],
           part.hashes[index] ?? 0,
           part.formerAt(index),
           index,

@@ -5,7 +5,7 @@ import type { Span } from '../spans.js';
 
 /** Stored bars that a writer knows were not final. A bar is one of them if it meets every condition given. */
 export interface NotFinal {
-  /** It was stored by one of these sources of the history. */
+  /** It was stored by one of these authors of the history. */
   storedBy?: number[];
   /** It is one of these bars, which may repeat a time. */
   among?: BarBatch;
@@ -21,7 +21,7 @@ interface Place {
   row: number;
 }
 
-/** `owner` is the source of the stored bar, or NaN if that is not known. */
+/** `owner` is the author of the stored bar, or NaN if that is not known. */
 export function givesWay(notFinal: NotFinal, stored: Place, owner: number, incoming: Place): boolean {
   const { storedBy, among, within, isRestated } = notFinal;
   const time = stored.bars.time[stored.row];

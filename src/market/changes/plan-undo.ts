@@ -14,10 +14,10 @@ export interface UndoCounts {
 }
 
 export interface UndoOrder {
-  /** The sources whose events are taken back. */
+  /** The authors whose events are taken back. */
   targets: ReadonlySet<number>;
-  /** The undo's own source. */
-  source: number;
+  /** The undo's own author. */
+  author: number;
   /** Also takes back bars that were edited with SQL. */
   force?: boolean;
 }
@@ -29,13 +29,13 @@ export interface UndoOrder {
 export function planUndo(
   timeline: Timeline,
   change: Change,
-  { targets, source, force }: UndoOrder,
+  { targets, author, force }: UndoOrder,
   counts: UndoCounts,
 ): Events {
   const { stored } = timeline;
   const events = new Events(stored.series, stored.times.length);
   const edited = timeline.editedIn(change);
-  const isTarget = (event: number): boolean => event !== NO_EVENT && targets.has(timeline.sourceOf(event));
+  const isTarget = (event: number): boolean => event !== NO_EVENT && targets.has(timeline.authorOf(event));
   for (let slot = 0; slot < stored.times.length; slot++) {
     let event = timeline.newest[slot];
     let isOnTop = true;
@@ -58,7 +58,7 @@ export function planUndo(
     } else {
       const index = events.add(
         stored.times[slot],
-        source,
+        author,
         wanted ? hashOfBar(wanted.bars, wanted.row) : 0,
         now?.bars,
         slot,

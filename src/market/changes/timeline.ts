@@ -68,8 +68,8 @@ export class Timeline {
     return this.indexes[event];
   }
 
-  sourceOf(event: number): number {
-    return this.changeOf(event).events.source[this.indexes[event]];
+  authorOf(event: number): number {
+    return this.changeOf(event).events.author[this.indexes[event]];
   }
 
   previous(event: number): number {

@@ -5,7 +5,7 @@ import type { ConflictPolicy, MergeOutcome } from './bar-merge.js';
 /** Who is writing. */
 export interface Origin {
   run: number;
-  source: number;
+  author: number;
   /** A stream, whose batches are added to the same rows of the history. */
   isOngoing?: boolean;
 }

@@ -2,7 +2,7 @@ import { type Piece, PIECE_ROWS, type TableFacts } from '../../market/pieces.js'
 import { symbolsOf } from '../../market/symbols.js';
 import { inBatches, sumOf } from '../../runtime/lists.js';
 import type { Input } from '../operator.js';
-import type { PriceSource } from './tick-pieces.js';
+import type { PriceKind } from './tick-pieces.js';
 import type { Stretch } from './windows.task.js';
 
 /** Ticks that are only summed leave nothing in memory, so a task takes this many times more of them. */
@@ -12,7 +12,7 @@ const SUMMED_TICKS_PER_ROW = 8;
 export function planWindows(
   { series, tables }: Input,
 
-  { window, raw, prices }: { window: number; raw?: boolean; prices?: PriceSource },
+  { window, raw, prices }: { window: number; raw?: boolean; prices?: PriceKind },
 ): Stretch[][] {
   const weightOf = ({ rows, from, to }: Piece): number =>
     raw ? rows : Math.max(rows / SUMMED_TICKS_PER_ROW, Math.min(rows, (to - from) / window));
@@ -21,10 +21,10 @@ export function planWindows(
   );
   const quotedOnly = symbolsWithOnlyQuotes(tables);
   const stretches = series.flatMap(({ symbol, pieces: all }) => {
-    const source = prices ?? (quotedOnly.has(symbol) ? 'quotes' : 'trades');
+    const kind = prices ?? (quotedOnly.has(symbol) ? 'quotes' : 'trades');
     return inBatches(all, weightOf, PIECE_ROWS).map((pieces): Stretch => ({
       symbol,
-      source,
+      prices: kind,
       pieces,
       endsSymbol: pieces.at(-1) === all.at(-1),
       hasVagueIds: vague.has(symbol),

@@ -16,7 +16,7 @@ import {
 import { EVENT_ID, newTickBatch, sliceTicks, type TickBatch } from '../../market/ticks.js';
 import { sumOf } from '../../runtime/lists.js';
 
-export type PriceSource = 'trades' | 'quotes';
+export type PriceKind = 'trades' | 'quotes';
 
 export type TickTable = Pick<TableFacts, 'repeats' | 'hasQuotes'>;
 
@@ -34,13 +34,13 @@ export function ticksOfLayers(
   symbol: string,
   layers: Layer[],
   tables: TickTable[],
-  source: PriceSource,
+  prices: PriceKind,
   quote: Quote,
   arena: Arena,
 ): { ticks: TickBatch; skipped: number } {
   for (const { table, rows } of layers) applyTable(rows, tables[table]);
   const rows = merged(layers, arena);
-  if (source === 'quotes') priceAtMid(rows, quote);
+  if (prices === 'quotes') priceAtMid(rows, quote);
 
   const ticks = newTickBatch(symbol, rows.length / ROW_WIDTH, arena);
   const count = intoColumns(rows, ticks);

@@ -4,7 +4,7 @@ import type { ClockOptions } from '../../market/symbol-clock.js';
 import type { TaskContext } from '../operator.js';
 import type { Results } from '../results.js';
 import { looksCumulative } from './running-volume.js';
-import { type PriceSource, type Quote, ticksOfLayers, type TickTable } from './tick-pieces.js';
+import { type PriceKind, type Quote, ticksOfLayers, type TickTable } from './tick-pieces.js';
 import { type TickCounts, TickWindows, windowRule, type WindowsState } from './tick-windows.js';
 import { emitTicks, emitWindows } from './window-columns.js';
 import type { WindowsOptions } from './windows.js';
@@ -12,7 +12,7 @@ import type { WindowsOptions } from './windows.js';
 /** Consecutive pieces of one symbol. */
 export interface Stretch {
   symbol: string;
-  source: PriceSource;
+  prices: PriceKind;
   pieces: Piece[];
   endsSymbol: boolean;
   /** Its repeats are told by a column that is only named "id". */
@@ -44,11 +44,11 @@ export default function windowPieces(
   const scratch = new Arena();
   const memory = options.raw ? arena : scratch;
   for (const stretch of stretches) {
-    const { symbol, source } = stretch;
+    const { symbol, prices } = stretch;
     carry ??= { quote: { bid: NaN, ask: NaN }, skipped: 0, hasClosedWindow: false };
     const all = new TickWindows(symbol, windowRule(symbol, reading, options), carry.windows);
     for (const piece of stretch.pieces) {
-      const made = ticksOfLayers(symbol, read.layers!(piece, memory), tables, source, carry.quote, memory);
+      const made = ticksOfLayers(symbol, read.layers!(piece, memory), tables, prices, carry.quote, memory);
       const { windows, ticks } = all.push(made.ticks, arena);
       scratch.release();
       carry.skipped += made.skipped;
@@ -67,7 +67,7 @@ export default function windowPieces(
 
 function tally(
   results: Results,
-  { symbol, source, hasVagueIds }: Stretch,
+  { symbol, prices, hasVagueIds }: Stretch,
   counts: TickCounts & { skipped: number },
   isCumulative?: boolean,
 ): void {
@@ -75,7 +75,7 @@ function tally(
   results.count({ used, duplicate: duplicate + conflicting, skipped });
   results.remark('conflicting', symbol, conflicting);
   if (hasVagueIds) results.remark('vagueRepeats', symbol, duplicate);
-  results.remark(source, symbol, skipped);
+  results.remark(prices, symbol, skipped);
   if (!isCumulative) results.remark('looksCumulative', symbol, Number(looksCumulative(counts)));
   else if (volumeFalls > 1 + volumeRises * MOST_FALLS_PER_RISE) results.remark('notCumulative', symbol, 1);
   else results.remark('oddRestarts', symbol, counts.oddRestarts);

@@ -8,7 +8,7 @@ import { counted } from '../../runtime/text.js';
 import type { Operator } from '../operator.js';
 import { planWindows } from './plan-windows.js';
 import { REMARKS } from './remarks.js';
-import type { PriceSource } from './tick-pieces.js';
+import type { PriceKind } from './tick-pieces.js';
 import type { WindowsState } from './tick-windows.js';
 import { TICK_COLUMNS, WINDOW_COLUMNS } from './window-columns.js';
 import { WindowLane } from './window-lane.js';
@@ -20,7 +20,7 @@ export interface WindowsOptions {
   align?: 'epoch' | 'session';
   raw?: boolean;
   cumulativeVolume?: boolean;
-  prices?: PriceSource;
+  prices?: PriceKind;
   allowSimulated?: boolean;
 }
 

@@ -5,7 +5,7 @@ import type { TaskContext } from '../../operators/operator.js';
 import { Results } from '../../operators/results.js';
 import { loadTask } from '../../runtime/workers/messages.js';
 import type { Done } from '../counts/totals.js';
-import { type PieceSource, readerOf } from '../input/piece-reader.js';
+import { type PiecePlace, readerOf } from '../input/piece-reader.js';
 
 /** Where a task's results go. */
 export interface Delivery {
@@ -16,8 +16,8 @@ export interface Delivery {
 
 interface Request extends Delivery {
   name: string;
-  source: PieceSource;
-  otherSource?: PieceSource;
+  place: PiecePlace;
+  otherPlace?: PiecePlace;
   work: unknown;
   before: unknown;
 }
@@ -30,16 +30,16 @@ export interface Applied extends Done {
 /** Runs an operator's task, encodes its rows and stores its results, all in the worker. */
 export default async function apply({
   name,
-  source,
-  otherSource,
+  place,
+  otherPlace,
   work,
   before,
   plans,
   target,
 }: Request): Promise<Applied> {
   const [arena, results] = [new Arena(), new Results(!!target)];
-  const readOther = otherSource && (await readerOf(otherSource));
-  const context: TaskContext = { read: await readerOf(source), readOther, results, arena, before };
+  const readOther = otherPlace && (await readerOf(otherPlace));
+  const context: TaskContext = { read: await readerOf(place), readOther, results, arena, before };
   const details = await (await loadTask(name))(work, context);
   const encoded: EncodedBatch[] = [];
   for (const [index, plan] of plans.entries())

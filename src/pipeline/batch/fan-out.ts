@@ -2,16 +2,16 @@ import type { Analysis, Plan, TaskContext } from '../../operators/operator.js';
 import { inOrder } from '../../runtime/in-order.js';
 import type { Run } from '../../runtime/run.js';
 import type { OpenInput } from '../input/open-input.js';
-import type { PieceSource } from '../input/piece-reader.js';
+import type { PiecePlace } from '../input/piece-reader.js';
 import type apply from './apply.task.js';
 import type { Applied, Delivery } from './apply.task.js';
 
-/** With `otherSource`, tasks can read a second input too. */
-type Inputs = OpenInput & { otherSource?: PieceSource };
+/** With `otherPlace`, tasks can read a second input too. */
+type Inputs = OpenInput & { otherPlace?: PiecePlace };
 
 /** Runs a plan's tasks across the pool, and gives their results in order, each with the share that is then done. */
 export async function* fanOut<Work, Details>(
-  { pool, source, otherSource }: Inputs,
+  { pool, place, otherPlace }: Inputs,
   analysis: Pick<Analysis<Work, Details>, 'name' | 'take'>,
   plan: Plan<Work>,
   delivery: Delivery = { plans: [] },
@@ -22,8 +22,8 @@ export async function* fanOut<Work, Details>(
       pool.run<typeof apply>('apply', {
         ...delivery,
         name: analysis.name,
-        source,
-        otherSource,
+        place,
+        otherPlace,
         work,
         before: before?.details,
       }),

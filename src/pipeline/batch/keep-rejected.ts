@@ -34,9 +34,9 @@ export async function keepRejected(
   { kind, stores }: Operator,
   { destinations, named }: Record<'destinations' | 'named', Destination[]>,
 ): Promise<void> {
-  const { source, readings } = input;
+  const { place, readings } = input;
   const isStoring = stores === 'bars' && destinations.some((each) => each.kind === 'db');
-  if (!('spool' in source) || (kind === 'bars' && !isStoring)) return;
+  if (!('spool' in place) || (kind === 'bars' && !isStoring)) return;
   const blocks = readings
     .flatMap(({ tables }) => tables)
     .flatMap(({ id, name, rejected }) => rejected.map((block) => ({ id, name, block })));
@@ -60,7 +60,7 @@ export async function keepRejected(
   // As a named part, no rows leave no file.
   const output = await openOutput(run, { ...REJECTED, part: { name: '0', keeps: () => false } }, places);
   for (const { id, name, block } of blocks) {
-    const rows = readRejected(source.spool, block);
+    const rows = readRejected(place.spool, block);
     await output.write(await encodeBatch(output.plan, columnsOfRejected(name, rows)));
     if (!isStoring) continue;
     const { keepRejectedRows } = await import('../../store/rejected-rows.js');

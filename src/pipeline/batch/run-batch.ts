@@ -43,9 +43,8 @@ export async function runBatch(
   const isStoring = destinations.some(({ kind }) => kind === 'db');
   const totals = new Totals(run, operator, { isStoring });
   const input = await openInput(run, selection, { ...options, kind: operator.kind });
-  const { source, readings, series } = input;
-  if ('spool' in source)
-    totals.countRejected(reportReadings(run, readings, source.spool, options.maxRejected));
+  const { place, readings, series } = input;
+  if ('spool' in place) totals.countRejected(reportReadings(run, readings, place.spool, options.maxRejected));
 
   const hasFailed = run.errors.length > 0;
   const isIncomplete = hasFailed && !options.allowPartial;
@@ -95,7 +94,7 @@ async function targetOf(
 ): Promise<Delivery['target']> {
   const database = await input.writableDatabase();
   const writing = await writeOptionsFor(run, database, operator, input.selection, options);
-  if ('snapshot' in input.source) input.source.snapshot.ownRun = writing.origin?.run;
+  if ('snapshot' in input.place) input.place.snapshot.ownRun = writing.origin?.run;
   return { url: database.url, ...writing };
 }
 

@@ -1,9 +1,9 @@
 import { abortable } from '../../runtime/abortable.js';
 import type { Run } from '../../runtime/run.js';
-import { openDatabase } from './open-database.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { SnapshotHolder } from '../../store/snapshot/snapshot-holder.js';
 import { SnapshotView } from '../../store/snapshot/snapshot-view.js';
+import { openDatabase } from './open-database.js';
 
 /** A run's reading of its database. Nothing is opened until it is asked for. */
 export class Reading {

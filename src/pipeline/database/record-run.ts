@@ -6,7 +6,7 @@ import type { Run } from '../../runtime/run.js';
 import type { Recorded } from '../../runtime/summaries.js';
 import { withCommas } from '../../runtime/text.js';
 import { storedSymbols } from '../../store/bars/bar-store.js';
-import { addSources, type NewSource } from '../../store/history/sources.js';
+import { addAuthors, type NewAuthor } from '../../store/history/authors.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { holdLock } from '../../store/postgres/run-locks.js';
 import { endOf } from '../../store/runs/run-end.js';
@@ -23,15 +23,15 @@ export function recordRun(run: Run<Recorded>, database: Database, command: strin
   return recordings.get(run)!;
 }
 
-/** Records the run if it is not on record yet, and one source of it. */
+/** Records the run if it is not on record yet, and one author of it. */
 export async function startWriting(
   run: Run<Recorded>,
   database: Database,
   command: string,
-  source: NewSource,
+  author: NewAuthor,
 ): Promise<Origin> {
   const id = await recordRun(run, database, command);
-  return { run: id, source: (await addSources(database, id, [source]))[0] };
+  return { run: id, author: (await addAuthors(database, id, [author]))[0] };
 }
 
 async function record(run: Run<Recorded>, database: Database, command: string): Promise<number> {

@@ -7,9 +7,9 @@ import { DAY_MS } from '../../runtime/durations.js';
 import { DataError } from '../../runtime/errors.js';
 import { lastOfEach } from '../../runtime/lists.js';
 import { feedOf } from '../../sources/feeds/vendor.js';
-import { type LedgerKey, recordFetch, sourceOfFeed } from '../../store/feeds/feed-fetches.js';
+import { type LedgerKey, recordFetch, authorOfFeed } from '../../store/feeds/feed-fetches.js';
 import { describeStop } from '../../store/feeds/identity-changes.js';
-import { addSources } from '../../store/history/sources.js';
+import { addAuthors } from '../../store/history/authors.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { type Forbidden, SpanTooLong, UnknownSymbol } from '../calls/call-errors.js';
 import type { VendorClient } from '../calls/client.js';
@@ -26,7 +26,7 @@ export interface FetchContext {
   refusals?: FeedRefusals;
 }
 
-/** Records each feed that gives bars as a source of the run. */
+/** Records each feed that gives bars as an author of the run. */
 export async function feedOrigins(
   database: Database,
   run: number,
@@ -34,12 +34,12 @@ export async function feedOrigins(
   options: object,
 ): Promise<Map<FeedName, Origin>> {
   const keys = lastOfEach(jobs, ({ feed }) => feed).filter(({ feed }) => givesBars(feed));
-  const ids = await addSources(
+  const ids = await addAuthors(
     database,
     run,
-    keys.map((key) => ({ name: sourceOfFeed(key), options })),
+    keys.map((key) => ({ name: authorOfFeed(key), options })),
   );
-  return new Map(keys.map(({ feed }, index) => [feed, { run, source: ids[index] }]));
+  return new Map(keys.map(({ feed }, index) => [feed, { run, author: ids[index] }]));
 }
 
 /** If the vendor calls even this too long, the length is not what is wrong. */

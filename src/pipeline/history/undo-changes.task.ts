@@ -4,7 +4,7 @@ import { type BarTransaction, withBars } from '../../store/bars/bar-store.js';
 import { reopenFetches } from '../../store/feeds/feed-fetches.js';
 import { Database } from '../../store/postgres/connection.js';
 
-export interface UndoRequest extends Omit<UndoOrder, 'source'> {
+export interface UndoRequest extends Omit<UndoOrder, 'author'> {
   url: string;
   changes: ChangeKey[];
   /** None for a dry run. */

@@ -19,7 +19,7 @@ const RECORDED = [
   'group',
 ];
 
-/** Records the run if the operator stores bars, with all that it reads as one source. */
+/** Records the run if the operator stores bars, with all that it reads as one author. */
 export async function writeOptionsFor(
   run: Run<Recorded>,
   database: Database,
@@ -37,13 +37,13 @@ export async function writeOptionsFor(
   return {
     onConflict,
     origin: await startWriting(run, database, name, {
-      name: sources.map(sourceName).join(' ') || 'db',
+      name: sources.map(authorName).join(' ') || 'db',
       options,
     }),
   };
 }
 
 /** As the history knows a source that the user names. */
-export function sourceName(source: string): string {
+export function authorName(source: string): string {
   return source === '-' || /^[a-z][a-z\d+.-]+:/i.test(source) ? source : resolve(source);
 }

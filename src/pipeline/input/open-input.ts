@@ -29,7 +29,7 @@ import { namesTopic } from '../../sources/kafka/topic-source.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type { Reading } from '../database/reading.js';
 import { actionsInput } from './actions-input.js';
-import { type PieceSource, readerOf, storedReader } from './piece-reader.js';
+import { type PiecePlace, readerOf, storedReader } from './piece-reader.js';
 
 /** Which bars a command works on. With no sources they come from the database. */
 export interface BarSelection {
@@ -48,7 +48,7 @@ export interface BarSelection {
 
 export interface OpenInput extends Input {
   selection: BarSelection;
-  source: PieceSource;
+  place: PiecePlace;
   /** For files. Their faults are not reported yet: see `reportReadings`. */
   readings: FileReading[];
   pool: WorkerPool;
@@ -95,7 +95,7 @@ export async function openInput(
     const reader = (): Promise<PieceReader> => storedReader(view, asOf);
     return {
       ...common,
-      source: { url: view.url, snapshot: view.snapshot, asOf },
+      place: { url: view.url, snapshot: view.snapshot, asOf },
       reader,
       actions: actionsInput(database, reader),
       series: intoSeries(await storedPieces(run, view, selection, asOf), selection),
@@ -123,7 +123,7 @@ export async function openInput(
   const reader = (): Promise<PieceReader> => readerOf({ spool });
   return {
     ...common,
-    source: { spool },
+    place: { spool },
     reader,
     actions: actionsInput(database, reader),
     series: intoSeries(planPieces(tables), selection),

@@ -11,19 +11,19 @@ import type { Database } from '../../store/postgres/connection.js';
 import type { Snapshot } from '../../store/snapshot/snapshot.js';
 
 /** Where the bars are, as plain data for a worker. */
-export type PieceSource = { spool: Spool } | { url: string; snapshot: Snapshot; asOf?: number };
+export type PiecePlace = { spool: Spool } | { url: string; snapshot: Snapshot; asOf?: number };
 
-export async function readerOf(source: PieceSource): Promise<PieceReader> {
-  if ('url' in source) {
+export async function readerOf(place: PiecePlace): Promise<PieceReader> {
+  if ('url' in place) {
     const [{ Database }, { SnapshotView }] = await Promise.all([
       import('../../store/postgres/connection.js'),
       import('../../store/snapshot/snapshot-view.js'),
     ]);
-    return storedReader(new SnapshotView(Database.forThread(source.url), source.snapshot), source.asOf);
+    return storedReader(new SnapshotView(Database.forThread(place.url), place.snapshot), place.asOf);
   }
   return {
-    bars: async (pieces, arena) => pieces.map((piece) => mergeLayers(source.spool, piece, arena)),
-    layers: (piece, arena) => readLayers(source.spool, piece, arena),
+    bars: async (pieces, arena) => pieces.map((piece) => mergeLayers(place.spool, piece, arena)),
+    layers: (piece, arena) => readLayers(place.spool, piece, arena),
   };
 }
 

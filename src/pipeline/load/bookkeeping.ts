@@ -27,7 +27,7 @@ export interface Bookkeeping {
   ledger: LedgerEntry[];
   rejected: { source: string; forgetFromLine?: number; blocks: RejectedBlock[] }[];
   /** Bars from a line that was cut short in its symbol or time, and so were never real. */
-  retractions: (SingleRow & { source: number })[];
+  retractions: (SingleRow & { author: number })[];
 }
 
 /** The bar that an earlier load took from this file's last line, which has since gone on. */
@@ -43,7 +43,7 @@ export function bookkeepingFor(
 ): Bookkeeping {
   const books: Bookkeeping = { ledger: [], rejected: [], retractions: [] };
   for (const file of files) {
-    const { candidate, reading, source } = file;
+    const { candidate, reading, author } = file;
     const entry = ledgerEntryFor(file, spool, load);
     // A file with a member that failed is read again next time.
     if (reading.errors.length === 0 && candidate.content) books.ledger.push(entry);
@@ -54,7 +54,7 @@ export function bookkeepingFor(
     }
     const provisional = reading.tables.length > 0 && provisionalRow(candidate);
     if (provisional && !comesAgain(provisional, pieces, spool))
-      books.retractions.push({ ...provisional, source: source! });
+      books.retractions.push({ ...provisional, author: author! });
   }
   return books;
 }
@@ -82,7 +82,7 @@ export function totalsOf({ previous }: Candidate, reading: FileReading): Require
 }
 
 function ledgerEntryFor(
-  { candidate, reading, source, earlierSources = [] }: LoadedFile,
+  { candidate, reading, author, earlierAuthors = [] }: LoadedFile,
   spool: Spool,
   load: Pick<LedgerEntry, 'run' | 'seen'>,
 ): LedgerEntry {
@@ -99,7 +99,7 @@ function ledgerEntryFor(
   const isListed = series.length <= MOST_LISTED_SERIES && (!before || before.series !== null);
   return {
     ...load,
-    source_id: source ?? null,
+    source_id: author ?? null,
     series: isListed ? series : null,
     source: file.id,
     options_hash: optionsHashes[0],
@@ -114,7 +114,7 @@ function ledgerEntryFor(
       format: CONTINUATION_FORMAT,
       ...(reading.tables.length === 1 && {
         ...continuationFor(reading.tables[0], totals, spool),
-        isRewritten: isRewritten(candidate, earlierSources),
+        isRewritten: isRewritten(candidate, earlierAuthors),
       }),
       ...(totals.fillers > 0 && { fillers: totals.fillers }),
       ...(reading.tables.some(({ layout }) => layout?.time.format === 'path') && { isDatedByPath: true }),
@@ -122,10 +122,10 @@ function ledgerEntryFor(
   };
 }
 
-function isRewritten(candidate: Candidate, earlierSources: number[]): boolean {
+function isRewritten(candidate: Candidate, earlierAuthors: number[]): boolean {
   const { readAlike, content } = candidate;
   const goesOn = hasGrown(candidate) || readAlike?.content_hash === content?.hash;
-  return goesOn ? !!continuationOf(readAlike)?.isRewritten : earlierSources.length > 0;
+  return goesOn ? !!continuationOf(readAlike)?.isRewritten : earlierAuthors.length > 0;
 }
 
 function continuationFor(

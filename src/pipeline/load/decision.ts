@@ -23,7 +23,7 @@ export interface Candidate {
   /** The loads of that content, under any path. */
   readonly copies?: readonly LedgerEntry[];
   /**
-   * For each source that has disturbed the bars of its `coveringLoad`: its place in this run if it is an unchanged
+   * For each author that has disturbed the bars of its `coveringLoad`: its place in this run if it is an unchanged
    * file, and else -1.
    */
   readonly disturbers?: readonly number[];

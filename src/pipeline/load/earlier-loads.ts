@@ -19,13 +19,13 @@ import {
 import type { Spool } from '../../sources/files/read/spool.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
 import { withBars } from '../../store/bars/bar-store.js';
-import { findEarlierLoads, type Source } from '../../store/history/sources.js';
+import { findEarlierLoads, type Author } from '../../store/history/authors.js';
 import type { Database } from '../../store/postgres/connection.js';
 import { type Candidate, hasGrown, isLoadedAlike, untracedLoad } from './decision.js';
 import type { LoadedFile } from './triage.js';
 
 /** An earlier load of a file, of a copy of it, or of a part of it. */
-export interface EarlierLoad extends Source {
+export interface EarlierLoad extends Author {
   /** Set if it stored bars that this reading of the file does not give. */
   differs?: 'in time' | 'in symbol';
 }
@@ -77,7 +77,7 @@ function namesOf(id: string): string[] {
 }
 
 /** The reading options that differ from those of an earlier load. */
-export function changedOptions(load: Source, file: SourceFile, options: ReadingOptions): string[] {
+export function changedOptions(load: Author, file: SourceFile, options: ReadingOptions): string[] {
   const given: Record<string, unknown> = { ...optionsFor(file, options) };
   return Object.keys({ ...given, ...load.options }).filter(
     (name) => name !== 'onConflict' && !isDeepStrictEqual(given[name], load.options[name]),
@@ -87,7 +87,7 @@ export function changedOptions(load: Source, file: SourceFile, options: ReadingO
 /** Judged by what was stored, since other options often give the same bars. */
 async function differenceFrom(
   database: Database,
-  load: Source,
+  load: Author,
   { candidate, reading }: LoadedFile,
   spool: Spool,
   options: ReadingOptions,

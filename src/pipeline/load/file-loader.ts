@@ -6,7 +6,7 @@ import { optionsFor } from '../../sources/files/options/options-beside.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
 import type { RejectedLimit } from '../../sources/files/read/report-reading.js';
 import { openSpool, rewind, type Spool } from '../../sources/files/read/spool.js';
-import { addSources, dropIdleSources } from '../../store/history/sources.js';
+import { addAuthors, dropIdleAuthors } from '../../store/history/authors.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type { Hold } from '../../store/queue/hold.js';
 import type { Twin } from './bookkeeping.js';
@@ -51,7 +51,7 @@ export class FileLoader {
   private readonly idleSpools: Spool[] = [];
   /** What the files read so far may have overwritten. */
   private readonly reach = new Reach();
-  private readonly sources: number[] = [];
+  private readonly authors: number[] = [];
 
   constructor(
     private readonly database: Database,
@@ -97,7 +97,7 @@ export class FileLoader {
         }
       }
       await Promise.all(this.underWay.values());
-      await dropIdleSources(this.database, this.options.run!, this.sources);
+      await dropIdleAuthors(this.database, this.options.run!, this.authors);
     } catch (error) {
       // Ends the tasks that still use a spool. Their transactions roll back.
       await this.pool.close();
@@ -169,14 +169,14 @@ export class FileLoader {
     const files = all.filter((file) => file.reading.tables.length > 0);
     if (files.length === 0) return all;
     const earlier = await findEarlierLoadsOf(this.database, files, spool, reading, run);
-    const sources = files.map(({ candidate: { file, content } }) => ({
+    const authors = files.map(({ candidate: { file, content } }) => ({
       name: file.id,
       options: { ...optionsFor(file, reading), onConflict },
       contentHash: content?.hash,
       headHash: content?.headHash,
     }));
-    const ids = run === undefined ? [] : await addSources(this.database, run, sources);
-    for (const id of ids) this.sources.push(id);
+    const ids = run === undefined ? [] : await addAuthors(this.database, run, authors);
+    for (const id of ids) this.authors.push(id);
     const traced = new Map(
       files.map((file, index): [LoadedFile, LoadedFile] => {
         const own = earlier[index].filter(({ name }) => name === file.candidate.file.id);
@@ -186,8 +186,8 @@ export class FileLoader {
           {
             candidate: file.candidate,
             reading: judgeRereading(file, earlier[index], this.options),
-            source: ids[index],
-            earlierSources: own.map(({ id }) => id),
+            author: ids[index],
+            earlierAuthors: own.map(({ id }) => id),
             kin: alike.map(({ id }) => id),
           },
         ];

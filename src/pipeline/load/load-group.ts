@@ -91,7 +91,7 @@ export class LoadGroup {
 
   private plan(): void {
     this.tables = this.files.flatMap(({ reading }) => reading.tables);
-    // In the compact layout, two transactions that shared a day would have to take turns.
+    // In the compact packing, two transactions that shared a day would have to take turns.
     this.pieces = planPieces(this.tables, PIECE_ROWS, startOfDay);
   }
 
@@ -146,10 +146,10 @@ export class LoadGroup {
     pieces: Piece[],
     books?: Bookkeeping,
   ): Promise<TableOutcomes> {
-    const tables = this.files.flatMap(({ candidate, reading, source, kin, earlierSources = [] }) => {
-      const revised = onConflict === 'keep' ? earlierSources : [];
+    const tables = this.files.flatMap(({ candidate, reading, author, kin, earlierAuthors = [] }) => {
+      const revised = onConflict === 'keep' ? earlierAuthors : [];
       return reading.tables.map(() => ({
-        source,
+        author,
         kin,
         revised,
         // The new part of a rewritten file comes alone only if it repeats no time of the old.

@@ -1,5 +1,5 @@
-import { seriesId } from '../../market/bars.js';
 import { overlapReach } from '../../market/admission/grids.js';
+import { seriesId } from '../../market/bars.js';
 import type { Span } from '../../market/spans.js';
 import type { FileReading } from '../../sources/files/read/readings.js';
 import type { LedgerEntry } from '../../store/history/ledger.js';

@@ -5,8 +5,8 @@ import type { LoadCounts } from '../../runtime/summaries.js';
 import { someOf } from '../../runtime/text.js';
 import { openSpool, rewind } from '../../sources/files/read/spool.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
-import type { Source } from '../../store/history/sources.js';
-import { describeUndone, type UndoContext, undoSources } from '../history/undo-sources.js';
+import type { Author } from '../../store/history/authors.js';
+import { describeUndone, type UndoContext, undoAuthors } from '../history/undo-authors.js';
 import { findEarlierLoadsOf, isReplaced, judgeRereading } from './earlier-loads.js';
 import type { LoaderOptions } from './file-loader.js';
 import { readCandidates, Triage } from './triage.js';
@@ -25,7 +25,7 @@ export async function undoEarlierLoads(
 ): Promise<void> {
   const { database, pool } = context;
   const triage = new Triage(database, pool, { ...options, force: true });
-  const targets: Source[] = [];
+  const targets: Author[] = [];
   const spool = openSpool();
   run.defer(() => pool.close().then(() => closeSync(spool.fd)));
   for (const candidates of inBatches(await triage.byVersion(files), ({ file }) => file.size, BYTES_AT_ONCE)) {
@@ -45,7 +45,7 @@ export async function undoEarlierLoads(
   const rows = (run.summary.replaced = { removed: 0, restored: 0, kept: 0 });
   if (targets.length === 0) return run.info('Found no earlier load to replace.');
   const runs = distinct(targets.map((load) => load.run));
-  await undoSources(run, context, targets, { name: `undo ${runs.join(', ')}`, run: options.run, rows });
+  await undoAuthors(run, context, targets, { name: `undo ${runs.join(', ')}`, run: options.run, rows });
   run.print(
     `${options.run ? 'Took' : 'Would take'} back what ${runs.length > 1 ? 'runs' : 'run'} ${someOf(runs.map(String))} loaded from these files: ${describeUndone(rows)}.`,
   );

@@ -66,7 +66,7 @@ async function findStoredOverlaps(
     file.reading.tables.flatMap((table) =>
       [...intradaySeriesOf(table).values()].map((own) => {
         const blocks = sampled.has(file) ? [{ ...own[0], count: Math.min(own[0].count, SAMPLED_ROWS) }] : own;
-        return { table, source: file.source, kin: file.kin, blocks };
+        return { table, author: file.author, kin: file.kin, blocks };
       }),
     ),
   );

@@ -32,9 +32,9 @@ export interface LoadedFile {
   readonly candidate: Candidate;
   readonly reading: FileReading;
   /** Its id in the history. A dry run has none. */
-  readonly source?: number;
+  readonly author?: number;
   /** The ids of its path's earlier loads, and of those among them that had the same reading options. */
-  readonly earlierSources?: number[];
+  readonly earlierAuthors?: number[];
   readonly kin?: number[];
 }
 
@@ -151,8 +151,8 @@ export class Triage {
       findDisturbers(client, entries, this.options.onConflict === 'update'),
     );
     return candidates.map((candidate, index) => {
-      const sources = [...(found.get(loads[index].entry!) ?? [])];
-      return { ...candidate, disturbers: sources.map((source) => this.unchanged.get(source) ?? -1) };
+      const authors = [...(found.get(loads[index].entry!) ?? [])];
+      return { ...candidate, disturbers: authors.map((author) => this.unchanged.get(author) ?? -1) };
     });
   }
 

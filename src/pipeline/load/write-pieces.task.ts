@@ -31,7 +31,7 @@ export interface WriteRequest {
 }
 
 interface TableOrigin {
-  source?: number;
+  author?: number;
   kin?: number[];
   /** The earlier loads of its path, whose bars it may revise. */
   revised: number[];
@@ -63,19 +63,19 @@ async function storePieces(
   const series = pieces
     .map((piece) =>
       readLayers(request.spool, piece, arena).map(({ table, rows }) => {
-        const { source, kin, revised, isNewPart, provisional: row } = request.tables[table];
+        const { author, kin, revised, isNewPart, provisional: row } = request.tables[table];
         const layer = barsOfRows(piece, rows, arena);
         const replaces: NotFinal[] = [];
         if (row && seriesId(row) === seriesId(piece)) replaces.push({ among: barOf(row) });
         if (revised.length > 0 && (isNewPart || layer.revised.count > 0))
           replaces.push({ storedBy: revised, among: isNewPart ? undefined : supersededBars(piece, rows) });
-        return { ...layer, table, source, kin, replaces };
+        return { ...layer, table, author, kin, replaces };
       }),
     )
     .filter((layers) => layers.length > 0);
   const stored = await store.write(series, {
     onConflict,
-    origin: run ? { run, source: 0 } : undefined,
+    origin: run ? { run, author: 0 } : undefined,
     offGrid: isScreened ? 'reported' : undefined,
   });
   arena.release();
@@ -92,7 +92,7 @@ async function keepBooks(
   spool: Spool,
   run: number,
 ): Promise<void> {
-  for (const row of retractions) await bars.remove([barOf(row)], { run, source: row.source });
+  for (const row of retractions) await bars.remove([barOf(row)], { run, author: row.author });
   for (const { source, forgetFromLine, blocks } of rejected) {
     if (forgetFromLine !== undefined) await forgetRejectedRows(client, source, forgetFromLine);
     for (const block of blocks) await keepRejectedRows(client, source, readRejected(spool, block));

@@ -4,7 +4,7 @@ import { gapsIn, type Span } from '../../market/spans.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { counted, someOf } from '../../runtime/text.js';
 import type { ParsedBars } from '../../sources/feeds/records.js';
-import { readOwnBars, sourceOfFeed } from '../../store/feeds/feed-fetches.js';
+import { readOwnBars, authorOfFeed } from '../../store/feeds/feed-fetches.js';
 import { admitReply, type AdmittedReply } from './admit-reply.js';
 import { joinWarnings, spansOfPage, type StoredReply, type Storing } from './unit.js';
 
@@ -34,9 +34,9 @@ export async function writeReply(
 
 /** A feed corrects what it stored before that was final, and keeps adjusted closes on one basis. */
 async function notFinalIn({ client, unit }: Storing): Promise<NotFinal[]> {
-  const { sources, covered } = await readOwnBars(client, unit);
+  const { authors, covered } = await readOwnBars(client, unit);
   const within = gapsIn(unit.span, covered);
-  return [{ isRestated: true }, ...(within.length > 0 ? [{ storedBy: sources, within }] : [])];
+  return [{ isRestated: true }, ...(within.length > 0 ? [{ storedBy: authors, within }] : [])];
 }
 
 /** A warning, if the feed once gave bars in the span that this reply lacks. They stay: the reply may be at fault. */
@@ -50,7 +50,7 @@ async function describeWithdrawn(
   if (await store.holdsOnly(range, fresh.time)) return undefined;
   const [[stored], given] = [await store.read([range]), new Set(fresh.time)];
   const gone = await store.timesFrom(
-    sourceOfFeed(unit),
+    authorOfFeed(unit),
     fresh,
     stored.time.filter((time) => !given.has(time)),
   );

@@ -6,7 +6,7 @@ import { DataError } from '../../runtime/errors.js';
 import { lastOfEach } from '../../runtime/lists.js';
 import type { Article, Parsed } from '../../sources/feeds/records.js';
 import type { ParsedBy } from '../../sources/feeds/vendor.js';
-import { recordFetch, sourceOfFeed } from '../../store/feeds/feed-fetches.js';
+import { recordFetch, authorOfFeed } from '../../store/feeds/feed-fetches.js';
 import { upsertRows } from '../../store/postgres/upsert-rows.js';
 import { keepRejectedRows } from '../../store/rejected-rows.js';
 import { storeDividends, storeSplits } from './actions.js';
@@ -55,7 +55,7 @@ export async function storeReply<Name extends FeedName>(
   const asked = isRange ? spansOfPage(unit, { ...parsed, next }) : [];
   const done = !stored.problem ? asked : covers ? asked.map((span) => overlapOf(span, covers)) : [];
   const final = done.map((span) => overlapOf(span, { start: -Infinity, end: finalBefore }));
-  await keepRejectedRows(client, `${sourceOfFeed(unit)}/${unit.symbol}`, rejected);
+  await keepRejectedRows(client, `${authorOfFeed(unit)}/${unit.symbol}`, rejected);
   await recordFetch(client, unit, {
     outcome: stored.outcome,
     covered: final,

@@ -15,7 +15,7 @@ import { Totals } from '../counts/totals.js';
 import type { BarSelection } from '../input/open-input.js';
 import { Overtaken } from './partition-run.js';
 import { ShareReader } from './share-reader.js';
-import { Shares, type StreamSource } from './shares.js';
+import { Shares, type StreamInput } from './shares.js';
 import type { StreamOptions } from './stream-options.js';
 import { StreamOutput } from './stream-output.js';
 import { planStream } from './stream-plan.js';
@@ -78,7 +78,7 @@ async function findTopic(
   cluster: Cluster,
   name: string,
   { follow, start = 'earliest' }: StreamOptions,
-): Promise<Pick<StreamSource, 'topic' | 'start'>> {
+): Promise<Pick<StreamInput, 'topic' | 'start'>> {
   for (let tries = 0; ; tries++) {
     const found = await cluster.describe(name);
     // All that is in a topic which had to be waited for came after the start.

@@ -1,6 +1,6 @@
 import { keepOnGrid } from '../../market/admission/admission.js';
-import { type SeriesKey, uniteTimes } from '../../market/bars.js';
 import { findOffGrid } from '../../market/admission/off-grid.js';
+import { type SeriesKey, uniteTimes } from '../../market/bars.js';
 import { distinctTimes, LINE, textOfRow, TIME } from '../../market/rows.js';
 import { isoInstant } from '../../market/time.js';
 import type { Refused } from './stage.js';

@@ -20,7 +20,7 @@ const STATE_TOPIC_SETTINGS = {
 /** The state topic's first partition holds the group's notes and the symbols' homes, and the others one partition's checkpoints each. */
 const COMMON_PARTITION = 0;
 
-export interface StreamSource {
+export interface StreamInput {
   cluster: Cluster;
   topic: Topic;
   group?: ConsumerGroup;
@@ -42,12 +42,12 @@ export class Shares {
     private readonly run: Run,
     private readonly plan: StreamPlan,
     private readonly context: StreamContext,
-    private readonly source: StreamSource,
+    private readonly input: StreamInput,
   ) {}
 
   /** Joins the group, if there is one, and takes over this process's share. */
   async take(count: number): Promise<PartitionRun[]> {
-    const { context, source } = this;
+    const { context, input } = this;
     const all = [...Array(count).keys()];
     const { offsets } = await this.findStart(all);
     const { operator, options } = context.pipeline;
@@ -59,7 +59,7 @@ export class Shares {
       await this.saved(this.logOf(0));
       await this.notes?.settle('merged', async () => true);
     }
-    let own = source.group ? await abortable(source.group.join(count), this.run.signal) : all;
+    let own = input.group ? await abortable(input.group.join(count), this.run.signal) : all;
     // Noted before a join and read after it, so all the members agree.
     isMerged ||= !!(await this.notes?.read())?.merged;
     if (isMerged) own = own.includes(0) ? all : [];
@@ -69,7 +69,7 @@ export class Shares {
         ? undefined
         : (context.homes ?? new SymbolHomes(this.state?.log(COMMON_PARTITION)));
     context.hasGrown = async () =>
-      !!source.group && (await source.topic.countPartitions({ fresh: true })) > count;
+      !!input.group && (await input.topic.countPartitions({ fresh: true })) > count;
     const loaded: Loaded[] = [];
     for (const partition of own) loaded.push(await this.load(partition, offsets[partition] ?? 0));
     if (!isMerged && loaded.some(({ checkpoint }) => checkpoint.merged)) throw new Overtaken();
@@ -82,7 +82,7 @@ export class Shares {
   }
 
   private async findStart(all: number[]): Promise<GroupStart> {
-    const { cluster, topic, group } = this.source;
+    const { cluster, topic, group } = this.input;
     if (!group) return this.proposeStart(all);
     const name = `barhaul-state-${this.plan.group}`;
     const id = await cluster.provide(name, all.length + 1, STATE_TOPIC_SETTINGS, await topic.countReplicas());
@@ -94,7 +94,7 @@ export class Shares {
   }
 
   private async proposeStart(all: number[]): Promise<GroupStart> {
-    const { topic, start } = this.source;
+    const { topic, start } = this.input;
     const offsets: number[] = [];
     // A group of release 0.1.0 has checkpoints but no note.
     for (const partition of all) if (await this.saved(this.logOf(partition))) offsets.push(0);
@@ -103,7 +103,7 @@ export class Shares {
   }
 
   private async load(partition: number, offset: number): Promise<Loaded> {
-    const { topic } = this.source;
+    const { topic } = this.input;
     const log = this.logOf(partition);
     const saved = await this.saved(log);
     if (!saved) this.context.output.checkEarlierParts(partition);
@@ -134,7 +134,7 @@ export class Shares {
     const { group, topic, rule } = this.plan;
     const bytes = await log?.load();
     const saved = bytes && decodeCheckpoint(bytes, { group: group!, topic, rule });
-    if (saved) checkSameTopic(saved, group!, this.source.topic);
+    if (saved) checkSameTopic(saved, group!, this.input.topic);
     return saved;
   }
 }

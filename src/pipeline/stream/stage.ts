@@ -27,7 +27,7 @@ export interface Flush {
 export interface Stage {
   /** The rows that wait for their watermark. */
   readonly held: number;
-  /** Takes the row that starts at `at`, in the layout of market/rows.ts with its offset for a line. */
+  /** Takes the row that starts at `at`, in the form of market/rows.ts with its offset for a line. */
   add(series: SeriesKey, rows: Float64Array, at: number, now: number): Refusal | undefined;
   /** Whether this flush would let anything go. */
   isDue(flush: Flush): boolean;

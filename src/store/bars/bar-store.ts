@@ -7,7 +7,7 @@ import type { ChangeKey, Origin, WriteOptions, WriteOutcome } from '../../market
 import { symbolsOf } from '../../market/symbols.js';
 import { codeOf } from '../../runtime/errors.js';
 import type { Client, Database } from '../postgres/connection.js';
-import { BAR_TABLES, noteLayout } from './bar-tables.js';
+import { BAR_TABLES, notePacking } from './bar-tables.js';
 import { lastDisturbance, listChanges, timesHeld } from './change-log.js';
 import { type BarVersion, lengthsEver, listSeriesAsOf, readBarsAsOf, readVersions } from './past-bars.js';
 import { eachHoldsOnly, listSeries, type RangeWithTimes, readBars, readLatest } from './stored-series.js';
@@ -38,14 +38,14 @@ export interface BarStore {
   lengthsEver(symbol: string): Promise<number[]>;
   /** Every state that a bar has had, newest first. */
   versions(series: SeriesKey, time: number): Promise<BarVersion[]>;
-  /** The rows of the history that these sources made, oldest first. */
-  changesBy(sources: { id: number; run: number }[]): Promise<ChangeKey[]>;
-  /** The times in one of those rows whose bars are still this source's. */
-  timesHeld(change: ChangeKey, source: number): Promise<Float64Array>;
-  /** Those of these ascending times whose stored bars were last written by a source of this name. */
+  /** The rows of the history that these authors made, oldest first. */
+  changesBy(authors: { id: number; run: number }[]): Promise<ChangeKey[]>;
+  /** The times in one of those rows whose bars are still this author's. */
+  timesHeld(change: ChangeKey, author: number): Promise<Float64Array>;
+  /** Those of these ascending times whose stored bars were last written by an author of this name. */
   timesFrom(name: string, series: SeriesKey, times: Float64Array): Promise<Float64Array>;
   /** Takes back what the targets did in these rows. The transaction must be `isRewriting`. */
-  undo(changes: ChangeKey[], order: Omit<UndoOrder, 'source'>, origin: Origin | undefined): Promise<Undone>;
+  undo(changes: ChangeKey[], order: Omit<UndoOrder, 'author'>, origin: Origin | undefined): Promise<Undone>;
   /** The id of the last change that overwrote or removed bars. It waits for those that are under way. */
   lastDisturbance(): Promise<number>;
   /** It changes when the tables are made anew. */
@@ -87,7 +87,7 @@ export async function withBars<T>(
   const { asOf, isRewriting, isConsistent = isRewriting || asOf !== undefined } = access;
   const statements = [
     USE_THE_KEY,
-    // The lock also keeps the layout from changing.
+    // The lock also keeps the packing from changing.
     `lock table bar_history in ${isRewriting ? 'share' : 'access share'} mode`,
     "select relkind = 'v' as compact from pg_class where oid = 'minute_bars'::regclass",
   ];
@@ -95,7 +95,7 @@ export async function withBars<T>(
     try {
       return await database.transaction(
         (client, { rows }) => {
-          noteLayout(client, rows[0].compact);
+          notePacking(client, rows[0].compact);
           return work({ client, bars: storeOf(client, access) });
         },
         { isConsistent, statements },
@@ -133,8 +133,8 @@ function storeOf(client: Client, { asOf, isRewriting = false }: Access): BarStor
     remove: (batches, origin) => inTurn(origin, () => removeBars(client, batches, origin)),
     lengthsEver: (symbol) => lengthsEver(client, symbol),
     versions: (series, time) => readVersions(client, series, time),
-    changesBy: (sources) => listChanges(client, sources),
-    timesHeld: (change, source) => timesHeld(client, change, source),
+    changesBy: (authors) => listChanges(client, authors),
+    timesHeld: (change, author) => timesHeld(client, change, author),
     timesFrom: (name, series, times) => timesFrom(client, name, series, times),
     undo: (changes, order, origin) => undoChanges(client, changes, order, origin),
     lastDisturbance: () => lastDisturbance(client),

@@ -60,10 +60,10 @@ export function isSeries({ minutes }: SeriesKey): string {
   return `symbol = $1${tableFor(minutes) === INTRADAY_BARS ? ` and minutes = ${minutes}` : ''}`;
 }
 
-/** The connections whose transaction has found the compact layout. */
+/** The connections whose transaction has found the compact packing. */
 const compactClients = new WeakSet<Client>();
 
-export function noteLayout(client: Client, isCompact: boolean): void {
+export function notePacking(client: Client, isCompact: boolean): void {
   if (isCompact) compactClients.add(client);
   else compactClients.delete(client);
 }

@@ -51,15 +51,15 @@ function changesByRange(columns: string, ending: string = ''): string {
     ) found`;
 }
 
-/** The changes that these sources made. */
+/** The changes that these authors made. */
 export async function listChanges(
   client: Client,
-  sources: { id: number; run: number }[],
+  authors: { id: number; run: number }[],
 ): Promise<ChangeKey[]> {
   const { rows } = await client.query<ChangeKey>(
     `select id, symbol, minutes, ${epochMs('first_ts')} as first, ${epochMs('last_ts')} as last, inserted + updated + removed as count
      from bar_changes where run = any($1) and sources && $2::int4multirange order by id`,
-    [distinct(sources.map(({ run }) => run)), multirangeOf(sources.map(({ id }) => id))],
+    [distinct(authors.map(({ run }) => run)), multirangeOf(authors.map(({ id }) => id))],
   );
   return rows;
 }
@@ -96,7 +96,7 @@ export async function recordEvents(client: Client, given: Events[], origin: Orig
         'inserted',
         'updated',
         'removed',
-        'sources',
+        'authors',
         'overwriters',
         'events',
         'beganAt',
@@ -143,20 +143,20 @@ async function takeLastRows(client: Client, all: Events[], run: number): Promise
 
 function rowOf(events: Events): BarRange &
   Record<'inserted' | 'updated' | 'removed', number> & {
-    sources: string;
+    authors: string;
     overwriters: string | null;
     events: Buffer;
   } {
-  const { series, length, time, kind, source } = events;
-  const [counts, sources, overwriters] = [[0, 0, 0], new Set<number>(), new Set<number>()];
+  const { series, length, time, kind, author } = events;
+  const [counts, authors, overwriters] = [[0, 0, 0], new Set<number>(), new Set<number>()];
   let [first, last] = [Infinity, -Infinity];
   for (let index = 0; index < length; index++) {
     if (time[index] < first) first = time[index];
     if (time[index] > last) last = time[index];
     counts[kind[index]]++;
-    if (index > 0 && source[index] === source[index - 1] && kind[index] === kind[index - 1]) continue;
-    sources.add(source[index]);
-    if (kind[index] !== EventKind.insert) overwriters.add(source[index]);
+    if (index > 0 && author[index] === author[index - 1] && kind[index] === kind[index - 1]) continue;
+    authors.add(author[index]);
+    if (kind[index] !== EventKind.insert) overwriters.add(author[index]);
   }
   const [inserted, updated, removed] = counts;
   const { symbol, minutes } = series;
@@ -168,7 +168,7 @@ function rowOf(events: Events): BarRange &
     inserted,
     updated,
     removed,
-    sources: multirangeOf([...sources]),
+    authors: multirangeOf([...authors]),
     overwriters: overwriters.size > 0 ? `{${[...overwriters]}}` : null,
     events: events.pack(),
   };
@@ -187,7 +187,7 @@ export async function lastDisturbance(client: Client): Promise<number> {
   return rows[0].id;
 }
 
-export async function timesHeld(client: Client, change: ChangeKey, source: number): Promise<Float64Array> {
+export async function timesHeld(client: Client, change: ChangeKey, author: number): Promise<Float64Array> {
   const [near] = await readChanges(client, [change]);
   const own = near.find(({ id }) => id === change.id);
   if (!own) return new Float64Array(0);
@@ -195,7 +195,7 @@ export async function timesHeld(client: Client, change: ChangeKey, source: numbe
   const timeline = new Timeline(slots, near);
   return slots.times.filter((_, slot) => {
     const event = timeline.originOf(slot);
-    if (event === NO_EVENT || timeline.sourceOf(event) !== source) return false;
+    if (event === NO_EVENT || timeline.authorOf(event) !== author) return false;
     return timeline.changeOf(event).events.kind[timeline.indexOf(event)] !== EventKind.remove;
   });
 }

@@ -86,7 +86,7 @@ async function judgeBesideStored(
   );
 }
 
-/** Bars of one source may lie closer than their length, since a session can begin or end with a short one. */
+/** Bars of one author may lie closer than their length, since a session can begin or end with a short one. */
 async function unlessShortBars(
   client: Client,
   merge: BarMerge,
@@ -99,20 +99,20 @@ async function unlessShortBars(
   const { rows: alike } = await client.query<{ id: number; own: number }>(
     `select other.id, own.id as own from bar_sources own join bar_sources other using (name)
      where own.id = any($1) and other.options - 'onConflict' = own.options - 'onConflict'`,
-    [layers.flatMap(({ source = origin?.source }) => source ?? [])],
+    [layers.flatMap(({ author = origin?.author }) => author ?? [])],
   );
-  const isKin = (id: number, { source = origin?.source, kin }: BarLayer): boolean =>
-    source === undefined
-      ? // A dry run that does not know its source lets a lone short bar pass.
+  const isKin = (id: number, { author = origin?.author, kin }: BarLayer): boolean =>
+    author === undefined
+      ? // A dry run that does not know its author lets a lone short bar pass.
         (kin?.includes(id) ?? overlaps.length === 1)
-      : alike.some((each) => each.own === source && each.id === id);
+      : alike.some((each) => each.own === author && each.id === id);
   const all = uniteTimes([Float64Array.from(merge.others), merge.times]);
   const found = new Map<number, OffGridBar>();
   for (const { time, other } of overlaps) {
     const event = timeline.originOf(slots.slotOf(other));
     const layer = layers.find(({ bars }) => holdsTime(bars.time, time))!;
     const mayBeShort =
-      offGrid === 'reported' || (event !== NO_EVENT && isKin(timeline.sourceOf(event), layer));
+      offGrid === 'reported' || (event !== NO_EVENT && isKin(timeline.authorOf(event), layer));
     if (found.has(time) || (mayBeShort && !areOnTwoGrids(series.minutes, all, time, other))) continue;
     found.set(
       time,

@@ -22,7 +22,7 @@ import { listSeries, readBars } from './stored-series.js';
 export interface BarVersion extends Record<BarValue, number | null> {
   /** Null for a bar from before history. */
   run: number | null;
-  source: number | null;
+  author: number | null;
   at: number | null;
   /** Whether it may have been edited with SQL since, in which case the values are the edited ones. */
   edited: boolean;
@@ -133,7 +133,7 @@ export async function readVersions(client: Client, series: SeriesKey, time: numb
     const at = change.beganAt + change.events.delay[index] * SECOND_MS;
     versions.push({
       run: change.run,
-      source: timeline.sourceOf(event),
+      author: timeline.authorOf(event),
       at,
       edited: timeline.editedIn(change)[index] === 1,
       ...valuesOf(timeline.after(event)),
@@ -141,7 +141,7 @@ export async function readVersions(client: Client, series: SeriesKey, time: numb
     oldest = timeline.before(event);
   }
   return oldest
-    ? [...versions, { run: null, source: null, at: null, edited: false, ...valuesOf(oldest) }]
+    ? [...versions, { run: null, author: null, at: null, edited: false, ...valuesOf(oldest) }]
     : versions;
 }
 

@@ -18,11 +18,11 @@ export async function timesFrom(
   await fillSlots(client, [slots]);
   const timeline = new Timeline(slots, changes[0]);
   const { rows } = await client.query<{ id: number }>('select id from bar_sources where name = $1', [name]);
-  const sources = new Set(rows.map(({ id }) => id));
+  const authors = new Set(rows.map(({ id }) => id));
   return times.filter((_, slot) => {
     const event = timeline.originOf(slot);
     return (
-      slots.states[slot] !== BarState.absent && event !== NO_EVENT && sources.has(timeline.sourceOf(event))
+      slots.states[slot] !== BarState.absent && event !== NO_EVENT && authors.has(timeline.authorOf(event))
     );
   });
 }

@@ -18,7 +18,7 @@ export interface Undone extends UndoCounts {
 export async function undoChanges(
   client: Client,
   keys: ChangeKey[],
-  order: Omit<UndoOrder, 'source'>,
+  order: Omit<UndoOrder, 'author'>,
   origin: Origin | undefined,
 ): Promise<Undone> {
   const [arena, near] = [new Arena(), await readChanges(client, keys)];
@@ -32,7 +32,7 @@ export async function undoChanges(
   await fillSlots(client, all);
   const counts = { removed: 0, restored: 0, kept: 0, edited: 0 };
   const events = units.map(({ own, changes, slots }) =>
-    planUndo(new Timeline(slots, changes), own, { ...order, source: origin?.source ?? 0 }, counts),
+    planUndo(new Timeline(slots, changes), own, { ...order, author: origin?.author ?? 0 }, counts),
   );
   if (origin) {
     await applySlots(client, all);

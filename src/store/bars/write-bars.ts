@@ -107,7 +107,7 @@ async function applyMerges(
     ),
   );
   const outcomes = merges.map((merge) =>
-    merge.apply(onConflict, origin?.source).map((outcome) => ({ ...outcome, ...merge.series })),
+    merge.apply(onConflict, origin?.author).map((outcome) => ({ ...outcome, ...merge.series })),
   );
   if (origin) {
     await applySlots(client, merges);
@@ -117,13 +117,13 @@ async function applyMerges(
       origin,
     );
   }
-  // A warning tells of each source's first conflict only.
+  // A warning tells of each author's first conflict only.
   const explained = new Set<number | undefined>();
   for (const [index, { layers }] of merges.entries()) {
-    for (const [place, { bars, source }] of layers.entries()) {
+    for (const [place, { bars, author }] of layers.entries()) {
       const { firstConflict } = outcomes[index][place];
-      if (!firstConflict || explained.has(source)) continue;
-      explained.add(source);
+      if (!firstConflict || explained.has(author)) continue;
+      explained.add(author);
       await explain(client, firstConflict, bars);
     }
   }
@@ -138,7 +138,7 @@ export async function removeBars(client: Client, batches: BarBatch[], origin: Or
     const own = new Events(slots.series, slots.times.length);
     slots.times.forEach((time, slot) => {
       if (slots.states[slot] === BarState.absent || !agrees(batches[index], slot, slots.bars, slot)) return;
-      own.add(time, origin.source, 0, slots.bars, slot);
+      own.add(time, origin.author, 0, slots.bars, slot);
       slots.states[slot] = BarState.toRemove;
     });
     return own;
@@ -157,7 +157,7 @@ async function findOwners(client: Client, merges: BarMerge[]): Promise<void> {
   merges.forEach((merge, index) => {
     const timeline = new Timeline(merge, changes[index]);
     merge.owners = merge.times.map((_, slot) =>
-      timeline.originOf(slot) === NO_EVENT ? NaN : timeline.sourceOf(timeline.originOf(slot)),
+      timeline.originOf(slot) === NO_EVENT ? NaN : timeline.authorOf(timeline.originOf(slot)),
     );
   });
 }

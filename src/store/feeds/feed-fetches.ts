@@ -40,7 +40,7 @@ export interface FetchRecord extends Partial<
 const IS_KEY = '(vendor, feed, symbol) = ($1, $2, $3)';
 
 /** The name under which the history knows a feed's bars. */
-export function sourceOfFeed({ vendor, feed }: Omit<LedgerKey, 'symbol'>): string {
+export function authorOfFeed({ vendor, feed }: Omit<LedgerKey, 'symbol'>): string {
   return `${vendor}:${feed}`;
 }
 
@@ -92,15 +92,15 @@ export async function recordFetch(
   );
 }
 
-/** The sources of the history that are this feed's, and the times at which what it stored is final. */
+/** The authors of the history that are this feed's, and the times at which what it stored is final. */
 export async function readOwnBars(
   client: Client,
   key: LedgerKey,
-): Promise<{ sources: number[]; covered: Span[] }> {
-  const { rows } = await client.query<{ sources: number[]; covered: Span[] }>(
-    `select array(select id from bar_sources where name = $4) as sources, ${spans('covered')}
+): Promise<{ authors: number[]; covered: Span[] }> {
+  const { rows } = await client.query<{ authors: number[]; covered: Span[] }>(
+    `select array(select id from bar_sources where name = $4) as authors, ${spans('covered')}
      from (select) always left join feed_fetches on ${IS_KEY}`,
-    [key.vendor, key.feed, key.symbol, sourceOfFeed(key)],
+    [key.vendor, key.feed, key.symbol, authorOfFeed(key)],
   );
   return rows[0];
 }

@@ -13,7 +13,7 @@ export interface HalfRename {
 
 const NEEDED_TABLES = ['runs', 'bar_sources', 'bar_changes', 'moved_rows', 'splits', 'dividends'];
 
-/** The last attempt at each rename, or to undo it, if it has not got to its last step. Its source is named as the command is. */
+/** The last attempt at each rename, or to undo it, if it has not got to its last step. Its author is named as the command is. */
 const UNFINISHED = `
   with renames as (
     select bar_sources.*, exit_code from runs join bar_sources on run = runs.id where command = 'rename'

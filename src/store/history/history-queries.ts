@@ -63,7 +63,7 @@ export async function listLoads(
   }));
 }
 
-/** The sources that stand undone, each with the run that last did it. Only an `undo` that meets the SQL condition counts. */
+/** The authors that stand undone, each with the run that last did it. Only an `undo` that meets the SQL condition counts. */
 export async function findUndone(client: Client, condition: string): Promise<Map<number, number>> {
   const { rows } = await client.query<{ id: number; run: number; undoes: number[] }>(
     `select id, run, undoes from bar_sources undo where undoes is not null and ${condition} order by id desc`,

@@ -62,8 +62,8 @@ export async function recordLedgerEntries(client: Client, entries: LedgerEntry[]
   );
 }
 
-export async function forgetLoads(database: Database, sources: number[]): Promise<void> {
-  await database.query('delete from loaded_files where source_id = any($1)', [sources]);
+export async function forgetLoads(database: Database, authors: number[]): Promise<void> {
+  await database.query('delete from loaded_files where source_id = any($1)', [authors]);
 }
 
 /** A change that overwrote or removed bars. */
@@ -75,10 +75,10 @@ interface Disturbance extends BarRange {
 
 /** As `seen`: the changes that disturbed this entry are no longer on record. */
 const DISTRUSTED = -1;
-const UNKNOWN_SOURCE = 0;
+const UNKNOWN_AUTHOR = 0;
 
 /**
- * For each entry, the sources that have since removed or restored bars where it has some or, if `countsOverwrites`, overwritten them.
+ * For each entry, the authors that have since removed or restored bars where it has some or, if `countsOverwrites`, overwritten them.
  * Only while there are none would loading its file again change nothing.
  */
 export async function findDisturbers(
@@ -103,13 +103,13 @@ export async function findDisturbers(
       const { seen, run, source_id: own, series } = entry;
       // Before history, nothing recorded an overwrite.
       const found = new Set(
-        seen === DISTRUSTED || (seen === null && countsOverwrites) ? [UNKNOWN_SOURCE] : [],
+        seen === DISTRUSTED || (seen === null && countsOverwrites) ? [UNKNOWN_AUTHOR] : [],
       );
       const [first, last] = [entry.first_ts?.getTime() ?? Infinity, entry.last_ts?.getTime() ?? -Infinity];
       for (const change of series?.flatMap((id) => bySeries.get(id) ?? []) ?? rows) {
         if (change.id <= (seen ?? 0) || change.first > last || change.last < first) continue;
         // Its own run's earlier files were stored before it was compared.
-        for (const source of change.overwriters) if (change.run !== run || source > own!) found.add(source);
+        for (const author of change.overwriters) if (change.run !== run || author > own!) found.add(author);
       }
       return [entry, found];
     }),
@@ -122,8 +122,8 @@ export async function distrustDisturbed(client: Client, before: number): Promise
     `select ${COLUMNS.filter((name) => name !== 'continuation').join(', ')} from loaded_files`,
   );
   const entries = rows.map((entry) => ({ ...entry, seen: entry.seen ?? 0 }));
-  const disturbed = [...(await findDisturbers(client, entries, true, before))].flatMap(([entry, sources]) =>
-    sources.size > 0 ? entry : [],
+  const disturbed = [...(await findDisturbers(client, entries, true, before))].flatMap(([entry, authors]) =>
+    authors.size > 0 ? entry : [],
   );
   await client.query(
     `update loaded_files set seen = ${DISTRUSTED} where (source, options_hash) in (select * from unnest($1::text[], $2::text[]))`,

@@ -38,42 +38,42 @@ const IS_REFERRED_TO = '23503';
 /** By table, where there are any. */
 export type MovedRows = Record<string, { moved: number; conflicting: number }>;
 
-/** Moves a symbol's rows, and records that under a source. */
-export async function moveRows(client: Client, from: string, to: string, source: number): Promise<MovedRows> {
+/** Moves a symbol's rows, and records that under an author. */
+export async function moveRows(client: Client, from: string, to: string, author: number): Promise<MovedRows> {
   await lockInstruments(client);
   const counts: MovedRows = {};
-  await copyRowsAs(client, { name: 'instruments' }, from, to, source);
+  await copyRowsAs(client, { name: 'instruments' }, from, to, author);
   for (const table of TABLES) {
     const { name, column = 'symbol', isPrecious } = table;
-    await copyRowsAs(client, table, from, to, source);
+    await copyRowsAs(client, table, from, to, author);
     const moved = await removing(
       client,
       name,
-      source,
+      author,
       `${column} = $3 and (${!isPrecious} or ${hasTwin(table)})`,
       [from, to],
     );
     const { rowCount: conflicting } = await client.query(`select from ${name} where ${column} = $1`, [from]);
     if (moved + conflicting! > 0) counts[name] = { moved, conflicting: conflicting! };
   }
-  await unlessReferredTo(client, () => removing(client, 'instruments', source, 'symbol = $3', [from]));
+  await unlessReferredTo(client, () => removing(client, 'instruments', author, 'symbol = $3', [from]));
   return counts;
 }
 
-/** Takes back the moves of these sources, as far as their rows are still as they left them. Counts the rows restored. */
-export async function undoMoves(client: Client, sources: number[], source: number): Promise<number> {
-  const { rowCount } = await client.query('select from moved_rows where source = any($1) limit 1', [sources]);
+/** Takes back the moves of these authors, as far as their rows are still as they left them. Counts the rows restored. */
+export async function undoMoves(client: Client, authors: number[], author: number): Promise<number> {
+  const { rowCount } = await client.query('select from moved_rows where source = any($1) limit 1', [authors]);
   if (rowCount === 0) return 0;
   await lockInstruments(client);
   const undone = await findUndone(client, 'exists (select from moved_rows where source = undo.id)');
-  const targets = sources.filter((id) => !undone.has(id));
+  const targets = authors.filter((id) => !undone.has(id));
   const rowsOf = (name: string, isAdded: boolean): string =>
     `select '${JSON.stringify(LATER_COLUMNS[name] ?? {})}' || content as content from moved_rows where source = any($3) and table_name = $2 and is_added = ${isAdded}`;
   const restore = (name: string): Promise<number> =>
     adding(
       client,
       name,
-      source,
+      author,
       `(${rowsOf(name, false)} except select to_jsonb(old) from ${name} old) gone, jsonb_populate_record(null::${name}, content) fresh`,
       [targets],
     );
@@ -82,7 +82,7 @@ export async function undoMoves(client: Client, sources: number[], source: numbe
     removing(
       client,
       name,
-      source,
+      author,
       name === 'feed_fetches'
         ? `(vendor, feed, symbol) in (select content->>'vendor', content->>'feed', content->>'symbol' from (${rowsOf(name, true)}) added)`
         : `to_jsonb(old) in (${rowsOf(name, true)})`,
@@ -111,13 +111,13 @@ function copyRowsAs(
   table: SymbolTable,
   from: string,
   to: string,
-  source: number,
+  author: number,
 ): Promise<number> {
   const { name, column = 'symbol' } = table;
   // That a vendor did not know the old symbol says nothing of the new one.
   const isWorthy = name === 'feed_fetches' ? "old.outcome <> 'unknown'" : `not ${hasTwin(table)}`;
   const rows = `${name} old, jsonb_populate_record(old, jsonb_build_object('${column}', $4::text)) fresh where old.${column} = $3 and ${isWorthy}`;
-  return adding(client, name, source, rows, [from, to], { isCopy: true });
+  return adding(client, name, author, rows, [from, to], { isCopy: true });
 }
 
 /** Whether the new symbol, $4, has a row that equals `old` in all else. */
@@ -130,7 +130,7 @@ function hasTwin({ name, column = 'symbol', isPrecious }: SymbolTable): string {
 async function adding(
   client: Client,
   table: string,
-  source: number,
+  author: number,
   from: string,
   values: unknown[],
   { isCopy = false } = {},
@@ -147,19 +147,19 @@ async function adding(
     `insert into ${table} as changed (${columns('')}) overriding system value select ${columns('fresh.')} from ${from}
      on conflict do nothing returning to_jsonb(changed)`,
     true,
-    [source, table, ...values],
+    [author, table, ...values],
   );
 }
 
 function removing(
   client: Client,
   table: string,
-  source: number,
+  author: number,
   condition: string,
   values: unknown[],
 ): Promise<number> {
   return recording(client, `delete from ${table} old where ${condition} returning to_jsonb(old)`, false, [
-    source,
+    author,
     table,
     ...values,
   ]);

@@ -46,7 +46,7 @@ export function sealSql(tables: string[]): string {
   ]);
 }
 
-/** The same in any transaction, in either layout and on any replica, until the market data changes. */
+/** The same in any transaction, in either packing and on any replica, until the market data changes. */
 export function fingerprintSql(tables: string[], ownRun?: number): string {
   const versionsIn = (table: string): string => `(select (count(*), sum(xmin::text::bigint)) from ${table})`;
   // Ids are not committed in order, so the highest would miss some.

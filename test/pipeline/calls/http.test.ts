@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { attemptCall } from '../../../src/pipeline/calls/attempt.js';
 import { download } from '../../../src/runtime/http/request.js';
 import { retryAfterMs } from '../../../src/runtime/retry.js';
-import { attemptCall } from '../../../src/pipeline/calls/attempt.js';
 import { callSettings } from '../../../src/sources/feeds/settings.js';
 import { eodhd } from '../../../src/sources/vendors/eodhd/eodhd.js';
 import { TOKEN } from '../../support/cli.js';

@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { showStatus } from '../../../src/commands/status/status.js';
+import { openQueue } from '../../../src/pipeline/queue/open-queue.js';
 import { Database } from '../../../src/store/postgres/connection.js';
 import { confirmHold, endEarlierWriters } from '../../../src/store/queue/hold.js';
-import { openQueue } from '../../../src/pipeline/queue/open-queue.js';
 import { nseBars, nseCsv, nseName, storedBars } from '../../support/bars.js';
 import { start } from '../../support/cli.js';
 import { newDatabase } from '../../support/database.js';

@@ -1,6 +1,6 @@
 import { vi } from 'vitest';
-import { queueVendor } from '../../../src/commands/backfill/queue-vendor.js';
 import { queueFiles } from '../../../src/commands/backfill/queue-files.js';
+import { queueVendor } from '../../../src/commands/backfill/queue-vendor.js';
 import { runWorker } from '../../../src/commands/worker/worker.js';
 import { quietRun } from '../../support/quiet-run.js';
 

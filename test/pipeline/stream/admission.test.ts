@@ -3,14 +3,14 @@ import { resolveDestinations } from '../../../src/destinations/destinations.js';
 import { loadOperator } from '../../../src/operators/load/load.js';
 import { Results } from '../../../src/operators/results.js';
 import { Totals } from '../../../src/pipeline/counts/totals.js';
+import { openDatabase } from '../../../src/pipeline/database/open-database.js';
+import { startWriting } from '../../../src/pipeline/database/record-run.js';
 import { newStage } from '../../../src/pipeline/stream/new-stage.js';
 import { PartitionRun } from '../../../src/pipeline/stream/partition-run.js';
 import { StreamOutput } from '../../../src/pipeline/stream/stream-output.js';
 import { StreamReport } from '../../../src/pipeline/stream/stream-report.js';
 import { Run } from '../../../src/runtime/run.js';
 import { MessageDecoder } from '../../../src/sources/kafka/message-decoder.js';
-import { startWriting } from '../../../src/pipeline/database/record-run.js';
-import { openDatabase } from '../../../src/pipeline/database/open-database.js';
 import { contentsOf, setUp } from '../../commands/history-support.js';
 import { messageOf } from './support.js';
 

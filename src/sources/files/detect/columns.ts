@@ -16,7 +16,7 @@ import {
   type TimeColumns,
 } from './time-columns.js';
 import { assignByPosition } from './unnamed-columns.js';
-import type { Vendor } from './vendors.js';
+import type { FileVendor } from './vendors.js';
 import { settleVolume } from './volumes.js';
 
 export interface DetectedColumns extends Grid {
@@ -32,7 +32,7 @@ export function detectColumns(
   sample: Sample,
   kind: RecordKind,
   given: string | undefined,
-  vendor: Vendor | undefined,
+  vendor: FileVendor | undefined,
   pathHasDate: () => boolean,
 ): DetectedColumns {
   const { rows } = sample;

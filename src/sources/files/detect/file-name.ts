@@ -4,7 +4,7 @@ import { looksLikeTicker } from '../header.js';
 import type { ReadingOptions } from '../layout.js';
 import { baseName, exchangeInPath, folderValue } from './path-facts.js';
 import { isListingNumber, tickerAmong } from './ticker-words.js';
-import { VENDORS } from './vendors.js';
+import { FILE_VENDORS } from './vendors.js';
 
 const EXTENSIONS =
   /(\.(csv|tsv|txt|tab|psv|dat|prn|asc|json|jsonl|ndjson|parquet|pq|snappy|gz|gzip|zip|parq|xls[xm]|bz2|xz|zstd?|tar|tgz|tbz2?|txz|tzst|feather|arrows?|ipc))+$/i;
@@ -99,7 +99,7 @@ export function minutesInName(path: string): number | undefined {
  * no dates of its own. Most dated names add nothing, so the ledger notes the files that took their date from the path.
  */
 export function pathHints(path: string, options: ReadingOptions): unknown[] {
-  const vendors = VENDORS.flatMap(({ fileName }) => fileName?.exec(baseName(path))?.[0] ?? []);
+  const vendors = FILE_VENDORS.flatMap(({ fileName }) => fileName?.exec(baseName(path))?.[0] ?? []);
   const exchange = exchangeInPath(path, options.exchange);
   const folders = exchange === options.exchange ? [] : [{ exchange }];
   return [

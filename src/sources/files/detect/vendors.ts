@@ -2,7 +2,7 @@ import type { RecordKind } from '../../../market/rows.js';
 import { mostly } from './grid.js';
 
 /** What a vendor's files do not say about themselves. Everything else is detected. */
-export interface Vendor {
+export interface FileVendor {
   name: string;
   kind: RecordKind;
   /** Its named groups may give the `symbol` and the `day` (YYYYMMDD). */
@@ -30,7 +30,7 @@ const DATABENTO = {
 };
 
 /** The first match counts. */
-export const VENDORS: Vendor[] = [
+export const FILE_VENDORS: FileVendor[] = [
   {
     name: 'barhaul',
     kind: 'bars',
@@ -84,12 +84,12 @@ export const VENDORS: Vendor[] = [
   { name: 'HistData', kind: 'ticks', fileName: /^DAT_(ASCII|NT)_(?<symbol>[A-Z]{6})_T_/ },
 ];
 
-interface VendorMatch extends Vendor {
+interface VendorMatch extends FileVendor {
   symbol?: string;
   day?: string;
 }
 
-export function vendorDivisor({ priceDivisor = 1, leastScaledPrice }: Vendor, prices: number[]): number {
+export function vendorDivisor({ priceDivisor = 1, leastScaledPrice }: FileVendor, prices: number[]): number {
   if (leastScaledPrice === undefined) return priceDivisor;
   const known = prices.filter((price) => price);
   const isLarge = (price: number): boolean => Math.abs(price) >= leastScaledPrice;
@@ -103,7 +103,7 @@ export function findVendor(
   rows: unknown[][],
 ): VendorMatch | undefined {
   const lines = rows.slice(0, 20).map((cells) => cells.join(',').replace(/,+$/, ''));
-  const vendor = VENDORS.find(
+  const vendor = FILE_VENDORS.find(
     ({ kind: vendorKind, fileName: name, header, row }) =>
       vendorKind === kind &&
       (!name || name.test(fileName)) &&

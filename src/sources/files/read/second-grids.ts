@@ -1,5 +1,5 @@
-import { DAILY, intervalName, seriesId, type SeriesKey } from '../../../market/bars.js';
 import { findOverlaps, type Overlap, overlapReach } from '../../../market/admission/grids.js';
+import { DAILY, intervalName, seriesId, type SeriesKey } from '../../../market/bars.js';
 import { isoInstant } from '../../../market/time.js';
 import { entryOf, groupBy } from '../../../runtime/lists.js';
 import type { Block, FileReading, TableReading } from './readings.js';

@@ -1,6 +1,6 @@
 import { keepOnGrid } from '../../../market/admission/admission.js';
-import { DAILY, firstAtOrAfter, seriesId } from '../../../market/bars.js';
 import { findOffGrid, isOnMinute } from '../../../market/admission/off-grid.js';
+import { DAILY, firstAtOrAfter, seriesId } from '../../../market/bars.js';
 import { LINE, textOfRow, TIME } from '../../../market/rows.js';
 import { isoInstant } from '../../../market/time.js';
 import { entryOf, groupBy } from '../../../runtime/lists.js';

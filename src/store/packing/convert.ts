@@ -3,8 +3,8 @@ import { ServiceError } from '../../runtime/errors.js';
 import { quoted } from '../../runtime/text.js';
 import type { Client } from '../postgres/connection.js';
 import { NO_TRANSACTION_TIMEOUT } from '../postgres/fixed-settings.js';
-import { currentLayout, LAYOUTS, type StorageLayout } from './layouts.js';
 import { refuseObstacles } from './obstacles.js';
+import { currentPacking, PACKINGS, type Packing } from './packings.js';
 import { createNext, swapInNext } from './swap.js';
 
 export interface ConversionWatcher {
@@ -35,20 +35,20 @@ const COMPARE = `select count(*) as bars, count(*) filter (where (${bitsOf('was'
   from (select * from minute_bars where symbol between $1 and $2) was
   full join (select * from minute_bars_next where symbol between $1 and $2) copy using (symbol, ts)`;
 
-/** Changes the layout, within the client's transaction. Gives the number of bars, or nothing if that was the layout already. */
-export async function convertLayout(
+/** Changes the packing, within the client's transaction. Gives the number of bars, or nothing if that was the packing already. */
+export async function convertPacking(
   client: Client,
-  to: StorageLayout,
+  to: Packing,
   watcher: ConversionWatcher,
 ): Promise<number | undefined> {
-  const from = await currentLayout(client);
+  const from = await currentPacking(client);
   if (from === to) return undefined;
   await client.query(SETTINGS);
   await refuseOtherRoles(client);
   watcher.waiting();
   // Every command's transaction on bars begins with a lock on this table. Other sessions may go on reading.
   await client.query('lock table bar_history in access exclusive mode');
-  if ((await currentLayout(client)) === to) return undefined;
+  if ((await currentPacking(client)) === to) return undefined;
   await client.query('lock table minute_bars in exclusive mode');
   await refuseObstacles(client, from);
 
@@ -80,8 +80,8 @@ async function refuseOtherRoles(client: Client): Promise<void> {
     );
 }
 
-async function batchesOf(client: Client, layout: StorageLayout): Promise<Batch[]> {
-  const { rows } = await client.query<{ symbol: string; bars: number }>(LAYOUTS[layout].count);
+async function batchesOf(client: Client, packing: Packing): Promise<Batch[]> {
+  const { rows } = await client.query<{ symbol: string; bars: number }>(PACKINGS[packing].count);
   const batches: Batch[] = [];
   for (const { symbol, bars } of rows) {
     const open = batches.at(-1);
@@ -91,8 +91,8 @@ async function batchesOf(client: Client, layout: StorageLayout): Promise<Batch[]
   return batches;
 }
 
-async function copyAndCheck(client: Client, to: StorageLayout, { first, last, bars }: Batch): Promise<void> {
-  await client.query(LAYOUTS[to].fill, [first, last]);
+async function copyAndCheck(client: Client, to: Packing, { first, last, bars }: Batch): Promise<void> {
+  await client.query(PACKINGS[to].fill, [first, last]);
   const { rows } = await client.query<{ bars: number; differing: number }>(COMPARE, [first, last]);
   if (rows[0].differing > 0 || rows[0].bars !== bars) {
     throw new ServiceError(

@@ -6,7 +6,7 @@ import { exchangeOf } from '../../market/symbols.js';
 import { isoDay, startOfDay } from '../../market/time.js';
 import { UsageError } from '../../runtime/errors.js';
 import { groupBy } from '../../runtime/lists.js';
-import { refuseLength, type ToolLayout, type ToolSeries } from './tool-layout.js';
+import { refuseLength, type Bundle, type ToolSeries } from './bundle.js';
 
 const MARKETS: Record<string, string> = { US: 'usa', NSE: 'india' };
 const RESOLUTIONS: Record<number, string> = { 1: 'minute', 60: 'hour', [DAILY]: 'daily' };
@@ -14,7 +14,7 @@ const PRICE_SCALE = 10_000;
 const END_OF_TIME = '20501231';
 
 /** LEAN's data folder, for equities. Times are on the exchange's clock. */
-export function leanLayout(): ToolLayout {
+export function leanBundle(): Bundle {
   const firstDates = new Map<string, string>();
   return {
     keepsEarlier: true,

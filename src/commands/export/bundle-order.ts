@@ -1,7 +1,8 @@
-import type { LayoutOrder } from '../../destinations/layouts/layout-sink.js';
-import type { Actions } from '../../destinations/layouts/tool-layout.js';
+import type { Actions } from '../../destinations/bundles/bundle.js';
+import type { BundleOrder } from '../../destinations/bundles/bundle-sink.js';
 import { indexSymbols } from '../../market/indices.js';
 import { clockOfSymbol } from '../../market/symbol-clock.js';
+import { Reading } from '../../pipeline/database/reading.js';
 import type { BarSelection } from '../../pipeline/input/open-input.js';
 import { ServiceError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
@@ -11,7 +12,6 @@ import { neverFetched, readStoredDividends, readStoredSplits } from '../../store
 import { describeHalfRename, halfRenames } from '../../store/history/half-renamed.js';
 import { listStays } from '../../store/indices/index-symbols.js';
 import type { Database } from '../../store/postgres/connection.js';
-import { Reading } from '../../pipeline/database/reading.js';
 
 const FEEDS = ['splits', 'dividends'] as const;
 const SYMBOLS_AT_A_TIME = 500;
@@ -23,12 +23,12 @@ interface KnownActions extends Actions {
 }
 
 /** Bars from the database go with its splits, dividends and index members, unless the user has them adjusted. */
-export function layoutOrder(
+export function bundleOrder(
   run: Run,
-  tool: LayoutOrder['tool'],
+  tool: BundleOrder['tool'],
   { sources, reading, indices }: BarSelection,
   isAdjusted: boolean,
-): LayoutOrder {
+): BundleOrder {
   const isStored = sources.length === 0;
   const database = (): Promise<Database> => Reading.of(run).view();
   let symbols: string[] | undefined;

@@ -1,22 +1,22 @@
 import type { Client, Database } from '../postgres/connection.js';
-import { LAYOUTS, type StorageLayout } from './layouts.js';
+import { PACKINGS, type Packing } from './packings.js';
 import { statementsFrom } from './statements.js';
 
 const ROLE = `case grantee when 0 then 'public' else grantee::regrole::text end`;
 const OPTION = `case when is_grantable then 'with grant option' end`;
 
-/** Reads those of `minute_bars`, to give them to the objects of the layout that takes its place. */
+/** Reads those of `minute_bars`, to give them to the objects of the packing that takes its place. */
 export async function ownerGrantsAndComments(
   client: Client,
-  layout: StorageLayout,
+  packing: Packing,
 ): Promise<{ restore(): Promise<void> }> {
-  const relations = ['minute_bars', ...LAYOUTS[layout].relations];
+  const relations = ['minute_bars', ...PACKINGS[packing].relations];
   const owners = await statementsFrom(
     client,
     `select format('alter %s owner to %s', object, relowner::regrole) as statement
     from pg_class, (select 'table ' || unnest($1::text[]) union all select 'function ' || unnest($2::text[])) objects (object)
     where oid = 'minute_bars'::regclass`,
-    [relations, LAYOUTS[layout].functions],
+    [relations, PACKINGS[packing].functions],
   );
   const grants = await statementsFrom(
     client,
@@ -33,7 +33,7 @@ export async function ownerGrantsAndComments(
     `select format('comment on %s is %L', coalesce('column minute_bars.' || quote_ident(attname), $1), description) as statement
     from pg_description left join pg_attribute on attrelid = objoid and attnum = objsubid
     where classoid = 'pg_class'::regclass and objoid = 'minute_bars'::regclass`,
-    [`${layout === 'compact' ? 'view' : 'table'} minute_bars`],
+    [`${packing === 'compact' ? 'view' : 'table'} minute_bars`],
   );
   return {
     async restore() {

@@ -1,18 +1,18 @@
+import { openDatabase } from '../../pipeline/database/open-database.js';
 import { abortable } from '../../runtime/abortable.js';
 import { messageOf } from '../../runtime/errors.js';
 import { type Run, SELF } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
-import { rolesThatOnlyInsert } from '../../store/layout/attributes.js';
-import { type ConversionWatcher, convertLayout } from '../../store/layout/convert.js';
-import type { StorageLayout } from '../../store/layout/layouts.js';
-import { storageSize, type StorageSize } from '../../store/layout/storage-size.js';
-import { openDatabase } from '../../pipeline/database/open-database.js';
+import { rolesThatOnlyInsert } from '../../store/packing/attributes.js';
+import { type ConversionWatcher, convertPacking } from '../../store/packing/convert.js';
+import type { Packing } from '../../store/packing/packings.js';
+import { storageSize, type StorageSize } from '../../store/packing/storage-size.js';
 import { Database } from '../../store/postgres/connection.js';
 
 /** Counting the bars must not wait for a conversion to end. */
 const STATUS_LOCK_TIMEOUT = '2s';
 
-export async function changeLayout(run: Run<object>, layout: StorageLayout): Promise<void> {
+export async function changePacking(run: Run<object>, packing: Packing): Promise<void> {
   run.summarise({ changed: false });
   const database = await openDatabase(run);
   const watcher: ConversionWatcher = {
@@ -25,16 +25,16 @@ export async function changeLayout(run: Run<object>, layout: StorageLayout): Pro
       }),
   };
   const bars = await database.transaction((client) =>
-    abortable(convertLayout(client, layout, watcher), run.signal),
+    abortable(convertPacking(client, packing, watcher), run.signal),
   );
-  run.summarise({ changed: bars !== undefined, layout });
+  run.summarise({ changed: bars !== undefined, layout: packing });
   run.print(
     bars === undefined
-      ? `The database already has the ${layout} layout.`
-      : `Moved ${counted(bars, 'minute bar')} to the ${layout} layout, and checked each against the original.`,
+      ? `The database already has the ${packing} layout.`
+      : `Moved ${counted(bars, 'minute bar')} to the ${packing} layout, and checked each against the original.`,
   );
   if (bars === undefined) return;
-  for (const role of layout === 'compact' ? await rolesThatOnlyInsert(database) : []) {
+  for (const role of packing === 'compact' ? await rolesThatOnlyInsert(database) : []) {
     run.warn({
       source: SELF,
       message: `The role ${role} may insert bars but not update them, and a load now rewrites a day's row. If it runs barhaul, grant it update on minute_bars and minute_days.`,
@@ -52,16 +52,18 @@ export async function reportStorage(run: Run<object>, url: string): Promise<void
       await client.query(`set local lock_timeout = '${STATUS_LOCK_TIMEOUT}'`);
       return abortable(storageSize(client), run.signal);
     });
-    run.summarise(size ?? {});
-    run.print(size ? describeStorage(size) : 'The database has no tables yet.');
+    if (!size) return run.print('The database has no tables yet.');
+    const { packing, ...figures } = size;
+    run.summarise({ layout: packing, ...figures });
+    run.print(describeStorage(size));
   } catch (error) {
     run.signal.throwIfAborted();
     run.warn({ source: SELF, message: `Could not measure the minute bars: ${messageOf(error)}.` });
   }
 }
 
-function describeStorage({ layout, bars, bytes, bytesPerBar, isEstimate }: StorageSize): string {
-  if (bytesPerBar === null) return `The layout is ${layout}, with no minute bars yet.`;
+function describeStorage({ packing, bars, bytes, bytesPerBar, isEstimate }: StorageSize): string {
+  if (bytesPerBar === null) return `The layout is ${packing}, with no minute bars yet.`;
   const megabytes = bytes < 1e8 ? (bytes / 1e6).toFixed(1) : withCommas(bytes / 1e6);
-  return `The layout is ${layout}: ${isEstimate ? 'about ' : ''}${counted(bars, 'minute bar')} in ${megabytes} MB, or ${bytesPerBar} bytes a bar.`;
+  return `The layout is ${packing}: ${isEstimate ? 'about ' : ''}${counted(bars, 'minute bar')} in ${megabytes} MB, or ${bytesPerBar} bytes a bar.`;
 }

@@ -1,6 +1,6 @@
 import type { Database } from '../postgres/connection.js';
-import { currentLayout } from './layouts.js';
 import { specialKind } from './obstacles.js';
+import { currentPacking } from './packings.js';
 
 const LARGE_LOAD_BARS = 1_000_000;
 
@@ -12,7 +12,7 @@ export async function wouldGainFromCompact(
 ): Promise<boolean> {
   if (inserted < LARGE_LOAD_BARS) return false;
   return database.transaction(async (client) => {
-    if ((await currentLayout(client)) === 'compact' || (await specialKind(client))) return false;
+    if ((await currentPacking(client)) === 'compact' || (await specialKind(client))) return false;
     const { rowCount } = await client.query(
       'select from bar_changes where run = $1 and minutes = 1 having sum(inserted) >= $2',
       [run, LARGE_LOAD_BARS],

@@ -5,7 +5,7 @@ import { dayFromIso, isoDay, isoInstant } from '../../market/time.js';
 import { openTempFile, readAt, writeTempFile } from '../../runtime/disk/temp-file.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
 import { entryOf, groupBy } from '../../runtime/lists.js';
-import { refuseLength, tickerOf, type ToolLayout, type ToolSeries } from './tool-layout.js';
+import { refuseLength, tickerOf, type Bundle, type ToolSeries } from './bundle.js';
 
 const ADJUSTED = valuesWhere(({ adjust }) => adjust !== 'never');
 const FIELDS = [...ADJUSTED.map(columnOf), 'factor'];
@@ -14,7 +14,7 @@ const FIELDS = [...ADJUSTED.map(columnOf), 'factor'];
  * Qlib's provider folder. A feature is 32-bit floats: its first place in the calendar, then a value for each place.
  * The calendar is known only at the end, so the series wait in a temporary file.
  */
-export function qlibLayout(): ToolLayout {
+export function qlibBundle(): Bundle {
   const fd = openTempFile();
   const waiting: { symbol: string; ticker: string; position: number; length: number }[] = [];
   let [calendar, minutes, size]: [Float64Array, number, number] = [new Float64Array(0), 0, 0];

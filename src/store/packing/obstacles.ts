@@ -1,6 +1,6 @@
 import { UsageError } from '../../runtime/errors.js';
 import type { Client } from '../postgres/connection.js';
-import { LAYOUTS, type StorageLayout } from './layouts.js';
+import { PACKINGS, type Packing } from './packings.js';
 
 const COLUMNS: Record<string, string[]> = {
   minute_bars: [
@@ -19,7 +19,7 @@ const COLUMNS: Record<string, string[]> = {
   ],
 };
 
-/** $1 names the layout's relations, $2 its functions, and $3 the columns of its table. */
+/** $1 names the packing's relations, $2 its functions, and $3 the columns of its table. */
 const OBSTACLES = `
   with ours as (select * from pg_class where oid = any ($1::regclass[])),
   stored as (select * from ours where relkind = 'r'),
@@ -88,12 +88,12 @@ const OBSTACLES = `
   ) settings (setting, is_set) where is_set
   order by 1`;
 
-/** Throws if a conversion from this layout would lose anything of the user's, or may not be done. */
-export async function refuseObstacles(client: Client, from: StorageLayout): Promise<void> {
+/** Throws if a conversion from this packing would lose anything of the user's, or may not be done. */
+export async function refuseObstacles(client: Client, from: Packing): Promise<void> {
   const kind = await specialKind(client);
   if (kind)
     throw new UsageError(`minute_bars is a ${kind}, which barhaul leaves as it is. Nothing was changed.`);
-  const { relations, functions } = LAYOUTS[from];
+  const { relations, functions } = PACKINGS[from];
   const { rows } = await client.query<{ name: string }>(OBSTACLES, [
     ['minute_bars', ...relations],
     functions,

@@ -8,7 +8,7 @@ import { DataError, UsageError } from '../../runtime/errors.js';
 import { entryOf } from '../../runtime/lists.js';
 
 /** A folder as one backtesting tool reads it. */
-export interface ToolLayout {
+export interface Bundle {
   /** Whether the files of earlier runs stay valid beside the new ones. */
   keepsEarlier: boolean;
   /** Takes each series whole, a symbol's shortest bars first. */

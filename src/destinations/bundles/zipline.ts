@@ -2,10 +2,10 @@ import { DAILY } from '../../market/bars.js';
 import { isoDay, isoInstant } from '../../market/time.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
-import { refuseLength, type ToolLayout } from './tool-layout.js';
+import { refuseLength, type Bundle } from './bundle.js';
 
 /** A csvdir bundle. Zipline ingests one length at a time, and labels a minute by its end, in UTC. */
-export function ziplineLayout(): ToolLayout {
+export function ziplineBundle(): Bundle {
   return {
     keepsEarlier: true,
     add({ bars, ticker, steps }, put) {

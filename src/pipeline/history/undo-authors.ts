@@ -7,9 +7,9 @@ import { type Run, SELF } from '../../runtime/run.js';
 import { counted, withCommas } from '../../runtime/text.js';
 import type { WorkerPool } from '../../runtime/workers/pool.js';
 import { withBars } from '../../store/bars/bar-store.js';
+import { addAuthors, finishUndo, type Author } from '../../store/history/authors.js';
 import { forgetLoads } from '../../store/history/ledger.js';
 import { undoMoves } from '../../store/history/moved-rows.js';
-import { addSources, finishUndo, type Source } from '../../store/history/sources.js';
 import type { Database } from '../../store/postgres/connection.js';
 import type undoSomeChanges from './undo-changes.task.js';
 
@@ -21,7 +21,7 @@ export interface UndoContext {
 export type UndoneRows = Omit<UndoCounts, 'edited'>;
 
 interface UndoOptions {
-  /** Of the undo, as a source. */
+  /** Of the undo, as an author. */
   name: string;
   /** The id of the run that undoes; none for a dry run. */
   run?: number;
@@ -35,23 +35,23 @@ const BYTES_A_BAR = 60;
 /** A row of the history costs as much as this many bars. */
 const ROW_COST = 32;
 
-/** Takes back what these sources did. Each step commits by itself, and what is undone already is passed over. */
-export async function undoSources(
+/** Takes back what these authors did. Each step commits by itself, and what is undone already is passed over. */
+export async function undoAuthors(
   run: Run,
   { database, pool }: UndoContext,
-  sources: Source[],
+  authors: Author[],
   { name, force, rows, ...options }: UndoOptions,
 ): Promise<void> {
-  const ids = distinct(sources.map(({ id }) => id));
+  const ids = distinct(authors.map(({ id }) => id));
   let origin: Origin | undefined;
   if (options.run) {
     origin = {
       run: options.run,
-      source: (await addSources(database, options.run, [{ name, options: { force }, undoes: ids }]))[0],
+      author: (await addAuthors(database, options.run, [{ name, options: { force }, undoes: ids }]))[0],
     };
     await forgetLoads(database, ids);
   }
-  const changes = await withBars(database, ({ bars }) => bars.changesBy(sources));
+  const changes = await withBars(database, ({ bars }) => bars.changesBy(authors));
   const total = sumOf(changes, ({ count }) => count);
   pool.expect(total * BYTES_A_BAR);
   const steps = inBatches(changes.reverse(), ({ count }) => count + ROW_COST, PIECE_ROWS);
@@ -70,9 +70,9 @@ export async function undoSources(
   const limit = pLimit(pool.size);
   await limit.map(steps, step).finally(() => limit.clearQueue());
   if (origin) {
-    const moved = await database.transaction((client) => undoMoves(client, ids, origin.source));
+    const moved = await database.transaction((client) => undoMoves(client, ids, origin.author));
     if (moved > 0) run.print(`Moved ${counted(moved, 'row')} of other tables back.`);
-    await finishUndo(database, origin.source);
+    await finishUndo(database, origin.author);
   }
   const { edited } = counts;
   if (edited > 0)

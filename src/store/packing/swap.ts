@@ -2,16 +2,16 @@ import { readFileSync } from 'node:fs';
 import { packageFile } from '../../runtime/package-file.js';
 import type { Client } from '../postgres/connection.js';
 import { ownerGrantsAndComments } from './attributes.js';
-import { LAYOUTS, type StorageLayout } from './layouts.js';
+import { PACKINGS, type Packing } from './packings.js';
 import { statementsFrom } from './statements.js';
 
-/** Makes the layout's empty tables beside those in use, with `minute_bars_next` for its `minute_bars`. */
-export function createNext(client: Client, layout: StorageLayout): Promise<void> {
-  return runFile(client, LAYOUTS[layout].create);
+/** Makes the packing's empty tables beside those in use, with `minute_bars_next` for its `minute_bars`. */
+export function createNext(client: Client, packing: Packing): Promise<void> {
+  return runFile(client, PACKINGS[packing].create);
 }
 
-/** Puts `minute_bars_next` in the place of `minute_bars`, and drops the former layout. It needs a transaction. */
-export async function swapInNext(client: Client, layout: StorageLayout): Promise<void> {
+/** Puts `minute_bars_next` in the place of `minute_bars`, and drops the former packing. It needs a transaction. */
+export async function swapInNext(client: Client, packing: Packing): Promise<void> {
   // A view follows a renamed table, so each is defined again. That leaves its owner, grants and dependents.
   const views = await statementsFrom(
     client,
@@ -26,10 +26,10 @@ export async function swapInNext(client: Client, layout: StorageLayout): Promise
   // Their readers lock them before the table. Doing the same avoids a deadlock.
   await client.query(views);
   await client.query('lock table minute_bars in access exclusive mode');
-  const attributes = await ownerGrantsAndComments(client, layout);
+  const attributes = await ownerGrantsAndComments(client, packing);
   await client.query(`alter table minute_bars rename to minute_bars_former;
     alter table minute_bars_next rename to minute_bars; ${views}`);
-  for (const file of LAYOUTS[layout].finish) await runFile(client, file);
+  for (const file of PACKINGS[packing].finish) await runFile(client, file);
   await attributes.restore();
 }
 

@@ -1,21 +1,21 @@
 import type { Client } from '../postgres/connection.js';
 
-export type StorageLayout = 'plain' | 'compact';
+export type Packing = 'plain' | 'compact';
 
-interface LayoutSql {
+interface PackingSql {
   /** Files of sql/layout. The first makes `minute_bars_next`; the others run once that is `minute_bars`. */
   create: string;
   finish: string[];
-  /** Copies the symbols from $1 to $2 out of the other layout. */
+  /** Copies the symbols from $1 to $2 out of the other packing. */
   fill: string;
   /** Gives each symbol and its number of bars, in order. */
   count: string;
-  /** What the layout has besides `minute_bars`. */
+  /** What the packing has besides `minute_bars`. */
   relations: string[];
   functions: string[];
 }
 
-export const LAYOUTS: Record<StorageLayout, LayoutSql> = {
+export const PACKINGS: Record<Packing, PackingSql> = {
   plain: {
     create: 'plain-create',
     finish: ['plain-finish'],
@@ -44,10 +44,10 @@ export const LAYOUTS: Record<StorageLayout, LayoutSql> = {
   },
 };
 
-export async function currentLayout(client: Client): Promise<StorageLayout> {
-  const { rows } = await client.query<{ layout: StorageLayout }>(
-    `select case relkind when 'v' then 'compact' else 'plain' end as layout
+export async function currentPacking(client: Client): Promise<Packing> {
+  const { rows } = await client.query<{ packing: Packing }>(
+    `select case relkind when 'v' then 'compact' else 'plain' end as packing
     from pg_class where oid = 'minute_bars'::regclass`,
   );
-  return rows[0].layout;
+  return rows[0].packing;
 }

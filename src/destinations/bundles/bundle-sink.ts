@@ -12,25 +12,25 @@ import type { Encoding } from '../files/formats.js';
 import { publishFiles } from '../files/publish-files.js';
 import type { Sink } from '../files/sink.js';
 import { unpackRows } from '../parquet/loose-rows.js';
-import { leanLayout } from './lean.js';
-import { qlibLayout } from './qlib.js';
-import { type Actions, type PutFile, type Stay, type ToolLayout, toolSeries } from './tool-layout.js';
-import { ziplineLayout } from './zipline.js';
+import { type Actions, type PutFile, type Stay, type Bundle, toolSeries } from './bundle.js';
+import { leanBundle } from './lean.js';
+import { qlibBundle } from './qlib.js';
+import { ziplineBundle } from './zipline.js';
 
-/** A tool's layout, and what it needs to know beside the bars. */
-export interface LayoutOrder {
+/** A tool's bundle, and what it needs to know beside the bars. */
+export interface BundleOrder {
   tool: 'zipline' | 'qlib' | 'lean';
   zoneOf(symbol: string): Zone;
   actionsOf(symbol: string): Promise<Actions>;
   stays(): Promise<Stay[]>;
 }
 
-const LAYOUTS = { zipline: ziplineLayout, qlib: qlibLayout, lean: leanLayout };
+const BUNDLES = { zipline: ziplineBundle, qlib: qlibBundle, lean: leanBundle };
 
-/** Gathers each series of an export, and has a layout make its files. They appear together, at the end. */
-export class LayoutSink implements Sink {
+/** Gathers each series of an export, and has a bundle make its files. They appear together, at the end. */
+export class BundleSink implements Sink {
   readonly encodings: Encoding[] = [{ format: 'packed' }];
-  private readonly layout: ToolLayout;
+  private readonly bundle: Bundle;
   private readonly staging: Staging;
   private readonly staged = new Map<string, string>();
   private readonly symbolsByTicker = new Map<string, string>();
@@ -38,11 +38,11 @@ export class LayoutSink implements Sink {
 
   constructor(
     private readonly root: string,
-    private readonly order: LayoutOrder,
+    private readonly order: BundleOrder,
     private readonly dataset: Dataset,
   ) {
     this.staging = new Staging(root, { isExclusive: true });
-    this.layout = LAYOUTS[order.tool]();
+    this.bundle = BUNDLES[order.tool]();
     if (!this.staging.hasRival) return;
     this.close();
     throw new ServiceError(`Another barhaul is writing to ${root}. Wait for it, or give another --out.`);
@@ -60,12 +60,12 @@ export class LayoutSink implements Sink {
   async finish(): Promise<void> {
     if (this.parts.length === 0) return;
     await this.endSeries();
-    this.layout.end?.(this.put, await this.order.stays());
-    await publishFiles(this.root, this.staging, this.staged, () => this.layout.keepsEarlier);
+    this.bundle.end?.(this.put, await this.order.stays());
+    await publishFiles(this.root, this.staging, this.staged, () => this.bundle.keepsEarlier);
   }
 
   close(): void {
-    this.layout.close?.();
+    this.bundle.close?.();
     this.staging.remove();
   }
 
@@ -78,7 +78,7 @@ export class LayoutSink implements Sink {
       throw new UsageError(
         `${other} and ${symbol} would share a name in this layout. Export each to a folder of its own.`,
       );
-    this.layout.add(series, this.put);
+    this.bundle.add(series, this.put);
   }
 
   private readonly put: PutFile = (path, content) =>

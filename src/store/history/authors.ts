@@ -2,17 +2,17 @@ import type { Database } from '../postgres/connection.js';
 import { storableText } from '../runs/run-end.js';
 
 /** What a run is about to write from. */
-export interface NewSource {
+export interface NewAuthor {
   name: string;
   /** The flags that shape its bars. */
   options: object;
   contentHash?: string;
   headHash?: string;
-  /** For an undo: the sources that it takes back. */
+  /** For an undo: the authors that it takes back. */
   undoes?: number[];
 }
 
-export interface Source extends NewSource {
+export interface Author extends NewAuthor {
   id: number;
   run: number;
   options: Record<string, unknown>;
@@ -20,12 +20,12 @@ export interface Source extends NewSource {
   isPruned: boolean;
 }
 
-const SOURCES = `select id, run, name, options, content_hash as "contentHash", head_hash as "headHash",
+const AUTHORS = `select id, run, name, options, content_hash as "contentHash", head_hash as "headHash",
   created_at < (select since from bar_history) as "isPruned" from bar_sources`;
 
 /** Their ids ascend in this order. */
-export async function addSources(database: Database, run: number, sources: NewSource[]): Promise<number[]> {
-  if (sources.length === 0) return [];
+export async function addAuthors(database: Database, run: number, authors: NewAuthor[]): Promise<number[]> {
+  if (authors.length === 0) return [];
   const rows = await database.query<{ id: number }>(
     `insert into bar_sources (run, name, options, content_hash, head_hash, undoes)
      select $1, name, options, "contentHash", "headHash", undoes
@@ -34,7 +34,7 @@ export async function addSources(database: Database, run: number, sources: NewSo
      order by n returning id`,
     [
       run,
-      JSON.stringify(sources, (_, value: unknown) =>
+      JSON.stringify(authors, (_, value: unknown) =>
         typeof value === 'string' ? storableText(value, Infinity) : value,
       ),
     ],
@@ -42,8 +42,8 @@ export async function addSources(database: Database, run: number, sources: NewSo
   return rows.map(({ id }) => id).sort((a, b) => a - b);
 }
 
-/** Forgets those of these sources that changed no bar. */
-export async function dropIdleSources(database: Database, run: number, ids: number[]): Promise<void> {
+/** Forgets those of these authors that changed no bar. */
+export async function dropIdleAuthors(database: Database, run: number, ids: number[]): Promise<void> {
   if (ids.length === 0) return;
   await database.query(
     `delete from bar_sources where id = any($2)
@@ -52,12 +52,12 @@ export async function dropIdleSources(database: Database, run: number, ids: numb
   );
 }
 
-export function sourcesOfRun(database: Database, run: number): Promise<Source[]> {
-  return database.query(`${SOURCES} where run = $1 order by id`, [run]);
+export function authorsOfRun(database: Database, run: number): Promise<Author[]> {
+  return database.query(`${AUTHORS} where run = $1 order by id`, [run]);
 }
 
-export async function sourcesById(database: Database, ids: number[]): Promise<Map<number, Source>> {
-  const rows = await database.query<Source>(`${SOURCES} where id = any($1)`, [ids]);
+export async function authorsById(database: Database, ids: number[]): Promise<Map<number, Author>> {
+  const rows = await database.query<Author>(`${AUTHORS} where id = any($1)`, [ids]);
   return new Map(rows.map((row) => [row.id, row]));
 }
 
@@ -66,9 +66,9 @@ export async function findEarlierLoads(
   database: Database,
   names: string[],
   headHashes: string[],
-): Promise<Source[]> {
-  const found = await database.query<Source>(
-    `${SOURCES} where (name = any($1) or head_hash = any($2)) and content_hash is not null order by id`,
+): Promise<Author[]> {
+  const found = await database.query<Author>(
+    `${AUTHORS} where (name = any($1) or head_hash = any($2)) and content_hash is not null order by id`,
     [names.map((name) => storableText(name, Infinity)), headHashes],
   );
   if (found.length === 0) return found;
@@ -87,6 +87,6 @@ export async function findEarlierLoads(
   return found.filter(({ id }) => !undone.has(id));
 }
 
-export async function finishUndo(database: Database, source: number): Promise<void> {
-  await database.query('update bar_sources set is_finished = true where id = $1', [source]);
+export async function finishUndo(database: Database, author: number): Promise<void> {
+  await database.query('update bar_sources set is_finished = true where id = $1', [author]);
 }
