@@ -11,8 +11,11 @@ learnSecrets(process.env);
 /** From now on, the tokens and passwords among these settings are hidden. */
 export function learnSecrets(settings: NodeJS.ReadOnlyDict<string>): void {
   for (const [name, value = ''] of Object.entries(settings))
-    if (SECRET_SETTING.test(name) && value.length >= SHORTEST_SECRET)
-      secrets.add(value).add(encodeURIComponent(value));
+    if (SECRET_SETTING.test(name)) learnSecret(value);
+}
+
+export function learnSecret(value: string): void {
+  if (value.length >= SHORTEST_SECRET) secrets.add(value).add(encodeURIComponent(value));
 }
 
 /** Hides tokens and passwords. Whatever is logged, reported or stored about a run passes through here. */

@@ -1,4 +1,4 @@
-import { DAILY } from '../market/bars.js';
+import { BAR_FEEDS, type BarFeedName } from '../market/feeds.js';
 import type { Database } from './postgres/connection.js';
 
 export type Standing = 'delisted' | 'member' | 'departed';
@@ -10,15 +10,12 @@ export interface RejectedSource {
   commonestReason: string;
 }
 
-/** The length of the bars that each feed gives, by its name in the ledger. */
-const BAR_FEEDS: Record<string, number> = { minute: 1, '5m': 5, '1h': 60, daily: DAILY };
-
 /**
  * The symbols that are watched for their bars, with the lengths that sync has asked for, if any. That is all on the watch
  * list but those for which it has fetched other feeds only, such as news.
  */
 export async function watchedForBars(database: Database): Promise<Map<string, number[]>> {
-  const rows = await database.query<{ symbol: string; feeds: string[] }>(
+  const rows = await database.query<{ symbol: string; feeds: BarFeedName[] }>(
     `select symbol, coalesce(array_agg(feed) filter (where feed = any($1)), '{}') as feeds
      from watched_symbols left join feed_fetches using (symbol)
      group by symbol having bool_or(feed = any($1)) or bool_or(outcome <> 'unknown') is not true`,

@@ -84,3 +84,23 @@ test.each(Object.entries(CASES))(
     }
   },
 );
+
+test('only a message, which has no neighbours, may say with null that its source has no volumes', async () => {
+  const records = [100, null, 100].map((volume, at) => ({
+    ...SOUND,
+    volume,
+    symbol: 'ACME.US',
+    timestamp: hourly[at],
+  }));
+  const file = newFolder().write(
+    'bars.jsonl',
+    records.map((record) => `${JSON.stringify(record)}\n`).join(''),
+  );
+  const volumesFrom = async (source) => {
+    const db = await newDatabase();
+    await barhaulJson(['backfill', source, '--interval', '1h', '--max-rejected', '1'], { db });
+    return (await db.rows('select volume from intraday_bars order by ts')).map(({ volume }) => volume);
+  };
+  expect(await volumesFrom(file)).toEqual([100, 100]);
+  expect(await volumesFrom((await topicOf(records)).url)).toEqual([100, null, 100]);
+});

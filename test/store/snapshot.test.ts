@@ -173,19 +173,21 @@ test('half of a rename is told, and is not put together with splits', SLOW, asyn
   const { path } = newFolder();
   const exported = (...flags) => command('export', '--out', `${path}/a.csv`, ...flags);
   const half = expect.stringContaining('only partly moved');
-  expect(await command('rename', 'H.CC', 'Z.CC')).toMatchObject({ code: 3 });
+  expect(await command('rename', 'H.CC', 'Z Z.CC')).toMatchObject({ code: 3 });
   expect(await exported()).toMatchObject({ code: 0, written: 24_000, problems: half });
   expect(await exported('--symbol', 'A.CC')).toMatchObject({ code: 0, problems: '' });
-  expect(await exported('--symbol', 'Z.CC', '--adjust')).toMatchObject({ code: 3, problems: half });
+  for (const symbol of ['H.CC', 'Z Z.CC'])
+    expect(await exported('--symbol', symbol)).toMatchObject({ code: 3, problems: half });
+  expect(await exported('--adjust')).toMatchObject({ code: 3, problems: half });
   expect(await command('export', '--layout', 'zipline', '--out', `${path}/z/`)).toMatchObject({
     code: 3,
     problems: half,
   });
 
   await db.rows('alter table splits disable trigger refuse');
-  const { run: renamed } = await command('rename', 'H.CC', 'Z.CC');
-  expect(await exported('--symbol', 'Z.CC', '--adjust')).toMatchObject({ code: 0, problems: '' });
-  expect(readFileSync(`${path}/a.csv`, 'utf8').split('\n')[1]).toMatch(/^Z.CC,[^,]+,50,/);
+  const { run: renamed } = await command('rename', 'H.CC', 'Z Z.CC');
+  expect(await exported('--symbol', 'Z Z.CC', '--adjust')).toMatchObject({ code: 0, problems: '' });
+  expect(readFileSync(`${path}/a.csv`, 'utf8').split('\n')[1]).toMatch(/^Z Z.CC,[^,]+,50,/);
 
   await db.rows('alter table splits enable trigger refuse');
   expect(await command('undo', renamed)).toMatchObject({ code: 3 });

@@ -61,9 +61,11 @@ function register(program: Command, execute: Execute<Counted<SyncSummary>>): voi
         const [watch, symbol] =
           options.with || !options.bars ? [options.symbol] : [undefined, options.symbol];
         if (options.bars && watch)
-          run.info(
-            '--symbol is for the feeds, and the files keep their own symbols. barhaul backfill --symbol names those.',
-          );
+          run.warn({
+            source: '--symbol',
+            message:
+              'It is for the feeds, and the files keep their own symbols. barhaul backfill --symbol names those.',
+          });
         await sync(run, { ...options, watch, reading: readingOptionsOf({ ...options, symbol }) });
       }),
     );

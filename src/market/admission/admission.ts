@@ -15,7 +15,7 @@ import {
 import { findOffGrid } from './off-grid.js';
 
 export const TIME_EMPTY = incomplete('the time is empty');
-export const PRICE_EMPTY = incomplete('a price is empty');
+const PRICE_EMPTY = incomplete('a price is empty');
 export const VOLUME_EMPTY = incomplete('the volume is empty');
 export const VOLUME_NEGATIVE = invalid('the volume is negative');
 /** Some vendors write such a row for each bar in which nothing traded. It is no sign of a bad source. */

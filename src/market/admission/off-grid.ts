@@ -6,7 +6,7 @@ import { Calendars } from '../calendar/calendar.js';
 import { Sessions } from '../calendar/sessions.js';
 import { type Fault, invalid } from '../rows.js';
 import { isoInstant } from '../time.js';
-import { areOnTwoGrids, hasBarAt, overlapReach } from './grids.js';
+import { countTwice, hasBarAt, overlapReach } from './grids.js';
 
 /** The bars this far around a row have a say in its fate. It spans a long weekend. */
 export const GRID_CONTEXT_MS = 5 * DAY_MS;
@@ -64,7 +64,7 @@ function isOffMinute(times: Float64Array, row: number): boolean {
   if (Math.abs(times[row] - minute) > FEW_SECONDS_MS) return true;
   if (times[row - 1] === minute || times[row + 1] === minute) return true;
   // Only a later bar can show that the one such stamp was late, and not live.
-  return row === times.length - 1 && whole === NEIGHBOURS;
+  return row === times.length - 1 && whole > 0 && whole === neighbours;
 }
 
 /** `before` and `earlier` are the last two times that were bars. */
@@ -82,14 +82,12 @@ function faultOfStart(
     invalid(
       `it starts inside the ${intervalName(minutes)} bar of ${isoInstant(before)}, and no session turns there`,
     );
-  // No minute bar is a short one, but some vendors stamp each with its last trade.
-  if (minutes === 1)
-    return isInside && Math.floor(time / MINUTE_MS) === Math.floor(before / MINUTE_MS) ? inside() : undefined;
+  if (isInside && countTwice(minutes, times, before, time)) return inside();
+  if (minutes === 1) return undefined;
 
   const follows = (one: number, other: number): boolean =>
     Math.abs(one - other - Math.max(Math.round((one - other) / length), 1) * length) < WANDER_MS;
   if (time - before >= 2 * length || follows(time, before)) return undefined;
-  if (time - before < WANDER_MS || (isInside && areOnTwoGrids(minutes, times, before, time))) return inside();
   // It begins a run of bars, or goes on with the run that an odd bar broke.
   if (follows(times[row + 1], time) || follows(time, earlier)) return undefined;
   const start = nearestMinute(time);

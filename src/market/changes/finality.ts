@@ -1,7 +1,7 @@
 // When a stored bar is final. One that is not gives way to a later bar, whatever --on-conflict says.
 import { TRADED_PRICES } from '../bar-values.js';
 import { agrees, type BarBatch, firstAtOrAfter } from '../bars.js';
-import type { Span } from '../spans.js';
+import { isWithin, type Span } from '../spans.js';
 
 /** Stored bars that a writer knows were not final. A bar is one of them if it meets every condition given. */
 export interface NotFinal {
@@ -27,7 +27,7 @@ export function givesWay(notFinal: NotFinal, stored: Place, owner: number, incom
   const time = stored.bars.time[stored.row];
   return (
     (!storedBy || storedBy.includes(owner)) &&
-    (!within || within.some(({ start, end }) => start <= time && time < end)) &&
+    (!within || within.some((span) => isWithin(span, time))) &&
     (!among || holdsBar(among, stored)) &&
     (!isRestated || restates(incoming.bars, incoming.row, stored.bars, stored.row))
   );

@@ -1,4 +1,5 @@
 import { DataError } from '../../runtime/errors.js';
+import type { OffGridBar } from '../admission/grids.js';
 import type { BarRange, SeriesKey } from '../bars.js';
 import type { ConflictPolicy, MergeOutcome } from './bar-merge.js';
 
@@ -28,15 +29,6 @@ export interface WriteOptions {
    * - `reported` is for bars that a report has cleared: only a whole second grid, stored since, stops them.
    */
   offGrid?: 'leaveOut' | 'report' | 'reported';
-}
-
-/** A new bar that does not fit its series' grid. */
-export interface OffGridBar {
-  time: number;
-  /** For rejected_rows. */
-  reason: string;
-  /** A sentence with the remedy. */
-  message: string;
 }
 
 /** The code of an OverlapError. Unlike its class, this crosses threads. */

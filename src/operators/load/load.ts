@@ -6,7 +6,7 @@ import { ROW_WIDTH, TIME } from '../../market/rows.js';
 import { sumOf } from '../../runtime/lists.js';
 import type { StreamOperator } from '../operator.js';
 
-/** Loads a topic's bars. The result is that of loading the messages one after another, whatever the batches. */
+/** Loads a topic's bars. Revisions apply in the order of their messages, whatever the batches. */
 export function loadOperator({ onConflict = 'keep' }: { onConflict?: ConflictPolicy }): StreamOperator {
   return {
     name: 'backfill',

@@ -2,7 +2,7 @@ export type Severity = 'error' | 'warning';
 
 export interface RuleFacts {
   severity: Severity;
-  /** Its messages say which day they are about. */
+  /** All its messages say which day they are about. */
   namesDate?: boolean;
   about: string;
   next: string;
@@ -91,7 +91,6 @@ export const RULES = {
   },
   volume: {
     severity: 'warning',
-    namesDate: true,
     about: 'volume is missing, huge or overflowed',
     next: 'Check the unit of the volume column, and fetch these days again.',
   },

@@ -16,7 +16,7 @@ import { type AsOf, dayFromIso, startOfDay } from '../../market/time.js';
 import type { Input, PieceReader } from '../../operators/operator.js';
 import { storedRowsIn } from '../../operators/read-ahead.js';
 import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
-import { UsageError } from '../../runtime/errors.js';
+import { ServiceError, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
 import type { ReadingOptions } from '../../sources/files/layout.js';
@@ -156,8 +156,13 @@ async function storedPieces(
     ({ minutes }) => minutes === (reading.interval ?? minutes),
   );
   const { describeHalfRename, halfRenames } = await import('../../store/history/half-renamed.js');
-  for (const rename of await halfRenames(database, wanted))
-    run.warn({ source: rename.from, message: describeHalfRename(rename) });
+  for (const rename of await halfRenames(database, wanted)) {
+    const message = describeHalfRename(rename);
+    // One name alone has only some of the bars.
+    if (wanted && !(wanted.includes(rename.from) && wanted.includes(rename.to)))
+      throw new ServiceError(message);
+    run.warn({ source: rename.from, message });
+  }
   const missing = named.filter((symbol) => !stored.some((series) => series.symbol === symbol));
   if (missing.length > 0) {
     const known = await storedSymbols(database);

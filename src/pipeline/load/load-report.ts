@@ -53,11 +53,11 @@ export class LoadReport {
   }
 
   /** A file with too many bad rows goes on failing, so that running again does not hide it. */
-  skipped({ file }: Candidate, sameAs: LedgerEntry | undefined): void {
-    const rows = sameAs && {
-      read: sameAs.rows_read,
-      rejected: sameAs.rows_rejected,
-      fillers: continuationOf(sameAs)?.fillers,
+  skipped({ file }: Candidate, covering: LedgerEntry | undefined): void {
+    const rows = covering && {
+      read: covering.rows_read,
+      rejected: covering.rows_rejected,
+      fillers: continuationOf(covering)?.fillers,
     };
     this.files[rows && failIfTooManyRejected(this.run, file.name, rows, this.limit) ? 'failed' : 'skipped']++;
   }

@@ -47,7 +47,7 @@ export async function admitReply(
   return { ...verdict, bars, duplicate: duplicates, highBelowLow: highBelowLow.count };
 }
 
-export function seriesOfUnit({ symbol, feed }: FeedUnit): SeriesKey {
+function seriesOfUnit({ symbol, feed }: FeedUnit): SeriesKey {
   return { symbol, minutes: BAR_FEEDS[feed as BarFeedName] };
 }
 

@@ -103,7 +103,7 @@ export class PartitionRun {
       const before = sumOf([...this.offsets.values()], (offset) => offset);
       for (let index = 0; index < messages.length; index++) rows[index * ROW_WIDTH + LINE] = before + index;
     }
-    if (decoder.hasMissedVolume) this.context.report.missedVolume();
+    for (const message of decoder.warnings) this.context.report.warnOfReading(message);
     const strays = homes && (await this.findStrays(homes, decoded));
     decoded.forEach((series, index) => {
       if (series === undefined) return void this.unsaved.tombstones++;

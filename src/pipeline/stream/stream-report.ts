@@ -5,7 +5,6 @@ import type { Run } from '../../runtime/run.js';
 import type { OperatorCounts } from '../../runtime/summaries.js';
 import { counted, listCounts } from '../../runtime/text.js';
 import { DEFAULT_REJECTED_LIMIT, failIfTooManyRejected } from '../../sources/files/read/report-reading.js';
-import { MISSED_VOLUME } from '../../sources/kafka/message-decoder.js';
 import type { Done, Totals } from '../counts/totals.js';
 import type { Refusal, Refused } from './stage.js';
 import type { StreamOptions } from './stream-options.js';
@@ -19,7 +18,7 @@ export class StreamReport {
   private readonly keptIn: string;
   private batches = 0;
   private fillers = 0;
-  private hasToldOfVolume = false;
+  private readonly toldOfReading = new Set<string>();
 
   constructor(
     private readonly run: Run<OperatorCounts>,
@@ -85,10 +84,10 @@ export class StreamReport {
     run.progress({ text: this.describe(), rows: messages.read });
   }
 
-  missedVolume(): void {
-    if (this.hasToldOfVolume) return;
-    this.hasToldOfVolume = true;
-    this.run.warn({ source: this.plan.topic, message: MISSED_VOLUME });
+  warnOfReading(message: string): void {
+    if (this.toldOfReading.has(message)) return;
+    this.toldOfReading.add(message);
+    this.run.warn({ source: this.plan.topic, message });
   }
 
   deleted(source: string, count: number): void {

@@ -12,7 +12,10 @@ export interface Parsed<Row> {
   rejected: Unusable[];
   /** Set if the reply is known to lack something. Only the stretch that its rows cover then counts as done. */
   problem?: string;
-  /** Set if the reply is a page. `page` is plain JSON, and `rest` is the part of the span that may have more rows. */
+  /**
+   * Set if the reply is a page. `page` is plain JSON, and `rest` is the part of the span that may have more rows.
+   * A day's dividends are numbered together, and so must not be parted.
+   */
   next?: { page: unknown; rest: Span };
 }
 

@@ -1,6 +1,7 @@
 import { dayFromIso } from '../../market/time.js';
 import { parseTimeout } from '../../runtime/durations.js';
 import { UsageError } from '../../runtime/errors.js';
+import { learnSecret } from '../../runtime/redact.js';
 import { DEFAULT_RETRIES } from '../../runtime/retry.js';
 import type { Settings } from '../../runtime/settings.js';
 import { flagName, quoted } from '../../runtime/text.js';
@@ -88,6 +89,7 @@ export function vendorAccess(vendor: Vendor, settings: Settings): VendorAccess {
   const [missing] = missingKeys(vendor, settings);
   if (missing) throw new UsageError(`${missing} is not set. ${vendor.keys[missing]}`);
   const keys = Object.keys(vendor.keys).map((name) => [name, settings[name]!.trim()]);
+  for (const [, key] of keys) learnSecret(key);
   return { baseUrl: url.replace(/\/+$/, ''), keys: Object.fromEntries(keys) };
 }
 

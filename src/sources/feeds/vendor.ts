@@ -49,7 +49,10 @@ export interface ParsedBy extends Record<BarFeedName, ParsedBars> {
   renames: Parsed<SymbolChange>;
 }
 
-export type Feeds = { [Name in FeedName]: Feed<ParsedBy[Name]> };
+export type Feeds = { [Name in FeedName]: Feed<ParsedBy[Name]> } & {
+  /** One unit must restate a whole history, so a vendor that limits its span gives it in pages. */
+  daily: { longestMs?: undefined };
+};
 
 export interface Endpoint<Result> {
   /** What a plan may lack, in words. */

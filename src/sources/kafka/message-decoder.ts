@@ -22,6 +22,7 @@ import { parseJsonRecord } from '../files/parse/json-record.js';
 import { parseNumber } from '../files/parse/numbers.js';
 import { type Spelling, symbolOfText, withSeries } from '../files/parse/symbol-text.js';
 import { endOf } from '../files/read/move-stamps.js';
+import { STAMP_WARNINGS } from '../files/read/settle-stamps.js';
 import { SIMULATION_MARKS } from '../files/simulated.js';
 import { cellOf, type Fields, type Json, MessageFields } from './message-fields.js';
 import { MessageTimes } from './message-times.js';
@@ -33,15 +34,17 @@ const MOST_SPELLINGS = 100_000;
 
 const NO_OBJECT = invalid('the message is not a JSON object');
 const NO_SYMBOL = incomplete('there is no symbol; name its field with --columns symbol=NAME');
+// What --stamp makes of an evening's date depends on the other rows.
+const STAMPED_DAY = invalid('--stamp cannot date a daily message; send the date alone, or leave --stamp out');
 const ID_TOO_LONG = invalid('the trade id is too long for a JSON number');
 
-export const MISSED_VOLUME =
+const MISSED_VOLUME =
   'Found messages with no field named as the volume, so they have none. Give --columns volume=NAME, or volume=none.';
 
 /** Turns JSON messages into rows. What it makes of a message depends on no other message. */
 export class MessageDecoder {
-  /** Set once a message has no field that is named as its volume. */
-  hasMissedVolume = false;
+  /** What the user should know of how the messages so far were read. */
+  readonly warnings = new Set<string>();
   private readonly fields: MessageFields;
   private readonly times: MessageTimes;
   private readonly spelling: Spelling;
@@ -55,11 +58,6 @@ export class MessageDecoder {
     if (options.where?.length)
       throw new UsageError(
         '--where applies only to files. Leave it out, or choose one symbol with --symbol.',
-      );
-    // A short bar's start, and an evening stamp's date, depend on other messages.
-    if (options.stamp)
-      throw new UsageError(
-        "--stamp is for files. A message's time is its bar's start: leave --stamp out, and send it so.",
       );
     this.fields = new MessageFields(kind, options.columns);
     this.times = new MessageTimes(options);
@@ -89,14 +87,19 @@ export class MessageDecoder {
     rows[at + Row.TIME] = this.kind === 'bars' ? Math.floor(time) : time;
     rows[at + Row.LINE] = message.offset;
     const fault = this.readValues(record, fields, rows, at);
-    this.hasMissedVolume ||= !fault && !('volume' in fields);
+    if (!fault && !('volume' in fields)) this.warnings.add(MISSED_VOLUME);
     return fault ?? series;
   }
 
   private timeOf(stamp: TimeValue, fields: Fields, { symbol, minutes }: SeriesKey): number | Fault {
-    if (minutes === DAILY) return this.times.day(stamp, fields, symbol);
+    const said = this.kind === 'bars' ? this.options.stamp : undefined;
+    if (minutes === DAILY)
+      return said && stamp.hasClock ? STAMPED_DAY : this.times.day(stamp, fields, symbol);
     const time = this.times.instant(stamp, fields);
-    return fields.isStampedAtEnd && typeof time === 'number' ? endOf(time) - minutes * MINUTE_MS : time;
+    const isAtEnd = said ? said === 'end' : fields.isStampedAtEnd;
+    if (!isAtEnd || typeof time !== 'number') return time;
+    if (!said) this.warnings.add(STAMP_WARNINGS.namedAsEnd);
+    return endOf(time) - minutes * MINUTE_MS;
   }
 
   private readValues(record: Json, fields: Fields, rows: Float64Array, at: number): Fault | undefined {

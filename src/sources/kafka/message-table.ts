@@ -7,7 +7,7 @@ import type { ReadingOptions } from '../files/layout.js';
 import { BlockWriter } from '../files/read/block-writer.js';
 import type { TableReading } from '../files/read/readings.js';
 import type { Spool } from '../files/read/spool.js';
-import { MessageDecoder, MISSED_VOLUME } from './message-decoder.js';
+import { MessageDecoder } from './message-decoder.js';
 import { checkBarLength } from './message-lengths.js';
 
 const CAPACITY = 1 << 17;
@@ -50,7 +50,7 @@ export class MessageTable {
     if (!this.options.interval)
       for (const { series, times } of this.found) checkBarLength(series, Float64Array.from(times).sort());
     const warnings: TableReading['warnings'] = [];
-    if (this.decoder.hasMissedVolume) warnings.push({ message: MISSED_VOLUME });
+    for (const message of this.decoder.warnings) warnings.push({ message });
     if (this.leftOut > 0)
       warnings.push({ message: `--symbol leaves out ${counted(this.leftOut, 'message')} of other symbols.` });
     const { blocks, rejected } = this.writer;

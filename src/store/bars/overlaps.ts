@@ -1,25 +1,19 @@
 import {
   areInStep,
-  areOnTwoGrids,
+  countTwice,
+  describeOverlap,
   findOverlaps,
+  type OffGridBar,
   type Overlap,
   overlapReach,
 } from '../../market/admission/grids.js';
 import { findOffGrid, GRID_CONTEXT_MS, isOnMinute } from '../../market/admission/off-grid.js';
-import {
-  type BarRange,
-  DAILY,
-  holdsTime,
-  intervalName,
-  type SeriesKey,
-  uniteTimes,
-} from '../../market/bars.js';
+import { type BarRange, DAILY, holdsTime, uniteTimes } from '../../market/bars.js';
 import type { BarLayer, BarMerge } from '../../market/changes/bar-merge.js';
 import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
 import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
-import type { OffGridBar, WriteOptions } from '../../market/changes/writes.js';
+import type { WriteOptions } from '../../market/changes/writes.js';
 import type { Fault } from '../../market/rows.js';
-import { isoInstant } from '../../market/time.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { groupBy } from '../../runtime/lists.js';
 import type { Client } from '../postgres/connection.js';
@@ -113,22 +107,13 @@ async function unlessShortBars(
     const layer = layers.find(({ bars }) => holdsTime(bars.time, time))!;
     const mayBeShort =
       offGrid === 'reported' || (event !== NO_EVENT && isKin(timeline.authorOf(event), layer));
-    if (found.has(time) || (mayBeShort && !areOnTwoGrids(series.minutes, all, time, other))) continue;
+    if (found.has(time) || (mayBeShort && !countTwice(series.minutes, all, time, other))) continue;
     found.set(
       time,
       describeOverlap(series, { time, other }, event === NO_EVENT ? undefined : timeline.changeOf(event).run),
     );
   }
   return [...found.values()];
-}
-
-function describeOverlap({ symbol, minutes }: SeriesKey, { time, other }: Overlap, run?: number): OffGridBar {
-  const overlap = `overlaps one stored at ${isoInstant(other)}${run ? ` by run ${run}` : ''}, so its trading would count twice`;
-  return {
-    time,
-    reason: `the bar ${overlap}`,
-    message: `The ${intervalName(minutes)} bar of ${symbol} at ${isoInstant(time)} ${overlap}. Keep a series on one grid: windows --align session gives that of export --resample. For files, check --tz and --stamp, or undo the other bars.`,
-  };
 }
 
 /** Those of the merges that may overlap stored bars. Postgres rules out most without sending a bar. */

@@ -1,3 +1,4 @@
+import type { OffGridBar } from '../../market/admission/grids.js';
 import { Arena } from '../../market/arena.js';
 import {
   agrees,
@@ -14,7 +15,6 @@ import { BarSlots, BarState } from '../../market/changes/bar-slots.js';
 import { Events } from '../../market/changes/events.js';
 import { NO_EVENT, Timeline } from '../../market/changes/timeline.js';
 import {
-  type OffGridBar,
   type Origin,
   OverlapError,
   type WriteOptions,

@@ -1,4 +1,5 @@
 import { ServiceError } from '../../runtime/errors.js';
+import { shellWord } from '../../runtime/text.js';
 import { storedSymbols } from '../bars/bar-store.js';
 import type { Database } from '../postgres/connection.js';
 import { readableTables } from '../snapshot/fingerprint.js';
@@ -7,30 +8,31 @@ import { readableTables } from '../snapshot/fingerprint.js';
 export interface HalfRename {
   from: string;
   to: string;
-  /** The command that completes it. */
-  command: string;
+  /** If it is being undone, the command that does so. */
+  undo: string | null;
 }
 
 const NEEDED_TABLES = ['runs', 'bar_sources', 'bar_changes', 'moved_rows', 'splits', 'dividends'];
 
-/** The last attempt at each rename, or to undo it, if it has not got to its last step. Its author is named as the command is. */
+/** The last attempt at each rename, or to undo it, if it has not got to its last step. Authors are named as their commands are. */
 const UNFINISHED = `
   with renames as (
-    select bar_sources.*, exit_code from runs join bar_sources on run = runs.id where command = 'rename'
+    select bar_sources.*, exit_code, (select symbol from bar_changes where run = runs.id and removed > 0 limit 1) as emptied
+    from runs join bar_sources on run = runs.id where command = 'rename'
   ), attempts as (
-    select name as rename, id, run, name as command, false as "isUndo", exit_code = 0 as is_done from renames
+    select name as rename, id, emptied, null as undo, exit_code = 0 as is_done from renames
     union all
-    select renames.name, undo.id, undo.run, undo.name, true, undo.is_finished
+    select renames.name, undo.id, emptied, undo.name, undo.is_finished
     from renames join bar_sources undo on undo.undoes is not null and renames.id = any(undo.undoes)
   ), latest as (
-    select distinct on (rename) *, split_part(rename, ' ', 2) as old, split_part(rename, ' ', 3) as new
+    select distinct on (rename) *, max(emptied) over (partition by rename) as old
     from attempts order by rename, id desc
   )
-  select command, "from", "to",
+  select undo, "from", "to",
     exists (select from splits where symbol = "from") or exists (select from dividends where symbol = "from") as "hasActions"
-  from latest, lateral (select case when "isUndo" then new else old end, case when "isUndo" then old else new end) way ("from", "to")
-  where is_done is not true and not exists (select from moved_rows where source = latest.id)
-    and exists (select from bar_changes where run in (select run from attempts where rename = latest.rename))
+  from latest, substr(rename, length('rename ' || old) + 2) new,
+    lateral (select case when undo is null then old else new end, case when undo is null then new else old end) way ("from", "to")
+  where is_done is not true and not exists (select from moved_rows where source = latest.id) and old is not null
   order by id`;
 
 /** Of these symbols, under either name, or of all. */
@@ -47,7 +49,8 @@ export async function halfRenames(database: Database, symbols?: string[]): Promi
   return unfinished.filter(({ from, hasActions }) => hasActions || withBars.includes(from));
 }
 
-export function describeHalfRename({ from, to, command }: HalfRename): string {
+export function describeHalfRename({ from, to, undo }: HalfRename): string {
+  const command = undo ?? `rename ${shellWord(from)} ${shellWord(to)}`;
   return `${from} is only partly moved to ${to}: each bar is under one of the two, and splits, dividends and memberships move last. Wait for "barhaul ${command}" to end, or run it again if it was stopped.`;
 }
 

@@ -30,6 +30,8 @@ test.each([
   [1, '15:46 15:47 15:47:58 15:48', '15:47:58'],
   [1, '10:00 10:01 15:47:13', '15:47:13'],
   [1, '15:42 15:43 15:44 15:45 15:46 15:47:02', '15:47:02'],
+  [1, '15:46 15:47:02', '15:47:02'],
+  [60, '14:30 15:30 16:30:03', '16:30:03'],
   [1, '15:47:13', '15:47:13'],
 ])('among %i-minute bars at %s, %s is refused', (minutes, times, refused) => {
   for (const symbol of ['ACME.US', 'ACME']) expect(refusedOf(symbol, minutes, times)).toBe(refused);
@@ -46,6 +48,7 @@ test.each([
   ['a session that opens late', 60, '12:00 13:00 14:05 15:00 16:00'],
   ['a clock change', 240, '01:00 05:00 08:00 12:00 17:00 21:00'],
   ['wandering stamps', 60, '09:30:02 10:29:58 11:30 12:30:04'],
+  ['a lone late stamp', 1, '09:30:01'],
   ['one late stamp', 1, '09:30 09:31 09:32:01 09:33 09:34'],
   ['stamps of last trades', 1, '09:30:59 09:31:41 09:32:59 09:33:00 09:34:59'],
 ])('%s: all are bars', (_, minutes, times) => {

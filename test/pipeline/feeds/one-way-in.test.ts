@@ -20,6 +20,18 @@ test('a row of zeros leaves the stored bar, and does not count as a bad row', as
   expect(await db.one('select reason from rejected_rows')).toContain('nothing traded');
 });
 
+test('a live row just past its minute makes way for the bar of that minute', async () => {
+  const bars = ['14:30:00', '14:31:00', '14:32:03'].map((clock) => bar(`2024-03-04T${clock}Z`));
+  const { db, backfill } = await setUp([], { '/intraday/A.US': intradayOf(bars) });
+  const range = { symbol: ['A.US'], from: '2024-03-04', to: '2024-03-04', force: true };
+  expect(await backfill(range)).toMatchObject({ rows: { inserted: 2, rejected: 1 } });
+  bars[2] = bar('2024-03-04T14:32:00Z');
+  await backfill(range);
+  expect(await db.one("select string_agg(to_char(ts, 'MI:SS'), ' ' order by ts) from minute_bars")).toBe(
+    '30:00 31:00 32:00',
+  );
+});
+
 test.each([
   ['EURUSD.FOREX', '2024-03-03T22:00Z', '2024-03-05T23:00Z', '2024-03-05T22:00Z'],
   ['ES.CME', '2024-03-03T23:00Z', '2024-03-06T01:00Z', '2024-03-05T23:00Z'],

@@ -88,11 +88,28 @@ test('a volume under an unknown name is noticed, unless it was ruled out', () =>
   const misses = (record, options = {}) => {
     const decoder = new MessageDecoder('bars', options);
     decoder.decode(messageOf(0, '', JSON.stringify(record)), new Float64Array(8), 0, TIME);
-    return decoder.hasMissedVolume;
+    return decoder.warnings.size > 0;
   };
   const odd = { ...BAR, volume: undefined, heft: 5 };
   expect([misses(odd), misses(odd, { columns: 'volume=hef' })]).toEqual([true, true]);
   expect([misses(odd, { columns: 'volume=none' }), misses({ ...BAR, volume: null })]).toEqual([false, false]);
+});
+
+test("a time named as the bar's end moves with a warning, and --stamp has the last word", () => {
+  const read = (stamp, record = { ...BAR, timestamp: undefined, end_time: BAR.timestamp }) => {
+    const [decoder, row] = [
+      new MessageDecoder('bars', { columns: 'time=end_time', stamp }),
+      new Float64Array(8),
+    ];
+    const { reason } = decoder.decode(messageOf(0, '', JSON.stringify(record)), row, 0, TIME);
+    return reason ?? [(row[0] - TIME) / 60_000, decoder.warnings.size];
+  };
+  expect([read(), read('end'), read('start')]).toEqual([
+    [-1, 1],
+    [-1, 0],
+    [0, 0],
+  ]);
+  expect(read('start', { ...BAR, end_time: BAR.timestamp, minutes: 1440 })).toContain('--stamp');
 });
 
 test('ticks are events, trades with an id, or neither, and may be marked as simulated', () => {

@@ -2,14 +2,14 @@ import { DAILY, intervalName } from '../../../market/bars.js';
 import { DAY_MS, SECOND_MS } from '../../../runtime/durations.js';
 import { numberOf } from '../../feeds/json-values.js';
 import type { BarRecord, ParsedBars } from '../../feeds/records.js';
-import type { Feed } from '../../feeds/vendor.js';
+import type { Feed, Feeds } from '../../feeds/vendor.js';
 import { dateQuery, dayOf } from './dates.js';
 import { readList, type ReplyRow } from './list-reply.js';
 
 /** What is quoted here is not traded in units that anyone counts. */
 const WITHOUT_VOLUME = /\.(INDX|FOREX|GBOND|MONEY|EUFUND)$/;
 
-export const daily: Feed<ParsedBars> = {
+export const daily: Feeds['daily'] = {
   about: 'end-of-day prices',
   cost: 1,
   request: ({ ticker, span }) => ({ path: ['eod', ticker], query: dateQuery(span) }),
