@@ -35,7 +35,10 @@ export async function queueVendor(
   // The workers' results are summed in `files` alone.
   delete run.summary.feeds;
   const jobs = due.map(({ symbol, units }): VendorJob => {
-    const span = { start: units[0].span.start, end: units.at(-1)!.span.end };
+    const span = {
+      start: Math.min(...units.map((unit) => unit.span.start)),
+      end: Math.max(...units.map((unit) => unit.span.end)),
+    };
     return {
       source: symbol,
       count: 1,

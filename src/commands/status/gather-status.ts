@@ -42,7 +42,7 @@ export function describeStatus(status: Status, scope: StatusScope): string {
 export function problemsOfStatus(status: Status, scope: StatusScope): Problem[] {
   if (scope.maxAge === undefined) return [];
   const problems = ENTRIES.flatMap(([key, section]) => section.problems?.(status[key], scope) ?? []);
-  if (!scope.symbols && status.indices.length === 0 && status.bars.series.length === 0) {
+  if (!scope.symbols && !scope.interval && status.indices.length === 0 && status.bars.series.length === 0) {
     problems.push({
       source: 'database',
       message: 'It has no index and no bars. Check that DATABASE_URL is the one that sync and backfill use.',

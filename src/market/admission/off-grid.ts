@@ -1,8 +1,8 @@
 // Which rows lie off their series' grid. Most are live rows: the bar so far, stamped with the time of the download.
-import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../runtime/durations.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../runtime/durations.js';
 import { DAILY, intervalName, type SeriesKey } from '../bars.js';
 import { WANDER_MS } from '../calendar/bar-times.js';
-import { Calendars } from '../calendar/calendar.js';
+import { Calendars, type Session } from '../calendar/calendar.js';
 import { Sessions } from '../calendar/sessions.js';
 import { type Fault, invalid } from '../rows.js';
 import { isoInstant } from '../time.js';
@@ -87,34 +87,44 @@ function faultOfStart(
 
   const follows = (one: number, other: number): boolean =>
     Math.abs(one - other - Math.max(Math.round((one - other) / length), 1) * length) < WANDER_MS;
-  if (time - before >= 2 * length || follows(time, before)) return undefined;
-  // It begins a run of bars, or goes on with the run that an odd bar broke.
-  if (follows(times[row + 1], time) || follows(time, earlier)) return undefined;
+  // It is on the grid, begins a run of bars, or goes on with the run that an odd bar broke.
+  if (follows(time, before) || follows(times[row + 1], time) || follows(time, earlier)) return undefined;
   const start = nearestMinute(time);
   const isRound = start % SESSION_STEP_MS === 0;
   if (isInside) return isRound && turnsSession(series, times, before, start) ? undefined : inside();
-  // It stands in for the next bar. After a break, a session may open at any round time.
-  return isRound || !follows(before, earlier) || recurs(times, start)
-    ? undefined
-    : invalid(`it starts between two ${intervalName(minutes)} bars, and no session turns there`);
+  if (!follows(before, earlier) || recurs(times, start)) return undefined;
+  // It stands in for a bar. Bars of an odd length start at any minute of another day.
+  const isNear = time - before < 2 * length;
+  if (!isNear && HOUR_MS % length !== 0 && length % HOUR_MS !== 0) return undefined;
+  // After a break, a session may open at any round time. Only a later bar can show that one did in mid-session.
+  const isLast = isNear && row === times.length - 1;
+  if (isRound && !(isLast && isMidSession(hoursAround(series, start), before, start))) return undefined;
+  return invalid(`it starts between two ${intervalName(minutes)} bars, and no session turns there`);
+}
+
+/** The regular hours of an instant's day, if a calendar has them. */
+function hoursAround({ symbol }: SeriesKey, instant: number): Session[] {
+  const sessions = Sessions.of(symbol, Calendars.of());
+  const { isKnown, hours } = sessions.on(sessions.dayOf(instant));
+  return isKnown && !sessions.neverCloses ? hours : [];
+}
+
+function isMidSession(hours: Session[], before: number, start: number): boolean {
+  return hours.some(({ open, close }) => open + WANDER_MS < before && start < close);
 }
 
 /** Whether the bar at `before` may be a short one that ends at `start`. */
-function turnsSession(
-  { symbol, minutes }: SeriesKey,
-  times: Float64Array,
-  before: number,
-  start: number,
-): boolean {
+function turnsSession(series: SeriesKey, times: Float64Array, before: number, start: number): boolean {
   if (recurs(times, start)) return true;
-  const sessions = Sessions.of(symbol, Calendars.of());
-  const { isKnown, hours } = sessions.on(sessions.dayOf(start));
-  const known = isKnown && !sessions.neverCloses ? hours : [];
+  const known = hoursAround(series, start);
   if (known.some(({ open, close }) => start === open || (close <= start && start <= close + AUCTION_MS)))
     return true;
-  const isMidSession = known.some(({ open, close }) => open + WANDER_MS < before && start < close);
   // Without a session's word, it may not cut a bar in two.
-  return start % HALF_HOUR_MS === 0 && !isMidSession && !hasBarAt(times, before + minutes * MINUTE_MS);
+  return (
+    start % HALF_HOUR_MS === 0 &&
+    !isMidSession(known, before, start) &&
+    !hasBarAt(times, before + series.minutes * MINUTE_MS)
+  );
 }
 
 /** Whether a day nearby has a bar at the same time of day. */

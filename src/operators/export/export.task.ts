@@ -16,6 +16,8 @@ export interface ExportWork {
   reading: ClockOptions;
   /** By series id. */
   adjustments: Map<string, Adjustments | undefined>;
+  /** By series id: where the times asked for end. */
+  ends: Map<string, number>;
   shape: Shape;
   calendarEntries: CalendarEntry[];
 }
@@ -27,7 +29,7 @@ export interface Exported {
 }
 
 export default async function exportPieces(
-  { pieces, reading, adjustments, shape, calendarEntries }: ExportWork,
+  { pieces, reading, adjustments, ends, shape, calendarEntries }: ExportWork,
   { read, results, arena, before: earlier }: TaskContext<Exported>,
 ): Promise<Exported> {
   const calendars = Calendars.of(calendarEntries);
@@ -43,7 +45,8 @@ export default async function exportPieces(
     const sessions = sessionsFor(source, shape, reading, calendars);
     const before =
       last?.symbol === symbol && last.minutes === (shape.resample ?? source.minutes) ? last : undefined;
-    const { bars, straddling, cut, filled } = shapeBars(source, shape, { clock, sessions, before, arena });
+    const around = { clock, sessions, before, end: ends.get(seriesId(source)), arena };
+    const { bars, straddling, cut, filled } = shapeBars(source, shape, around);
     const { length } = bars.time;
     if (shape.fill && length > 0) last = joinBars(bars, [sliceBars(bars, length - 1, length)]);
     if (shape.fill) results.count({ filled });

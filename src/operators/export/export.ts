@@ -75,6 +75,7 @@ export function exportOperator(
     },
     async plan(input) {
       const all = planExport(run, input.series, shape, reading, Calendars.of(calendarEntries));
+      const ends = new Map(input.series.map((series) => [seriesId(series), series.window.to]));
       const adjustments = adjust ? await planAdjusting(run, input, all, reading, dividends) : undefined;
       return {
         datasets: [
@@ -94,6 +95,7 @@ export function exportOperator(
           shape,
           calendarEntries,
           adjustments: new Map(pieces.map(seriesId).map((id) => [id, adjustments?.get(id)])),
+          ends: new Map(pieces.map(seriesId).map((id) => [id, ends.get(id)!])),
         })),
       };
     },

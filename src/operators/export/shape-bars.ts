@@ -24,7 +24,7 @@ export interface Shaped extends Resampled {
   filled: number;
 }
 
-/** `sessions` is needed for a session or filling, and `before` is the series' last shaped bar so far. */
+/** `sessions` is needed for a session or filling, and `before` is the series' last shaped bar so far. Nothing after `end` has been read. */
 export function shapeBars(
   source: BarBatch,
   { resample = source.minutes, session, fill }: Shape,
@@ -32,8 +32,9 @@ export function shapeBars(
     clock,
     sessions,
     before,
+    end = Infinity,
     arena,
-  }: { clock: TradingClock; sessions?: Sessions; before?: BarBatch; arena?: Arena },
+  }: { clock: TradingClock; sessions?: Sessions; before?: BarBatch; end?: number; arena?: Arena },
 ): Shaped {
   const isRegular = session === 'regular' && source.minutes !== DAILY;
   const { bars: kept, cut } = isRegular ? inRegularHours(source, sessions!) : { bars: source, cut: 0 };
@@ -45,7 +46,7 @@ export function shapeBars(
   const { bars: joined, straddling } = resampleBars(kept, minutes, newGrid(), arena);
   const bars = fill
     ? fillBars(joined, before, sessions!, newGrid(), {
-        until: Date.now(),
+        until: Math.min(Date.now(), end),
         isResampled: minutes !== source.minutes,
       })
     : resampleBars(joined, resample, new PeriodGrid(resample), arena).bars;

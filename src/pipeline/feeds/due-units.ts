@@ -1,7 +1,7 @@
 // Which requests are due, for a sync, a backfill and a search for gaps alike. It does no I/O.
 import { BAR_FEEDS, BEGINNING, givesBars } from '../../market/feeds.js';
 import { cutSpan, gapsIn, overlapOf, type Span } from '../../market/spans.js';
-import { startOfDay } from '../../market/time.js';
+import { isoDay, startOfDay } from '../../market/time.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { FIRST_FETCH_DAYS } from '../../sources/feeds/settings.js';
 import { feedOf } from '../../sources/feeds/vendor.js';
@@ -15,11 +15,13 @@ import type { FeedPlan } from './feed-plan.js';
 export interface FeedState extends LedgerKey {
   fetch?: FeedFetch;
   adjustments: PendingAdjustment[];
+  /** Where there are any: the days of the stored daily bars. */
+  stored?: Span;
   isDelisted: boolean;
 }
 
 export interface Due {
-  /** Oldest first. */
+  /** Oldest first, after any that restates. */
   units: FeedUnit[];
   /** What they ask for again although the ledger has it as done, since the vendor may only have been late. */
   reopens: Span[];
@@ -62,11 +64,23 @@ export function dueUnits(state: FeedState, plan: FeedPlan, now: number): Due {
       anchor: nth === 0 && lastDay < span.start ? lastDay : undefined,
     }));
   return {
-    units,
+    units: [...unfinishedRestating(state, plan).map((unit) => ({ ...base, ...unit })), ...units],
     reopens: late
       .flatMap((one) => spans.map((span) => overlapOf(one, span)))
       .filter(({ start, end }) => start < end),
   };
+}
+
+/** A run that stopped after new daily bars may have left the older ones on another basis. A sync takes that in anyway. */
+function unfinishedRestating(
+  { adjustments, stored, fetch }: FeedState,
+  { goal }: FeedPlan,
+): Pick<FeedUnit, 'span' | 'purpose'>[] {
+  const reached = fetch?.lastBar ? isoDay(fetch.lastBar) : '';
+  const dates = adjustments.flatMap(({ date, tried }) => (!tried && date <= reached ? date : []));
+  return goal.kind !== 'sync' && stored && dates.length > 0
+    ? [{ span: stored, purpose: { kind: 'restate', dates } }]
+    : [];
 }
 
 function isWholeFeedDue(state: FeedState, plan: FeedPlan): boolean {

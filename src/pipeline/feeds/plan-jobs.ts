@@ -1,7 +1,10 @@
+import { DAILY } from '../../market/bars.js';
 import { type FeedName, givesBars } from '../../market/feeds.js';
 import { isoDay } from '../../market/time.js';
+import { DAY_MS } from '../../runtime/durations.js';
 import { distinct, groupBy, sumOf } from '../../runtime/lists.js';
 import { feedOf, type Vendor } from '../../sources/feeds/vendor.js';
+import { withBars } from '../../store/bars/bar-store.js';
 import { type FeedFetch, type LedgerKey, readFetches } from '../../store/feeds/feed-fetches.js';
 import { delistedAmong } from '../../store/feeds/feed-queries.js';
 import { readAdjustments } from '../../store/feeds/pending-adjustments.js';
@@ -81,22 +84,28 @@ function isClosedBook(former: FormerMember | undefined, fetch: FeedFetch | undef
 
 async function readStates(
   database: Database,
-  { vendor, goal, today }: FeedPlan,
+  { vendor, today }: FeedPlan,
   feed: FeedName,
   symbols: string[],
 ): Promise<FeedState[]> {
   const key = { vendor: vendor.id, feed };
   const fetches = await readFetches(database, key, symbols);
-  const pending =
-    feed === 'daily' && goal.kind === 'sync'
-      ? await readAdjustments(database, symbols, isoDay(today))
-      : undefined;
+  const pending = feed === 'daily' ? await readAdjustments(database, symbols, isoDay(today)) : undefined;
+  const series = pending?.size
+    ? await withBars(database, ({ bars }) => bars.series([...pending.keys()]))
+    : [];
+  const stored = new Map(
+    series
+      .filter(({ minutes }) => minutes === DAILY)
+      .map(({ symbol, first, last }) => [symbol, { start: first, end: last + DAY_MS }]),
+  );
   const delisted = givesBars(feed) ? await delistedAmong(database, symbols) : undefined;
   return symbols.map((symbol) => ({
     ...key,
     symbol,
     fetch: fetches.get(symbol),
     adjustments: pending?.get(symbol) ?? [],
+    stored: stored.get(symbol),
     isDelisted: !!delisted?.has(symbol),
   }));
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { firstAtOrAfter, uniteTimes } from '../../market/bars.js';
+import { firstAtOrAfter, intervalName, uniteTimes } from '../../market/bars.js';
 import type { ChangeKey } from '../../market/changes/writes.js';
 import { piecesWithin } from '../../market/pieces.js';
 import { ROW_WIDTH, TIME } from '../../market/rows.js';
@@ -19,8 +19,9 @@ import {
 import type { Spool } from '../../sources/files/read/spool.js';
 import type { SourceFile } from '../../sources/files/source-file.js';
 import { withBars } from '../../store/bars/bar-store.js';
-import { findEarlierLoads, type Author } from '../../store/history/authors.js';
+import { type Author, findEarlierLoads } from '../../store/history/authors.js';
 import type { Database } from '../../store/postgres/connection.js';
+import { continuationOf } from './continuation.js';
 import { type Candidate, hasGrown, isLoadedAlike, untracedLoad } from './decision.js';
 import type { LoadedFile } from './triage.js';
 
@@ -139,6 +140,13 @@ export function isReplaced(
   return differs === 'in time' || contentHash === content?.hash;
 }
 
+/** The bar length that a file had proved before it grew, and the other one that it now seems to have. */
+function changedLength({ candidate, reading }: LoadedFile): [number, number] | undefined {
+  const was = hasGrown(candidate) ? continuationOf(candidate.readAlike)?.resume?.layout.minutes : undefined;
+  const is = reading.tables[0]?.layout?.minutes;
+  return was && is && was !== is ? [was, is] : undefined;
+}
+
 interface Guards {
   force?: boolean;
   allowsTwice?: boolean;
@@ -174,6 +182,13 @@ export function judgeRereading(
   ) {
     return refuse(
       'An earlier load of it has no history, so --replace cannot take that back. Delete its bars with SQL, then load the file with barhaul backfill --force.',
+    );
+  }
+  const lengths = replace || allowsTwice ? undefined : changedLength({ candidate, reading });
+  if (lengths) {
+    const [was, is] = lengths.map(intervalName);
+    return refuse(
+      `It held ${was} bars when it was loaded, and with its new rows they look like ${is} bars, so this would store them twice. Are the new rows on another grid? --interval ${was} shows which. If they are all ${is} bars, load the file with barhaul backfill --replace.`,
     );
   }
   const isFaulty = reading.errors.length > 0 || isOverLimit(rowsOfFile(reading), maxRejected);

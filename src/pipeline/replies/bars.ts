@@ -1,10 +1,10 @@
-import { type BarBatch, barTime } from '../../market/bars.js';
+import { type BarBatch, barTime, filterBars, holdsTime, rangeOf } from '../../market/bars.js';
 import type { NotFinal } from '../../market/changes/finality.js';
 import { gapsIn, type Span } from '../../market/spans.js';
 import { MINUTE_MS } from '../../runtime/durations.js';
 import { counted, someOf } from '../../runtime/text.js';
 import type { ParsedBars } from '../../sources/feeds/records.js';
-import { readOwnBars, authorOfFeed } from '../../store/feeds/feed-fetches.js';
+import { authorOfFeed, readOwnBars } from '../../store/feeds/feed-fetches.js';
 import { admitReply, type AdmittedReply } from './admit-reply.js';
 import { joinWarnings, spansOfPage, type StoredReply, type Storing } from './unit.js';
 
@@ -21,7 +21,8 @@ export async function writeReply(
   const { bars: store, unit, origin } = storing;
   const stored: StoredReply = verdict;
   if (bars.time.length > 0) {
-    const replaces = unit.onConflict === 'keep' ? await notFinalIn(storing) : [];
+    const replaces =
+      unit.onConflict === 'keep' ? [{ isRestated: true }, ...(await notFinalIn(storing, unit.span))] : [];
     const [[merged]] = await store.write([[{ bars, replaces }]], { onConflict: unit.onConflict, origin });
     stored.bars = { ...merged, duplicate, highBelowLow };
     stored.lastBar = bars.time.at(-1)!;
@@ -32,11 +33,25 @@ export async function writeReply(
   return stored;
 }
 
-/** A feed corrects what it stored before that was final, and keeps adjusted closes on one basis. */
-async function notFinalIn({ client, unit }: Storing): Promise<NotFinal[]> {
+/** Of bars that were not asked for, writes only those that the feed gave before they were final. Says if any changed. */
+export async function finishStored(storing: Storing, given: BarBatch): Promise<boolean> {
+  if (given.time.length === 0) return false;
+  const { bars: store, origin } = storing;
+  const range = rangeOf(given);
+  const replaces = await notFinalIn(storing, { start: range.first, end: range.last + 1 });
+  if (replaces.length === 0) return false;
+  const [stored] = await store.read([range]);
+  const bars = filterBars(given, (row) => holdsTime(stored.time, given.time[row]));
+  if (bars.time.length === 0) return false;
+  const [[{ updated }]] = await store.write([[{ bars, replaces }]], { onConflict: 'keep', origin });
+  return updated > 0;
+}
+
+/** A feed corrects what it stored before that was final. */
+async function notFinalIn({ client, unit }: Storing, span: Span): Promise<NotFinal[]> {
   const { authors, covered } = await readOwnBars(client, unit);
-  const within = gapsIn(unit.span, covered);
-  return [{ isRestated: true }, ...(within.length > 0 ? [{ storedBy: authors, within }] : [])];
+  const within = gapsIn(span, covered);
+  return within.length > 0 ? [{ storedBy: authors, within }] : [];
 }
 
 /** A warning, if the feed once gave bars in the span that this reply lacks. They stay: the reply may be at fault. */

@@ -7,7 +7,7 @@ import { counted } from '../../runtime/text.js';
 import type { BarRecord, ParsedBars } from '../../sources/feeds/records.js';
 import { noteAdjustments, settleAdjustments } from '../../store/feeds/pending-adjustments.js';
 import { admitReply, type AdmittedReply, rowsOfRecords } from './admit-reply.js';
-import { writeReply } from './bars.js';
+import { finishStored, writeReply } from './bars.js';
 import { checkHistory } from './identity.js';
 import { compareBasis, readDailyBars, restatedAmong } from './one-basis.js';
 import { type FeedUnit, joinWarnings, spansOfPage, type StoredReply, type Storing } from './unit.js';
@@ -22,7 +22,7 @@ export async function storeDailyBars(storing: Storing, parsed: ParsedBars): Prom
   const isLead = ({ time }: BarRecord): boolean => isWithin({ start: anchor, end: span.start }, time);
   const reply = await admitReply(storing, { ...parsed, rows: parsed.rows.filter((row) => !isLead(row)) });
   if (purpose.kind === 'identify') return checkHistory(storing, purpose.isin, reply);
-  if (purpose.kind === 'restate') return restate(storing, purpose.date, reply, !parsed.next);
+  if (purpose.kind === 'restate') return restate(storing, purpose.dates, reply, !parsed.next);
   const { bars } = reply;
   const last = bars.time.at(-1);
   const settles = purpose.kind === 'sync' ? purpose.settles : [];
@@ -33,6 +33,11 @@ export async function storeDailyBars(storing: Storing, parsed: ParsedBars): Prom
       ? await compareBasis(store, joinBars(bars, [lead, bars]), unit)
       : undefined;
   const stored = await writeReply(storing, reply, spansOfPage(unit, parsed));
+  if (await finishStored(storing, lead))
+    stored.warning = joinWarnings(
+      stored.warning,
+      `Replaced the bar of ${isoDay(anchor)}, which was not final when it was fetched.`,
+    );
   if (settles.length > 0 && !parsed.next) {
     const reached = reply.outcome === 'complete' ? isoDay(Math.max(last!, unit.finalBefore)) : '';
     await settleAdjustments(
@@ -51,20 +56,20 @@ export async function storeDailyBars(storing: Storing, parsed: ParsedBars): Prom
   const followUp: FeedUnit =
     purpose.kind === 'sync'
       ? { ...again, span: { ...span, start: BEGINNING }, purpose: { ...purpose, settles: [date] } }
-      : { ...again, span: basis.stale, purpose: { kind: 'restate', date } };
+      : { ...again, span: basis.stale, purpose: { kind: 'restate', dates: [date] } };
   return { ...stored, followUp };
 }
 
 /** Writes only the bars that are stored with the same prices and another adjusted close. */
 async function restate(
   storing: Storing,
-  date: string,
+  dates: string[],
   reply: AdmittedReply,
   isLastPage: boolean,
 ): Promise<StoredReply> {
   const { client, bars: store, unit } = storing;
-  if (isLastPage && reply.outcome === 'complete')
-    await settleAdjustments(client, unit.symbol, [date], [date]);
+  if (isLastPage)
+    await settleAdjustments(client, unit.symbol, dates, reply.outcome === 'complete' ? dates : []);
   const bars = restatedAmong(reply.bars, await readDailyBars(store, unit.symbol));
   const stored = await writeReply(
     storing,

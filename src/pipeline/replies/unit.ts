@@ -28,8 +28,8 @@ export type Purpose =
   | { kind: 'backfill' }
   /** What stays missing afterwards cannot be filled. */
   | { kind: 'gap' }
-  /** Only to bring stored adjusted closes up to date, for the pending adjustment of this date. */
-  | { kind: 'restate'; date: string }
+  /** Only to bring stored adjusted closes up to date, for the pending adjustments of these dates. */
+  | { kind: 'restate'; dates: string[] }
   /** Only to see whether the stored history is that of the company with this new ISIN. */
   | { kind: 'identify'; isin: string };
 

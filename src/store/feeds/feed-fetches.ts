@@ -111,7 +111,7 @@ export async function wasFetchedInFull(client: Client, feed: string, symbol: str
     `select from feed_fetches where feed = $1 and symbol = $2 and outcome in ('complete', 'empty')`,
     [feed, symbol],
   );
-  return rowCount === 1;
+  return !!rowCount;
 }
 
 /** Whether the feed has ever given data, which shows that the plan has had it. */

@@ -198,3 +198,11 @@ test(
     ).toEqual([{ hours: 200, date: '2024-03-04', volume: 200 }]);
   },
 );
+
+test('filling stops at --to, although the session goes on', async () => {
+  const { file, rowsOf } = await exporting();
+  const path = file(minutes('2024-01-09T23:00Z', 600));
+  const bars = await rowsOf(path, '--exchange', 'CME', '--fill', '--to', '2024-01-09');
+  expect(bars.filter(({ volume }) => volume === 0)).toEqual([]);
+  expect(bars.length).toBeGreaterThan(0);
+});

@@ -43,6 +43,32 @@ test('backfills on both sides of a split leave one basis, and earlier bars on th
   expect(await column('select adjusted_close * volume from daily_bars')).toEqual([40_000, 40_000, 40_000]);
 });
 
+test.each([{}, { gaps: true }])(
+  'a backfill %j that stops before it has restated is finished by the next',
+  async (how) => {
+    const days = priced([-40, -30, -20], 400);
+    const { backfill, column } = await setUp(['A'], { '/eod/A.US': eodOf(days) });
+    await backfill({ interval: 1440, from: day(-40), to: day(-30) });
+    for (const row of days) Object.assign(row, { adjusted_close: 100, volume: 400 });
+    days[2].close = 100;
+    const rest = { interval: 1440, from: day(-29), to: day(-20) };
+    expect(await backfill({ ...rest, maxCalls: '1' })).toMatchObject({ code: 3 });
+    expect(await backfill({ ...rest, ...how })).toMatchObject({ code: 0 });
+    expect(await column('select adjusted_close from daily_bars')).toEqual([100, 100, 100]);
+    expect((await backfill(rest)).asked).toEqual([]);
+  },
+);
+
+test('a backfill that goes on from the next day finishes the bar that was not final', async () => {
+  const days = priced([-3, -2, -1], 10);
+  const { backfill, column } = await setUp(['A'], { '/eod/A.US': eodOf(days) });
+  days[1].volume = 3;
+  await backfill({ interval: 1440, from: day(-3), to: day(-2) });
+  days[1].volume = 100;
+  await backfill({ interval: 1440, from: day(-1), to: day(-1) });
+  expect(await column('select volume from daily_bars')).toEqual([100, 100, 100]);
+});
+
 async function withNewIsin(wasDelisted, history) {
   const company = (ISIN, IsDelisted, days) => ({
     '/fundamentals/A.US': { General: { ISIN, IsDelisted } },

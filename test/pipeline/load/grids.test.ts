@@ -124,3 +124,13 @@ test('a short bar may follow in the new part of a file, also in a dry run', SLOW
     });
   expect(await gridsOf(db)).toBe('A :00 1, A :30 18, B :00 1, B :30 18');
 });
+
+test('a file that grows on a second grid is not stored again as shorter bars', SLOW, async () => {
+  const { db, folder, run } = await setUp();
+  await run('backfill', folder.write('A.csv', HEADER + hours('30')));
+  expect(await run('backfill', folder.write('A.csv', HEADER + hours('30') + hours('00')))).toMatchObject({
+    code: 1,
+    errors: [{ message: expect.stringMatching(/held 1h bars.*like 30m bars/) }],
+  });
+  expect(await gridsOf(db)).toBe('A :30 18');
+});
