@@ -107,6 +107,7 @@ export interface Finding {
   until?: string;
   /** An instant's time on the exchange's clock, with the zone. */
   local?: string;
+  /** It is about the series as a whole, whatever its range. */
   isOfSeries?: boolean;
 }
 

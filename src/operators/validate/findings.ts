@@ -1,25 +1,12 @@
 import { DAILY, intervalName, type SeriesKey } from '../../market/bars.js';
 import { isoDay, isoInstant } from '../../market/time.js';
 import { entryOf } from '../../runtime/lists.js';
+import type { Finding as SummarisedFinding } from '../../runtime/summaries.js';
 import { type Observation, type RuleLevels, type RuleName, RULES, type Severity } from './rules.js';
 
 /** As --json gives it. */
-export interface Finding {
+export interface Finding extends SummarisedFinding {
   rule: RuleName;
-  severity: Severity;
-  message: string;
-  source?: string;
-  line?: number;
-  symbol?: string;
-  interval?: string;
-  /** An instant, or a date for daily bars and missing days. */
-  timestamp?: string;
-  /** The last bar or day of a range. */
-  until?: string;
-  /** An instant's time on the exchange's clock, with the zone. */
-  local?: string;
-  /** It is about the series as a whole, whatever its range. */
-  isOfSeries?: boolean;
 }
 
 export type FindingDetails = Omit<Finding, 'rule' | 'severity'>;
