@@ -1,3 +1,4 @@
+import { MINUTE_MS } from '../runtime/durations.js';
 import { inBatches, sumOf } from '../runtime/lists.js';
 import { counted } from '../runtime/text.js';
 import type { BarBatch, SeriesKey } from './bars.js';
@@ -93,4 +94,14 @@ export function rowsIn(pieces: Piece[]): number {
 /** The warning for the `conflicts` of PieceBars. */
 export function describeLeftOut(count: number): string {
   return `Left out ${counted(count, 'row')} with the time of another row but other values. The last in a file wins, and the first file by path. barhaul validate lists them.`;
+}
+
+/** An estimate of the stored bars in a span of time. Markets are closed for most of the week. */
+export function storedRowsIn({ minutes, from, to }: Pick<Piece, 'minutes' | 'from' | 'to'>): number {
+  return Math.max(0, Math.ceil((to - from) / (2 * minutes * MINUTE_MS)));
+}
+
+/** The span of time that by the same estimate holds a whole piece. */
+export function storedPieceMs(minutes: number): number {
+  return 2 * PIECE_ROWS * minutes * MINUTE_MS;
 }

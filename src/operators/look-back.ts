@@ -1,6 +1,5 @@
 import type { BarBatch } from '../market/bars.js';
-import { type Piece, PIECE_ROWS } from '../market/pieces.js';
-import { MINUTE_MS } from '../runtime/durations.js';
+import { type Piece, storedPieceMs } from '../market/pieces.js';
 import type { PieceReader } from './operator.js';
 import { ReadAhead } from './read-ahead.js';
 
@@ -40,6 +39,5 @@ function stepOf({ pieces, to: end, spanMs }: LookBack): Piece | undefined {
   const piece = pieces.findLast(({ from }) => from < end);
   if (!piece) return undefined;
   const to = Math.min(piece.to, end);
-  const longestMs = 2 * PIECE_ROWS * piece.minutes * MINUTE_MS;
-  return { ...piece, from: Math.max(piece.from, to - Math.min(spanMs, longestMs)), to };
+  return { ...piece, from: Math.max(piece.from, to - Math.min(spanMs, storedPieceMs(piece.minutes))), to };
 }

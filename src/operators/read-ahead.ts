@@ -1,12 +1,6 @@
 import type { Arena } from '../market/arena.js';
-import { type Piece, type PieceBars, pieceBatches } from '../market/pieces.js';
-import { MINUTE_MS } from '../runtime/durations.js';
+import { type Piece, type PieceBars, pieceBatches, storedRowsIn } from '../market/pieces.js';
 import type { PieceReader } from './operator.js';
-
-/** An estimate of the stored bars in a span of time. Markets are closed for most of the week. */
-export function storedRowsIn({ minutes, from, to }: Pick<Piece, 'minutes' | 'from' | 'to'>): number {
-  return Math.max(0, Math.ceil((to - from) / (2 * minutes * MINUTE_MS)));
-}
 
 /** Gives the bars of pieces one by one, and reads as many at a time as one step may hold, whichever series they are of. */
 export class ReadAhead {

@@ -15,7 +15,7 @@ import type { FeedPlan } from './feed-plan.js';
 export interface FeedState extends LedgerKey {
   fetch?: FeedFetch;
   adjustments: PendingAdjustment[];
-  /** Where there are any: the days of the stored daily bars. */
+  /** Where there are any, unless for a sync: the days of the stored daily bars. */
   stored?: Span;
   isDelisted: boolean;
 }
@@ -64,23 +64,22 @@ export function dueUnits(state: FeedState, plan: FeedPlan, now: number): Due {
       anchor: nth === 0 && lastDay < span.start ? lastDay : undefined,
     }));
   return {
-    units: [...unfinishedRestating(state, plan).map((unit) => ({ ...base, ...unit })), ...units],
+    units: [...unfinishedRestating(state).map((unit) => ({ ...base, ...unit })), ...units],
     reopens: late
       .flatMap((one) => spans.map((span) => overlapOf(one, span)))
       .filter(({ start, end }) => start < end),
   };
 }
 
-/** A run that stopped after new daily bars may have left the older ones on another basis. A sync takes that in anyway. */
-function unfinishedRestating(
-  { adjustments, stored, fetch }: FeedState,
-  { goal }: FeedPlan,
-): Pick<FeedUnit, 'span' | 'purpose'>[] {
+/** A run that stopped after new daily bars may have left the older ones on another basis. */
+function unfinishedRestating({
+  adjustments,
+  stored,
+  fetch,
+}: FeedState): Pick<FeedUnit, 'span' | 'purpose'>[] {
   const reached = fetch?.lastBar ? isoDay(fetch.lastBar) : '';
   const dates = adjustments.flatMap(({ date, tried }) => (!tried && date <= reached ? date : []));
-  return goal.kind !== 'sync' && stored && dates.length > 0
-    ? [{ span: stored, purpose: { kind: 'restate', dates } }]
-    : [];
+  return stored && dates.length > 0 ? [{ span: stored, purpose: { kind: 'restate', dates } }] : [];
 }
 
 function isWholeFeedDue(state: FeedState, plan: FeedPlan): boolean {

@@ -1,5 +1,6 @@
 import { DAILY } from '../../market/bars.js';
 import { type FeedName, givesBars } from '../../market/feeds.js';
+import type { Span } from '../../market/spans.js';
 import { isoDay } from '../../market/time.js';
 import { DAY_MS } from '../../runtime/durations.js';
 import { distinct, groupBy, sumOf } from '../../runtime/lists.js';
@@ -84,28 +85,32 @@ function isClosedBook(former: FormerMember | undefined, fetch: FeedFetch | undef
 
 async function readStates(
   database: Database,
-  { vendor, today }: FeedPlan,
+  { vendor, goal, today }: FeedPlan,
   feed: FeedName,
   symbols: string[],
 ): Promise<FeedState[]> {
   const key = { vendor: vendor.id, feed };
   const fetches = await readFetches(database, key, symbols);
   const pending = feed === 'daily' ? await readAdjustments(database, symbols, isoDay(today)) : undefined;
-  const series = pending?.size
-    ? await withBars(database, ({ bars }) => bars.series([...pending.keys()]))
-    : [];
-  const stored = new Map(
-    series
-      .filter(({ minutes }) => minutes === DAILY)
-      .map(({ symbol, first, last }) => [symbol, { start: first, end: last + DAY_MS }]),
-  );
+  // A sync takes its adjustments in by fetching the whole history.
+  const stored =
+    goal.kind !== 'sync' && pending?.size ? await storedDays(database, [...pending.keys()]) : undefined;
   const delisted = givesBars(feed) ? await delistedAmong(database, symbols) : undefined;
   return symbols.map((symbol) => ({
     ...key,
     symbol,
     fetch: fetches.get(symbol),
     adjustments: pending?.get(symbol) ?? [],
-    stored: stored.get(symbol),
+    stored: stored?.get(symbol),
     isDelisted: !!delisted?.has(symbol),
   }));
+}
+
+async function storedDays(database: Database, symbols: string[]): Promise<Map<string, Span>> {
+  const series = await withBars(database, ({ bars }) => bars.series(symbols));
+  return new Map(
+    series
+      .filter(({ minutes }) => minutes === DAILY)
+      .map(({ symbol, first, last }) => [symbol, { start: first, end: last + DAY_MS }]),
+  );
 }

@@ -5,7 +5,8 @@ import { didYouMean } from '../../market/near-symbols.js';
 import {
   type BarSeries,
   type Piece,
-  PIECE_ROWS,
+  storedPieceMs,
+  storedRowsIn,
   type TableFacts,
   type TimeWindow,
 } from '../../market/pieces.js';
@@ -14,8 +15,7 @@ import { clockOfSymbol, type ClockOptions } from '../../market/symbol-clock.js';
 import { withExchange } from '../../market/symbols.js';
 import { type AsOf, dayFromIso, startOfDay } from '../../market/time.js';
 import type { Input, PieceReader } from '../../operators/operator.js';
-import { storedRowsIn } from '../../operators/read-ahead.js';
-import { DAY_MS, MINUTE_MS } from '../../runtime/durations.js';
+import { DAY_MS } from '../../runtime/durations.js';
 import { ServiceError, UsageError } from '../../runtime/errors.js';
 import type { Run } from '../../runtime/run.js';
 import { WorkerPool } from '../../runtime/workers/pool.js';
@@ -174,8 +174,7 @@ async function storedPieces(
   }
 
   return stored.flatMap(({ symbol, minutes, first, last }) => {
-    // Markets are closed for most of the week, so such a span seldom holds even PIECE_ROWS.
-    const span = 2 * PIECE_ROWS * minutes * MINUTE_MS;
+    const span = storedPieceMs(minutes);
     const start = startOfDay(first);
     const window = windowOf({ symbol, minutes }, selection);
     return Array.from({ length: Math.floor((last - start) / span) + 1 }, (_, index): Piece => {
